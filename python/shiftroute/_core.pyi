@@ -1,0 +1,165 @@
+"""The C++ core. Private: whole ticks in, routes out. Bad arrays raise ValueError."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+MAX_TICKS: int
+"""2**28. The clock runs from 0 to here, and no route's time or distance may sum to more.
+As a window's end or a limit it means "none". Anything longer is passed as MAX_TICKS + 1."""
+MAX_LOAD: int
+"""2**29, the largest capacity. A larger amount is passed as MAX_LOAD + 1."""
+
+_Routes: TypeAlias = tuple[NDArray[np.int32], NDArray[np.int64], NDArray[np.int32]]
+"""(vehicle type of each route, offsets, visits). Route r is visits[offsets[r]:offsets[r + 1]].
+A visit is a stop's index, or -1 - k for the k-th reload of the route's vehicle type."""
+
+class Table:
+    """Travel between locations: ceil(rounding(raw * factor) * scale - 1e-6) ticks.
+
+    matrix: `values` is square, C-contiguous int32, uint32, int64, float32 or float64, and is
+        not copied. Raw values that are NaN, or a billion and more, mean no road.
+    plane: `values` is float64 (locations, 2); raw is the Euclidean distance.
+    sphere: `values` is float64 (locations, 2), latitude and longitude in degrees; raw is the
+        great-circle angle in radians.
+    "nearest" rounds halves to even.
+    """
+
+    def __init__(
+        self,
+        values: NDArray[Any],
+        *,
+        kind: Literal["matrix", "plane", "sphere"],
+        scale: float,
+        factor: float = 1.0,
+        rounding: Literal["none", "nearest", "down"] = "none",
+    ) -> None: ...
+
+class Model:
+    """A problem in ticks. Columns are int32 unless marked; those in brackets may be left out.
+
+    stops, n of them:
+        location (n)
+        window_offsets (n + 1), windows (w, 2): at least one a stop, sorted and disjoint
+        service (kinds, n), [setup (kinds, n)]: one row for each vehicle `kind`
+        delivery (n, dims), [pickup (n, dims)]: from and to the depot; dims may be 0
+        [partner (n)]: the other end of a shipment, or -1
+        [carried (n, dims)]: a shipment's amount, positive at its pickup, negative at its delivery
+        [is_pickup (n)]: 1 at a shipment's pickup
+        [release (n)], [priority (n)]
+        [prize (n) float64]: NaN where the stop is required. A shipment's ends are summed
+        [group (n)]: its column in `allowed`
+
+    vehicles, one row for each of t types:
+        count, start, end (t): a location, or -1 for none
+        opens, closes (t), [fixed_start (t)]
+        capacity (t, dims)
+        [shift_limit, max_driving, max_distance, max_stops (t)]
+        time_table (t), [distance_table, toll_table (t)]: indices into `tables`; -1 for none
+        [fixed_cost, per_duration, per_driving, per_distance, per_toll, per_task, per_overtime
+            (t) float64]: for each tick. [overtime_after (t)]
+        [kind (t)]
+        [access (t), allowed (accesses, groups) uint8]: may a type serve a group of stops?
+        [rest_after, rest_duration (t)]: rest_after is MAX_TICKS where no rest is owed
+        [break_offsets (t + 1), break_duration (b), break_max_load (b, dims),
+            break_window_offsets (b + 1), break_windows (v, 2)]
+        [reload_offsets (t + 1), reload_location, reload_service (r)]
+        [locked_offsets (t + 1), locked (l)]: visits at the head of the route; count must be 1
+    """
+
+    def __init__(
+        self,
+        tables: Sequence[Table],
+        stops: Mapping[str, NDArray[Any]],
+        vehicles: Mapping[str, NDArray[Any]],
+    ) -> None: ...
+
+class Outcome:
+    """The best plan so far. It keeps every rule."""
+
+    @property
+    def routes(self) -> _Routes: ...
+    @property
+    def cost(self) -> float:
+        """Of the routes, plus the prizes left out."""
+    @property
+    def unserved(self) -> int:
+        """Required stops left out."""
+    @property
+    def iterations(self) -> int: ...
+    @property
+    def fraction(self) -> float:
+        """Of the budget that is spent."""
+    @property
+    def timed_out(self) -> bool:
+        """The run ended before every stop had been tried once."""
+    @property
+    def moves(self) -> list[tuple[Literal["swap", "reinsert"], int, int, int, float]]:
+        """From `construct`: kind, insertions so far, candidate, the stop swapped or -1, cost."""
+    @property
+    def error(self) -> BaseException | None:
+        """What ended the run early: KeyboardInterrupt, or whatever `poll` raised."""
+
+class LockError(ValueError):
+    """A vehicle's locked visits fit no route. `args[0]` is its type's index, as text."""
+
+def construct(
+    model: Model,
+    *,
+    every: int,
+    candidates: int,
+    criterion: Literal["savings", "waiting"],
+    swap: bool,
+    reinsert: bool,
+    time_limit: float,
+) -> Outcome:
+    """Improves after each `every` insertions and at the end; never, if `every` is 0."""
+
+def solve(
+    model: Model,
+    *,
+    start: _Routes | None,
+    time_limit: float,
+    iterations: int,
+    threads: int,
+    seed: int,
+    poll: Callable[[Outcome], bool] | None = None,
+    stage: tuple[float, float] = (0.0, 1.0),
+    whole_time: float = 0.0,
+) -> Outcome:
+    """Stops at `time_limit` seconds (inf for none) or `iterations` (-1 for none).
+
+    `start` may break rules, repeat stops or use too many vehicles: it is repaired.
+    `poll` runs on the calling thread about every 50 ms, and ends the search by returning True.
+    A run that is one round of a longer search gives the `stage` of the cooling that it covers,
+    and the `whole_time` that its stops get. Short of stage 1 it returns the annealing's current
+    plan, which may cost more than `start`.
+    """
+
+def select(model: Model, routes: _Routes, *, time_limit: float) -> Outcome:
+    """The best plan from these routes. Those that break a rule are passed over."""
+
+def cut(
+    model: Model, routes: _Routes, *, parts: int, seed: int
+) -> list[tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.int32], NDArray[np.int32]]]:
+    """Groups of nearby routes: (route indices, unserved stops, idle types, idle count of each)."""
+
+def cover(
+    offsets: NDArray[np.int64],
+    stops: NDArray[np.int32],
+    types: NDArray[np.int32],
+    costs: NDArray[np.float64],
+    *,
+    skip_costs: NDArray[np.float64],
+    vehicle_counts: NDArray[np.int32],
+    time_limit: float,
+) -> tuple[NDArray[np.int32], float, float]:
+    """Selection on bare columns, for tests and benchmarks: (chosen, cost, the pool's bound).
+
+    A stop's skip cost is inf where it is required.
+    """
+
+def instruction_sets() -> list[str]:
+    """The scans that this CPU can run, fastest first. SHIFTROUTE_SIMD names one to force it."""
