@@ -1,0 +1,100 @@
+"""Vehicle routing for fleets whose drivers work limited shifts.
+
+Whatever is not in `__all__` is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from shiftroute.entry import check, construct, select, solve
+    from shiftroute.errors import (
+        InputError,
+        Interrupted,
+        OutputError,
+        ServiceError,
+        ShiftrouteError,
+        ShiftrouteWarning,
+    )
+    from shiftroute.formats import read
+    from shiftroute.plan import Move, Plan, Progress, Route, Unserved, Violation, Visit
+    from shiftroute.problem import Break, Costs, Problem, Reload, Rest, Shipment, Stop, Vehicle
+    from shiftroute.travel.euclidean import Euclidean
+    from shiftroute.travel.matrix import Matrix
+    from shiftroute.travel.osrm import Osrm
+    from shiftroute.travel.roads import Roads
+    from shiftroute.travel.straight_line import StraightLine
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Break",
+    "Costs",
+    "Euclidean",
+    "InputError",
+    "Interrupted",
+    "Matrix",
+    "Move",
+    "Osrm",
+    "OutputError",
+    "Plan",
+    "Problem",
+    "Progress",
+    "Reload",
+    "Rest",
+    "Roads",
+    "Route",
+    "ServiceError",
+    "ShiftrouteError",
+    "ShiftrouteWarning",
+    "Shipment",
+    "Stop",
+    "StraightLine",
+    "Unserved",
+    "Vehicle",
+    "Violation",
+    "Visit",
+    "check",
+    "construct",
+    "read",
+    "select",
+    "solve",
+]
+
+# Names load on first use, so that `shiftroute --help` never waits for NumPy.
+_NAMES_BY_MODULE = {
+    "entry": "check construct select solve",
+    "errors": "InputError Interrupted OutputError ServiceError ShiftrouteError ShiftrouteWarning",
+    "formats": "read",
+    "plan": "Move Plan Progress Route Unserved Violation Visit",
+    "problem": "Break Costs Problem Reload Rest Shipment Stop Vehicle",
+    "travel.euclidean": "Euclidean",
+    "travel.matrix": "Matrix",
+    "travel.osrm": "Osrm",
+    "travel.roads": "Roads",
+    "travel.straight_line": "StraightLine",
+}
+_MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names.split()}
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+if not TYPE_CHECKING:
+    import sys
+    from types import ModuleType
+
+    def __getattr__(name: str) -> Any:
+        if name not in _MODULE_OF:
+            raise AttributeError(f"module 'shiftroute' has no attribute {name!r}")
+        value = globals()[name] = getattr(import_module(f"shiftroute.{_MODULE_OF[name]}"), name)
+        return value
+
+    class _Package(ModuleType):
+        def __setattr__(self, name: str, value: object) -> None:
+            # Importing the folder `check` would otherwise hide the function of that name.
+            if not (name in _MODULE_OF and isinstance(value, ModuleType)):
+                super().__setattr__(name, value)
+
+    sys.modules[__name__].__class__ = _Package

@@ -1,0 +1,39 @@
+"""The errors and the warning that shiftroute raises."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from shiftroute.plan import Plan
+
+
+class ShiftrouteError(Exception):
+    """The base of every error that shiftroute raises on purpose."""
+
+
+class InputError(ShiftrouteError, ValueError):
+    """A file, a problem or an option is wrong. The message says where and why."""
+
+
+class OutputError(ShiftrouteError):
+    """A file could not be written. Any earlier file of that name is untouched."""
+
+
+class ServiceError(ShiftrouteError):
+    """The road service or the cluster failed."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a search. `plan` is the best one so far, and keeps every rule."""
+
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan)
+        self.plan = plan
+
+    def __str__(self) -> str:
+        return "the search was interrupted; the best plan so far is in .plan"
+
+
+class ShiftrouteWarning(UserWarning):
+    """Something was estimated, dropped or cut short, and the work went on."""

@@ -1,0 +1,23 @@
+"""What a user gets back: a plan, its routes and what it leaves out."""
+
+from shiftroute.plan.parts import Move, Reason, Route, Totals, Unserved, Violation, Visit, VisitKind
+from shiftroute.plan.plan import Assessment, Plan, Progress
+from shiftroute.plan.routes import NamedRoute, RouteArrays, RoutesLike, resolve_routes
+
+__all__ = [
+    "Assessment",
+    "Move",
+    "NamedRoute",
+    "Plan",
+    "Progress",
+    "Reason",
+    "Route",
+    "RouteArrays",
+    "RoutesLike",
+    "Totals",
+    "Unserved",
+    "Violation",
+    "Visit",
+    "VisitKind",
+    "resolve_routes",
+]

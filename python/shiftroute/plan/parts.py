@@ -1,0 +1,135 @@
+"""The parts of a plan, all in the user's own numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from shiftroute.problem import Stop, Vehicle
+from shiftroute.problem.values import Location, Name
+
+VisitKind: TypeAlias = Literal["start", "stop", "pickup", "delivery", "reload", "break", "rest", "end"]
+Reason: TypeAlias = Literal[
+    "capacity",
+    "skills",
+    "time_window",
+    "shift_limit",
+    "route_limit",
+    "unreachable",
+    "fleet_full",
+    "not_worth_it",
+]
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Visit:
+    """One line of a timetable: `start` is `arrival + waiting`, and set-up and service follow."""
+
+    kind: VisitKind
+    stop: Stop | None = None
+    location: Location | None = None
+    """None on the road, and at a start or end with no fixed place."""
+    arrival: float
+    waiting: float = 0
+    start: float
+    setup: float = 0
+    service: float = 0
+    """Also the length of a break or a rest."""
+    departure: float
+    load: tuple[float, ...] = ()
+    """On board on leaving."""
+    driving: float = 0
+    """Since the route's start, as is `distance`."""
+    distance: float = 0
+    _index: int = field(default=-1, repr=False)
+    """The stop's row, or the position in the vehicle's `reloads` or `breaks`."""
+    _place: int = field(default=-1, repr=False)
+
+    @property
+    def name(self) -> Name | None:
+        """The stop's name, or None where the visit is not to a stop."""
+        return None if self.stop is None else self.stop.name
+
+
+@dataclass(frozen=True, kw_only=True)
+class Totals:
+    """The sums over one route, or over a plan."""
+
+    cost: float = 0
+    duration: float = 0
+    driving: float = 0
+    waiting: float = 0
+    setup: float = 0
+    service: float = 0
+    """At stops and reloads."""
+    breaks: float = 0
+    """Time spent in breaks and rests."""
+    overtime: float = 0
+    distance: float = 0
+    toll: float = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Route(Totals):
+    """What one vehicle does, with its totals."""
+
+    vehicle: Vehicle
+    number: int
+    """Which of the vehicle's `count`, from 1."""
+    departure: float
+    arrival: float
+    """At the route's end."""
+    stops: Sequence[Name]
+    """The names of its stops and shipment ends, in order."""
+    visits: Sequence[Visit] = field(repr=False)
+
+    @property
+    def name(self) -> str:
+        """The vehicle's name, and its number where there are several: "van 2"."""
+        alone = self.vehicle.count == 1 and self.number == 1
+        return str(self.vehicle.name) if alone else f"{self.vehicle.name} {self.number}"
+
+    def __repr__(self) -> str:
+        return f"<Route {self.name!r}: {len(self.stops):,} stops, duration {self.duration:g}, cost {self.cost:g}>"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unserved:
+    """A stop that no route serves, with the reason and a sentence that gives the figures."""
+
+    stop: Stop
+    kind: Literal["stop", "pickup", "delivery"] = "stop"
+    reason: Reason
+    detail: str
+    _index: int = field(default=-1, repr=False)
+
+    @property
+    def name(self) -> Name:
+        return self.stop.name
+
+
+@dataclass(frozen=True, kw_only=True)
+class Violation:
+    """A broken rule."""
+
+    rule: str
+    detail: str
+    route: int | None = None
+    """Its position in `Plan.routes`."""
+    stop: Name | None = None
+    excess: float | None = None
+    """By how much, where the rule has a measure."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Move:
+    """An improvement made during construction. The plan's cost changed by `cost`."""
+
+    kind: Literal["swap", "reinsert"]
+    insertions: int
+    """How many had been made by then."""
+    stop: Name
+    other: Name | None
+    """The stop that it changed routes with, in a swap."""
+    cost: float

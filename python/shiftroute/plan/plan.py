@@ -1,0 +1,159 @@
+"""A plan holds its routes as arrays, and has the checker work out the rest when it is asked for."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from copy import copy
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shiftroute.plan.parts import Move, Route, Totals, Unserved, Violation
+from shiftroute.plan.routes import RouteArrays
+from shiftroute.problem import Problem
+from shiftroute.problem.values import plain
+
+
+class Assessment(Protocol):
+    """What the checker works out about one plan. The plan asks for each part at most once."""
+
+    def routes(self) -> Sequence[Route]:
+        """In the order of the plan's arrays."""
+
+    def totals(self) -> Totals: ...
+    def violations(self) -> Sequence[Violation]: ...
+    def unserved(self) -> Sequence[Unserved]:
+        """One for each of the plan's `_unserved_rows`."""
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """Routes for a problem, from `solve`, `construct`, `select` or `check`."""
+
+    problem: Problem
+    _arrays: RouteArrays = field(hash=False)
+    _assess: Callable[[Plan], Assessment] = field(compare=False)
+    """A class or function at the top of a module, so that the plan pickles."""
+    moves: tuple[Move, ...] = field(default=(), compare=False)
+    """The improvements that `construct` made, in order."""
+    _timed_out: bool = field(default=False, compare=False)
+    """The run ended before every stop had been tried, so a stop may be left out for that alone."""
+
+    @cached_property
+    def routes(self) -> Sequence[Route]:
+        """One for each vehicle that is used."""
+        return self._assessment.routes()
+
+    @cached_property
+    def unserved(self) -> Sequence[Unserved]:
+        return self._assessment.unserved()
+
+    @cached_property
+    def violations(self) -> Sequence[Violation]:
+        return self._assessment.violations()
+
+    @property
+    def valid(self) -> bool:
+        """It keeps every rule. Leaving a stop out breaks none."""
+        return not self.violations
+
+    @property
+    def cost(self) -> float:
+        """Of the routes. The prizes left out are in `missed_prizes`."""
+        return self._totals.cost
+
+    @property
+    def missed_prizes(self) -> float:
+        return plain(np.nansum(self.problem._columns.prize[self._unserved_rows]))
+
+    @property
+    def duration(self) -> float:
+        return self._totals.duration
+
+    @property
+    def driving(self) -> float:
+        return self._totals.driving
+
+    @property
+    def waiting(self) -> float:
+        return self._totals.waiting
+
+    @property
+    def setup(self) -> float:
+        return self._totals.setup
+
+    @property
+    def service(self) -> float:
+        return self._totals.service
+
+    @property
+    def breaks(self) -> float:
+        return self._totals.breaks
+
+    @property
+    def overtime(self) -> float:
+        return self._totals.overtime
+
+    @property
+    def distance(self) -> float:
+        return self._totals.distance
+
+    @property
+    def toll(self) -> float:
+        return self._totals.toll
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Saves the plan, whole or not at all, in the format that the suffix names."""
+        from shiftroute.formats import write_plan
+
+        write_plan(self, path)
+
+    def _repr_html_(self) -> str:
+        from shiftroute.report import render_notebook
+
+        return render_notebook(self)
+
+    @cached_property
+    def _assessment(self) -> Assessment:
+        return self._assess(self)
+
+    @cached_property
+    def _totals(self) -> Totals:
+        return self._assessment.totals()
+
+    @cached_property
+    def _unserved_rows(self) -> NDArray[np.intp]:
+        left_out = np.ones(len(self.problem._columns), bool)
+        left_out[self._arrays.visits[self._arrays.visits >= 0]] = False
+        return np.flatnonzero(left_out)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Plan, (self.problem, self._arrays, self._assess, self.moves, self._timed_out)
+
+    def __repr__(self) -> str:
+        return f"<Plan: {len(self._arrays):,} routes, {len(self._unserved_rows):,} unserved, cost {self.cost:.10g}>"
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How a search stands. It stays good after the callback returns."""
+
+    fraction: float
+    """Of the budget that is spent, from 0 to 1."""
+    cost: float
+    """Of the best plan so far, with the prizes that it leaves out, as the search rounds it."""
+    unserved: int
+    """Required stops that it leaves out."""
+    _make_plan: Callable[[], Plan] = field(compare=False, repr=False)
+
+    @cached_property
+    def plan(self) -> Plan:
+        """The best plan so far, made when it is first asked for."""
+        return self._make_plan()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Progress, (self.fraction, self.cost, self.unserved, partial(copy, self.plan))

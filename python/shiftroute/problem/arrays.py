@@ -1,0 +1,188 @@
+"""Checks the columns given to `Problem.from_arrays`, a whole column at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from shiftroute.errors import InputError
+from shiftroute.problem import values
+from shiftroute.problem.columns import Floats, Indices, StopColumns
+from shiftroute.problem.lazy import LazySequence
+from shiftroute.problem.values import LARGEST, Name
+
+
+def numeric(given: ArrayLike, what: str) -> NDArray[Any]:
+    """As an array, with no copy if it is one of numbers. None becomes NaN, and times become seconds."""
+    try:
+        array = np.asarray(given)
+        if array.dtype == object:
+            array = array.astype(np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{what} must be an array of numbers, with rows of one length") from None
+    if array.dtype.kind == "M":
+        array = array - np.datetime64(0, "s")
+    if array.dtype.kind == "m":
+        array = array / np.timedelta64(1, "s")
+    if array.dtype.kind not in "iuf":
+        raise InputError(f"{what} must hold numbers, not {array.dtype.name}")
+    if isinstance(given, np.ma.MaskedArray):
+        array = np.where(np.ma.getmaskarray(given), np.nan, array)
+    return array
+
+
+def refuse(wrong: NDArray[np.bool_], array: NDArray[Any], what: str, must: str) -> None:
+    if wrong.any():
+        first = tuple(np.argwhere(wrong)[0].tolist())
+        raise InputError(f"{what}[{', '.join(map(str, first))}] must {must}, and is {array[first]}")
+
+
+def points(given: ArrayLike, what: str) -> Floats:
+    array = numeric(given, what).astype(np.float64, order="C")
+    if array.shape == (0,):
+        array = array.reshape(0, 2)
+    if array.ndim != 2 or array.shape[1] != 2:
+        raise InputError(f"{what} must have two columns, and has the shape {array.shape}")
+    refuse(~(np.abs(array) <= LARGEST), array, what, "be a finite number")
+    array.flags.writeable = False
+    return array
+
+
+def locations_of(given: ArrayLike) -> Indices | Floats:
+    array = numeric(given, "locations")
+    return _whole(array, "locations", values.MAX_COUNT) if array.ndim == 1 else points(array, "locations")
+
+
+def array_columns(
+    place: Indices,
+    dims: int,
+    *,
+    names: Iterable[Name] | None,
+    demand: ArrayLike | None,
+    pickup: ArrayLike | None,
+    service: ArrayLike,
+    setup: ArrayLike,
+    windows: ArrayLike | None,
+    skills: Iterable[Iterable[Name] | Name] | None,
+    priority: ArrayLike,
+    prize: ArrayLike | None,
+    release: ArrayLike | None,
+) -> StopColumns:
+    n = len(place)
+    loads = {}
+    for what, given in (("demand", demand), ("pickup", pickup)):
+        if given is not None:
+            loads[what] = _loads(given, what, n, dims)
+            dims = loads[what].shape[1]
+    prizes = _column(np.nan if prize is None else prize, "prize", n)
+    _amounts(np.where(np.isnan(prizes), 0, prizes), "prize")
+    releases = _column(np.nan if release is None else release, "release", n)
+    releases[np.isnan(releases) | (releases < -LARGEST)] = -np.inf
+    refuse(releases > LARGEST, releases, "release", "be finite")
+    skill_sets: dict[frozenset[Name], int] = {frozenset(): 0}
+    skill_set = np.zeros(n, np.int32)
+    if skills is not None:
+        needs = (
+            values.names(row, "a skill") for row in _one_each(values.items(skills, "skills"), "skills", n)
+        )
+        skill_set[:] = [skill_sets.setdefault(need, len(skill_sets)) for need in needs]
+    offsets, spans = _windows((-np.inf, np.inf) if windows is None else windows, n)
+    return StopColumns(
+        plain=n,
+        names=range(n) if names is None else _one_each(_names(names), "names", n),
+        place=place,
+        demand=loads.get("demand", np.zeros((n, dims))),
+        pickup=loads.get("pickup", np.zeros((n, dims))),
+        carried=np.zeros((n, dims)),
+        service=_amounts(_column(service, "service", n), "service"),
+        setup=_amounts(_column(setup, "setup", n), "setup"),
+        window_offsets=offsets,
+        windows=spans,
+        priority=_whole(_column(priority, "priority", n), "priority", values.MAX_PRIORITY),
+        prize=prizes,
+        release=releases,
+        skill_set=skill_set,
+        skill_sets=tuple(skill_sets),
+    )
+
+
+def _one_each(rows: Sequence[Any], what: str, n: int) -> Sequence[Any]:
+    if len(rows) != n:
+        raise InputError(f"{what} has {len(rows):,} entries for {n:,} stops")
+    return rows
+
+
+def _names(given: Iterable[Name]) -> Sequence[Name]:
+    if isinstance(given, range):
+        return given
+    if isinstance(given, np.ndarray) and given.ndim == 1 and given.dtype.kind in "iuU":
+        ordered = np.sort(given)
+        if (twice := ordered[1:][ordered[1:] == ordered[:-1]]).size:
+            raise InputError(f"two stops are named {twice.item(0)!r}")
+        return LazySequence(len(given), given.copy().item)
+    return tuple(values.name(name, "a stop's name") for name in values.items(given, "names"))
+
+
+def _column(given: ArrayLike, what: str, n: int) -> Floats:
+    array = numeric(given, what)
+    if array.shape not in ((), (n,)):
+        raise InputError(
+            f"{what} must be one number, or one for each of {n:,} stops; its shape is {array.shape}"
+        )
+    return np.broadcast_to(array, (n,)).astype(np.float64)
+
+
+def _amounts(array: Floats, what: str) -> Floats:
+    refuse(~((array >= 0) & (array <= LARGEST)), array, what, "be finite and not negative")
+    return array
+
+
+def _whole(array: NDArray[Any], what: str, most: int) -> Indices:
+    exact = array.astype(np.float64)
+    fits = (exact >= 0) & (exact <= most) & (exact == np.floor(exact))
+    refuse(~fits, array, what, f"be a whole number from 0 to {most:,}")
+    return array.astype(np.int32)
+
+
+def _loads(given: ArrayLike, what: str, n: int, dims: int) -> Floats:
+    array = numeric(given, what)
+    loads = array.astype(np.float64, order="C") if array.ndim == 2 else _column(array, what, n)
+    if len(loads) != n:
+        raise InputError(f"{what} has {len(loads):,} rows for {n:,} stops")
+    loads = _amounts(loads, what) if loads.ndim == 2 else _amounts(loads, what)[:, None]
+    if dims and loads.shape[1] != dims:
+        if loads.any():
+            raise InputError(f"{what} has {loads.shape[1]} dimensions, where the problem has {dims}")
+        return np.zeros((n, dims))
+    return loads
+
+
+def _windows(given: ArrayLike, n: int) -> tuple[NDArray[np.int64], Floats]:
+    array = numeric(given, "windows")
+    array = (np.broadcast_to(array, (n, 2)) if array.shape == (2,) else array).astype(np.float64)
+    if array.ndim not in (2, 3) or len(array) != n or array.shape[-1] != 2 or 0 in array.shape[1:]:
+        raise InputError(f"windows must have the shape ({n}, 2) or ({n}, k, 2), not {array.shape}")
+    absent = np.isnan(array).all(axis=-1)
+    opens, closes = array[..., 0], array[..., 1]
+    opens[np.isnan(opens) | (opens < -LARGEST)] = -np.inf
+    closes[np.isnan(closes) | (closes > LARGEST)] = np.inf
+    refuse(
+        (closes < opens) | (opens > LARGEST) | (closes < -LARGEST), array, "windows", "open before it closes"
+    )
+    if array.ndim == 2:
+        return np.arange(n + 1, dtype=np.int64), np.ascontiguousarray(array)
+    absent[absent.all(axis=1), 0] = False
+    array[absent] = np.inf, -np.inf
+    order = np.argsort(opens, axis=1)
+    opens = np.take_along_axis(opens, order, axis=1)
+    reach = np.maximum.accumulate(np.take_along_axis(closes, order, axis=1), axis=1)
+    # Overlapping windows join: a run ends where the next window opens after all before it have closed.
+    gap = opens[:, 1:] > reach[:, :-1]
+    present = opens < np.inf
+    first = np.pad(gap, ((0, 0), (1, 0)), constant_values=True) & present
+    last = np.pad(gap | ~present[:, 1:], ((0, 0), (0, 1)), constant_values=True) & present
+    offsets = np.concatenate([[0], np.cumsum(first.sum(axis=1))]).astype(np.int64)
+    return offsets, np.column_stack([opens[first], reach[last]])

@@ -1,0 +1,198 @@
+"""A problem's stops as NumPy columns, in the user's own numbers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shiftroute.errors import InputError
+from shiftroute.problem.memory import require_memory
+from shiftroute.problem.stop import Shipment, Stop
+from shiftroute.problem.values import Location, Name
+
+Floats: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.int32]
+StopKind: TypeAlias = Literal["stop", "pickup", "delivery"]
+
+_ALWAYS = ((-math.inf, math.inf),)
+
+
+@dataclass(frozen=True, eq=False)
+class StopColumns:
+    """One row a stop: the `plain` ones first, then each shipment's pickup and its delivery.
+
+    Both ends of a shipment carry its skills and priority. Its prize is at the pickup, with 0 at the delivery.
+    """
+
+    plain: int
+    names: Sequence[Name]
+    place: Indices
+    demand: Floats
+    """(n, dims), as are `pickup` and `carried`; dims may be 0. Zero at a shipment's ends."""
+    pickup: Floats
+    carried: Floats
+    """A shipment's amount: positive at its pickup, negative at its delivery."""
+    service: Floats
+    setup: Floats
+    window_offsets: NDArray[np.int64]
+    windows: Floats
+    """(w, 2): at least one a stop, sorted and disjoint. An open end is infinite."""
+    priority: Indices
+    prize: Floats
+    """NaN where the stop is required."""
+    release: Floats
+    """-inf where there is none."""
+    skill_set: Indices
+    """The stop needs `skill_sets[skill_set[i]]`. Set 0 is the empty one."""
+    skill_sets: tuple[frozenset[Name], ...] = (frozenset(),)
+    service_by_type: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
+    """Vehicle type -> row -> time, for the rows that give one."""
+    setup_by_type: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
+    descriptions: Mapping[int, str] = field(default_factory=dict)
+    extras: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.place)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, StopColumns):
+            return NotImplemented
+        return all(_same(getattr(self, f.name), getattr(other, f.name)) for f in fields(self))
+
+    @property
+    def dims(self) -> int:
+        return int(self.demand.shape[1])
+
+    def kind(self, row: int) -> StopKind:
+        return "stop" if row < self.plain else "delivery" if (row - self.plain) % 2 else "pickup"
+
+    def partner(self, row: int) -> int:
+        """The other end of a shipment, or -1."""
+        return -1 if row < self.plain else self.plain + ((row - self.plain) ^ 1)
+
+    def partners(self) -> Indices:
+        result = np.full(len(self), -1, np.int32)
+        result[self.plain :] = self.plain + (np.arange(len(self) - self.plain) ^ 1)
+        return result
+
+    def windows_of(self, row: int) -> Floats:
+        return self.windows[self.window_offsets[row] : self.window_offsets[row + 1]]
+
+    def service_for(self, vehicle_type: str | None) -> Floats:
+        """The whole column for a type of vehicle. A copy where that type has times of its own."""
+        return _overridden(self.service, self.service_by_type, vehicle_type)
+
+    def setup_for(self, vehicle_type: str | None) -> Floats:
+        return _overridden(self.setup, self.setup_by_type, vehicle_type)
+
+    def stop(self, row: int, location: Location) -> Stop:
+        own = row < self.plain
+        prize, release = self.prize.item(row), self.release.item(row)
+        return Stop(
+            self.names[row],
+            location,
+            demand=self.demand[row].tolist(),
+            pickup=self.pickup[row].tolist(),
+            service=self.service.item(row),
+            setup=self.setup.item(row),
+            windows=self.windows_of(row).tolist(),
+            skills=self.skill_sets[self.skill_set[row]] if own else (),
+            priority=self.priority.item(row) if own else 0,
+            prize=prize if own and not math.isnan(prize) else None,
+            release=None if release == -math.inf else release,
+            service_by_type={key: rows[row] for key, rows in self.service_by_type.items() if row in rows},
+            setup_by_type={key: rows[row] for key, rows in self.setup_by_type.items() if row in rows},
+            description=self.descriptions.get(row, ""),
+            extra=self.extras.get(row),
+        )
+
+    def shipment(self, row: int, pickup: Stop, delivery: Stop) -> Shipment:
+        """The shipment whose pickup is at `row`."""
+        prize = self.prize.item(row)
+        return Shipment(
+            pickup,
+            delivery,
+            amount=self.carried[row].tolist(),
+            skills=self.skill_sets[self.skill_set[row]],
+            priority=self.priority.item(row),
+            prize=None if math.isnan(prize) else prize,
+        )
+
+
+def columns_of(rows: Sequence[Stop], shipments: Sequence[Shipment], place: Indices, dims: int) -> StopColumns:
+    """`rows` holds the plain stops and then the ends of `shipments`."""
+    plain = len(rows) - 2 * len(shipments)
+    owners: list[Stop | Shipment] = [*rows[:plain], *(s for s in shipments for _ in range(2))]
+    require_memory(
+        56 * len(rows) * dims, f"a load of {dims:,} dimensions at each stop", "use fewer dimensions"
+    )
+    dims = dims or next((len(load) for stop in rows for load in (stop.demand, stop.pickup) if load), 0)
+    dims = dims or next((len(shipment.amount) for shipment in shipments if shipment.amount), 0)
+
+    def loads(given: list[tuple[float, ...]], what: str) -> Floats:
+        if not any(given):
+            return np.zeros((len(rows), dims))
+        for stop, load in zip(rows, given, strict=True):
+            if load and len(load) != dims:
+                raise InputError(
+                    f"stop {stop.name!r}: {what} has {len(load)} dimensions, where the problem has {dims}"
+                )
+        nothing = (0,) * dims
+        return np.array([load or nothing for load in given], np.float64)
+
+    carried = loads([owner.amount if isinstance(owner, Shipment) else () for owner in owners], "amount")
+    carried[plain + 1 :: 2] *= -1
+    prize = np.array([math.nan if owner.prize is None else owner.prize for owner in owners], np.float64)
+    prize[plain + 1 :: 2] *= 0
+    skill_sets: dict[frozenset[Name], int] = {frozenset(): 0}
+    skill_set = [skill_sets.setdefault(owner.skills, len(skill_sets)) for owner in owners]
+    return StopColumns(
+        plain=plain,
+        names=tuple(stop.name for stop in rows),
+        place=place,
+        demand=loads([stop.demand for stop in rows], "demand"),
+        pickup=loads([stop.pickup for stop in rows], "pickup"),
+        carried=carried,
+        service=np.array([stop.service for stop in rows], np.float64),
+        setup=np.array([stop.setup for stop in rows], np.float64),
+        window_offsets=np.cumsum([0, *(len(stop.windows) or 1 for stop in rows)], dtype=np.int64),
+        windows=np.array([w for stop in rows for w in stop.windows or _ALWAYS], np.float64).reshape(-1, 2),
+        priority=np.array([owner.priority for owner in owners], np.int32),
+        prize=prize,
+        release=np.array([-math.inf if stop.release is None else stop.release for stop in rows], np.float64),
+        skill_set=np.array(skill_set, np.int32),
+        skill_sets=tuple(skill_sets),
+        service_by_type=_by_type([stop.service_by_type for stop in rows]),
+        setup_by_type=_by_type([stop.setup_by_type for stop in rows]),
+        descriptions={row: stop.description for row, stop in enumerate(rows) if stop.description},
+        extras={row: stop.extra for row, stop in enumerate(rows) if stop.extra},
+    )
+
+
+def _by_type(rows: Sequence[Mapping[str, float]]) -> dict[str, dict[int, float]]:
+    result: dict[str, dict[int, float]] = {}
+    for row, times in enumerate(rows):
+        for key, time in times.items():
+            result.setdefault(key, {})[row] = time
+    return result
+
+
+def _overridden(column: Floats, by_type: Mapping[str, Mapping[int, float]], key: str | None) -> Floats:
+    if key is None or key not in by_type:
+        return column
+    result = column.copy()
+    result[list(by_type[key])] = list(by_type[key].values())
+    return result
+
+
+def _same(a: Any, b: Any) -> bool:
+    if isinstance(a, np.ndarray):
+        return np.array_equal(a, b, equal_nan=True)
+    if isinstance(a, Sequence) and type(a) is not type(b):
+        return tuple(a) == tuple(b)
+    return bool(a == b)

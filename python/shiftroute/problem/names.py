@@ -1,0 +1,108 @@
+"""Finds stops and reloads by the names that routes give them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+
+from shiftroute.errors import InputError
+from shiftroute.problem.columns import StopColumns
+from shiftroute.problem.stop import Stop
+from shiftroute.problem.values import Name
+from shiftroute.problem.vehicle import Reload, Step, StepLike, Vehicle
+
+
+class NameIndex:
+    """Positions by name. Files lose the difference between 7 and "7", so either finds the other."""
+
+    def __init__(self, names: Sequence[Name]) -> None:
+        self._names = names
+
+    @cached_property
+    def _positions(self) -> dict[Name, int]:
+        return {name: position for position, name in enumerate(self._names)}
+
+    def find(self, name: Name) -> int | None:
+        position = self._exactly(name)
+        if position is not None:
+            return position
+        if not isinstance(name, str):
+            return self._exactly(str(name))
+        is_number = len(name) < 40 and name.removeprefix("-").isdecimal() and str(int(name)) == name
+        return self._exactly(int(name)) if is_number else None
+
+    def _exactly(self, name: Name) -> int | None:
+        if isinstance(self._names, range):
+            return self._names.index(name) if isinstance(name, int) and name in self._names else None
+        return self._positions.get(name)
+
+    def refuse_repeats(self, what: str) -> None:
+        if isinstance(self._names, tuple) and len(self._positions) < len(self._names):
+            twice = next(name for at, name in enumerate(self._names) if self._positions[name] != at)
+            raise InputError(f"two {what} are named {twice!r}")
+
+
+class StopIndex:
+    """Rows by name. Names are unique among plain stops, among pickups and among deliveries."""
+
+    def __init__(self, columns: StopColumns) -> None:
+        self._columns = columns
+        names, plain = columns.names, columns.plain
+        self._kinds = {"stop": (NameIndex(names if plain == len(names) else names[:plain]), 0, 1)}
+        if plain < len(names):
+            self._kinds["pickup"] = (NameIndex(names[plain::2]), plain, 2)
+            self._kinds["delivery"] = (NameIndex(names[plain + 1 :: 2]), plain + 1, 2)
+
+    def __reduce__(self) -> tuple[type[StopIndex], tuple[StopColumns]]:
+        return StopIndex, (self._columns,)
+
+    def refuse_repeats(self) -> None:
+        for kind, (index, _, _) in self._kinds.items():
+            index.refuse_repeats("deliveries" if kind == "delivery" else kind + "s")
+
+    def rows(self, name: Name, kind: str | None = None) -> list[int]:
+        found = [
+            first + position * stride
+            for key, (index, first, stride) in self._kinds.items()
+            if kind in (None, key) and (position := index.find(name)) is not None
+        ]
+        return found if len(found) < 2 else [r for r in found if self._columns.names[r] == name] or found
+
+    def visits(
+        self,
+        steps: Iterable[StepLike],
+        vehicle: Vehicle,
+        stop_at: Callable[[int], Stop],
+        unknown: Callable[[str], None],
+    ) -> list[int]:
+        """Rows, and -1 - k for the vehicle's k-th reload. Tells `unknown` of each step that it leaves out."""
+        result: list[int] = []
+        for step in steps:
+            if isinstance(step, Reload) or (isinstance(step, Step) and step.kind == "reload"):
+                if (position := _reload_position(step, vehicle)) is not None:
+                    result.append(-1 - position)
+                else:
+                    unknown(f"reload at {step.location}" if isinstance(step, Reload) else "such reload")
+                continue
+            name = step.name if isinstance(step, (Stop, Step)) else step
+            rows = self.rows(name, step.kind if isinstance(step, Step) else None)
+            if len(rows) > 1 and isinstance(step, Stop):
+                rows = [row for row in rows if stop_at(row) == step] or rows
+            if len(rows) == 1:
+                result.append(rows[0])
+            elif not rows:
+                unknown(f"{step.kind if isinstance(step, Step) else 'stop'} named {name!r}")
+            elif len(rows) == 2 and self._columns.partner(rows[0]) == rows[1]:
+                result.append(rows[rows[0] in result])
+            else:
+                kinds = " and a ".join(self._columns.kind(row) for row in rows)
+                raise InputError(f"{name!r} names a {kinds}; give the Stop itself in place of its name")
+        return result
+
+
+def _reload_position(step: Reload | Step, vehicle: Vehicle) -> int | None:
+    if isinstance(step, Step):
+        return step.name if isinstance(step.name, int) and 0 <= step.name < len(vehicle.reloads) else None
+    if step in vehicle.reloads:
+        return vehicle.reloads.index(step)
+    return next((k for k, reload in enumerate(vehicle.reloads) if reload.location == step.location), None)

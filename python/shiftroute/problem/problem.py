@@ -1,0 +1,252 @@
+"""The problem: stops, vehicles and travel, checked against each other."""
+
+from __future__ import annotations
+
+import copy
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import FrozenInstanceError
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from shiftroute.errors import InputError
+from shiftroute.problem import values
+from shiftroute.problem.arrays import array_columns, locations_of
+from shiftroute.problem.columns import Indices, StopColumns, columns_of
+from shiftroute.problem.fleet import Fleet, fleet_of, load_dimensions, vehicle_locations
+from shiftroute.problem.lazy import LazySequence
+from shiftroute.problem.names import NameIndex, StopIndex
+from shiftroute.problem.places import Places, location_array, number_places
+from shiftroute.problem.source import Source
+from shiftroute.problem.stop import Shipment, Stop
+from shiftroute.problem.values import Clock, Name
+from shiftroute.problem.vehicle import Vehicle
+
+if TYPE_CHECKING:
+    from shiftroute.travel.base import Legs, Travel
+
+
+class Problem:
+    """Stops and shipments to serve, the vehicles that may serve them, and how long travel takes.
+
+    `travel` is one source for all vehicles, or a mapping from each vehicle's `profile` to its own.
+    """
+
+    name: str
+    vehicles: tuple[Vehicle, ...]
+    travel: Travel | Mapping[str, Travel]
+
+    _columns: StopColumns
+    _fleet: Fleet
+    _places: Places
+    _travels: tuple[Travel, ...]
+    """Each vehicle's travel."""
+    _legs: tuple[Legs, ...]
+    """Each vehicle's travel between the places, before its speed factor. One object a profile."""
+    _stop_index: StopIndex
+    _vehicle_index: NameIndex
+    _clock: Clock
+    _source: Source = Source()
+
+    def __init__(
+        self,
+        stops: Iterable[Stop],
+        vehicles: Iterable[Vehicle],
+        travel: Travel | Mapping[str, Travel],
+        *,
+        shipments: Iterable[Shipment] = (),
+        name: str = "",
+    ) -> None:
+        pairs = values.items(shipments, "shipments", Shipment)
+        rows = [*values.items(stops, "stops", Stop), *(end for s in pairs for end in (s.pickup, s.delivery))]
+        self._assemble(
+            location_array([stop.location for stop in rows], lambda row: f"stop {rows[row].name!r}"),
+            lambda place, dims: columns_of(rows, pairs, place, dims),
+            {clock for stop in rows for clock in stop._clocks},
+            vehicles,
+            travel,
+            name,
+        )
+
+    @classmethod
+    def from_arrays(
+        cls,
+        locations: ArrayLike,
+        vehicles: Iterable[Vehicle],
+        travel: Travel | Mapping[str, Travel],
+        *,
+        names: Iterable[Name] | None = None,
+        demand: ArrayLike | None = None,
+        pickup: ArrayLike | None = None,
+        service: ArrayLike = 0,
+        setup: ArrayLike = 0,
+        windows: ArrayLike | None = None,
+        skills: Iterable[Iterable[Name] | Name] | None = None,
+        priority: ArrayLike = 0,
+        prize: ArrayLike | None = None,
+        release: ArrayLike | None = None,
+        name: str = "",
+    ) -> Problem:
+        """A problem from columns with a row for each stop, making no Python object per stop.
+
+        `locations` is (n) indices or (n, 2) coordinates, loads are (n) or (n, dims), and `windows` is (n, 2)
+        or (n, k, 2). One value stands for a whole column. NaN means none in `windows`, `prize` and `release`.
+        Stops are named 0 to n - 1 by default.
+        """
+
+        def columns(place: Indices, dims: int) -> StopColumns:
+            return array_columns(
+                place,
+                dims,
+                names=names,
+                demand=demand,
+                pickup=pickup,
+                service=service,
+                setup=setup,
+                windows=windows,
+                skills=skills,
+                priority=priority,
+                prize=prize,
+                release=release,
+            )
+
+        dated = any(isinstance(times, np.ndarray) and times.dtype.kind == "M" for times in (windows, release))
+        problem = cls.__new__(cls)
+        problem._assemble(
+            locations_of(locations), columns, {"dated"} if dated else set(), vehicles, travel, name
+        )
+        return problem
+
+    @property
+    def stops(self) -> Sequence[Stop]:
+        """Without the ends of shipments. Each is made when it is asked for."""
+        return LazySequence(self._columns.plain, self._stop)
+
+    @property
+    def shipments(self) -> Sequence[Shipment]:
+        def shipment(position: int) -> Shipment:
+            row = self._columns.plain + 2 * position
+            return self._columns.shipment(row, self._stop(row), self._stop(row + 1))
+
+        return LazySequence((len(self._columns) - self._columns.plain) // 2, shipment)
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Saves the problem, whole or not at all, in the format that the suffix names."""
+        from shiftroute.formats import write_problem
+
+        write_problem(self, path)
+
+    def _stop(self, row: int) -> Stop:
+        return self._columns.stop(row, self._places.location(self._columns.place.item(row)))
+
+    def _with_source(self, source: Source) -> Problem:
+        result = copy.copy(self)
+        vars(result).update(_source=source, _clock=source.clock or self._clock)
+        return result
+
+    def _describe_place(self, place: int) -> str:
+        """Names someone who is there, for messages: "stop 'bakery'"."""
+        if (rows := np.flatnonzero(self._columns.place == place)).size:
+            return f"stop {self._columns.names[rows.item(0)]!r}"
+        location = self._places.location(place)
+        users = (
+            f"{role} of vehicle {v.name!r}"
+            for at, v, role in vehicle_locations(self.vehicles)
+            if at == location
+        )
+        return next(users, f"location {location}")
+
+    def _assemble(
+        self,
+        locations: NDArray[Any],
+        make_columns: Callable[[Indices, int], StopColumns],
+        clocks: set[Clock],
+        vehicles: Iterable[Vehicle],
+        travel: Travel | Mapping[str, Travel],
+        name: str,
+    ) -> None:
+        fleet: tuple[Vehicle, ...] = values.items(vehicles, "vehicles", Vehicle)
+        sources = list(travel.values()) if isinstance(travel, Mapping) else [travel]
+        if not sources or not all(hasattr(source, "_resolve") for source in sources):
+            raise InputError(
+                "travel must be a Matrix, Euclidean, StraightLine, Roads or Osrm, or a mapping of profiles to them"
+            )
+        n, dims, depots = len(locations), load_dimensions(fleet), list(vehicle_locations(fleet))
+
+        def owner(position: int) -> str:
+            if position < n:
+                return f"stop {make_columns(np.zeros(n, np.int32), dims).names[position]!r}"
+            return f"{depots[position - n][2]} of vehicle {depots[position - n][1].name!r}"
+
+        if depots:
+            first = [tuple(locations[0].tolist()) if locations.ndim == 2 else locations.item(0)] if n else []
+            more = location_array(
+                first + [d[0] for d in depots], lambda at: owner(at + n - 1 if at and n else at)
+            )
+            locations = np.concatenate([locations, more[1:]]) if n else more
+        places, place = number_places(locations, sources, owner)
+        columns = make_columns(place[:n], dims)
+        clocks = clocks.union(*(vehicle._clocks for vehicle in fleet))
+        if len(clocks) > 1:
+            raise InputError("some times have a date and others are times of day; write them all one way")
+        vars(self).update(
+            name=values.text(name, "a problem's name"),
+            vehicles=fleet,
+            travel=dict(travel) if isinstance(travel, Mapping) else travel,
+            _columns=columns,
+            _places=places,
+            _travels=tuple(_travel_of(vehicle, travel) for vehicle in fleet),
+            _stop_index=StopIndex(columns),
+            _vehicle_index=NameIndex(tuple(vehicle.name for vehicle in fleet)),
+            _clock=next(iter(clocks), "clock" if places.geographic else "numbers"),
+        )
+        self._stop_index.refuse_repeats()
+        self._vehicle_index.refuse_repeats("vehicles")
+        vars(self)["_fleet"] = fleet_of(fleet, place[n:], columns, self._stop_index, self._stop)
+        # Last, because asking for road times is slow and every other fault should be found first.
+        used = {id(source): source for source in self._travels}
+        legs = {key: source._resolve(places, self._describe_place) for key, source in used.items()}
+        vars(self)["_legs"] = tuple(legs[id(source)] for source in self._travels)
+        for vehicle, its_legs in zip(fleet, self._legs, strict=True):
+            if its_legs.distance is None and (vehicle.costs.distance or vehicle.max_distance is not None):
+                raise InputError(
+                    f"vehicle {vehicle.name!r} has a rate or a limit on distance, but its matrix has no distances"
+                )
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise FrozenInstanceError(f"cannot assign to field {name!r}")
+
+    def __delattr__(self, name: str) -> None:
+        raise FrozenInstanceError(f"cannot delete field {name!r}")
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Problem):
+            return NotImplemented
+        return self is other or (
+            (self.name, self.vehicles, self._columns) == (other.name, other.vehicles, other._columns)
+            and self._places.indexed == other._places.indexed
+            and np.array_equal(np.asarray(self._places.coordinates), np.asarray(other._places.coordinates))
+            and self.travel == other.travel
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.name, len(self._columns), self.vehicles))
+
+    def __repr__(self) -> str:
+        name = f" {self.name!r}" if self.name else ""
+        shipments = f"{len(self.shipments):,} shipments, " if self.shipments else ""
+        count = sum(vehicle.count for vehicle in self.vehicles)
+        return f"<Problem{name}: {len(self.stops):,} stops, {shipments}{count:,} vehicles>"
+
+
+def _travel_of(vehicle: Vehicle, travel: Travel | Mapping[str, Travel]) -> Travel:
+    if not isinstance(travel, Mapping):
+        return travel
+    if vehicle.profile is None and len(travel) == 1:
+        return next(iter(travel.values()))
+    if vehicle.profile is None or vehicle.profile not in travel:
+        known = ", ".join(map(repr, travel))
+        raise InputError(f"vehicle {vehicle.name!r}: profile must be one of {known}, not {vehicle.profile!r}")
+    return travel[vehicle.profile]

@@ -1,0 +1,28 @@
+"""What a reader knows about where a problem came from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from shiftroute.problem.values import Clock
+
+
+@dataclass(frozen=True)
+class Source:
+    """Notes for writers and summaries. They never change what the problem means."""
+
+    format: str | None = None
+    objective: str | None = None
+    rounding: str | None = None
+    depots: int = 0
+    """How many nodes come before the first stop in the file's own numbering."""
+    notes: tuple[str, ...] = ()
+    """Lines for the summary."""
+    clock: Clock | None = None
+    """None leaves it to the way in which the times were written; read `Problem._clock`."""
+    extra_columns: tuple[str, ...] = ()
+    """The keys of the stops' `extra`, in the user's order."""
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """Whatever else one format's reader has to tell its writer."""

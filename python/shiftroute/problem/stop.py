@@ -1,0 +1,143 @@
+"""Stops and shipments."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from shiftroute.errors import InputError
+from shiftroute.problem import values
+from shiftroute.problem.values import (
+    AmountLike,
+    Clock,
+    DurationLike,
+    Location,
+    LocationLike,
+    Name,
+    TimeLike,
+    Window,
+    WindowLike,
+)
+
+
+@dataclass(frozen=True, init=False)
+class Stop:
+    """A place to serve.
+
+    `demand` is brought from the depot and `pickup` is taken back to it. A window bounds the start of
+    set-up and service. A stop with a `prize` is optional, and leaving it out costs that much.
+    """
+
+    name: Name
+    location: Location
+    demand: tuple[float, ...]
+    pickup: tuple[float, ...]
+    service: float
+    setup: float
+    windows: tuple[Window, ...]
+    skills: frozenset[Name]
+    priority: int
+    prize: float | None
+    release: float | None
+    service_by_type: Mapping[str, float] = field(hash=False)
+    setup_by_type: Mapping[str, float] = field(hash=False)
+    description: str
+    extra: Mapping[str, Any] = field(hash=False)
+    _clocks: frozenset[Clock] = field(default=frozenset(), init=False, compare=False, repr=False)
+
+    def __init__(
+        self,
+        name: Name,
+        location: LocationLike,
+        *,
+        demand: AmountLike = (),
+        pickup: AmountLike = (),
+        service: DurationLike = 0,
+        setup: DurationLike = 0,
+        windows: Sequence[WindowLike] | WindowLike | None = (),
+        skills: Iterable[Name] | Name = (),
+        priority: int = 0,
+        prize: float | None = None,
+        release: TimeLike | None = None,
+        service_by_type: Mapping[str, DurationLike] | None = None,
+        setup_by_type: Mapping[str, DurationLike] | None = None,
+        description: str = "",
+        extra: Mapping[str, Any] | None = None,
+    ) -> None:
+        clocks: set[Clock] = set()
+        try:
+            vars(self).update(
+                name=values.name(name, "name"),
+                location=values.location(location, "location"),
+                demand=values.load(demand, "demand"),
+                pickup=values.load(pickup, "pickup"),
+                service=values.duration(service, "service"),
+                setup=values.duration(setup, "setup"),
+                windows=values.windows(windows, "window", clocks),
+                skills=values.names(skills, "a skill"),
+                priority=values.whole(priority, "priority", most=values.MAX_PRIORITY),
+                prize=None if prize is None else values.number(prize, "prize"),
+                release=None if release is None else values.moment(release, "release", clocks),
+                service_by_type=_durations_by_type(service_by_type, "service_by_type"),
+                setup_by_type=_durations_by_type(setup_by_type, "setup_by_type"),
+                description=values.text(description, "description"),
+                extra=values.mapping(extra, "extra"),
+                _clocks=frozenset(clocks),
+            )
+        except InputError as error:
+            raise InputError(f"stop {name!r}: {error}") from None
+
+    def __repr__(self) -> str:
+        given = [
+            f", {key}={value!r}"
+            for key, value in list(vars(self).items())[2:]
+            if key[0] != "_" and (value or (value == 0 and key in ("prize", "release")))
+        ]
+        return f"Stop({self.name!r}, {self.location!r}{''.join(given)})"
+
+
+@dataclass(frozen=True, init=False)
+class Shipment:
+    """Goods that one vehicle collects at `pickup` and later hands over at `delivery`.
+
+    The load, skills, priority and prize belong to the shipment, not to its two stops.
+    """
+
+    pickup: Stop
+    delivery: Stop
+    amount: tuple[float, ...]
+    skills: frozenset[Name]
+    priority: int
+    prize: float | None
+
+    def __init__(
+        self,
+        pickup: Stop,
+        delivery: Stop,
+        *,
+        amount: AmountLike = (),
+        skills: Iterable[Name] | Name = (),
+        priority: int = 0,
+        prize: float | None = None,
+    ) -> None:
+        if not (isinstance(pickup, Stop) and isinstance(delivery, Stop)):
+            raise InputError("a shipment's pickup and delivery must each be a Stop")
+        try:
+            for end in (pickup, delivery):
+                if end.demand or end.pickup or end.skills or end.priority or end.prize is not None:
+                    raise InputError("give amount, skills, priority and prize on the shipment, not its stops")
+            vars(self).update(
+                pickup=pickup,
+                delivery=delivery,
+                amount=values.load(amount, "amount"),
+                skills=values.names(skills, "a skill"),
+                priority=values.whole(priority, "priority", most=values.MAX_PRIORITY),
+                prize=None if prize is None else values.number(prize, "prize"),
+            )
+        except InputError as error:
+            raise InputError(f"shipment from {pickup.name!r} to {delivery.name!r}: {error}") from None
+
+
+def _durations_by_type(given: Mapping[str, DurationLike] | None, what: str) -> dict[str, float]:
+    return {key: values.duration(item, what) for key, item in values.mapping(given, what).items()}

@@ -1,0 +1,219 @@
+"""Turns the values that users write into plain numbers, or says what is wrong with them."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime, time, timedelta, timezone
+from decimal import Decimal
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shiftroute.errors import InputError
+
+Name: TypeAlias = str | int
+Location: TypeAlias = int | tuple[float, float]
+Window: TypeAlias = tuple[float, float]
+Clock: TypeAlias = Literal["numbers", "clock", "dated"]
+"""What times mean: the user's own units, seconds from midnight, or seconds from 1970 (UTC)."""
+
+TimeLike: TypeAlias = float | str | time | datetime | timedelta
+DurationLike: TypeAlias = float | str | timedelta
+WindowLike: TypeAlias = Sequence[TimeLike | None]
+AmountLike: TypeAlias = float | Sequence[float] | NDArray[Any]
+LocationLike: TypeAlias = int | Sequence[float] | NDArray[Any]
+
+LARGEST = 1e30
+"""Past any real quantity, and small enough that no sum or product of them leaves float64."""
+MAX_PRIORITY = 1_000_000
+MAX_COUNT = 2**31 - 1
+
+_CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_PART = r"(?:(\d{1,15}(?:\.\d+)?)\s*(?:%s)\s*)?"
+_UNITS = {"days?|d": 86400, "hours?|hrs?|h": 3600, "minutes?|mins?|m": 60, "seconds?|secs?|s": 1}
+_DURATION = re.compile("".join(_PART % unit for unit in _UNITS), re.IGNORECASE)
+
+
+def plain(value: float) -> float:
+    """An int where the value is whole, so that whole numbers stay whole."""
+    value = float(value)
+    return int(value) if value.is_integer() else value
+
+
+def number(value: Any, what: str, *, signed: bool = False, endless: bool = False) -> float:
+    if type(value) is int and 0 <= value < 2**53:
+        return value
+    if isinstance(value, bool) or not isinstance(value, (float, numbers.Real, Decimal)):
+        raise InputError(f"{what} must be a number, not {value!r}")
+    if value != value:
+        raise InputError(f"{what} must be a number, not NaN")
+    if value < 0 and not signed:
+        raise InputError(f"{what} must not be negative, and is {value}")
+    if abs(value) > LARGEST:
+        if not endless:
+            raise InputError(f"{what} must be finite and at most {LARGEST:g}")
+        return math.inf if value > 0 else -math.inf
+    return plain(float(value))
+
+
+def whole(value: Any, what: str, *, least: int = 0, most: int = MAX_COUNT) -> int:
+    result = number(value, what, signed=True)
+    if not isinstance(result, int) or not least <= result <= most:
+        raise InputError(f"{what} must be a whole number from {least:,} to {most:,}, not {value!r}")
+    return result
+
+
+def limit(value: float) -> float | None:
+    return None if value == math.inf else value
+
+
+def name(value: Any, what: str) -> Name:
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, (int, np.integer)) and not isinstance(value, bool):
+        return int(value)
+    raise InputError(f"{what} must be text or a whole number, not {value!r}")
+
+
+def text(value: Any, what: str) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{what} must be text, not {value!r}")
+    return str(value)
+
+
+def flag(value: Any, what: str) -> bool:
+    if not isinstance(value, (bool, np.bool_)):
+        raise InputError(f"{what} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def is_list(value: Any) -> bool:
+    if isinstance(value, (tuple, list)):
+        return True
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    return isinstance(value, Iterable) and not isinstance(value, (str, bytes, Mapping))
+
+
+def items(value: Any, what: str, kind: type | None = None) -> tuple[Any, ...]:
+    if not is_list(value):
+        raise InputError(f"{what} must be a list, not {type(value).__name__}")
+    result = tuple(value)
+    if kind is not None:
+        for position, item in enumerate(result):
+            if not isinstance(item, kind):
+                raise InputError(f"{what}[{position}] must be a {kind.__name__}, not {type(item).__name__}")
+    return result
+
+
+def mapping(value: Any, what: str) -> dict[str, Any]:
+    if value is None:
+        return {}
+    if not isinstance(value, Mapping):
+        raise InputError(f"{what} must be a mapping, not {type(value).__name__}")
+    return {text(key, f"a key of {what}"): item for key, item in value.items()}
+
+
+def names(value: Any, what: str) -> frozenset[Name]:
+    """One name, or several."""
+    return frozenset([name(item, what) for item in (value if is_list(value) else (value,))])
+
+
+def amounts(value: Any, what: str, *, endless: bool = False) -> tuple[float, ...]:
+    return tuple([number(item, what, endless=endless) for item in (value if is_list(value) else (value,))])
+
+
+def load(value: Any, what: str) -> tuple[float, ...]:
+    """No load is (), whatever the number of dimensions."""
+    result = amounts(value, what)
+    return result if any(result) else ()
+
+
+def location(value: Any, what: str) -> Location:
+    if isinstance(value, (int, np.integer)):
+        return whole(value, what)
+    pair = tuple(value) if is_list(value) else ()
+    if len(pair) != 2:
+        raise InputError(f"{what} must be an index or a pair of coordinates, not {value!r}")
+    return number(pair[0], what, signed=True), number(pair[1], what, signed=True)
+
+
+def _clock_seconds(value: str) -> float | None:
+    match = _CLOCK.fullmatch(value.strip())
+    return plain(int(match[1]) * 3600 + int(match[2]) * 60 + float(match[3] or 0)) if match else None
+
+
+def duration(value: Any, what: str, *, endless: bool = False) -> float:
+    if isinstance(value, str):
+        if (seconds := _clock_seconds(value)) is not None:
+            return seconds
+        match = _DURATION.fullmatch(value.strip())
+        if not match or not any(match.groups()):
+            raise InputError(f'{what} must be a number or a duration such as "8h" or "1h30m", not {value!r}')
+        parts = zip(match.groups(), _UNITS.values(), strict=True)
+        return plain(float(sum(Decimal(part or 0) * unit for part, unit in parts)))
+    if isinstance(value, np.timedelta64):
+        value = value / np.timedelta64(1, "s")
+    elif isinstance(value, timedelta):
+        value = value.total_seconds()
+    return number(value, what, endless=endless)
+
+
+def moment(value: Any, what: str, clocks: set[Clock], *, endless: bool = False) -> float:
+    """A time as a number. Adds to `clocks` the way in which it was written."""
+    if isinstance(value, str):
+        if (seconds := _clock_seconds(value)) is not None:
+            clocks.add("clock")
+            return seconds
+        try:
+            value = datetime.fromisoformat(value.strip().replace("Z", "+00:00") if "-" in value else "")
+        except ValueError:
+            raise InputError(
+                f'{what} must be a number or a time such as "08:00" or "2030-05-17 08:00", not {value!r}'
+            ) from None
+    if isinstance(value, datetime):
+        clocks.add("dated")
+        # A time with no zone is read as UTC, so that the result is the same on every machine.
+        value = (value if value.tzinfo else value.replace(tzinfo=timezone.utc)).timestamp()
+    elif isinstance(value, np.datetime64):
+        clocks.add("dated")
+        value = (value - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+    elif isinstance(value, time):
+        clocks.add("clock")
+        value = value.hour * 3600 + value.minute * 60 + value.second + value.microsecond / 1e6
+    elif isinstance(value, (timedelta, np.timedelta64)):
+        clocks.add("clock")
+        value = duration(value, what)
+    return number(value, what, signed=True, endless=endless)
+
+
+def window(value: Any, what: str, clocks: set[Clock]) -> Window:
+    pair = tuple(value) if is_list(value) else ()
+    if len(pair) != 2:
+        raise InputError(f"{what} must be a pair (opens, closes), not {value!r}")
+    opens = -math.inf if pair[0] is None else moment(pair[0], what, clocks, endless=True)
+    closes = math.inf if pair[1] is None else moment(pair[1], what, clocks, endless=True)
+    if closes < opens:
+        hint = '; write 02:00 of the next day as "26:00"' if "clock" in clocks else ""
+        raise InputError(f"{what} closes at {pair[1]}, before it opens at {pair[0]}{hint}")
+    if opens == math.inf or closes == -math.inf:
+        raise InputError(f"{what} is never open: {value!r}")
+    return opens, closes
+
+
+def windows(value: Any, what: str, clocks: set[Clock]) -> tuple[Window, ...]:
+    """Sorted, with overlaps joined. Always open is ()."""
+    given = () if value is None else items(value, what + "s")
+    if given and not is_list(given[0]):
+        given = (given,)
+    joined: list[Window] = []
+    for opens, closes in sorted([window(item, what, clocks) for item in given]):
+        if joined and opens <= joined[-1][1]:
+            joined[-1] = (joined[-1][0], max(closes, joined[-1][1]))
+        else:
+            joined.append((opens, closes))
+    return () if joined == [(-math.inf, math.inf)] else tuple(joined)

@@ -1,0 +1,267 @@
+"""Vehicles, with their costs, breaks, rest and reloads."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from shiftroute.errors import InputError
+from shiftroute.problem import values
+from shiftroute.problem.stop import Stop
+from shiftroute.problem.values import (
+    AmountLike,
+    Clock,
+    DurationLike,
+    Location,
+    LocationLike,
+    Name,
+    Window,
+    WindowLike,
+)
+
+
+@dataclass(frozen=True, init=False)
+class Costs:
+    """What a used vehicle costs: `fixed`, and a rate for each unit of time, distance or toll.
+
+    `duration` is 1 by default, or 0 where `driving`, `distance` or `toll` has a rate. `task` is paid on
+    set-up and service, and `overtime` on the duration past the vehicle's `overtime_after`.
+    """
+
+    fixed: float
+    duration: float
+    driving: float
+    distance: float
+    task: float
+    overtime: float
+    toll: float
+
+    def __init__(
+        self,
+        *,
+        fixed: float = 0,
+        duration: float | None = None,
+        driving: float = 0,
+        distance: float = 0,
+        task: float = 0,
+        overtime: float = 0,
+        toll: float = 0,
+    ) -> None:
+        if duration is None:
+            duration = 0 if driving or distance or toll else 1
+        given = {"fixed": fixed, "duration": duration, "driving": driving, "distance": distance}
+        given |= {"task": task, "overtime": overtime, "toll": toll}
+        vars(self).update({key: values.number(rate, f"costs: {key}") for key, rate in given.items()})
+
+
+@dataclass(frozen=True, init=False)
+class Break:
+    """A break that a used vehicle must start within one of `windows`, with at most `max_load` on board."""
+
+    duration: float
+    windows: tuple[Window, ...]
+    max_load: tuple[float, ...] | None
+    name: Name | None
+    description: str
+    _clocks: frozenset[Clock] = field(default=frozenset(), init=False, compare=False, repr=False)
+
+    def __init__(
+        self,
+        duration: DurationLike,
+        windows: Sequence[WindowLike] | WindowLike | None = (),
+        *,
+        max_load: AmountLike | None = None,
+        name: Name | None = None,
+        description: str = "",
+    ) -> None:
+        clocks: set[Clock] = set()
+        vars(self).update(
+            duration=values.duration(duration, "a break's duration"),
+            windows=values.windows(windows, "a break's window", clocks),
+            max_load=_load_limit(max_load, "a break's max_load"),
+            name=None if name is None else values.name(name, "a break's name"),
+            description=values.text(description, "a break's description"),
+            _clocks=frozenset(clocks),
+        )
+
+
+@dataclass(frozen=True, init=False)
+class Rest:
+    """Never more than `after` on duty without an unbroken pause of `duration`."""
+
+    after: float
+    duration: float
+
+    def __init__(self, after: DurationLike, duration: DurationLike) -> None:
+        vars(self).update(
+            after=values.duration(after, "rest: after"), duration=values.duration(duration, "rest: duration")
+        )
+
+
+@dataclass(frozen=True, init=False)
+class Reload:
+    """A place where a vehicle may unload and load again, which takes `service`."""
+
+    location: Location
+    service: float
+
+    def __init__(self, location: LocationLike, service: DurationLike = 0) -> None:
+        vars(self).update(
+            location=values.location(location, "a reload's location"),
+            service=values.duration(service, "a reload's service"),
+        )
+
+
+@dataclass(frozen=True)
+class Step:
+    """A visit by name and kind, for files in which a stop, a pickup and a delivery may share a name.
+
+    A reload's `name` is its position in the vehicle's `reloads`.
+    """
+
+    name: Name
+    kind: Literal["stop", "pickup", "delivery", "reload"]
+
+
+StepLike: TypeAlias = Name | Stop | Reload | Step
+
+
+@dataclass(frozen=True, init=False)
+class Vehicle:
+    """`count` like vehicles.
+
+    `end` is `start` unless given; None for either means no fixed place. `hours` bound the clock and
+    `shift_limit` the route's duration. A limit of None is no limit. The route begins with the `locked`
+    visits, and `steps` is a route for the search to start from.
+    """
+
+    name: Name
+    count: int
+    start: Location | None
+    end: Location | None
+    capacity: tuple[float, ...] | None
+    hours: Window | None
+    fixed_start: bool
+    shift_limit: float | None
+    max_driving: float | None
+    max_distance: float | None
+    max_stops: int | None
+    skills: frozenset[Name]
+    allowed: frozenset[Name] | None
+    type: str | None
+    profile: str | None
+    speed_factor: float
+    costs: Costs
+    overtime_after: float | None
+    breaks: tuple[Break, ...]
+    rest: Rest | None
+    reloads: tuple[Reload, ...]
+    steps: tuple[StepLike, ...]
+    locked: tuple[StepLike, ...]
+    description: str
+    extra: Mapping[str, Any] = field(hash=False)
+    _clocks: frozenset[Clock] = field(default=frozenset(), init=False, compare=False, repr=False)
+
+    def __init__(
+        self,
+        name: Name,
+        *,
+        count: int = 1,
+        start: LocationLike | None = None,
+        end: LocationLike | Literal["start"] | None = "start",
+        capacity: AmountLike | None = None,
+        hours: WindowLike | None = None,
+        fixed_start: bool = False,
+        shift_limit: DurationLike | None = None,
+        max_driving: DurationLike | None = None,
+        max_distance: float | None = None,
+        max_stops: int | None = None,
+        skills: Iterable[Name] | Name = (),
+        allowed: Iterable[Name] | None = None,
+        type: str | None = None,
+        profile: str | None = None,
+        speed_factor: float = 1,
+        costs: Costs | None = None,
+        overtime_after: DurationLike | None = None,
+        breaks: Iterable[Break] = (),
+        rest: Rest | None = None,
+        reloads: Iterable[Reload] = (),
+        steps: Iterable[StepLike] = (),
+        locked: Iterable[StepLike] = (),
+        description: str = "",
+        extra: Mapping[str, Any] | None = None,
+    ) -> None:
+        clocks: set[Clock] = set()
+        if isinstance(end, str) and end == "start":
+            end = start
+        if max_distance is None:
+            max_distance = math.inf
+        try:
+            vars(self).update(
+                name=values.name(name, "name"),
+                count=values.whole(count, "count"),
+                start=None if start is None else values.location(start, "start"),
+                end=None if end is None else values.location(end, "end"),
+                capacity=_load_limit(capacity, "capacity"),
+                hours=None if hours is None else values.window(hours, "hours", clocks),
+                fixed_start=values.flag(fixed_start, "fixed_start"),
+                shift_limit=_time_limit(shift_limit, "shift_limit"),
+                max_driving=_time_limit(max_driving, "max_driving"),
+                max_distance=values.limit(values.number(max_distance, "max_distance", endless=True)),
+                max_stops=None if max_stops is None else values.whole(max_stops, "max_stops", most=2**64),
+                skills=values.names(skills, "a skill"),
+                allowed=None if allowed is None else values.names(allowed, "an allowed stop's name"),
+                type=None if type is None else values.text(type, "type"),
+                profile=None if profile is None else values.text(profile, "profile"),
+                speed_factor=values.number(speed_factor, "speed_factor"),
+                costs=_DURATION_ALONE if costs is None else costs,
+                overtime_after=_time_limit(overtime_after, "overtime_after"),
+                breaks=values.items(breaks, "breaks", Break),
+                rest=rest,
+                reloads=values.items(reloads, "reloads", Reload),
+                steps=steps_of(steps, "steps"),
+                locked=steps_of(locked, "locked"),
+                description=values.text(description, "description"),
+                extra=values.mapping(extra, "extra"),
+            )
+            self._check_together()
+        except InputError as error:
+            raise InputError(f"vehicle {name!r}: {error}") from None
+        vars(self)["_clocks"] = frozenset(clocks).union(*(pause._clocks for pause in self.breaks))
+
+    def _check_together(self) -> None:
+        if not isinstance(self.costs, Costs):
+            raise InputError(f"costs must be a Costs, not {self.costs!r}")
+        if self.rest is not None and not isinstance(self.rest, Rest):
+            raise InputError(f"rest must be a Rest, not {self.rest!r}")
+        if not 1e-6 <= self.speed_factor <= 1e6:
+            raise InputError(f"speed_factor must be from 0.000001 to 1,000,000, not {self.speed_factor}")
+        if self.locked and self.count != 1:
+            raise InputError(f"locked visits need a count of 1, not {self.count}; list that vehicle apart")
+        if self.costs.overtime and self.overtime_after is None:
+            raise InputError("it has a rate for overtime, so it needs overtime_after")
+
+    def __repr__(self) -> str:
+        usual = vars(Vehicle(self.name, start=self.start)) | {"start": None}
+        given = [f", {k}={v!r}" for k, v in vars(self).items() if k[0] != "_" and v != usual[k]]
+        return f"Vehicle({self.name!r}{''.join(given)})"
+
+
+_DURATION_ALONE = Costs()
+
+
+def steps_of(given: Any, what: str) -> tuple[StepLike, ...]:
+    return tuple(
+        step if isinstance(step, (Stop, Reload, Step)) else values.name(step, f"a stop's name in {what}")
+        for step in values.items(given, what)
+    )
+
+
+def _time_limit(given: DurationLike | None, what: str) -> float | None:
+    return None if given is None else values.limit(values.duration(given, what, endless=True))
+
+
+def _load_limit(given: AmountLike | None, what: str) -> tuple[float, ...] | None:
+    return None if given is None else values.amounts(given, what, endless=True) or None
