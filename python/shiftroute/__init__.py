@@ -82,19 +82,9 @@ def __dir__() -> list[str]:
 
 
 if not TYPE_CHECKING:
-    import sys
-    from types import ModuleType
 
     def __getattr__(name: str) -> Any:
         if name not in _MODULE_OF:
             raise AttributeError(f"module 'shiftroute' has no attribute {name!r}")
         value = globals()[name] = getattr(import_module(f"shiftroute.{_MODULE_OF[name]}"), name)
         return value
-
-    class _Package(ModuleType):
-        def __setattr__(self, name: str, value: object) -> None:
-            # Importing the folder `check` would otherwise hide the function of that name.
-            if not (name in _MODULE_OF and isinstance(value, ModuleType)):
-                super().__setattr__(name, value)
-
-    sys.modules[__name__].__class__ = _Package
