@@ -48,7 +48,9 @@ def _earliest_end(route: Itinerary, departure: int, limit: int) -> int | None:
                 length, windows, too_heavy = route.breaks[taken]
                 if leg not in too_heavy and any(a <= now <= b for a, b in windows):
                     pause = may_pause and length >= route.rest_duration
-                    steps.append((length, (leg, phase, driven, taken + 1, 0 if pause else duty + length, pause)))
+                    steps.append(
+                        (length, (leg, phase, driven, taken + 1, 0 if pause else duty + length, pause))
+                    )
             for length, state in steps:
                 if after is None:
                     state = (*state[:4], 0, False)

@@ -62,7 +62,9 @@ def assert_keeps_every_rule(route, found):
     now = on_duty_since = found.departure
     driven, paused = 0, False
     for event in events:
-        driving = sum(route.legs[: event.leg]) + (route.legs[event.leg] if event.driven is None else event.driven)
+        driving = sum(route.legs[: event.leg]) + (
+            route.legs[event.leg] if event.driven is None else event.driven
+        )
         assert event.arrival == now + driving - driven
         assert event.arrival <= event.start <= event.departure
         if driving > driven or event.kind == "end":
@@ -76,7 +78,9 @@ def assert_keeps_every_rule(route, found):
             assert any(a <= event.start <= b for a, b in route.breaks[event.number].windows)
             assert event.leg not in route.breaks[event.number].too_heavy
         if route.rest_after is not None:
-            assert (event.arrival if event.kind == "rest" else event.start) - on_duty_since <= route.rest_after
+            assert (
+                event.arrival if event.kind == "rest" else event.start
+            ) - on_duty_since <= route.rest_after
             at_address = event.driven is None or (event.driven == 0 and event.leg > 0)
             long_enough = event.departure - event.start >= route.rest_duration
             paused = event.kind in ("rest", "break") and at_address and (long_enough or paused)

@@ -34,7 +34,9 @@ class LabelSearch:
         # Entry i: the latest time at which a vehicle that has taken i breaks can take the next.
         closings = [due.windows[-1][1] for due in route.breaks]
         self.break_deadlines = [*(time - self.origin + noise(time) for time in closings), inf]
-        self.breaks_left = list(accumulate((due.duration for due in reversed(route.breaks)), initial=0.0))[::-1]
+        self.breaks_left = list(accumulate((due.duration for due in reversed(route.breaks)), initial=0.0))[
+            ::-1
+        ]
 
     def run(self) -> Schedule | None:
         route = self.route
@@ -44,7 +46,9 @@ class LabelSearch:
         for call, work in enumerate(route.work):
             labels = self._linger(self._drive(labels, call), call)
             windows = route.windows[call]
-            labels = [served for label in labels for served in self._spend(label, "work", call, windows, work)]
+            labels = [
+                served for label in labels for served in self._spend(label, "work", call, windows, work)
+            ]
             deadline += route.legs[call] + work
             if not self.lenient:
                 labels = [label for label in labels if self._can_finish(label, deadline)]
@@ -84,7 +88,9 @@ class LabelSearch:
         ]
         for measure in measures:
             least = min(map(measure, ended))
-            ended = [label for label in ended if measure(label) <= least + noise(abs(self.origin) + abs(least))]
+            ended = [
+                label for label in ended if measure(label) <= least + noise(abs(self.origin) + abs(least))
+            ]
         best = min(ended, key=lambda label: label.awkwardness)
         departure = self.origin + max(self.first, best.earliest - duration(best))
         return Schedule(departure, duration(best), duration(best) - best.elapsed, not self.lenient, best.last)
@@ -154,7 +160,13 @@ class LabelSearch:
         return self._prune(results)
 
     def _spend(
-        self, label: Label, kind: Activity, number: int, windows: Windows, length: float, ends_duty: bool = False
+        self,
+        label: Label,
+        kind: Activity,
+        number: int,
+        windows: Windows,
+        length: float,
+        ends_duty: bool = False,
     ) -> list[Label]:
         """One label for each window in which something that lasts `length` can begin."""
         taken, old_fault, now, elapsed, old_latest, duty, old_pause_end, awkward, last = label
@@ -188,7 +200,9 @@ class LabelSearch:
             latest = min(old_latest, deadline - elapsed)
             choice = Choice(kind, number, opens, cap, last) if self.traces else None
             end = start + length
-            results.append(Label(taken, fault, end, elapsed + length, latest, new_duty, pause_end, awkward, choice))
+            results.append(
+                Label(taken, fault, end, elapsed + length, latest, new_duty, pause_end, awkward, choice)
+            )
         return results
 
     def _prune(self, labels: list[Label]) -> list[Label]:

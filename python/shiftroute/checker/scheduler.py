@@ -15,7 +15,7 @@ def schedule(route: Itinerary) -> Schedule | None:
     """The shortest timetable that keeps the rules, leaving as early as that allows."""
     if route.fixed_start and route.releases.get(0, -inf) > route.opens + noise(route.opens):
         return None
-    return LabelSearch(route, "measure").run() if _offers_choices(route) else _schedule_plain(route)
+    return LabelSearch(route, "measure").run() if offers_choices(route) else _schedule_plain(route)
 
 
 def schedule_anyhow(route: Itinerary) -> Schedule:
@@ -29,7 +29,7 @@ def choices(route: Itinerary, found: Schedule) -> list[Choice]:
     """The events of a schedule, in order."""
     events = []
     last = found.last
-    if last is None and not _offers_choices(route):
+    if last is None and not offers_choices(route):
         for leg, opens in enumerate([*(windows[0][0] for windows in route.windows), -inf]):
             events.append(Choice("leave", leg, route.releases.get(leg, -inf), None, None))
             events.append(Choice("drive", leg, -inf, None, None))
@@ -37,7 +37,9 @@ def choices(route: Itinerary, found: Schedule) -> list[Choice]:
         return events
     if last is None:
         # With both ends known few labels survive, so they can be kept apart and traced.
-        pinned = replace(route, opens=found.departure, closes=found.departure + found.duration, fixed_start=True)
+        pinned = replace(
+            route, opens=found.departure, closes=found.departure + found.duration, fixed_start=True
+        )
         traced = LabelSearch(pinned, "trace").run() or LabelSearch(pinned, "lenient").run()
         assert traced is not None
         last = traced.last
@@ -47,7 +49,7 @@ def choices(route: Itinerary, found: Schedule) -> list[Choice]:
     return events[::-1]
 
 
-def _offers_choices(route: Itinerary) -> bool:
+def offers_choices(route: Itinerary) -> bool:
     return bool(route.breaks) or route.rest_after is not None or max(map(len, route.windows), default=1) > 1
 
 

@@ -80,7 +80,9 @@ def _replay(route: Itinerary, departure: float, chosen: list[Choice], resumption
             onward = min(route.legs[leg] - (driven or 0.0), start - now)
             now, driven = now + onward, (driven or 0.0) + onward
         label, length = _nature(route, kind, number)
-        events.append(Event(label, number, leg, driven, origin + now, origin + start, origin + (start + length)))
+        events.append(
+            Event(label, number, leg, driven, origin + now, origin + start, origin + (start + length))
+        )
         now = start + length
         if label == "call":
             leg, driven = number + 1, 0.0
@@ -94,7 +96,9 @@ def _replay(route: Itinerary, departure: float, chosen: list[Choice], resumption
     return Timetable(events, spells)
 
 
-def _nature(route: Itinerary, kind: str, number: int) -> tuple[Literal["call", "break", "rest", "end"], float]:
+def _nature(
+    route: Itinerary, kind: str, number: int
+) -> tuple[Literal["call", "break", "rest", "end"], float]:
     if kind == "work":
         return ("call", route.work[number]) if number < len(route.work) else ("end", 0)
     if kind == "rest":

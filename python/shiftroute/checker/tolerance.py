@@ -15,10 +15,11 @@ def exceeds(value: float, limit: float | None) -> bool:
     return limit is not None and value > limit and value - limit > noise(limit) + 1e-12 * abs(limit)
 
 
-def tidy(value: float) -> float:
-    """A whole number as an int, and 0.7 + 0.7 + 0.7 as 2.1."""
-    if type(value) is int or not math.isfinite(value):
+def tidy(value: float, clock: float = 0) -> float:
+    """A whole number as an int, and 0.7 + 0.7 + 0.7 as 2.1. `clock` is the size of what it came from."""
+    if not math.isfinite(value):
         return value
     if value != int(value):
-        value = round(value, 9 if abs(value) < 1e5 else 6)
+        size = max(abs(value), abs(clock))
+        value = round(value, 9 if size < 1e5 else max(14 - int(math.log10(size)), 3))
     return int(value) if value == int(value) else value

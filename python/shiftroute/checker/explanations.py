@@ -1,0 +1,184 @@
+"""The reason code and the sentence for a stop that is left out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from shiftroute.checker.attempts import Attempt, Miss
+from shiftroute.checker.eligibility import Eligible
+from shiftroute.checker.tolerance import tidy
+from shiftroute.checker.wording import Wording, counted, figure, listed, vehicle_name
+from shiftroute.plan import Reason
+from shiftroute.problem import Problem
+
+Explanation: TypeAlias = tuple[Reason, str]
+
+# Where a vehicle would break several rules, the first here is the reason.
+_REASONS: dict[str, Reason] = {
+    "no_road": "unreachable",
+    "capacity": "capacity",
+    "break_load": "capacity",
+    "release": "time_window",
+    "time_window": "time_window",
+    "delivery_window": "time_window",
+    "other_window": "time_window",
+    "hours": "time_window",
+    "break": "time_window",
+    "shift_limit": "shift_limit",
+    "rest": "shift_limit",
+    "max_driving": "route_limit",
+    "max_distance": "route_limit",
+    "max_stops": "route_limit",
+}
+_RANK = {rule: rank for rank, rule in enumerate(_REASONS)}
+_TIME_MISSES = {
+    "release": "leaving {} before the goods are released",
+    "time_window": "{} late for the window",
+    "delivery_window": "{} late for the delivery's window",
+    "other_window": "{} late at another of its stops",
+    "hours": "{} past the end of its hours",
+    "break": "{} late for its break",
+    "shift_limit": "{} over its shift limit",
+    "rest": "{} too long on duty without a rest",
+    "max_driving": "{} over its driving limit",
+}
+
+
+class Explainer:
+    def __init__(self, problem: Problem, *, timed_out: bool) -> None:
+        self._problem, self._timed_out = problem, timed_out
+        self._say = Wording(problem)
+        self._skills = {skill for vehicle in problem.vehicles if vehicle.count for skill in vehicle.skills}
+        self._by_size = np.argsort(-problem._fleet.capacity, axis=0, kind="stable").T
+        self._fleet_size = sum(vehicle.count > 0 for vehicle in problem.vehicles)
+
+    def half_served(self, row: int) -> Explanation:
+        other = self._say.stop(self._problem._columns.partner(row))
+        return "fleet_full", f"The plan serves its {other} but leaves this end out."
+
+    def ineligible(self, row: int, eligible: Eligible, needs: Sequence[float]) -> Explanation:
+        columns = self._problem._columns
+        skills = columns.skill_sets[columns.skill_set[row]]
+        if not self._fleet_size:
+            return "fleet_full", "There are no vehicles."
+        if lacking := skills - self._skills:
+            return "skills", f"Needs {self._say.skills(lacking)}, which no vehicle has."
+        if not eligible.skilled.any():
+            return "skills", f"Needs {self._say.skills(skills)}, which no one vehicle has together."
+        if not eligible.permitted.any():
+            which = f" with {self._say.skills(skills)}" if skills else ""
+            return "skills", f"No vehicle{which} is allowed to serve it."
+        capacity = self._problem._fleet.capacity
+        which = "" if np.count_nonzero(eligible.permitted) == self._fleet_size else " that may serve it"
+        largest = []
+        for dim, (need, ranking) in enumerate(zip(needs, self._by_size, strict=True)):
+            largest.append(
+                ranking.item(0 if eligible.permitted[ranking[0]] else eligible.permitted[ranking].argmax())
+            )
+            if need > (most := capacity.item(largest[-1], dim)):
+                load = f"{figure(need)}{self._say.dimension(dim)}"
+                return "capacity", f"Needs {load}, and the largest vehicle{which} holds {figure(most)}."
+        closest = min(largest, key=lambda index: (1 - capacity[index] / np.maximum(needs, 1e-30)).max())
+        wanted, held = (", ".join(map(figure, load)) for load in (needs, capacity[closest].tolist()))
+        name = vehicle_name(self._problem.vehicles[closest])
+        return (
+            "capacity",
+            f"Needs ({wanted}), and no vehicle{which} holds all of that: {name} holds ({held}).",
+        )
+
+    def barred(self, row: int, attempt: Attempt) -> Explanation:
+        """For a stop that no empty vehicle can serve. The attempt's `route` is the vehicle."""
+        vehicle = self._problem.vehicles[attempt.route]
+        name, say = vehicle_name(vehicle), self._say
+        rule = min((miss.rule for miss in attempt.misses), key=_RANK.__getitem__)
+        if rule == "no_road":
+            return "unreachable", f"There is no road {self._missing_road(row, attempt.route)}."
+        limits = {
+            "shift_limit": (say.length, vehicle.shift_limit),
+            "max_driving": (say.length, vehicle.max_driving),
+            "max_distance": (say.distance, vehicle.max_distance),
+            "max_stops": (figure, vehicle.max_stops),
+        }
+        parts = []
+        for miss in self._in_order(attempt):
+            part = self._miss(row, miss, attempt.exact)
+            if miss.rule in limits:
+                unit, limit = limits[miss.rule]
+                part += f" of {unit(limit or 0)}"
+            elif miss.rule == "hours":
+                part += f" at {say.moment(self._problem._fleet.closes.item(attempt.route))}"
+            parts.append(part)
+        return _REASONS[
+            rule
+        ], f"Even with no other stop, {name} would be {listed(parts)}.{self._times(row, rule)}"
+
+    def crowded_out(self, row: int, attempt: Attempt, name: str) -> Explanation:
+        """For a stop that an empty vehicle could serve. `name` is that of the attempt's route."""
+        prize = self._problem._columns.prize.item(row)
+        cost = ("" if attempt.exact else "at least ") + figure(tidy(attempt.added_cost))
+        if any(miss.rule == "no_road" for miss in attempt.misses):
+            return (
+                "fleet_full",
+                "Every vehicle that could serve it is in use, and no road joins it to their routes.",
+            )
+        if attempt.misses:
+            misses = listed(self._miss(row, miss, attempt.exact) for miss in self._in_order(attempt))
+            return "fleet_full", f"No vehicle has room for it; {name} would come closest, {misses}."
+        if attempt.added_cost >= prize - 1e-6:
+            return (
+                "not_worth_it",
+                f"Its prize is {figure(prize)}, and serving it would add {cost} to the cost of {name}.",
+            )
+        why = "The search ran out of time before trying it" if self._timed_out else "The plan leaves it out"
+        if not attempt.exact:
+            reason: Reason = "fleet_full" if math.isnan(prize) else "not_worth_it"
+            return reason, f"{why}; {name} comes closest, with room only if windows, breaks and rests allow."
+        return "fleet_full", f"{why}, though {name} has room for it at an added cost of {cost}."
+
+    def _in_order(self, attempt: Attempt) -> list[Miss]:
+        return sorted(attempt.misses, key=lambda miss: _RANK[miss.rule])
+
+    def _miss(self, row: int, miss: Miss, exact: bool) -> str:
+        rule, excess, dimension = miss
+        if rule == "capacity":
+            return f"{figure(excess)} over its capacity{self._say.dimension(dimension)}"
+        if rule == "break_load":
+            return f"{figure(excess)} over the load allowed during its break"
+        if rule == "max_distance":
+            return f"{self._say.distance(excess)} over its distance limit"
+        if rule == "max_stops":
+            return f"{counted(excess, 'stop')} over its limit"
+        text = _TIME_MISSES[rule]
+        if rule == "time_window" and row >= self._problem._columns.plain:
+            text = "{} late for the pickup's window"
+        return text.format(("" if exact or rule == "max_driving" else "at least ") + self._say.length(excess))
+
+    def _times(self, row: int, rule: str) -> str:
+        """The stop's own times that bear on a miss, as a further sentence."""
+        columns, moment = self._problem._columns, self._say.moment
+        last = row + (row >= columns.plain)
+        facts = []
+        if rule in ("time_window", "delivery_window"):
+            closes = columns.windows_of(row if rule == "time_window" else last).item(-1)
+            facts.append(f"the window closes at {moment(closes)}")
+        elif rule == "hours" and (opens := columns.windows_of(last).item(0)) > 0:
+            facts.append(f"the window opens at {moment(opens)}")
+        release = max(columns.release.item(row), columns.release.item(last))
+        if _REASONS[rule] == "time_window" and release > 0:
+            facts.append(f"the goods are released at {moment(release)}")
+        return f" T{listed(facts)[1:]}." if facts else ""
+
+    def _missing_road(self, row: int, vehicle: int) -> str:
+        columns, fleet, legs = self._problem._columns, self._problem._fleet, self._problem._legs[vehicle]
+        name = vehicle_name(self._problem.vehicles[vehicle])
+        shipment = row >= columns.plain
+        first, last = columns.place[row], columns.place[row + shipment]
+        if np.isinf(legs.durations(fleet.start[vehicle], first)):
+            return f"to {'the pickup' if shipment else 'it'} from the start of {name}"
+        if shipment and np.isinf(legs.durations(first, last)):
+            return "from the pickup to the delivery"
+        return f"from {'the delivery' if shipment else 'it'} to the end of {name}"

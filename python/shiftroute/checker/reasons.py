@@ -1,0 +1,133 @@
+"""Why each unserved stop is left out.
+
+A reason is the rule that bars a stop even from an empty vehicle, on the one that comes closest. If some
+empty vehicle could serve it, the routes are tried, for the nearest miss. Every vehicle and every gap is
+tried while that is cheap; in a large problem each stop gets a bounded number of the likeliest.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shiftroute.checker.attempts import Attempt, Attempts
+from shiftroute.checker.eligibility import Eligibility
+from shiftroute.checker.explanations import Explainer, Explanation
+from shiftroute.checker.gaps import Gaps
+from shiftroute.checker.journey import BareRoute, Journey, journeys
+from shiftroute.checker.nearby import Nearby
+from shiftroute.checker.screen import Screen
+from shiftroute.checker.wording import vehicle_name
+from shiftroute.plan import RouteArrays
+from shiftroute.problem import Problem
+
+# Pairs of a stop and a vehicle or gap, shared among the stops; and the fewest that any stop gets.
+_PAIRS = 400_000
+_LEAST_WIDTH = 16
+# For exact scheduling; see `Attempts`. An empty vehicle decides the reason, so it gets the most.
+_EFFORT_ON_EMPTY = 400_000
+_EFFORT_ON_ROUTES = 40_000
+_RELOADS_TRIED = 3
+
+
+def reasons(
+    problem: Problem, arrays: RouteArrays, unserved: NDArray[np.intp], *, timed_out: bool
+) -> dict[int, Explanation]:
+    columns = problem._columns
+    explain = Explainer(problem, timed_out=timed_out)
+    left_out = set(unserved.tolist())
+    found: dict[int, Explanation] = {}
+    rows = []
+    for row in unserved.tolist():
+        if row >= columns.plain and columns.partner(row) not in left_out:
+            found[row] = explain.half_served(row)
+        elif columns.kind(row) != "delivery":
+            rows.append(row)
+    screen = Screen(problem)
+    eligibility = Eligibility(problem, screen, np.array(rows, np.intp))
+    for row in rows:
+        if not eligibility(row).able_count:
+            found[row] = explain.ineligible(row, eligibility(row), eligibility.needs[row])
+    alone = _on_empty_vehicles(problem, screen, eligibility, [row for row in rows if row not in found])
+    found |= {row: explain.barred(row, attempt) for row, attempt in alone.items() if attempt.misses}
+    able = {row: attempt.route for row, attempt in alone.items() if not attempt.misses}
+    if able:
+        openings = _Openings(problem, arrays)
+        for row, attempt in openings.closest(screen, eligibility, able).items():
+            found[row] = explain.crowded_out(row, attempt, openings.names[attempt.route])
+    return found | {row + 1: found[row] for row in rows if row >= columns.plain}
+
+
+def _on_empty_vehicles(
+    problem: Problem, screen: Screen, eligibility: Eligibility, rows: Sequence[int]
+) -> dict[int, Attempt]:
+    """An attempt's `route` is here the vehicle."""
+    if not rows:
+        return {}
+    routes: list[BareRoute] = [(index, ()) for index in range(len(problem.vehicles))]
+    gaps = Gaps(problem)
+    for index, journey in enumerate(journeys(problem, routes)):
+        gaps.add(index, journey, 0, cost=0)
+    gaps.finish()
+    attempts = Attempts(problem, screen, routes, gaps, _EFFORT_ON_EMPTY)
+    found = attempts.best(rows, lambda row: eligibility.shortlist(row, _LEAST_WIDTH))
+    doubtful = [row for row in rows if found[row].misses and eligibility(row).able_count > _LEAST_WIDTH]
+    if doubtful and (width := 2 * _PAIRS // len(doubtful)) > _LEAST_WIDTH:
+        for row, attempt in attempts.best(doubtful, lambda row: eligibility.shortlist(row, width)).items():
+            found[row] = min(found[row], attempt) if attempt.exact or attempt.misses else attempt
+    return found
+
+
+class _Openings:
+    """Where a plan could take one more stop: on a route, on an added trip, or on an idle vehicle."""
+
+    def __init__(self, problem: Problem, arrays: RouteArrays) -> None:
+        self._problem = problem
+        vehicles, locked = problem.vehicles, problem._fleet.locked
+        driven: list[BareRoute] = [(v, arrays[r].tolist()) for r, v in enumerate(arrays.vehicle.tolist())]
+        self.names = [
+            vehicle_name(vehicles[v], n) for (v, _), n in zip(driven, arrays.number.tolist(), strict=True)
+        ]
+        self._routes, self._gaps = list(driven), Gaps(problem)
+        self._last_gap = np.zeros(len(vehicles), np.intp)
+        """For each vehicle, a gap that it offers: its idle one's, if it has one."""
+        for route, journey in enumerate(journeys(problem, driven)):
+            self._add(route, journey, min(len(locked[journey.vehicle_index]), len(journey.visits)))
+        costs = self._gaps.route_costs
+        used = Counter(vehicle for vehicle, _ in driven)
+        more: list[tuple[BareRoute, str, float]] = [
+            ((index, [*visits, -1 - reload]), self.names[route], costs[route])
+            for route, (index, visits) in enumerate(driven)
+            for reload in range(min(len(vehicles[index].reloads), _RELOADS_TRIED))
+        ]
+        more += [((i, ()), vehicle_name(v), 0) for i, v in enumerate(vehicles) if used[i] < v.count]
+        for (route_, name, cost), journey in zip(more, journeys(problem, [m[0] for m in more]), strict=True):
+            self._add(len(self._routes), journey, len(journey.visits), cost)
+            self._routes.append(route_)
+            self.names.append(name)
+        self._gaps.finish()
+
+    def _add(self, route: int, journey: Journey, first_leg: int, cost: float | None = None) -> None:
+        self._gaps.add(route, journey, first_leg, cost)
+        self._last_gap[journey.vehicle_index] = len(self._gaps) - 1
+
+    def closest(self, screen: Screen, eligibility: Eligibility, able: dict[int, int]) -> dict[int, Attempt]:
+        """`able` gives, for each stop, a vehicle that could serve it alone."""
+        problem, gaps = self._problem, self._gaps
+        width = max(_PAIRS // len(able), 2 * _LEAST_WIDTH)
+        everywhere, driver = np.arange(len(gaps)), gaps.whole("vehicle")
+        nearby = Nearby(problem, gaps.whole("origin")) if len(gaps) > width else None
+
+        def candidates(row: int) -> NDArray[np.intp]:
+            near = everywhere
+            if nearby is not None:
+                likely = [able[row], *eligibility(row).champions.tolist()]
+                near = np.concatenate(
+                    [nearby(problem._columns.place.item(row), width), self._last_gap[likely]]
+                )
+            return near[eligibility(row).able[driver[near]]]
+
+        return Attempts(problem, screen, self._routes, gaps, _EFFORT_ON_ROUTES).best(list(able), candidates)

@@ -1,0 +1,80 @@
+"""Figures and names as a dispatcher reads them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+
+from shiftroute.problem import Problem, Vehicle
+
+_DAY = 86_400
+
+
+def figure(value: float) -> str:
+    if not math.isfinite(value):
+        return "any amount"
+    return (
+        f"{value:,.0f}"
+        if value == round(value)
+        else f"{value:,.{3 if abs(value) >= 1 else 6}f}".rstrip("0").rstrip(".")
+    )
+
+
+def listed(parts: Iterable[str]) -> str:
+    *most, last = parts
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{figure(count)} {noun}{'' if count == 1 else 's'}"
+
+
+def vehicle_name(vehicle: Vehicle, number: int | None = None) -> str:
+    """As in `Route.name`; a bare number gets the word "vehicle" before it."""
+    name = f"vehicle {vehicle.name}" if str(vehicle.name).isdecimal() else str(vehicle.name)
+    if number is None or (vehicle.count == 1 and number == 1):
+        return name
+    return f"{name} (number {number})" if name != str(vehicle.name) else f"{name} {number}"
+
+
+class Wording:
+    """Minutes and clock times where the problem is known to be in seconds; bare numbers elsewhere."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+
+    def length(self, time: float) -> str:
+        if self._problem._clock == "numbers":
+            return figure(time)
+        if time < 60 or (time < 300 and time % 60):
+            return counted(time if time < 10 else round(time), "second")
+        hours, minutes = divmod(round(time / 60), 60)
+        return " ".join(counted(n, unit) for n, unit in ((hours, "hour"), (minutes, "minute")) if n)
+
+    def moment(self, time: float) -> str:
+        if self._problem._clock == "numbers" or not 0 <= time < 1e11:
+            return figure(time)
+        days, seconds = divmod(round(time), _DAY)
+        clock = f"{seconds // 3600:02}:{seconds // 60 % 60:02}" + (
+            f":{seconds % 60:02}" if seconds % 60 else ""
+        )
+        if self._problem._clock == "dated" or days > 365:
+            return f"{datetime(1970, 1, 1) + timedelta(days):%Y-%m-%d} {clock}"
+        return f"{clock} on day {days + 1}" if days else clock
+
+    def distance(self, distance: float) -> str:
+        if not self._problem._places.geographic:
+            return figure(distance)
+        return f"{figure(distance)} m" if distance < 1000 else f"{figure(round(distance / 1000, 1))} km"
+
+    def dimension(self, dim: int) -> str:
+        return f" in dimension {dim + 1}" if self._problem._columns.dims > 1 else ""
+
+    def stop(self, row: int) -> str:
+        columns = self._problem._columns
+        return f"{columns.kind(row)} {columns.names[row]!r}"
+
+    def skills(self, skills: Iterable[object]) -> str:
+        names = sorted(map(repr, skills))
+        return f"the skill{'s' * (len(names) > 1)} {listed(names)}"
