@@ -1,0 +1,58 @@
+"""Latitudes and longitudes as people type and paste them."""
+
+from __future__ import annotations
+
+import re
+
+from .grid import Cell, cell_text, folded
+from .quantities import CellError
+
+_DECIMAL = r"\d{1,9}(?:[.,]\d+)?"
+_ANGLE = re.compile(
+    rf"([nsew])? ?([-+]?{_DECIMAL}(?:e-\d\d?)?) ?(?:[°o] ?(?:({_DECIMAL}) ?['\u2032] ?"
+    rf"(?:({_DECIMAL}) ?(?:\"|''|\u2032\u2032|\u201d))?)?)? ?([nsew])?"
+)
+_MAP_LINK = re.compile(r"(?:@|[?&](?:q|query|destination|ll)=|^geo:)(-?[\d.]+)(?:,|%2c) ?(-?[\d.]+)")
+NEEDS_COORDINATES = (
+    "shiftroute does not look up addresses: add columns lat and lon in decimal degrees (51.4545, -2.5879), "
+    "from a geocoding service or by right-clicking the place on a web map"
+)
+
+
+def parse_coordinate(cell: Cell, compass: str = "nsew") -> float:
+    """Decimal degrees, or degrees, minutes and seconds. A comma here is never a thousands mark."""
+    if isinstance(cell, float) and abs(cell) < 1e9:
+        return cell
+    match = _ANGLE.fullmatch(folded(cell_text(cell)))
+    if not match:
+        raise CellError("is not a coordinate; write decimal degrees, such as 51.4545")
+    degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in match.group(2, 3, 4))
+    point = match[1] or match[5] or ""
+    if point not in compass:
+        raise CellError("belongs in the other coordinate's column")
+    if max(minutes, seconds) >= 60:
+        raise CellError("has 60 or more minutes or seconds")
+    angle = round(abs(degrees) + minutes / 60 + seconds / 3600, 8) if match[3] else abs(degrees)
+    return -angle if match[2].startswith("-") or point in ("s", "w") else angle
+
+
+def parse_pair(cell: Cell, *, lon_first: bool = False) -> tuple[float, float]:
+    """(lat, lon) from one cell: two numbers, a map link, or a WKT point."""
+    text = folded(cell_text(cell))[:2000]
+    if link := _MAP_LINK.search(text):
+        return parse_coordinate(link[1]), parse_coordinate(link[2])
+    if point := re.fullmatch(r"point ?\( ?(\S+) (\S+?) ?\)", text):
+        return parse_coordinate(point[2]), parse_coordinate(point[1])
+    text = text.strip("()[] ")[:100]
+    readings = set()
+    for divide in re.finditer(r" ?[;/|,] ?| ", text):
+        halves = text[: divide.start()], text[divide.end() :]
+        if re.search(r"[ew](?!-)", halves[0]) or (lon_first and not re.search("[ns]", halves[0])):
+            halves = halves[1], halves[0]
+        try:
+            readings.add((parse_coordinate(halves[0], "ns"), parse_coordinate(halves[1], "ew")))
+        except CellError:
+            continue
+    if len(readings) == 1:
+        return readings.pop()
+    raise CellError("is not a pair of coordinates such as 51.4545, -2.5879; addresses are not looked up")

@@ -1,0 +1,49 @@
+"""What a reader has to tell its user: faults, all at once; doubts, as warnings; and notes for the summary."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+
+from shiftroute.errors import InputError, ShiftrouteWarning
+
+MAX_FAULTS_LISTED = 1000
+
+
+class Findings:
+    def __init__(self) -> None:
+        self.notes: list[str] = []
+        self._doubts: list[str] = []
+        self._faults: list[tuple[str, int, int, str]] = []
+
+    def fault(self, sheet: str, row: int, column: int, message: str) -> None:
+        self._faults.append((sheet, row, column, message))
+        if len(self._faults) > 20 * MAX_FAULTS_LISTED:
+            self.raise_faults()
+
+    def doubt(self, message: str) -> None:
+        self._doubts.append(message)
+
+    def raise_faults(self) -> None:
+        if not self._faults:
+            return
+        sheets = list(dict.fromkeys(fault[0] for fault in self._faults))
+        self._faults.sort(key=lambda fault: (sheets.index(fault[0]), *fault[1:3]))
+        lines = list(dict.fromkeys(fault[3] for fault in self._faults))
+        if len(lines) == 1:
+            raise InputError(lines[0])
+        head = f"{len(lines)} things need mending:"
+        if len(lines) > MAX_FAULTS_LISTED:
+            head = f"more than {MAX_FAULTS_LISTED:,} things need mending; the first are:"
+        raise InputError("\n  ".join([head, *lines[:MAX_FAULTS_LISTED]]))
+
+    def finish(self) -> None:
+        self.raise_faults()
+        for message in dict.fromkeys(self._doubts):
+            warnings.warn(message, ShiftrouteWarning, stacklevel=3)
+
+
+def listed_rows(numbers: Sequence[int]) -> str:
+    shown = ", ".join(map(str, numbers[:20]))
+    more = f" and {len(numbers) - 20:,} more" if len(numbers) > 20 else ""
+    return f"row{'s' * (len(numbers) > 1)} {shown}{more}"

@@ -1,0 +1,203 @@
+"""The sheet of vehicles."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from shiftroute.errors import InputError
+from shiftroute.problem import Break, Costs, Reload, Rest, Vehicle
+
+from .grid import quoted
+from .loads import Load
+from .names import read_names
+from .places import NOWHERE, Places, Point, holds_pairs, read_places, require_places
+from .quantities import UNITS, parse_flag, tidy
+from .stops import StopSheet, read_skills
+from .table import Table
+from .timeline import Span, Timeline
+
+_RATES = {
+    "duration": "cost per hour",
+    "driving": "cost per driving hour",
+    "task": "cost per service hour",
+    "distance": "cost per km",
+    "overtime": "overtime per hour",
+}
+_DURATIONS = ("shift limit", "max driving", "overtime after", "rest after", "rest")
+_NEEDS = {"rest": "rest after", "rest after": "rest", "overtime per hour": "overtime after"}
+
+
+class Scale(NamedTuple):
+    """How the sheet's speeds and distances turn into the travel's."""
+
+    default_kmh: float = 1
+    travel_kmh: float = 1
+    metres: float = 1  # In the travel's unit of distance.
+
+
+def read_fleet_places(table: Table, named: Mapping[str, Point]) -> list[Places]:
+    """Starts, ends and places to reload. `named` holds the rows of stops that could be meant."""
+    # "start" and "end" head times in some sheets and places in others.
+    for times, place in (("from", "location"), ("to", "end location")):
+        for column in table.candidates(times):
+            is_place = any(text.casefold() in named for text in table.texts(column) if not text[:1].isdigit())
+            if is_place or holds_pairs(table, column):
+                table.reassign(column, place)
+    starts, ends, reloads = (read_places(table, role, named) for role in ("", "end", "reload"))
+    if starts.column is None and "depot" in named:
+        starts.points[:] = [named["depot"]] * len(table)
+    else:
+        require_places(starts, '; "anywhere" lets a route begin at its first stop')
+    return [starts, ends, reloads]
+
+
+class FleetSheet:
+    """Reads every cell when made, and builds the vehicles once the sheets are known to have no faults."""
+
+    def __init__(self, table: Table, timeline: Timeline, loads: list[Load], *, has_speed: bool) -> None:
+        self._table, self._timeline, self._loads = table, timeline, loads
+        for column in table.candidates("hours"):  # "8" under "hours" is a length, and "8-17" is not.
+            if all(re.fullmatch(r"[\d.,:]* ?[a-zA-Z]*", text) for text in table.texts(column)):
+                table.reassign(column, "shift limit")
+        self.names = read_names(table, "vehicle")
+        self.types, self._profiles = (table.texts(table.find(name)) for name in ("type", "profile"))
+        self._skills = read_skills(table)
+        self._flags = {name: table.read(table.find(name), parse_flag) for name in ("returns", "fixed start")}
+        self._hours = timeline.read(table, table.find("from"), table.find("to"), table.find("hours"))
+        self._stop_lists = {name: table.lists(name, ";|") for name in ("allowed stops", "locked stops")}
+        self._numbers = self._read_numbers(has_speed)
+        self._breaks = [
+            (
+                table.durations("break", variant),
+                timeline.read(
+                    table, *(table.find(f"break {end}", variant) for end in ("from", "to", "window"))
+                ),
+                table.numbers(table.find("break max load", variant), loads[0].label if loads else ""),
+            )
+            for variant in sorted(
+                table.variants(*(n for n in table.vocabulary.fields if n.startswith("break")))
+            )
+        ]
+        self.priced = any(any(self._numbers[name]) for name in (*_RATES.values(), "fixed cost"))
+        for row in range(len(table)):
+            self._check_together(row)
+        self._extras = table.extras()
+
+    def _read_numbers(self, has_speed: bool) -> dict[str, list[float | None]]:
+        """In seconds and metres, and rates for each of those."""
+        table = self._table
+        numbers = {name: table.durations(name) for name in _DURATIONS}
+        numbers["reload"] = table.durations("reload", yes=True)
+        numbers |= {name: table.numbers(table.find(name), whole=True) for name in ("count", "max stops")}
+        numbers |= {name: table.numbers(table.find(name)) for name in ("fixed cost", "speed factor")}
+        numbers["max distance"] = table.numbers(table.find("max distance"), "m")
+        numbers["speed"] = table.numbers(table.find("speed") if has_speed else None, "km/h")
+        for name in _RATES.values():
+            column, usual = table.find(name), table.vocabulary.fields[name].unit
+            measure, size = UNITS.get(column.unit if column else "", ("", 0))
+            size = size if measure == UNITS[usual][0] else UNITS[usual][1]
+            numbers[name] = [rate and rate / size for rate in table.numbers(column)]
+        return numbers
+
+    def _check_together(self, row: int) -> None:
+        table, numbers = self._table, self._numbers
+        given = {name for name, values in numbers.items() if values[row]}
+        if "rest after" in given and "rest" not in given and self._breaks:
+            lengths, windows, _ = self._breaks[0]
+            if lengths[row] and not windows[row]:  # "break" beside "break after" is a rest.
+                numbers["rest"][row], lengths[row] = lengths[row], None
+                given.add("rest")
+        for name, needed in _NEEDS.items():
+            if name in given and numbers[needed][row] is None:
+                table.fault(row, table.find(name), f'needs "{needed}" as well')
+        for name in ("speed", "speed factor"):
+            if numbers[name][row] == 0:
+                table.fault(row, table.find(name), "must be more than 0")
+        if self._flags["fixed start"][row] and not any(window.opens for window in self._hours[row]):
+            table.fault(row, table.find("fixed start"), 'needs a time under "from"')
+        if len(self._hours[row]) > 1:
+            table.fault(
+                row, self._hours[row][0].column, "has more than one shift; give each a row of its own"
+            )
+        for lengths, windows, max_loads in self._breaks:
+            if windows[row] and lengths[row] is None:
+                table.fault(row, windows[row][0].column, 'needs the length of the break, under "break"')
+            if max_loads[row] is not None and len(self._loads) != 1:
+                table.fault(row, None, '"break max load" needs exactly one kind of load')
+
+    def resolve_stops(self, stops: StopSheet) -> None:
+        for name, lists in self._stop_lists.items():
+            for row, typed in enumerate(lists):
+                rows = [stops.row_named(stop) for stop in typed]
+                lists[row] = [stops.names[found] for found in rows if found is not None]
+                for unknown in (stop for stop, found in zip(typed, rows, strict=True) if found is None):
+                    self._table.fault(row, self._table.find(name), f"no stop is named {quoted(unknown)}")
+
+    def hours(self) -> list[Span]:
+        typed = (hours or self._timeline.whole_day(self._table, row) for row, hours in enumerate(self._hours))
+        return [self._timeline.span(one[0]) if one else (self._timeline.midnight, math.inf) for one in typed]
+
+    def build(self, places: list[Places], scale: Scale) -> list[Vehicle]:
+        vehicles = []
+        for row, hours in enumerate(self.hours()):
+            try:
+                points = [each.points[row] for each in places]
+                vehicles.append(self._vehicle(row, points, hours, scale))
+            except InputError as error:
+                self._table.fault(row, None, str(error))
+        return vehicles
+
+    def _vehicle(self, row: int, points: list[Point | None], hours: Span, scale: Scale) -> Vehicle:
+        number = {name: values[row] for name, values in self._numbers.items()}
+        start, end, depot = (None if (at := point or points[0]) == NOWHERE else at for point in points)
+        capacity = [math.inf if (held := load.capacity[row]) is None else held for load in self._loads]
+        count, max_stops, max_distance = number["count"], number["max stops"], number["max distance"]
+        reloads = number["reload"] is not None or points[2] is not None
+        if reloads and depot is None:
+            raise InputError('it has no start to reload at; give "reload lat" and "reload lon"')
+        return Vehicle(
+            self.names[row],
+            count=1 if count is None else int(count),
+            start=start,
+            end=None if self._flags["returns"][row] is False else end,
+            capacity=capacity if any(map(math.isfinite, capacity)) else None,
+            hours=None if hours == (0, math.inf) else hours,
+            fixed_start=bool(self._flags["fixed start"][row]),
+            shift_limit=number["shift limit"],
+            max_driving=number["max driving"],
+            max_distance=max_distance and max_distance / scale.metres,
+            max_stops=None if max_stops is None else int(max_stops),
+            skills=self._skills[row],
+            allowed=self._stop_lists["allowed stops"][row] or None,
+            locked=self._stop_lists["locked stops"][row],
+            type=self.types[row] or None,
+            profile=self._profiles[row] or None,
+            speed_factor=tidy(
+                (number["speed factor"] or 1) * (number["speed"] or scale.default_kmh) / scale.travel_kmh
+            ),
+            costs=self._costs(row, scale.metres),
+            overtime_after=number["overtime after"],
+            breaks=[
+                Break(length, self._timeline.spans(windows[row], hours), max_load=max_loads[row])
+                for lengths, windows, max_loads in self._breaks
+                if (length := lengths[row])
+            ],
+            rest=Rest(after, number["rest"]) if (after := number["rest after"]) and number["rest"] else None,
+            reloads=[Reload(depot, number["reload"] or 0)] if reloads and depot else (),
+            extra={title: texts[row] for title, texts in self._extras.items() if texts[row]},
+        )
+
+    def _costs(self, row: int, metres: float) -> Costs | None:
+        if not self.priced:
+            return None
+        rates = {key: self._numbers[name][row] or 0 for key, name in _RATES.items()}
+        rates["distance"] *= metres
+        if not (rates["duration"] or rates["driving"] or rates["distance"]):
+            rates["duration"] = 1 / 3600
+            self._table.doubt(
+                "a vehicle with no cost per hour or per km costs 1 per hour, to keep its route short"
+            )
+        return Costs(fixed=self._numbers["fixed cost"][row] or 0, **rates)

@@ -1,0 +1,183 @@
+"""A plan as rows under headers, the same for a driver's sheet and for the flat CSV."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from shiftroute.plan import Plan, Route, Unserved, Visit
+from shiftroute.problem import Stop
+from shiftroute.problem.values import Location
+
+from .delimited import render_delimited
+from .headers import PLAN
+from .quantities import tidy
+from .times import DAY
+
+_DIRECTIONS = "https://www.google.com/maps/dir/?api=1&destination={:.6f}%2C{:.6f}"
+_LAST_DATE = 250_000_000_000  # Seconds; Python's calendar ends soon after.
+
+
+class Time(NamedTuple):
+    seconds: float
+
+
+class Link(NamedTuple):
+    url: str
+
+
+Value = str | float | Time | Link
+Row = dict[str, Value]
+
+
+class PlanTable:
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self._problem = plan, plan.problem
+        self.clock = self._problem._clock
+        self._geographic = self._problem._places.geographic
+        self._has_distance = any(legs.distance is not None for legs in self._problem._legs)
+        self.distance_header = "distance (km)" if self._geographic else "distance"
+        self._wait = "wait" if self.clock == "numbers" else "wait (min)"
+        self._axes = ("lat", "lon") if self._geographic else ("x", "y")
+        self._loads, self._moved = self._amount_headers("load"), self._amount_headers("change")
+        columns = self._problem._columns
+        own = ["order", "kind", "stop", "arrival", self._wait, "start", "departure", "window"]
+        own += self._moved + self._loads + [self.distance_header] * self._has_distance
+        own += ["description"] * bool(columns.descriptions)
+        place = [*self._axes] if self._problem._places.coordinates is not None else []
+        place += ["navigate"] * self._geographic
+        keys = [
+            *self._problem._source.extra_columns,
+            *(key for row in columns.extras.values() for key in row),
+        ]
+        self._extras = _free_headers(list(dict.fromkeys(keys)), own + place)
+        self.own_headers = list(self._extras.values())
+        self.headers = own + self.own_headers + place
+
+    def _amount_headers(self, word: str) -> list[str]:
+        dims = self._problem._columns.dims
+        labels = self._problem._source.details.get("load_labels", ())
+        if len(set(labels)) != dims:
+            labels = [str(dim + 1) if dims > 1 else "" for dim in range(dims)]
+        return [f"{word} ({label})" if label else word for label in labels]
+
+    def route_name(self, route: Route) -> str:
+        """Its usual name, unless that is the name of another vehicle too."""
+        shared = (
+            route.name != str(route.vehicle.name)
+            and self._problem._vehicle_index.find(route.name) is not None
+        )
+        return f"{route.vehicle.name} #{route.number}" if shared else route.name
+
+    def route_rows(self, route: Route) -> Iterator[Row]:
+        order, before = 0, None
+        for visit in route.visits:
+            row: Row = {"kind": visit.kind, "stop": _label(route, visit), **self._times(visit)}
+            if visit.stop is not None and visit.kind in ("stop", "pickup", "delivery"):
+                order += 1
+                row |= {"order": order, **self._about(visit.stop)}
+            if before and visit.load and before != visit.load:
+                changes = (tidy(round(now - then, 9)) for now, then in zip(visit.load, before, strict=True))
+                row.update(zip(self._moved, changes, strict=True))
+            before = visit.load or before
+            row.update(zip(self._loads, (tidy(round(load, 9)) for load in visit.load), strict=False))
+            yield row | {self.distance_header: self.distance(visit.distance), **self._place(visit.location)}
+
+    def unserved_row(self, left: Unserved) -> Row:
+        why: Row = {"kind": left.kind, "reason": left.reason.replace("_", " "), "detail": left.detail}
+        return why | self._about(left.stop) | self._place(left.stop.location)
+
+    def _times(self, visit: Visit) -> Row:
+        if visit.kind in ("start", "end"):
+            key, time = (
+                ("departure", visit.departure) if visit.kind == "start" else ("arrival", visit.arrival)
+            )
+            return {key: self.time(time)}
+        times = {"arrival": visit.arrival, "start": visit.start, "departure": visit.departure}
+        row: Row = {key: self.time(time) for key, time in times.items()}
+        if visit.waiting:
+            row[self._wait] = self.number(
+                visit.waiting if self.clock == "numbers" else round(visit.waiting / 60, 1)
+            )
+        return row
+
+    def _about(self, stop: Stop) -> Row:
+        row: Row = {"stop": str(stop.name), "description": stop.description}
+        row["window"] = "; ".join(self._window(*window) for window in stop.windows)
+        return row | {self._extras[key]: str(value) for key, value in stop.extra.items() if value is not None}
+
+    def _window(self, opens: float, closes: float) -> str:
+        first, last = (self.text(self.time(time)) for time in (opens, closes))
+        if math.isinf(closes) or math.isinf(opens):
+            return f"after {first}" if math.isinf(closes) else f"before {last}"
+        if self.clock == "dated" and opens // DAY == closes // DAY:
+            last = str(last).rpartition(" ")[2]
+        return f"{first} to {last}"
+
+    def _place(self, location: Location | None) -> Row:
+        known = self._problem._places.coordinates
+        if location is None or known is None:
+            return {}
+        point = location if isinstance(location, tuple) else known[location].tolist()
+        row: Row = dict(zip(self._axes, point, strict=True))
+        return row | {"navigate": Link(_DIRECTIONS.format(*point))} if self._geographic else row
+
+    def time(self, seconds: float) -> Value:
+        return (
+            Time(seconds) if self.clock != "numbers" and 0 <= seconds < _LAST_DATE else self.number(seconds)
+        )
+
+    def distance(self, distance: float) -> Value:
+        return self.number(round(distance / 1000, 1) if self._geographic else distance)
+
+    @staticmethod
+    def number(number: float) -> Value:
+        return tidy(round(number, 6)) if math.isfinite(number) else "no road"
+
+    def text(self, value: Value) -> str | float:
+        if isinstance(value, Time):
+            minutes = int(value.seconds // 60)
+            if self.clock == "dated":
+                return (dt.datetime(1970, 1, 1) + dt.timedelta(minutes=minutes)).isoformat(" ", "minutes")
+            return f"{minutes // 60:02}:{minutes % 60:02}"
+        return value.url if isinstance(value, Link) else value
+
+
+def _label(route: Route, visit: Visit) -> str:
+    if visit.kind == "reload" and len(route.vehicle.reloads) > 1:
+        return f"reload {visit._index + 1}"
+    if visit.kind == "break":
+        pause = route.vehicle.breaks[visit._index]
+        return pause.description or ("" if pause.name is None else str(pause.name))
+    return ""
+
+
+def _free_headers(keys: list[str], taken: list[str]) -> dict[str, str]:
+    """The user's headers, changed only where they would be mistaken for ours."""
+    headers, used = {}, {*taken, "detail"}
+    for key in keys:
+        header = key
+        while header in used or ((column := PLAN.column(0, header)).field and column.rank == 0):
+            header = f"your {header}"
+        used.add(header)
+        headers[key] = header
+    return headers
+
+
+def render_csv(plan: Plan, *, separator: str = ",") -> bytes:
+    """Every visit of every route, then the unserved stops, which have no vehicle."""
+    table = PlanTable(plan)
+    headers = ["vehicle", *table.headers, "reason", "detail"]
+
+    def rows() -> Iterator[list[str | float]]:
+        yield [*headers]
+        for route in plan.routes:
+            name = table.route_name(route)
+            for row in table.route_rows(route):
+                yield [name, *(table.text(row.get(header, "")) for header in headers[1:])]
+        for row in map(table.unserved_row, plan.unserved):
+            yield [table.text(row.get(header, "")) for header in headers]
+
+    return render_delimited(rows(), separator)

@@ -1,0 +1,129 @@
+"""A problem from a sheet of stops and a sheet of vehicles."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from shiftroute.errors import InputError
+from shiftroute.formats.files import PathLike, same_file
+from shiftroute.problem import Problem, Source
+from shiftroute.travel.base import Travel
+from shiftroute.travel.euclidean import Euclidean
+from shiftroute.travel.straight_line import StraightLine
+
+from .findings import Findings, listed_rows
+from .fleet import FleetSheet, Scale, read_fleet_places
+from .grid import folded, quoted
+from .headers import FLEET, STOPS
+from .loads import read_loads
+from .opening import choose_sheet, read_grids
+from .places import Places, check_geography, metres_per_unit, read_places, require_places
+from .stops import StopSheet
+from .table import Table
+from .timeline import Timeline
+
+_Travels = Travel | Mapping[str, Travel]
+
+
+def read_problem(path: PathLike, *, fleet: PathLike | None = None, travel: _Travels | None = None) -> Problem:
+    findings, timeline = Findings(), Timeline()
+    stop_table, fleet_table = _open_tables(path, fleet, findings)
+    stop_places, fleet_places = _read_places(stop_table, fleet_table)
+    chosen, scale = _choose_travel(travel, stop_places, fleet_places)
+    loads = read_loads(stop_table, fleet_table)
+    vehicle_sheet = FleetSheet(fleet_table, timeline, loads, has_speed=scale != Scale())
+    stop_sheet = StopSheet(stop_table, timeline, loads, vehicle_sheet.types)
+    vehicle_sheet.resolve_stops(stop_sheet)
+    if any(stop_sheet.prizes) and not vehicle_sheet.priced:
+        stop_table.doubt('a prize counts as that many seconds of work, as the fleet has no "cost per hour"')
+    timeline.settle()
+    findings.raise_faults()
+
+    hours = vehicle_sheet.hours()
+    working = min(opens for opens, _ in hours), max(closes for _, closes in hours)
+    vehicles = vehicle_sheet.build(fleet_places, scale)
+    stops, shipments = stop_sheet.build(stop_places.points, working)
+    timeline.report()
+    findings.finish()
+    try:
+        problem = Problem(stops, vehicles, chosen, shipments=shipments, name=Path(path).stem)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    source = Source(
+        format="sheets",
+        notes=tuple(sorted(findings.notes, key=lambda note: not note.startswith(f"{stop_table.grid}:"))),
+        clock="dated" if timeline.dated else "clock",
+        extra_columns=tuple(stop_sheet.extras),
+        details={"load_labels": tuple(load.label for load in loads)},
+    )
+    return problem._with_source(source)
+
+
+def _open_tables(path: PathLike, fleet: PathLike | None, findings: Findings) -> tuple[Table, Table]:
+    grids = read_grids(path)
+    stops = choose_sheet(grids, STOPS)
+    if stops is None and len(grids) == 1 and choose_sheet(grids, FLEET):
+        raise InputError(
+            f"{path}: its headers are those of a fleet; name the stops first, and this after --fleet"
+        )
+    stops = stops or grids[0]
+    apart = fleet is not None and not same_file(path, fleet)
+    others = read_grids(fleet) if fleet is not None and apart else [g for g in grids if g is not stops]
+    vehicles = choose_sheet(others, FLEET) or (others[0] if apart else None)
+    stop_table = Table(stops, STOPS, findings)
+    if vehicles is None:
+        raise InputError(
+            f'{path}: no vehicles. Name their file with --fleet (fleet= in Python), or add a sheet "fleet"; '
+            "`shiftroute template` writes a workbook to start from"
+        )
+    tables = stop_table, Table(vehicles, FLEET, findings)
+    for table in tables:
+        if not len(table):
+            raise InputError(f"{table.grid}: has no rows below its headers")
+    unread = [quoted(g.sheet) for g in grids + others if g.sheet and g is not stops and g is not vehicles]
+    if unread:
+        findings.notes.append(f"sheets not read: {', '.join(dict.fromkeys(unread))}")
+    return tables
+
+
+def _read_places(stops: Table, fleet: Table) -> tuple[Places, list[Places]]:
+    """A row of the stops that vehicles name as their start or end is a depot, and no stop."""
+    places = read_places(stops)
+    require_places(places)
+    names = [folded(name) for name in stops.texts(stops.find("name"))]
+    named = {name: point for name, point in zip(names, places.points, strict=True) if name and point}
+    fleet_places = read_fleet_places(fleet, named)
+    meant = {folded(text) for each in fleet_places if each.by_name for text in fleet.texts(each.column)}
+    meant = (meant if fleet_places[0].column else meant | {"depot"}) & set(named)
+    if meant:
+        depots = [number for number, name in zip(stops.row_numbers, names, strict=True) if name in meant]
+        stops.note(f"{listed_rows(depots)} read as a depot, not as a stop")
+        kept = [row for row, name in enumerate(names) if name not in meant]
+        stops.keep(kept)
+        places.points[:] = [places.points[row] for row in kept]
+    return places, [
+        each._replace(flat=places.flat) if each.by_name or not each.column else each for each in fleet_places
+    ]
+
+
+def _choose_travel(given: _Travels | None, stops: Places, fleet: list[Places]) -> tuple[_Travels, Scale]:
+    sources = list(given.values()) if isinstance(given, Mapping) else [given] if given else []
+    if not all(isinstance(source, Travel) and source._size is None for source in sources):
+        raise InputError(
+            "a spreadsheet gives coordinates: its travel is StraightLine, Euclidean, Roads or Osrm"
+        )
+    if given and not any(source._geographic for source in sources):
+        return given, Scale()
+    metres = metres_per_unit([stops, *fleet], on_roads=bool(given))
+    usual = StraightLine()
+    if not given:
+        note = (
+            f"travel is estimated by straight lines, at {usual.speed_kmh} km/h unless a vehicle has a speed"
+        )
+        stops.table.findings.notes.append(note)
+    if metres is not None:
+        return Euclidean(), Scale(usual.speed_kmh, 3.6 * metres, metres)
+    check_geography(stops, fleet)
+    travel = given or usual
+    return travel, Scale(travel.speed_kmh, travel.speed_kmh) if isinstance(travel, StraightLine) else Scale()

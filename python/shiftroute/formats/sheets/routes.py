@@ -1,0 +1,157 @@
+"""Reads a plan back from the flat CSV or the drivers' sheets, after a dispatcher has moved its rows."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from collections.abc import Sequence
+from functools import cached_property
+from typing import cast
+
+from shiftroute.errors import InputError
+from shiftroute.formats.files import PathLike
+from shiftroute.plan import NamedRoute
+from shiftroute.problem import Problem, Step
+from shiftroute.problem.columns import StopKind
+from shiftroute.problem.values import Name
+from shiftroute.problem.vehicle import StepLike
+
+from .delimited import unguarded
+from .findings import Findings
+from .grid import Cell, Grid, cell_text, folded, quoted
+from .headers import PLAN, find_header
+from .opening import read_grids
+from .quantities import CellError
+from .table import Table
+from .times import parse_moment
+
+_WORKED_OUT = {"start", "end", "break", "rest"}
+
+
+class _Spellings:
+    """Finds a name that was retyped in another case, or that a spreadsheet took for a number."""
+
+    def __init__(self, names: Sequence[Name]) -> None:
+        self._names = names
+
+    @cached_property
+    def _exact(self) -> dict[str, Name]:
+        return {str(name): name for name in self._names}
+
+    @cached_property
+    def _loose(self) -> dict[str, set[Name]]:
+        found: dict[str, set[Name]] = {}
+        for name in self._names:
+            found.setdefault(_loosely(str(name)), set()).add(name)
+        return found
+
+    def find(self, text: str) -> Name | None:
+        if text in self._exact:
+            return self._exact[text]
+        alike = self._loose.get(_loosely(text), set())
+        return next(iter(alike)) if len(alike) == 1 else None
+
+
+def _loosely(text: str) -> str:
+    return re.sub(r"^0+(?=\d+$)", "", folded(text.replace("\0", "")))
+
+
+def read_routes(path: PathLike, problem: Problem) -> list[NamedRoute]:
+    findings, grids = Findings(), read_grids(path)
+    stops, vehicles = _Spellings(problem._columns.names), _Spellings([v.name for v in problem.vehicles])
+    routes, is_plan = [], False
+    for grid in grids:
+        found = {column.field.name for column in find_header(grid, PLAN)[1] if column.field}
+        is_plan |= {"stop", "reason"} <= found
+        if "stop" not in found or ("reason" in found and not found & {"vehicle", "arrival"}):
+            continue
+        table = Table(grid, PLAN, findings)
+        if "kind" in found:  # Written by us: a "driver" or "customer" column is the user's own.
+            for column in [column for column in table.columns if column.field and column.rank]:
+                table.reassign(column, None)
+        if (groups := _rows_by_vehicle(table, vehicles)) is not None:
+            is_plan = True
+            reader = _RouteReader(table, stops)
+            routes += [reader.route(*vehicle, rows) for vehicle, rows in groups.items()]
+    if not is_plan:
+        raise InputError(f'{path}: is not a plan; it needs the columns "vehicle" and "stop"')
+    findings.finish()
+    return routes
+
+
+def _typed(grid: Grid, cell: Cell) -> str:
+    if not isinstance(cell, str):
+        return cell_text(cell)
+    return cell if grid.sheet is not None else unguarded(cell)
+
+
+def _rows_by_vehicle(table: Table, vehicles: _Spellings) -> dict[tuple[Name, int | None], list[int]] | None:
+    grid, column = table.grid, table.find("vehicle")
+    if column is None:
+        # A driver's sheet is headed by its vehicle, since a tab cannot hold every name.
+        heading = next((row[0] for row in grid.rows[: table.header_row] if row and row[0] != ""), grid.sheet)
+        is_route = table.find("kind") or table.find("order") or len(table.columns) == 1
+        return (
+            {_vehicle(vehicles, _typed(grid, heading)): [*range(len(table))]}
+            if heading and is_route
+            else None
+        )
+    groups: dict[tuple[Name, int | None], list[int]] = {}
+    for row, cell in enumerate(table.cells(column)):
+        if cell_text(cell):
+            groups.setdefault(_vehicle(vehicles, _typed(grid, cell)), []).append(row)
+    return groups
+
+
+def _vehicle(vehicles: _Spellings, text: str) -> tuple[Name, int | None]:
+    if (name := vehicles.find(text)) is not None:
+        return name, None
+    numbered = re.fullmatch(r"(.*?) ?#?([1-9]\d{0,8}) *", text, re.DOTALL) if len(text) < 2000 else None
+    if numbered and (name := vehicles.find(numbered[1])) is not None:
+        return name, int(numbered[2])
+    return text, None
+
+
+class _RouteReader:
+    def __init__(self, table: Table, stops: _Spellings) -> None:
+        self._table, self._stops, self._column = table, stops, table.find("stop")
+        cells = table.cells(self._column) if self._column else [""] * len(table)
+        self._names = [_typed(table.grid, cell) for cell in cells]
+        self._kinds = [folded(kind) for kind in table.texts(table.find("kind"))]
+        self._orders, self._arrivals = (table.texts(table.find(name)) for name in ("order", "arrival"))
+
+    def route(self, vehicle: Name, number: int | None, rows: list[int]) -> NamedRoute:
+        where = self._table.place(rows[0] if rows else None, None)
+        steps: list[StepLike] = []
+        unknown = []
+        for row in rows:
+            kind, text = self._kinds[row], self._names[row]
+            name = self._stops.find(text)
+            reload = re.fullmatch(r"reload(?: ([1-9]\d{0,5}))?", folded(text))
+            if kind == "reload" or (reload and not kind and name is None):
+                steps.append(Step(int(reload[1] or 1) - 1 if reload else 0, "reload"))
+            elif kind in _WORKED_OUT or (name is None and not text.strip() and not kind):
+                continue
+            elif kind not in ("", "stop", "pickup", "delivery"):
+                cause = f"{quoted(kind)} is not a kind of visit; write stop, pickup, delivery or reload"
+                self._table.fault(row, self._table.find("kind"), cause)
+            elif name is None:
+                unknown.append(row)
+                steps.append(text.strip())
+            else:
+                steps.append(Step(name, cast("StopKind", kind)) if kind else name)
+        self._doubt_renumbering(rows)
+        return NamedRoute(
+            vehicle, steps, number, self._table.place(unknown[0], self._column) if unknown else where
+        )
+
+    def _doubt_renumbering(self, rows: list[int]) -> None:
+        """Moved rows take their times along. Numbers out of order beside times in order were retyped."""
+        rows = [row for row in rows if self._orders[row]]
+        with contextlib.suppress(CellError, ValueError):
+            orders = [float(self._orders[row].replace(",", ".")) for row in rows]
+            times = [parse_moment(self._arrivals[row]).seconds or 0 for row in rows if self._arrivals[row]]
+            if orders != sorted(orders) and times == sorted(times):
+                self._table.doubt(
+                    "stops are visited in the order of the rows; sort by the order column to use it"
+                )

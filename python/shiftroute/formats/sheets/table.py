@@ -1,0 +1,274 @@
+"""A sheet under its headers, read a column at a time. A bad cell is recorded and reading goes on."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import TypeVar
+
+from shiftroute.errors import InputError
+
+from .findings import Findings, listed_rows
+from .grid import MAX_CELLS, Cell, Grid, cell_text, column_letters, folded, quoted
+from .headers import Column, Vocabulary, find_header
+from .quantities import UNITS, CellError, converted, decimal_marks, parse_quantity
+from .times import parse_duration
+from .workbook import NO_VALUE
+
+T = TypeVar("T")
+
+_DASHES = {"", "-", "--"}
+_NOT_GIVEN = {"n/a", "na", "null", "none", "nan"}
+_FAILED = re.compile(r"#(?:n/a|ref!|value!|div/0!|name\?|num!|null!|spill!|calc!|error!)")
+_TOTAL = re.compile(r"(?:grand |sub ?)?(?:totals?|sum|summe|gesamt|totale|totaal):?")
+_UNIT_NAMES = {"min": "minutes", "h": "hours", "km": "kilometres"}
+
+
+class Table:
+    """Rows are counted from 0 among the rows of data; `row_numbers` has the numbers that the user sees."""
+
+    def __init__(self, grid: Grid, vocabulary: Vocabulary, findings: Findings) -> None:
+        self.grid, self.vocabulary, self.findings = grid, vocabulary, findings
+        self.header_row, self.columns = find_header(grid, vocabulary)
+        if not self.columns:
+            examples = ", ".join(list(vocabulary.fields)[:3])
+            empty = not any(cell_text(cell) for row in grid.rows for cell in row)
+            raise InputError(
+                f"{grid}: " + ("is empty" if empty else f"has no row of headers, such as {examples}")
+            )
+        self._rows: list[list[Cell]] = []
+        self.row_numbers: list[int] = []
+        self._used: dict[int, str] = {}
+        self._assumed: dict[int, str] = {}
+        self._gather_rows()
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def _gather_rows(self) -> None:
+        width = len(self.columns)
+        if width * len(self.grid.rows) > MAX_CELLS:
+            raise InputError(f"{self.grid}: past the limit of {MAX_CELLS:,} cells")
+        skipped, header = [], self.grid.rows[self.header_row]
+        for number, row in enumerate(self.grid.rows[self.header_row + 1 :], self.header_row + 2):
+            first = next((text for cell in row if (text := cell_text(cell))), "")
+            if not first:
+                continue
+            if row == header or self._is_decoration(first, row):
+                skipped.append(number)
+                continue
+            self._rows.append(row + [""] * (width - len(row)))
+            self.row_numbers.append(number)
+            if len(row) > width and any(map(cell_text, row[width:])):
+                cause = "has more cells than the header; put quotes around text that holds the separator"
+                self.fault(len(self._rows) - 1, None, cause)
+        if skipped:
+            self.doubt(f"{listed_rows(skipped)} skipped as a total, remark, rule or repeated header")
+
+    def _is_decoration(self, first: str, row: list[Cell]) -> bool:
+        if first[0] in "#-=_*":
+            texts = [text for cell in row if (text := cell_text(cell))]
+            remark = first.startswith("# ") and not any(re.match(r"-?\d", text) for text in texts)
+            return remark or not "".join(texts).strip("-=_*+: ")
+        if not _TOTAL.fullmatch(first.lower()):
+            return False
+        # A filling station can be called Total, but it has a place.
+        names = ("lat", "location", "x", "kind", "stop")
+        places = [row[c.index] for c in self.columns[: len(row)] if c.field and c.field.name in names]
+        return not any(cell_text(cell) and not _sums_degrees(cell) for cell in places)
+
+    def keep(self, rows: Sequence[int]) -> None:
+        self._rows = [self._rows[row] for row in rows]
+        self.row_numbers = [self.row_numbers[row] for row in rows]
+
+    def candidates(self, name: str) -> list[Column]:
+        found = [column for column in self.columns if column.field and column.field.name == name]
+        return sorted(found, key=lambda column: column.rank)
+
+    def reassign(self, column: Column, name: str | None) -> None:
+        """For a header that only its cells can explain."""
+        self.columns[column.index] = replace(column, field=self.vocabulary.fields[name] if name else None)
+
+    def variants(self, *names: str) -> list[str]:
+        return list(dict.fromkeys(c.variant for c in self.columns if c.field and c.field.name in names))
+
+    def find(self, name: str, variant: str = "") -> Column | None:
+        """The column for a field, which from now on counts as used."""
+        found = [column for column in self.candidates(name) if column.variant == variant]
+        found = [column for column in found if any(self.texts(column))] or found
+        if not found:
+            return None
+        best = found[0]
+        for rival in found[1:] if name != "name" else ():
+            both = f"{self.label(best)} and {self.label(rival)} could both be {name}"
+            if best.rank == 0 < rival.rank or self.cells(best) == self.cells(rival):
+                self.doubt(f"{both}; the first is used")
+            else:
+                self.fault(None, None, f"{both}; rename or delete one")
+        self._used.setdefault(best.index, f"{name} {variant}".strip())
+        return best
+
+    def cells(self, column: Column) -> list[Cell]:
+        return [row[column.index] for row in self._rows]
+
+    def texts(self, column: Column | None) -> list[str]:
+        return [cell_text(row[column.index]) for row in self._rows] if column else [""] * len(self)
+
+    def read(
+        self, column: Column | None, parse: Callable[[Cell], T], *, strict: bool = False
+    ) -> list[T | None]:
+        """None for an empty or bad cell. Unless `strict`, "n/a" and its like count as empty."""
+        if column is None:
+            return [None] * len(self)
+        values: list[T | None] = []
+        seen: dict[tuple[type, Cell], T | None] = {}
+        not_given = []
+        for row, cell in enumerate(self.cells(column)):
+            key = type(cell), cell
+            if key not in seen:
+                word = folded(cell) if isinstance(cell, str) else "?"
+                try:
+                    if word in _NOT_GIVEN and not strict:
+                        not_given.append(self.row_numbers[row])
+                    elif cell == NO_VALUE:
+                        raise CellError(
+                            "is a formula with no saved value; open the workbook and save it again"
+                        )
+                    elif _FAILED.fullmatch(word):
+                        raise CellError("is the error of a formula")
+                    else:
+                        seen[key] = None if word in _DASHES else parse(cell)
+                except CellError as error:
+                    self.fault(row, column, f"{quoted(cell_text(cell))} {error}")
+            values.append(seen.get(key))
+        if not_given:
+            self.doubt(f"{self.label(column)} is taken as empty in {listed_rows(not_given)}")
+        return values
+
+    def numbers(self, column: Column | None, unit: str = "", *, whole: bool = False) -> list[float | None]:
+        """In `unit`; a bare number is in the header's unit, or else the field's."""
+        if column is None or column.field is None:
+            return [None] * len(self)
+        decimal, bare_unit = self._decimal_mark(column), column.unit or column.field.unit or unit
+
+        def parse(cell: Cell) -> float:
+            number, typed = parse_quantity(cell, decimal)
+            if number < 0 or (whole and number % 1):
+                raise CellError("is negative" if number < 0 else "is not a whole number")
+            if not typed and not column.unit:
+                self._assume_unit(column)
+            return converted(number, typed or bare_unit, unit or bare_unit)
+
+        return self.read(column, parse, strict=True)
+
+    def durations(self, name: str, variant: str = "", *, yes: bool = False) -> list[float | None]:
+        """Seconds. With `yes`, a cell may also say yes, for no time at all, or no."""
+        column = self.find(name, variant)
+        if column is None or column.field is None:
+            return [None] * len(self)
+        unit, decimal = column.unit or column.field.unit, self._decimal_mark(column)
+        unit = "min" if unit == "m" else unit
+        if UNITS.get(unit, "?")[0] != "time":
+            self.fault(None, column, f"{unit} is not a unit of time; write (s), (min) or (h)")
+            return [None] * len(self)
+
+        def parse(cell: Cell) -> float | None:
+            if yes and (word := folded(cell_text(cell))) in ("yes", "y", "true", "no", "n", "false"):
+                return 0 if word[0] in "yt" else None
+            seconds, bare = parse_duration(cell, unit, decimal)
+            if bare and not column.unit:
+                self._assume_unit(column)
+                if seconds > 24 * 3600:
+                    self.doubt(
+                        f"{self.label(column)} is read in {_UNIT_NAMES[unit]}, which makes more than a day"
+                    )
+            return seconds
+
+        return self.read(column, parse, strict=True)
+
+    def _assume_unit(self, column: Column) -> None:
+        if column.field and column.field.unit in _UNIT_NAMES:
+            self._assumed[column.index] = _UNIT_NAMES[column.field.unit]
+
+    def _decimal_mark(self, column: Column) -> str | None:
+        """The column's own cells decide between 1,250 and 1.250; failing that, the rest of the sheet."""
+        cells = {cell for cell in self.cells(column) if isinstance(cell, str)}
+        doubtful = sorted(
+            cell for cell in cells if re.search(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,])", cell)
+        )
+        if not doubtful:
+            return None
+        own = decimal_marks(cells)
+        marks = own or self._sheet_marks
+        if len(marks) != 1:
+            return None
+        (mark,) = marks
+        if grouped := [cell for cell in doubtful if mark not in cell and not own]:
+            self.doubt(
+                f"{self.label(column)}: {quoted(grouped[0])} is read as thousands; decimals use {mark}"
+            )
+        return mark
+
+    @cached_property
+    def _sheet_marks(self) -> set[str]:
+        numeric = [c for c in self.columns if c.field and c.field.name not in ("name", "from", "to", "date")]
+        cells = [row[column.index] for row in self._rows[:1000] for column in numeric]
+        points = (
+            {"."} if any(isinstance(cell, str) and re.search(r"\d\.\d{4}", cell) for cell in cells) else set()
+        )
+        return decimal_marks(cells) | points
+
+    def lists(self, name: str, dividers: str) -> list[list[str]]:
+        def split(cell: Cell) -> list[str]:
+            return [part.strip() for part in re.split(f"[{dividers}\r\n]", cell_text(cell)) if part.strip()]
+
+        return [parts or [] for parts in self.read(self.find(name), split)]
+
+    def extras(self) -> dict[str, list[str]]:
+        """The user's own columns, which ride along to the drivers' sheets. To be called last."""
+        extras: dict[str, list[str]] = {}
+        for column in self.columns:
+            if column.index in self._used or not any(texts := self.texts(column)):
+                continue
+            letters = column_letters(column.index)
+            title = " ".join(column.header.split()) or f"column {letters}"
+            extras[f"{title} ({letters})" if title in extras else title] = texts
+            if not column.field and len(extras) < 200 and (meant := self.vocabulary.resembled(column.header)):
+                self.doubt(
+                    f'{self.label(column)} is not used in planning; if it means "{meant}", call it that'
+                )
+        used = []
+        for index, meaning in sorted(self._used.items()):
+            header = " ".join(self.columns[index].header.split())
+            meaning += f" (bare numbers are {self._assumed[index]})" if index in self._assumed else ""
+            is_plain = self.columns[index].rank == 0 and folded(header).startswith(meaning.split()[0])
+            used.append(header if is_plain and index not in self._assumed else f"{header} as {meaning}")
+        self.note(f"used {', '.join(used)}")
+        if extras:
+            self.note(f"ignored in planning, and copied to the plan: {', '.join(extras)}")
+        return extras
+
+    def label(self, column: Column) -> str:
+        return f"column {column_letters(column.index)} {quoted(column.header)}"
+
+    def place(self, row: int | None, column: Column | None) -> str:
+        at_row = "" if row is None else f", row {self.row_numbers[row]}"
+        return f"{self.grid}{at_row}" + (f", {self.label(column)}" if column else "")
+
+    def fault(self, row: int | None, column: Column | None, cause: str) -> None:
+        number = 0 if row is None else self.row_numbers[row]
+        message = f"{self.place(row, column)}: {cause}"
+        self.findings.fault(str(self.grid), number, column.index if column else -1, message)
+
+    def doubt(self, message: str) -> None:
+        self.findings.doubt(f"{self.grid}: {message}")
+
+    def note(self, message: str) -> None:
+        self.findings.notes.append(f"{self.grid}: {message}")
+
+
+def _sums_degrees(cell: Cell) -> bool:
+    text = cell_text(cell)
+    return bool(_TOTAL.fullmatch(text.lower()) or re.match(r"-?[1-9]\d{2,}(?:[.,]\d+)?$", text))
