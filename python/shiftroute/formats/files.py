@@ -8,6 +8,7 @@ import os
 import re
 import stat
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 
 from shiftroute.errors import InputError, OutputError, ShiftrouteWarning
@@ -48,6 +49,31 @@ def read_bytes(path: PathLike, *, limit: int = MAX_FILE_BYTES) -> bytes:
         raise
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read: {_cause(error)}") from None
+
+
+def read_head(path: PathLike, size: int) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            return file.read(size)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {_cause(error)}") from None
+
+
+@contextlib.contextmanager
+def rereadable(path: PathLike) -> Iterator[PathLike]:
+    """The path itself or, for a pipe, a file that holds what came through it."""
+    if not is_stream(path):
+        yield path
+        return
+    import tempfile
+
+    with tempfile.TemporaryDirectory() as folder:
+        held = Path(folder, Path(path).name)
+        write_bytes(held, read_bytes(path))
+        try:
+            yield held
+        except InputError as error:
+            raise InputError(str(error).replace(str(held), str(path))) from None
 
 
 def read_text(path: PathLike, *, limit: int = MAX_FILE_BYTES) -> str:

@@ -1,0 +1,5 @@
+import sys
+
+from shiftroute.cli import main
+
+sys.exit(main())

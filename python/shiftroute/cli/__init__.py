@@ -1,0 +1,57 @@
+"""The command line: flags to calls, and errors to exit codes."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import warnings
+from collections.abc import Sequence
+
+import shiftroute
+from shiftroute.cli import terminal
+from shiftroute.cli.arguments import build_parser
+from shiftroute.errors import ServiceError, ShiftrouteError, ShiftrouteWarning
+
+_BAD_INPUT, _SERVICE_FAILED, _INTERRUPTED = 2, 3, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = build_parser()
+    args = parser.parse_args(argv)
+    if not args.version and args.command is None:
+        terminal.draw(parser.format_help())
+        return _BAD_INPUT
+    try:
+        return _run(args)
+    except ShiftrouteError as error:
+        terminal.tell("error", error)
+        return _SERVICE_FAILED if isinstance(error, ServiceError) else _BAD_INPUT
+    except MemoryError:
+        terminal.tell("error", "there is not enough memory for this problem")
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        terminal.tell("interrupted", "stopped before the work was done")
+        return _INTERRUPTED
+
+
+def _run(args: argparse.Namespace) -> int:
+    if args.version:
+        terminal.show([f"shiftroute {shiftroute.__version__}"])
+        return 0
+    # Nothing here needs linear algebra, and OpenBLAS would start a busy thread for each core as NumPy loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from shiftroute.cli import commands
+
+    told: set[str] = set()
+
+    def tell_once(message: Warning | str, *_: object, **__: object) -> None:
+        if str(message) not in told:
+            told.add(str(message))
+            terminal.tell("warning", message)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", ShiftrouteWarning)
+        warnings.showwarning = tell_once  # type: ignore[assignment]
+        return {"solve": commands.solve, "check": commands.check, "template": commands.template}[
+            args.command
+        ](args)

@@ -1,0 +1,124 @@
+"""The commands and their flags. Nothing heavy is imported here, so that --help is quick."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from collections.abc import Callable
+
+_EXIT_CODES = """exit codes:
+  0  a plan was written; for check, it keeps every rule
+  1  check found a broken rule
+  2  bad input or flags, or an output that cannot be written
+  3  the road service or the cluster failed"""
+
+_EXAMPLES = """examples:
+  shiftroute template day.xlsx
+  shiftroute solve day.xlsx -o plan.html -o plan.xlsx
+  shiftroute solve stops.csv --fleet fleet.csv --roads region.osm.pbf -o plan.html
+  shiftroute solve day.vrp --objective duration --time-limit 3 -o day.sol
+  shiftroute check day.vrp day.sol --objective duration"""
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="shiftroute",
+        description="Plans routes for fleets whose drivers work limited shifts.",
+        epilog=f"{_EXAMPLES}\n\n{_EXIT_CODES}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="store_true", help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+
+    solve = command("solve", "plan the routes of a problem")
+    _add_problem(solve)
+    _add_outputs(solve)
+    _add_search(solve)
+
+    check = command("check", "show the timetable, cost and broken rules of any plan")
+    _add_problem(check)
+    check.add_argument("plan", metavar="PLAN", help="the plan: .sol, .json, or a spreadsheet")
+    _add_outputs(check)
+
+    template = command("template", "write a filled-in workbook to start from")
+    template.add_argument("file", nargs="?", metavar="FILE", help="where to write it (default: day.xlsx)")
+    template.add_argument("-o", "--output", metavar="FILE", help="the same as FILE")
+    return parser
+
+
+def _add_problem(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", metavar="FILE", help="the problem: a spreadsheet, VROOM JSON, VRPLIB, Solomon, or Li and Lim"
+    )
+    group = parser.add_argument_group("reading the problem")
+    group.add_argument("--fleet", metavar="FILE", help="a spreadsheet of vehicles, if FILE has only stops")
+    source = group.add_mutually_exclusive_group()
+    source.add_argument("--roads", metavar="EXTRACT", help="road times from an OpenStreetMap extract")
+    source.add_argument("--osrm", metavar="URL", help="road times from an OSRM server")
+    group.add_argument(
+        "--objective",
+        choices=["duration", "distance"],
+        help="what to minimise (default: distance for benchmark files, else the file's own costs)",
+    )
+    group.add_argument(
+        "--round",
+        dest="rounding",
+        choices=["round", "trunc", "dimacs", "exact"],
+        help="for benchmark files: to the nearest, down, x10 and down, or x1000 and to the nearest",
+    )
+
+
+def _add_outputs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        dest="outputs",
+        action="append",
+        default=[],
+        metavar="OUT",
+        help="write the plan as .html, .xlsx, .csv, .json, .geojson or .sol; may be repeated",
+    )
+
+
+def _add_search(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the search")
+    group.add_argument(
+        "--time-limit", type=_seconds, metavar="S", help="seconds to search (default: by the problem's size)"
+    )
+    group.add_argument(
+        "--iterations",
+        type=_whole(0, 2**62),
+        metavar="N",
+        help="stop after N iterations, for a repeatable plan",
+    )
+    group.add_argument("--threads", type=_whole(1, 1024), metavar="N", help="default: every core")
+    group.add_argument("--seed", type=_whole(0, 2**63 - 1), metavar="N", help="another seed, another plan")
+    group.add_argument("--start-from", metavar="PLAN", help="carry on from an earlier plan")
+    group.add_argument("--cluster", metavar="ADDRESS", help="search on the workers of this Dask scheduler")
+
+
+def _seconds(text: str) -> float:
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = math.nan
+    if not 0 < seconds < math.inf:
+        raise argparse.ArgumentTypeError(f"expected seconds above 0, such as 2.5, not {text!r}")
+    return seconds
+
+
+def _whole(least: int, most: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        try:
+            number = int(text)
+        except ValueError:
+            number = least - 1
+        if not least <= number <= most:
+            raise argparse.ArgumentTypeError(f"expected a whole number from {least} to {most}, not {text!r}")
+        return number
+
+    return parse

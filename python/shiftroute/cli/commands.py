@@ -1,0 +1,113 @@
+"""What each command calls. Each returns its exit code."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import shlex
+from typing import Any
+
+import shiftroute as sr
+from shiftroute import formats
+from shiftroute.cli import summary, terminal
+from shiftroute.cli.outputs import Autosave, check_outputs, check_replacing, write_outputs
+from shiftroute.cli.progress_bar import ProgressBar
+from shiftroute.cli.signals import StopSignals
+from shiftroute.formats import files
+
+
+def solve(args: argparse.Namespace) -> int:
+    with StopSignals() as signals:
+        check_outputs(args.outputs, [args.file, args.fleet, args.roads])
+        if args.start_from is not None and not files.is_stream(args.start_from):
+            files.read_head(args.start_from, 1)  # Before the road times, which can take minutes.
+        problem = _read(args)
+        if args.start_from is not None:
+            check_replacing(args.outputs, args.start_from, problem)
+        plan = _search(problem, args, signals)
+        _deliver(plan, args.outputs, timetables=not args.outputs)
+    return 0
+
+
+def check(args: argparse.Namespace) -> int:
+    with StopSignals():
+        check_outputs(args.outputs, [args.file, args.plan, args.fleet, args.roads])
+        plan = sr.check(_read(args), args.plan)
+        _deliver(plan, args.outputs, timetables=True, verdict=True)
+    return 0 if plan.valid else 1
+
+
+def template(args: argparse.Namespace) -> int:
+    if args.file and args.output:
+        raise sr.InputError("name the template once, either as FILE or with -o")
+    path = args.file or args.output or "day.xlsx"
+    formats.write_template(path)
+    command = f"shiftroute solve {shlex.quote(path)} -o plan.html"
+    terminal.show([f"Wrote {path}. Put in your own stops and vehicles, then run: {command}"])
+    return 0
+
+
+def _read(args: argparse.Namespace) -> sr.Problem:
+    travel: sr.Roads | sr.Osrm | None = None
+    if args.roads is not None:
+        travel = sr.Roads(args.roads)
+    elif args.osrm is not None:
+        travel = sr.Osrm(args.osrm)
+    return sr.read(
+        args.file, objective=args.objective, rounding=args.rounding, fleet=args.fleet, travel=travel
+    )
+
+
+def _search(problem: sr.Problem, args: argparse.Namespace, signals: StopSignals) -> sr.Plan:
+    flags = ("time_limit", "iterations", "threads", "seed", "start_from")
+    options: dict[str, Any] = {flag: value for flag in flags if (value := getattr(args, flag)) is not None}
+    bar, autosave = ProgressBar(), Autosave(args.outputs, len(problem._columns))
+    latest: sr.Progress | None = None
+    plan: sr.Plan | None = None
+
+    def watch(progress: sr.Progress) -> None:
+        nonlocal latest
+        latest = progress
+        bar.update(progress.fraction, f"cost {progress.cost:,.0f}, {progress.unserved:,} unserved")
+        autosave.offer(progress)
+
+    try:
+        with contextlib.ExitStack() as stack:
+            stack.callback(bar.clear)
+            if args.cluster is not None:
+                from shiftroute.solver.cluster import connect
+
+                options["executor"] = stack.enter_context(connect(args.cluster))
+            plan = sr.solve(problem, progress=watch, **options)
+            signals.hold()
+    except KeyboardInterrupt as interruption:
+        signals.hold()
+        if isinstance(interruption, sr.Interrupted):
+            plan = interruption.plan
+        elif plan is None:
+            if latest is None:
+                raise
+            plan = latest.plan
+        terminal.tell("interrupted", "this is the best plan so far")
+    return plan
+
+
+def _deliver(plan: sr.Plan, outputs: list[str], *, timetables: bool, verdict: bool = False) -> None:
+    """Files come first, so that no trouble with stdout can cost the plan."""
+    written, failures = write_outputs(plan, outputs)
+    lines = summary.describe(plan, timetables=timetables)
+    if verdict or not plan.valid:
+        lines += ["", *summary.verdict(plan)]
+    if written:
+        lines += ["", f"Wrote {', '.join(written)}"]
+    elif not outputs and not verdict:
+        lines += [
+            "",
+            "No file was written. To keep the plan, add -o plan.html, -o plan.xlsx or -o plan.json.",
+        ]
+    try:
+        terminal.show(lines)
+    except sr.OutputError as error:
+        failures.append(str(error))
+    if failures:
+        raise sr.OutputError("\n".join(failures))

@@ -1,0 +1,85 @@
+"""The files that a run writes: checked before the search, saved during it, and written after it."""
+
+from __future__ import annotations
+
+import math
+import time
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+
+import shiftroute as sr
+from shiftroute import formats
+from shiftroute.formats import files
+
+_LEAST_PAUSE = 10.0
+_WORK_PER_SAVING = 25
+_SAVING_SECONDS_PER_STOP = 3e-5  # A guess, until the first saving has been timed.
+
+
+def check_outputs(outputs: Sequence[str], inputs: Iterable[str | None]) -> None:
+    sources = [source for source in inputs if source]
+    for output in outputs:
+        for source in sources:
+            if files.same_file(output, source):
+                raise sr.OutputError(f"{output}: would overwrite the input {source}; choose another name")
+        formats.check_plan_path(output)
+
+
+def check_replacing(outputs: Sequence[str], earlier: str, problem: sr.Problem) -> None:
+    """The plan to start from may be replaced only if it is just what this problem would have saved.
+
+    The search then returns none worse, and no stop, note or edit of the user's goes with the file.
+    """
+    for output in outputs:
+        if not files.same_file(output, earlier):
+            continue
+        try:
+            plan = sr.check(problem, earlier)
+            harmless = plan.valid and formats.render_plan(plan, output) == files.read_bytes(earlier)
+        except sr.InputError:
+            harmless = False
+        if not harmless:
+            raise sr.OutputError(
+                f"{output}: would overwrite the plan to start from, which may hold edits or belong to "
+                "an earlier problem; choose another name"
+            )
+
+
+def write_outputs(plan: sr.Plan, outputs: Iterable[str]) -> tuple[list[str], list[str]]:
+    """Tries every output, whichever fails. Returns the paths written, and the failures' messages."""
+    written, failures = [], []
+    for output in dict.fromkeys(outputs):
+        try:
+            plan.write(output)
+            written.append(output)
+        except sr.ShiftrouteError as error:
+            failures.append(str(error))
+    return written, failures
+
+
+class Autosave:
+    """Saves a long run's best plan as it improves, for about 4% of the time at most."""
+
+    def __init__(
+        self, outputs: Iterable[str], stops: int, clock: Callable[[], float] = time.monotonic
+    ) -> None:
+        self._outputs = [output for output in outputs if not files.is_stream(output)]
+        self._clock = clock
+        self._began = self._saved_at = clock()
+        self._saving_takes = stops * _SAVING_SECONDS_PER_STOP * len(self._outputs)
+        self._saved: tuple[float, float] = (math.inf, math.inf)
+
+    def offer(self, progress: sr.Progress) -> None:
+        now, standing = self._clock(), (progress.unserved, progress.cost)
+        due = now - self._saved_at >= max(_LEAST_PAUSE, _WORK_PER_SAVING * self._saving_takes)
+        # A saving that ran past the end would break the time limit.
+        fits = (now - self._began) * (1 - progress.fraction) > 2 * self._saving_takes * progress.fraction
+        if not (self._outputs and due and fits) or standing == self._saved:
+            return
+        _, failures = write_outputs(progress.plan, self._outputs)
+        for failure in failures:
+            warnings.warn(f"the search goes on unsaved: {failure}", sr.ShiftrouteWarning, stacklevel=2)
+        self._saved_at = self._clock()
+        self._saving_takes = self._saved_at - now
+        if not failures:
+            self._saved = standing

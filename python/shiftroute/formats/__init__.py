@@ -1,0 +1,138 @@
+"""Files in and out. Each format's module is imported only when a file needs it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from shiftroute.errors import InputError, OutputError
+from shiftroute.formats import files
+from shiftroute.formats.detection import detect_format
+from shiftroute.formats.files import PathLike
+
+if TYPE_CHECKING:
+    from shiftroute.formats.scoring import Objective
+    from shiftroute.plan import NamedRoute, Plan
+    from shiftroute.problem import Problem
+    from shiftroute.travel.base import Travel
+    from shiftroute.travel.euclidean import Rounding
+
+_BENCHMARKS = ("vrplib", "solomon", "li_lim")
+_PLAN_WRITERS = {
+    ".html": ("report", "render_page"),
+    ".htm": ("report", "render_page"),
+    ".xlsx": ("formats.sheets", "render_workbook"),
+    ".csv": ("formats.sheets", "render_csv"),
+    ".json": ("formats.vroom", "render_plan"),
+    ".geojson": ("formats.geojson", "render_plan"),
+    ".sol": ("formats.sol", "render_plan"),
+}
+
+
+def read(
+    path: PathLike,
+    *,
+    objective: Objective | None = None,
+    rounding: Rounding | None = None,
+    fleet: PathLike | None = None,
+    travel: Travel | None = None,
+) -> Problem:
+    """The problem in a spreadsheet, or in a VROOM JSON, VRPLIB, Solomon, or Li and Lim file.
+
+    `objective` replaces the vehicles' cost rates. `rounding` is for the three benchmark formats, `fleet` is
+    a spreadsheet of vehicles, and `travel` gives the times between a file's coordinates.
+    """
+    from shiftroute.formats import scoring
+
+    _require_path(path)
+    if objective not in (None, "duration", "distance"):
+        raise InputError(f"objective must be 'duration' or 'distance', not {objective!r}")
+    if rounding not in (None, *scoring.ROUNDINGS):
+        raise InputError(f"rounding must be one of {', '.join(scoring.ROUNDINGS)}, not {rounding!r}")
+    with files.rereadable(path) as file:
+        name = detect_format(file)
+        if name == "sol":
+            raise InputError(f"{path}: this is a plan, where a problem is needed")
+        if fleet is not None and name != "sheets":
+            raise InputError(f"{path}: has its own vehicles; a fleet file goes with a spreadsheet of stops")
+        if travel is not None and name in _BENCHMARKS:
+            raise InputError(f"{path}: has its own travel times; roads are for spreadsheets and JSON")
+        if rounding is not None and name not in _BENCHMARKS:
+            raise InputError(f"{path}: a rounding applies only to VRPLIB, Solomon, and Li and Lim files")
+        reader = import_module(f"shiftroute.formats.{name}").read_problem
+        problem: Problem
+        if name in _BENCHMARKS:
+            problem = reader(file, objective=objective, rounding=rounding)
+            return problem
+        problem = reader(file, travel=travel, **({} if fleet is None else {"fleet": _require_path(fleet)}))
+        try:
+            return scoring.with_objective(problem, objective) if objective else problem
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+
+
+def read_routes(path: PathLike, problem: Problem) -> Sequence[NamedRoute]:
+    """The routes of a plan in a .sol, JSON or spreadsheet file."""
+    if Path(path).suffix.lower() in (".html", ".htm", ".geojson"):
+        raise InputError(f"{path}: a plan can be read back from .json, .xlsx, .csv or .sol only")
+    with files.rereadable(path) as file:
+        name = detect_format(file)
+        if name in _BENCHMARKS:
+            raise InputError(f"{path}: this is a problem, where a plan is needed")
+        routes: Sequence[NamedRoute] = import_module(f"shiftroute.formats.{name}").read_routes(file, problem)
+        return routes
+
+
+def check_plan_path(path: PathLike) -> None:
+    """Raises what `write_plan` would about the path, before there is a plan to lose."""
+    _plan_writer(path)
+    files.check_writable(path)
+
+
+def render_plan(plan: Plan, path: PathLike) -> bytes:
+    """What `write_plan` would put in a file of this name."""
+    module, function = _plan_writer(path)
+    try:
+        content: str | bytes = getattr(import_module(f"shiftroute.{module}"), function)(plan)
+    except OutputError as error:
+        raise OutputError(f"{path}: {error}") from None
+    return content.encode(errors="backslashreplace") if isinstance(content, str) else content
+
+
+def write_plan(plan: Plan, path: PathLike) -> None:
+    files.write_bytes(path, render_plan(plan, path))
+
+
+def write_problem(problem: Problem, path: PathLike) -> None:
+    if Path(_require_path(path)).suffix.lower() != ".json":
+        raise OutputError(f"{path}: a problem is written as JSON, so the name must end in .json")
+    from shiftroute.formats.vroom import render_problem
+
+    files.write_bytes(path, render_problem(problem))
+
+
+def write_template(path: PathLike) -> None:
+    if Path(path).suffix.lower() != ".xlsx":
+        raise OutputError(f"{path}: the template is a workbook, so the name must end in .xlsx")
+    if Path(path).exists():
+        raise OutputError(f"{path}: already exists; choose another name, or remove it first")
+    from shiftroute.formats.sheets import render_template
+
+    files.write_bytes(path, render_template())
+
+
+def _plan_writer(path: PathLike) -> tuple[str, str]:
+    suffix = Path(_require_path(path)).suffix.lower()
+    if suffix not in _PLAN_WRITERS:
+        known = ", ".join(key for key in _PLAN_WRITERS if key != ".htm")
+        raise OutputError(f"{path}: the suffix picks a plan's format, and must be one of {known}")
+    return _PLAN_WRITERS[suffix]
+
+
+def _require_path(path: PathLike) -> PathLike:
+    if not isinstance(path, (str, os.PathLike)):
+        raise InputError(f"expected a file's path, not {type(path).__name__}")
+    return path
