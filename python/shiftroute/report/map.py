@@ -1,0 +1,111 @@
+"""What the page's map shows: places, the lines of routes, and a background."""
+
+from __future__ import annotations
+
+import html
+import math
+import os
+from typing import Any
+
+import numpy as np
+
+from shiftroute.errors import InputError
+from shiftroute.plan import Plan
+from shiftroute.problem.columns import Floats
+from shiftroute.report.units import round_step
+from shiftroute.travel import polyline
+from shiftroute.travel.road_travel import RoadTravel
+
+_OSM_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+_OSM_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
+_PLANE_SIDE = 100  # Plain coordinates of any size are drawn in a square of this side.
+
+
+class Chart:
+    """Numbers the places that the plan touches, which may be few of a matrix's."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._places = plan.problem._places
+        used = [visit._place for route in plan.routes for visit in route.visits]
+        used += plan.problem._columns.place[plan._unserved_rows].tolist()
+        shown = [] if self._places.coordinates is None else sorted(set(used) - {-1})
+        self._numbers = {place: number for number, place in enumerate(shown)}
+
+    def point(self, place: int) -> int | None:
+        return self._numbers.get(place)
+
+    def link(self, place: int) -> str:
+        """Directions in the maps application of a driver's phone."""
+        if place < 0 or not self._places.geographic or self._places.coordinates is None:
+            return ""
+        latitude, longitude = self._places.coordinates[place]
+        return f"https://www.google.com/maps/dir/?api=1&destination={latitude:.6f},{longitude:.6f}"
+
+    def data(self) -> dict[str, Any] | None:
+        if self._places.coordinates is None or not self._numbers:
+            return None
+        points = self._places.coordinates[list(self._numbers)]
+        geographic = self._places.geographic
+        routes, problem = self._plan.routes, self._plan.problem
+        lines = [points[[self._numbers[v._place] for v in route.visits if v._place >= 0]] for route in routes]
+        travels = dict(zip((vehicle.name for vehicle in problem.vehicles), problem._travels, strict=True))
+        by_road = [travels[r.vehicle.name]._geometry(line) for r, line in zip(routes, lines, strict=True)]
+        lines = [line if road is None else road for line, road in zip(lines, by_road, strict=True)]
+        roads = next((travel for travel in problem._travels if isinstance(travel, RoadTravel)), None)
+        streets = roads._streets(np.concatenate([points, *lines])) if roads else []
+        depots = {v._place for route in routes for v in route.visits if v.kind in ("start", "end", "reload")}
+        frame = np.array([points.min(axis=0), points.max(axis=0)])
+
+        def encoded(line: Floats) -> str:
+            return polyline.encode(_unwrapped(line, frame) if geographic else _on_plane(line, frame), 6)
+
+        return {
+            "geographic": geographic,
+            "points": encoded(points),
+            "depots": sorted(self._numbers[place] for place in depots if place >= 0),
+            "lines": [encoded(line) for line in lines],
+            "streets": [encoded(street) for street in streets],
+            "grid": [] if geographic else _grid(frame),
+            "credit": _OSM_CREDIT if roads else "",
+            "tiles": _tiles() if geographic else None,
+        }
+
+
+def _tiles() -> dict[str, Any] | None:
+    url = os.environ.get("SHIFTROUTE_TILES") or _OSM_TILES
+    if url.lower() == "none":
+        return None
+    if not url.startswith(("http://", "https://")) or not all(part in url for part in ("{z}", "{x}", "y}")):
+        raise InputError(f"SHIFTROUTE_TILES must be 'none' or an address like {_OSM_TILES}, not {url!r}")
+    credit = html.escape(os.environ.get("SHIFTROUTE_TILES_CREDIT", "")) or _OSM_CREDIT
+    return {"url": url, "credit": credit, "needsReferer": "tile.openstreetmap.org/" in url}
+
+
+def _unwrapped(line: Floats, frame: Floats) -> Floats:
+    """Keeps a plan that straddles the 180th meridian in one piece."""
+    if frame[0, 1] > -150 or frame[1, 1] < 150:
+        return line
+    return np.column_stack([line[:, 0], line[:, 1] % 360])
+
+
+def _on_plane(line: Floats, frame: Floats) -> Floats:
+    """Leaflet takes y first."""
+    return np.asarray((line - frame[0])[:, ::-1] / _side(frame) * _PLANE_SIDE)
+
+
+def _side(frame: Floats) -> float:
+    return float(np.ptp(frame, axis=0).max()) or 1.0
+
+
+def _grid(frame: Floats) -> list[dict[str, Any]]:
+    """Lines at round values of x and y. Each has its label at its first end."""
+    step = round_step(max(_side(frame) / 8, float(np.abs(frame).max()) * 1e-9, 1e-300))
+    low, high = frame[0] - _side(frame) / 30, frame[1] + _side(frame) / 30
+    lines = []
+    for axis in (0, 1):
+        for k in range(math.ceil(low[axis] / step), math.floor(high[axis] / step) + 1):
+            ends = np.array([low, high])
+            ends[:, axis] = k * step
+            lines.append({"ends": _on_plane(ends, frame).round(4).tolist(), "label": f"{k * step:.10g}"})
+    return lines

@@ -1,0 +1,97 @@
+"""A plan's numbers as a dispatcher reads them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from shiftroute.plan import Plan
+from shiftroute.problem.values import Clock, Window
+
+_DAY = 86_400
+_EPOCH = datetime(1970, 1, 1)
+_DATES = (1e8, 2e11)  # Seconds. Less is no timestamp in use, and more is past the calendar's end.
+_CLOCK_STEPS = (60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, _DAY)
+_UNKNOWN = "\N{EM DASH}"
+
+
+def figure(value: float) -> str:
+    if not math.isfinite(value):
+        return _UNKNOWN
+    return f"{value:.3g}" if 0 < abs(value) < 1 else f"{value + 0.0:,.2f}".rstrip("0").rstrip(".")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def round_step(least: float) -> float:
+    """The smallest of 1, 2, 5, 10, 20 and so on, or of their tenths, that is at least this."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(power * factor for factor in (1, 2, 5, 10, 20) if power * factor >= least)
+
+
+@dataclass(frozen=True)
+class Units:
+    clock: Clock
+    metres: bool
+    midnight: float
+    """The one that begins the plan's first day."""
+
+    @classmethod
+    def of(cls, plan: Plan) -> Units:
+        first = min((route.departure for route in plan.routes if math.isfinite(route.departure)), default=0)
+        clock = plan.problem._clock
+        if clock == "clock" and first >= _DATES[0]:
+            clock = "dated"
+        if clock == "dated" and abs(first) > _DATES[1]:
+            clock = "numbers"
+        metres = plan.problem._places.geographic or plan.problem._source.format == "vroom"
+        return cls(clock, metres, first // _DAY * _DAY if clock == "dated" else 0)
+
+    @property
+    def day(self) -> str:
+        if self.clock != "dated" or self.midnight == 0:
+            return ""
+        return f"{_EPOCH + timedelta(seconds=max(self.midnight, -6e10)):%A %d %B %Y}"
+
+    def time(self, value: float) -> str:
+        if self.clock == "numbers" or not math.isfinite(value):
+            return figure(value)
+        days, minutes = divmod(math.floor((value - self.midnight) / 60 + 0.5), 1440)
+        return f"{minutes // 60:02}:{minutes % 60:02}" + (f" {days:+}d" if days else "")
+
+    def window(self, window: Window) -> str:
+        opens, closes = window
+        if closes == math.inf:
+            return f"from {self.time(opens)}"
+        return (
+            f"by {self.time(closes)}"
+            if opens == -math.inf
+            else f"{self.time(opens)}\N{EN DASH}{self.time(closes)}"
+        )
+
+    def duration(self, value: float) -> str:
+        if self.clock == "numbers" or not math.isfinite(value):
+            return figure(value)
+        if 0.5 <= value < 59.5:
+            return f"{value:.0f} s"
+        hours, minutes = divmod(math.floor(value / 60 + 0.5), 60)
+        if not hours:
+            return f"{minutes} min"
+        return f"{hours:,} h {minutes:02}" if minutes else f"{hours:,} h"
+
+    def distance(self, value: float) -> str:
+        if not self.metres or not math.isfinite(value):
+            return figure(value)
+        return f"{value:.0f} m" if value < 999.5 else f"{value / 1000:,.{int(value < 1e6)}f} km"
+
+    def load(self, amounts: Iterable[float]) -> str:
+        return " / ".join(figure(round(amount, 9)) for amount in amounts)
+
+    def tick_step(self, least: float) -> float:
+        if self.clock == "numbers":
+            return max(round_step(least), 0.01)
+        return next((step for step in _CLOCK_STEPS if step >= least), round_step(least / _DAY) * _DAY)
