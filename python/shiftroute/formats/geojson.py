@@ -1,0 +1,84 @@
+"""A plan as GeoJSON (RFC 7946): a line for each route, and a point for each visit and unserved stop."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from shiftroute.errors import OutputError
+from shiftroute.formats.route_lines import corners, road_line
+from shiftroute.formats.vroom.layout import Block, Rows, rendered
+from shiftroute.formats.vroom.sites import file_pairs
+from shiftroute.plan import Plan, Route
+from shiftroute.problem import Problem, Stop
+
+_ROUTE_KEYS = ("departure", "arrival", "duration", "driving", "waiting", "service", "distance", "cost")
+_VISIT_KEYS = ("arrival", "waiting", "start", "departure", "load")
+
+
+def check_problem(problem: Problem) -> None:
+    """Raises what `render_plan` would, before there is a plan to lose."""
+    if problem._places.coordinates is None:
+        raise OutputError("GeoJSON needs coordinates, and this problem has only a matrix")
+
+
+def render_plan(plan: Plan) -> bytes:
+    """Plain x and y are written as they are, which map tools show with no base map."""
+    check_problem(plan.problem)
+    places = plan.problem._places
+    assert places.coordinates is not None
+    pairs = file_pairs(places.coordinates, places.geographic)
+    features = Rows(_line(plan, position) for position in range(len(plan.routes)))
+    for route in plan.routes:
+        features += [_feature("Point", pairs[place], properties) for place, properties in _visits(route)]
+    for left_out in plan.unserved:
+        properties = {"kind": "unserved", "reason": left_out.reason, "detail": left_out.detail}
+        place = plan.problem._columns.place[left_out._index]
+        features.append(_feature("Point", pairs[place], _with_stop(properties, left_out.stop)))
+    return rendered(Block(type="FeatureCollection", features=features))
+
+
+def _feature(shape: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "type": "Feature",
+        "geometry": {"type": shape, "coordinates": coordinates},
+        "properties": properties,
+    }
+
+
+def _line(plan: Plan, position: int) -> dict[str, Any]:
+    route, points = plan.routes[position], road_line(plan, position)
+    if points is None or not len(points):
+        points = corners(plan, position)
+    assert points is not None
+    # A LineString needs two positions, even for one stop on a route with no fixed ends.
+    points = np.repeat(points, 2, axis=0) if len(points) == 1 else points
+    properties = {"kind": "route", "vehicle": route.name, "stops": len(route.stops)}
+    properties |= {key: getattr(route, key) for key in _ROUTE_KEYS}
+    return _feature("LineString", file_pairs(points, plan.problem._places.geographic), properties)
+
+
+def _visits(route: Route) -> Iterator[tuple[int, dict[str, Any]]]:
+    placed = (visit for visit in route.visits if visit._place >= 0)
+    served = 0
+    for visit in placed:
+        properties: dict[str, Any] = {"kind": visit.kind, "vehicle": route.name}
+        properties |= {key: getattr(visit, key) for key in _VISIT_KEYS}
+        if visit.stop is not None:
+            served += 1
+            properties = _with_stop(properties | {"order": served}, visit.stop)
+        yield visit._place, properties
+
+
+def _with_stop(properties: dict[str, Any], stop: Stop) -> dict[str, Any]:
+    """Flat, as map tools want. A user's column that clashes with one of ours gets a prefix."""
+    result = (
+        {"name": stop.name} | properties | ({"description": stop.description} if stop.description else {})
+    )
+    for key, value in stop.extra.items():
+        while key in result:
+            key = f"extra_{key}"
+        result[key] = value
+    return result

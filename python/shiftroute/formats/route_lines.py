@@ -1,0 +1,29 @@
+"""The line that a route draws on a map."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from shiftroute.plan import Plan
+from shiftroute.problem.columns import Floats
+
+
+def corners(plan: Plan, route: int) -> Floats | None:
+    """The coordinates of its start, visits and end, or None if the problem has none."""
+    problem, vehicle = plan.problem, plan._arrays.vehicle.item(route)
+    fleet, coordinates = problem._fleet, problem._places.coordinates
+    if coordinates is None:
+        return None
+    visits = [
+        fleet.reload_places[vehicle][-1 - visit] if visit < 0 else problem._columns.place.item(visit)
+        for visit in plan._arrays[route].tolist()
+    ]
+    places = np.array([fleet.start[vehicle], *visits, fleet.end[vehicle]])
+    return np.asarray(coordinates[places[places >= 0]])
+
+
+def road_line(plan: Plan, route: int) -> Floats | None:
+    """(latitude, longitude) along the roads, where the route's travel knows them."""
+    points = corners(plan, route) if plan.problem._places.geographic else None
+    travel = plan.problem._travels[plan._arrays.vehicle.item(route)]
+    return None if points is None else travel._geometry(points)

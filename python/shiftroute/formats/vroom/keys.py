@@ -1,0 +1,146 @@
+"""Fits plain JSON values to the schema: says where a value is wrong, and warns of unknown keys."""
+
+from __future__ import annotations
+
+import difflib
+import re
+import warnings
+from collections.abc import Collection
+from functools import cache
+from typing import Any, TypeVar, get_args
+
+import msgspec
+
+from shiftroute.errors import InputError, ShiftrouteWarning
+from shiftroute.formats.files import PathLike
+
+Shape = TypeVar("Shape", bound=msgspec.Struct)
+
+_MOST_WARNINGS = 20
+_OTHER_NAMES = {
+    "demand": "delivery",
+    "duration": "service",
+    "hours": "time_window",
+    "max_driving": "max_travel_time",
+    "max_duration": "shift_limit",
+    "max_stops": "max_tasks",
+    "name": "description",
+    "stops": "jobs",
+}
+_PLAIN_WORDS = {
+    "int": "a whole number",
+    "float": "a number",
+    "str": "text",
+    "bool": "true or false",
+    "array": "a list",
+    "object": "an object",
+}
+
+
+def fitted(document: dict[str, Any], shape: type[Shape], path: PathLike, *, warn: bool = True) -> Shape:
+    """A key that holds null counts as left out, and 3.0 as 3."""
+    try:
+        return msgspec.convert(document, shape)
+    except msgspec.ValidationError:
+        unknown: dict[tuple[type, str], list[str]] = {}
+        _tidy(document, shape, "", unknown)
+    if warn:
+        _warn_of(unknown, path)
+    try:
+        return msgspec.convert(document, shape)
+    except msgspec.ValidationError as error:
+        raise InputError(_explained(str(error), document)) from None
+
+
+@cache
+def _fields(shape: type[msgspec.Struct]) -> dict[str, tuple[type[msgspec.Struct], bool] | None]:
+    """For a key that holds entries: their shape, and whether they come in an object by name."""
+    result: dict[str, tuple[type[msgspec.Struct], bool] | None] = {}
+    for field in msgspec.structs.fields(shape):
+        result[field.name], kinds, by_name = None, [field.type], False
+        while kinds:
+            kind = kinds.pop()
+            by_name |= getattr(kind, "__origin__", None) is dict
+            kinds += get_args(kind)
+            if hasattr(kind, "__struct_fields__"):
+                result[field.name] = kind, by_name
+    return result
+
+
+def _tidy(
+    entry: Any, shape: type[msgspec.Struct], where: str, unknown: dict[tuple[type, str], list[str]]
+) -> None:
+    if not isinstance(entry, dict):
+        return
+    fields = _fields(shape)
+    for key, value in list(entry.items()):
+        if key not in fields:
+            unknown.setdefault((shape, key), []).append(where)
+            del entry[key]
+        elif value is None:
+            del entry[key]
+        elif type(value) is float and value.is_integer() and abs(value) < 2**53:
+            entry[key] = int(value)
+        elif nested := fields[key]:
+            inner, by_name = nested
+            here = f"{where}.{key}" if where else key
+            if isinstance(value, list):
+                for position, item in enumerate(value):
+                    _tidy(item, inner, f"{here}[{position}]", unknown)
+            elif by_name and isinstance(value, dict):
+                for name, item in value.items():
+                    _tidy(item, inner, f"{here}.{name}", unknown)
+            else:
+                _tidy(value, inner, here, unknown)
+
+
+def _warn_of(unknown: dict[tuple[Any, str], list[str]], path: PathLike) -> None:
+    messages = []
+    for (shape, key), places in list(unknown.items())[:_MOST_WARNINGS]:
+        where = f"in {places[0]}" if places[0] else "at the top"
+        more = f" and {len(places) - 1:,} more" if len(places) > 1 else ""
+        likely = _likely_spelling(key, _fields(shape))
+        hint = f"; did you mean {likely!r}?" if likely else ""
+        messages.append(f"unknown key {key[:80]!r} {where}{more} is ignored{hint}")
+    if len(unknown) > _MOST_WARNINGS:
+        messages.append(f"{len(unknown) - _MOST_WARNINGS:,} more unknown keys are ignored")
+    for message in messages:
+        warnings.warn(f"{path}: {message}", ShiftrouteWarning, stacklevel=2)
+
+
+def _likely_spelling(key: str, known: Collection[str]) -> str | None:
+    snake = re.sub(r"(?<=[a-z])(?=[A-Z])|[ -]", "_", key[:80].strip()).lower()
+    if snake not in known and _OTHER_NAMES.get(snake) in known:
+        return _OTHER_NAMES[snake]
+    return next(iter(difflib.get_close_matches(snake, known, n=1, cutoff=0.65)), None)
+
+
+def _explained(message: str, document: dict[str, Any]) -> str:
+    """msgspec's message in plain words, with the value and the id of its owner."""
+    cause, at, path = message.rpartition(" - at `$")
+    if not at:
+        cause, path = message, ""
+    path = path.rstrip("`").lstrip(".")
+    value: Any = document
+    owner = ""
+    for key, position in re.findall(r"(\w+)|\[(\d+|\.\.\.)\]", path):
+        if position == "...":
+            value = None
+            break
+        value = value[key or int(position)]
+        if not owner and isinstance(value, dict) and isinstance(value.get("id"), (int, str)):
+            owner = f" (id {value['id']!r:.40})"
+    if missing := re.fullmatch(r"Object missing required field `(\w+)`", cause):
+        return f"{path or 'the file'}{owner} needs the key {missing[1]!r}"
+    shown = "" if value is None else f", not {msgspec.json.encode(value)[:60].decode(errors='ignore')}"
+    if cause.startswith("Invalid enum value"):
+        return f"{path}{owner} cannot be {value!r:.60}"
+    wanted = re.sub(r"^Expected |, got .*| \| null", "", cause)
+    if "regex" in wanted or wanted == "`float | str`":
+        wanted = "a number"
+    wanted = re.sub(
+        r"`([^`]*)`", lambda m: " or ".join(_PLAIN_WORDS.get(k, k) for k in m[1].split(" | ")), wanted
+    )
+    if cause.startswith("Expected"):
+        return f"{path}{owner} must be {wanted}{shown}"
+    return f"{path}{owner}: {wanted.lower()}"

@@ -1,0 +1,95 @@
+"""Routes from a plan, ours or VROOM's, or from the vehicles' steps in a problem file."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Annotated
+
+from msgspec import Meta, Struct, field
+
+from shiftroute.errors import InputError, ShiftrouteWarning
+from shiftroute.formats.files import PathLike
+from shiftroute.formats.vroom import schema
+from shiftroute.formats.vroom.keys import fitted
+from shiftroute.formats.vroom.parsing import load, located
+from shiftroute.plan import NamedRoute
+from shiftroute.problem import Problem, Reload, Step
+from shiftroute.problem.values import MAX_COUNT, Name
+from shiftroute.problem.vehicle import StepLike
+
+_TIMETABLED = ("start", "break", "rest", "end")
+
+
+class _Step(Struct, gc=False):
+    """Times and loads are worked out afresh, so their keys are not read."""
+
+    type: schema.StepType
+    id: Name | None = None
+    job: Name | None = None
+    location: schema.Pair | None = None
+    location_index: schema.Index | None = None
+    service: schema.Amount = 0
+    service_at: float | None = None
+    service_after: float | None = None
+    service_before: float | None = None
+
+
+class _Route(Struct):
+    vehicle: Name
+    steps: list[_Step]
+    number: Annotated[int, Meta(ge=1, le=MAX_COUNT)] | None = None
+
+
+class _Vehicle(Struct):
+    id: Name
+    steps: list[_Step] = field(default_factory=list)
+
+
+class _Plan(Struct):
+    routes: list[_Route] | None = None
+    vehicles: list[_Vehicle] = field(default_factory=list)
+
+
+def read_routes(path: PathLike, problem: Problem) -> list[NamedRoute]:
+    values = load(path)
+    with located(path):
+        if values.get("code"):
+            raise InputError(f"it holds an error and no plan: {values.get('error', values['code'])!s:.200}")
+        plan = fitted(values, _Plan, path, warn=False)
+        key, routes = "routes", plan.routes
+        if routes is None:
+            key, routes = "vehicles", [_Route(vehicle.id, vehicle.steps) for vehicle in plan.vehicles]
+            if not any(route.steps for route in routes):
+                raise InputError("it holds no plan: it has neither 'routes' nor vehicles with 'steps'")
+        result = []
+        for position, route in enumerate(routes):
+            with located(f"{key}[{position}]"):
+                steps = [_step(step, problem) for step in route.steps if step.type not in _TIMETABLED]
+            result.append(NamedRoute(route.vehicle, steps, route.number, f"{path}, {key}[{position}]"))
+    if any({s.service_at, s.service_after, s.service_before} != {None} for r in routes for s in r.steps):
+        message = (
+            "service_at, service_after and service_before are not used: each route gets its best timetable"
+        )
+        warnings.warn(f"{path}: {message}", ShiftrouteWarning, stacklevel=2)
+    return result
+
+
+def _step(step: _Step, problem: Problem) -> StepLike:
+    if step.type == "reload":
+        return _reload(step, problem)
+    name = step.job if step.id is None else step.id
+    if name is None:
+        raise InputError(f"a step of the type {step.type} needs the key 'id'")
+    return Step(
+        name, "pickup" if step.type == "pickup" else "delivery" if step.type == "delivery" else "stop"
+    )
+
+
+def _reload(step: _Step, problem: Problem) -> StepLike:
+    """By its place where that is given, since the vehicle's list of reloads may have changed."""
+    places = problem._places
+    if places.indexed and step.location_index is not None:
+        return Reload(step.location_index, step.service)
+    if not places.indexed and step.location is not None:
+        return Reload(step.location[::-1] if places.geographic else step.location, step.service)
+    return Step(0 if step.id is None else step.id, "reload")

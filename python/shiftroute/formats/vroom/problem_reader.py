@@ -1,0 +1,168 @@
+"""A problem from a JSON file."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+
+import numpy as np
+
+from shiftroute.errors import InputError, ShiftrouteWarning
+from shiftroute.formats.files import PathLike
+from shiftroute.formats.vroom import schema
+from shiftroute.formats.vroom.keys import fitted
+from shiftroute.formats.vroom.parsing import check_depth, load, located
+from shiftroute.formats.vroom.rates import MAX_SPEED_FACTOR, read_costs, vroom_speed
+from shiftroute.formats.vroom.sites import BOTH_GIVEN, Owner, Sites
+from shiftroute.formats.vroom.tasks import Tasks, as_written, unique_ids
+from shiftroute.formats.vroom.travel_reader import TravelReader
+from shiftroute.problem import Break, Problem, Reload, Rest, Source, Step, Vehicle
+from shiftroute.problem.values import Clock, Location
+from shiftroute.problem.vehicle import StepLike
+from shiftroute.travel.base import Travel
+
+FORMAT = "vroom"
+_TIMESTAMPS = (1e9, 1e10)
+"""The years 2001 to 2286, as seconds from 1970."""
+
+
+def read_problem(path: PathLike, *, travel: Travel | Mapping[str, Travel] | None = None) -> Problem:
+    """`travel` serves the profiles that have no matrix in the file."""
+    values = load(path)
+    with located(path):
+        if "routes" in values and "vehicles" not in values:
+            raise InputError("this is a plan, where a problem with vehicles and jobs is needed")
+        document = fitted(values, schema.Document, path)
+        del values
+        if document.format_version is None:
+            _refuse_as_vroom_does(document)
+        unique_ids(document.vehicles, "vehicles")
+        tasks = Tasks(document)
+        sites = Sites(document, tasks)
+        reader = TravelReader(document, sites, travel, path)
+        count = len(tasks.rows)
+        depots = dict(zip(sites.owners[count:], reader.locations[count:].tolist(), strict=True))
+        vehicles = [
+            _vehicle(v, position, depots, tasks, reader) for position, v in enumerate(document.vehicles)
+        ]
+        problem = Problem.__new__(Problem)
+        problem._assemble(
+            reader.locations[:count], tasks.columns, set(), vehicles, reader.travel, document.name
+        )
+    _warn_of_unused_keys(document, reader, path)
+    extra_columns = [
+        *document.extra_columns,
+        *(key for row in problem._columns.extras.values() for key in row),
+    ]
+    return problem._with_source(
+        Source(
+            format=FORMAT,
+            clock=document.clock or _clock(problem),
+            extra_columns=tuple(dict.fromkeys(extra_columns)),
+            details={BOTH_GIVEN: sites.both_given()},
+        )
+    )
+
+
+def _refuse_as_vroom_does(document: schema.Document) -> None:
+    """A Problem allows these, so a file that was written from one may hold them."""
+    if not document.vehicles:
+        raise InputError("there are no vehicles; 'vehicles' must list at least one")
+    for vehicle in document.vehicles:
+        unique_ids(vehicle.breaks, f"breaks of vehicle {vehicle.id!r}")
+
+
+def _vehicle(
+    given: schema.Vehicle, position: int, depots: Mapping[Owner, Location], tasks: Tasks, reader: TravelReader
+) -> Vehicle:
+    with located(f"vehicle {given.id!r}"):
+        speed = given.speed_factor if given.exact_speed else vroom_speed(given.speed_factor)
+        if speed is None:
+            raise InputError(
+                f"speed_factor must be above 0 and at most {MAX_SPEED_FACTOR}, not {given.speed_factor:g}"
+            )
+        check_depth(given.extra or {})
+        costs = read_costs(given, reader.has_cost_matrix(given))
+        breaks = [_break(pause) for pause in given.breaks]
+        reloads = [Reload(depots[position, k], reload.service) for k, reload in enumerate(given.reloads)]
+        steps = [(step.locked, _step(step, tasks, reloads)) for step in given.steps]
+    return Vehicle(
+        given.id,
+        count=given.count,
+        start=depots.get((position, "start")),
+        end=depots.get((position, "end")),
+        capacity=_limits(given.capacity),
+        hours=given.time_window and as_written(given.time_window),
+        fixed_start=given.fixed_start,
+        shift_limit=given.shift_limit,
+        max_driving=given.max_travel_time,
+        max_distance=given.max_distance,
+        max_stops=given.max_tasks,
+        skills=given.skills or (),
+        allowed=given.allowed,
+        type=given.type,
+        profile=reader.profile_of(given),
+        speed_factor=speed,
+        costs=costs,
+        overtime_after=given.overtime.after if given.overtime else None,
+        breaks=breaks,
+        rest=Rest(given.rest.after, given.rest.duration) if given.rest else None,
+        reloads=reloads,
+        steps=[step for locked, step in steps if step is not None and not locked],
+        locked=[step for locked, step in steps if step is not None and locked],
+        description=given.description,
+        extra=given.extra,
+    )
+
+
+def _break(given: schema.Break) -> Break:
+    windows = [as_written(window) for window in given.time_windows or ()]
+    return Break(
+        given.service, windows, max_load=_limits(given.max_load), name=given.id, description=given.description
+    )
+
+
+def _limits(given: list[float | None] | None) -> list[float] | None:
+    return None if given is None else [np.inf if limit is None else limit for limit in given]
+
+
+def _step(step: schema.Step, tasks: Tasks, reloads: list[Reload]) -> StepLike | None:
+    """None for a step that the timetable places by itself."""
+    if step.type == "reload":
+        position = 0 if step.id is None and len(reloads) == 1 else step.id
+        if not isinstance(position, int) or not 0 <= position < len(reloads):
+            raise InputError("steps: a reload's id must be its position in 'reloads', counted from 0")
+        return reloads[position]
+    if step.type != "job" and step.type != "pickup" and step.type != "delivery":
+        return None
+    if step.id is None:
+        raise InputError(f"steps: a {step.type} needs the key 'id'")
+    if [kind for kind, ids in tasks.ids.items() if step.id in ids] == [step.type]:
+        return step.id
+    return Step(step.id, "stop" if step.type == "job" else step.type)
+
+
+def _clock(problem: Problem) -> Clock:
+    times = np.concatenate([problem._columns.windows[:, 0], problem._fleet.opens])
+    return "dated" if ((times >= _TIMESTAMPS[0]) & (times < _TIMESTAMPS[1])).any() else "clock"
+
+
+def _warn_of_unused_keys(document: schema.Document, reader: TravelReader, path: PathLike) -> None:
+    """VROOM passes over these in silence."""
+    jobs = [
+        job.id
+        for job in document.jobs
+        if job.amount and job.amount != job.delivery and (job.delivery, job.pickup) != (None, None)
+    ]
+    vehicles = [
+        v.id
+        for v in document.vehicles
+        if v.costs and v.costs.per_km and v.costs.per_toll is None and reader.has_cost_matrix(v)
+    ]
+    for kind, ids, what in (
+        ("job", jobs, "'amount' is ignored beside 'delivery' or 'pickup'"),
+        ("vehicle", vehicles, "costs.per_km is ignored beside a matrix of costs, unless per_toll is given"),
+    ):
+        if ids:
+            more = f" and {len(ids) - 1:,} more" if len(ids) > 1 else ""
+            warnings.warn(f"{path}: {kind} {ids[0]!r}{more}: {what}", ShiftrouteWarning, stacklevel=2)

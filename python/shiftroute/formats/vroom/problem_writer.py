@@ -1,0 +1,210 @@
+"""A problem as JSON, in VROOM's own keys wherever they are enough."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from shiftroute.formats.vroom import schema
+from shiftroute.formats.vroom.layout import Block, Rows, rendered
+from shiftroute.formats.vroom.rates import HOUR, per_many, written_costs, written_speed
+from shiftroute.formats.vroom.sites import Locator, file_pairs
+from shiftroute.formats.vroom.tables import table_rows, whole_table
+from shiftroute.problem import Break, Problem
+from shiftroute.problem.columns import Floats
+from shiftroute.problem.values import Name, plain
+from shiftroute.travel.base import Travel
+from shiftroute.travel.euclidean import Euclidean
+from shiftroute.travel.matrix import Matrix
+from shiftroute.travel.straight_line import StraightLine
+
+
+def render_problem(problem: Problem) -> bytes:
+    one = not isinstance(problem.travel, Mapping)
+    sources = _stored_travel(problem)
+    by_index = not problem._places.indexed and any(isinstance(s, Matrix) for s in sources.values())
+    locator = Locator(problem, by_index=by_index)
+    jobs, shipments = _tasks(problem, locator)
+    described = Block({profile: _described(source) for profile, source in sources.items()})
+    optional = {"name": problem.name, "extra_columns": problem._source.extra_columns}
+    document = Block(format_version=schema.FORMAT_VERSION, clock=problem._clock)
+    document.update({key: value for key, value in optional.items() if value})
+    document["vehicles"] = Rows(_vehicle(problem, at, locator) for at in range(len(problem.vehicles)))
+    document["jobs"] = jobs
+    if shipments:
+        document["shipments"] = shipments
+    document.update({"travel": next(iter(described.values()))} if one else {"profiles": described})
+    if matrices := {p: _tables(source) for p, source in sources.items() if isinstance(source, Matrix)}:
+        document["matrices"] = Block(matrices)
+    return rendered(document)
+
+
+def _stored_travel(problem: Problem) -> dict[str, Travel]:
+    """Road times are stored as a matrix, so that opening a file never calls a server or needs a map."""
+    if isinstance(problem.travel, Mapping):
+        given = dict(problem.travel)
+    else:
+        profiles = {vehicle.profile or schema.DEFAULT_PROFILE for vehicle in problem.vehicles}
+        given = {profiles.pop() if len(profiles) == 1 else schema.DEFAULT_PROFILE: problem.travel}
+    resolved = {id(source): legs for source, legs in zip(problem._travels, problem._legs, strict=True)}
+    places, stored = problem._places, {}
+    for profile, source in given.items():
+        if isinstance(source, (Matrix, Euclidean, StraightLine)):
+            stored[profile] = source
+        elif legs := resolved.get(id(source)):
+            stored[profile] = Matrix(
+                whole_table(legs.duration, places.count),
+                legs.distance and whole_table(legs.distance, places.count),
+                coordinates=places.coordinates,
+                geographic=places.geographic,
+            )
+    return stored or {schema.DEFAULT_PROFILE: StraightLine()}
+
+
+def _described(source: Travel) -> schema.Travel:
+    if isinstance(source, StraightLine):
+        return schema.Travel("straight_line", speed_kmh=source.speed_kmh)
+    pairs = None if source._points is None else file_pairs(source._points, source._geographic)
+    if isinstance(source, Euclidean):
+        return schema.Travel("euclidean", rounding=source.rounding, coordinates=pairs)
+    return schema.Travel("matrix", geographic=source._geographic, coordinates=pairs)
+
+
+def _tables(matrix: Matrix) -> Block:
+    tables = {"durations": matrix.durations, "distances": matrix.distances, "costs": matrix.tolls}
+    return Block({key: table_rows(table) for key, table in tables.items() if table is not None})
+
+
+def _tasks(problem: Problem, locator: Locator) -> tuple[Rows, Rows]:
+    columns = problem._columns
+    place, offsets, priority = (
+        columns.place.tolist(),
+        columns.window_offsets.tolist(),
+        columns.priority.tolist(),
+    )
+    service, setup, release, prize, windows, demand, pickup, carried = (
+        _listed(getattr(columns, key))
+        for key in ("service", "setup", "release", "prize", "windows", "demand", "pickup", "carried")
+    )
+    skills = [_in_order(names) or None for names in columns.skill_sets]
+    service_by_row, setup_by_row = _by_row(columns.service_by_type), _by_row(columns.setup_by_type)
+
+    def task(row: int) -> dict[str, Any]:
+        pair, index = locator.site(row, place[row])
+        its_windows = windows[offsets[row] : offsets[row + 1]]
+        return {
+            "id": columns.names[row],
+            "description": columns.descriptions.get(row, ""),
+            "location": pair,
+            "location_index": index,
+            "setup": setup[row] or 0,
+            "service": service[row] or 0,
+            "setup_per_type": setup_by_row.get(row),
+            "service_per_type": service_by_row.get(row),
+            "time_windows": None if its_windows == [[None, None]] else its_windows,
+            "release": release[row],
+            "extra": columns.extras.get(row),
+        }
+
+    def terms(row: int) -> dict[str, Any]:
+        return {"skills": skills[columns.skill_set[row]], "priority": priority[row], "prize": prize[row]}
+
+    jobs = Rows(
+        schema.Job(
+            **task(row),
+            **terms(row),
+            delivery=demand[row] or None,
+            pickup=pickup[row] if any(pickup[row]) else None,
+        )
+        for row in range(columns.plain)
+    )
+    shipments = Rows(
+        schema.Shipment(
+            schema.Task(**task(row)), schema.Task(**task(row + 1)), amount=carried[row] or None, **terms(row)
+        )
+        for row in range(columns.plain, len(columns), 2)
+    )
+    return jobs, shipments
+
+
+def _vehicle(problem: Problem, position: int, locator: Locator) -> schema.Vehicle:
+    vehicle, fleet = problem.vehicles[position], problem._fleet
+    start, start_index = locator.site((position, "start"), fleet.start.item(position))
+    end, end_index = locator.site((position, "end"), fleet.end.item(position))
+    speed_factor, exact_speed = written_speed(vehicle.speed_factor)
+    after, rest = vehicle.overtime_after, vehicle.rest
+    reloads = enumerate(zip(vehicle.reloads, fleet.reload_places[position], strict=True))
+    return schema.Vehicle(
+        vehicle.name,
+        description=vehicle.description,
+        count=vehicle.count,
+        profile=vehicle.profile,
+        type=vehicle.type,
+        start=start,
+        start_index=start_index,
+        end=end,
+        end_index=end_index,
+        capacity=_open_ended(vehicle.capacity),
+        skills=_in_order(vehicle.skills) or None,
+        allowed=None if vehicle.allowed is None else _in_order(vehicle.allowed),
+        time_window=_open_ended(vehicle.hours),
+        fixed_start=vehicle.fixed_start,
+        shift_limit=vehicle.shift_limit,
+        max_tasks=vehicle.max_stops,
+        max_travel_time=vehicle.max_driving,
+        max_distance=vehicle.max_distance,
+        speed_factor=plain(speed_factor),
+        exact_speed=exact_speed,
+        costs=written_costs(vehicle.costs, problem._legs[position].toll is not None),
+        overtime=None if after is None else schema.Overtime(after, per_many(vehicle.costs.overtime, HOUR)),
+        breaks=[_break(pause) for pause in vehicle.breaks],
+        rest=None if rest is None else schema.Rest(rest.after, rest.duration),
+        reloads=[schema.Reload(*locator.site((position, k), at), r.service) for k, (r, at) in reloads],
+        steps=list(_steps(problem, position)),
+        extra=dict(vehicle.extra) or None,
+    )
+
+
+def _break(pause: Break) -> schema.Break:
+    windows = [_open_ended(window) for window in pause.windows]
+    return schema.Break(
+        pause.name, pause.description, pause.duration, windows or None, _open_ended(pause.max_load)
+    )
+
+
+def _steps(problem: Problem, position: int) -> Iterator[schema.Step]:
+    columns, locked = problem._columns, len(problem._fleet.locked[position])
+    for number, visit in enumerate(problem._fleet.steps[position]):
+        if visit < 0:
+            yield schema.Step("reload", -1 - visit, number < locked)
+        else:
+            kind = columns.kind(visit)
+            yield schema.Step("job" if kind == "stop" else kind, columns.names[visit], number < locked)
+
+
+def _listed(column: Floats) -> Any:
+    """As nested lists, with whole numbers as ints and None for what is not finite."""
+    result = column.astype(object)
+    whole = (column == np.floor(column)) & (np.abs(column) < 2**53)
+    result[whole] = column[whole].astype(np.int64)
+    result[~np.isfinite(column)] = None
+    return result.tolist()
+
+
+def _open_ended(numbers: Sequence[float] | None) -> Any:
+    return None if numbers is None else [None if math.isinf(number) else number for number in numbers]
+
+
+def _in_order(names: Iterable[Name]) -> list[Name]:
+    return sorted(names, key=lambda name: (isinstance(name, str), name))
+
+
+def _by_row(by_type: Mapping[str, Mapping[int, float]]) -> dict[int, dict[str, float]]:
+    result: dict[int, dict[str, float]] = {}
+    for vehicle_type, times in by_type.items():
+        for row, time in times.items():
+            result.setdefault(row, {})[vehicle_type] = time
+    return result

@@ -1,0 +1,85 @@
+"""Whole numbers in, whole numbers out, rounded where VROOM rounds them."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from shiftroute.formats.vroom.problem_reader import FORMAT
+from shiftroute.formats.vroom.rates import HOUR, KILOMETRE, per_many, written_speed
+from shiftroute.plan import Route
+from shiftroute.problem import Costs, Problem, Vehicle
+from shiftroute.problem.values import plain
+
+_NOISE = 1e-6
+
+
+class Rounding:
+    """Only a problem read from JSON is rounded. Any other keeps the figures that its Plan shows."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._whole_times = problem._source.format == FORMAT and _has_whole_times(problem)
+        self._whole_costs = self._whole_times and _has_whole_rates(problem)
+
+    def time(self, value: float) -> float:
+        """A speed factor makes fractions of a second, which VROOM cuts off."""
+        return _floor(value) if self._whole_times else value
+
+    def cost(self, route: Route) -> float:
+        if not self._whole_costs or not math.isfinite(route.cost):
+            return route.cost
+        rates = route.vehicle.costs
+        at_stops = rates.task and sum(v.setup + v.service for v in route.visits if v.stop is not None)
+        on_the_way = (
+            rates.driving * self.time(route.driving)
+            + rates.duration * self.time(route.duration)
+            + rates.overtime * self.time(route.overtime)
+            + rates.distance * route.distance
+            + rates.toll * route.toll
+        )
+        return rates.fixed + _floor(on_the_way + 0.5) + _floor(rates.task * at_stops)
+
+
+def total(numbers: list[float]) -> float:
+    """Without the noise of adding decimals in binary."""
+    exact = math.fsum(numbers)
+    return plain(exact if exact % 1 == 0 else float(f"{exact:.15g}"))
+
+
+def _floor(value: float) -> float:
+    return math.floor(value + _NOISE) if math.isfinite(value) else value
+
+
+def _has_whole_times(problem: Problem) -> bool:
+    columns = problem._columns
+    by_type = (*columns.service_by_type.values(), *columns.setup_by_type.values())
+    others = [time for times in by_type for time in times.values()]
+    others += [time for vehicle in problem.vehicles for time in _times_of(vehicle)]
+    times = (columns.service, columns.setup, columns.windows, columns.release, np.array(others, np.float64))
+    return (
+        all((some == np.floor(some)).all() for some in times)
+        and all(legs.duration.decimals == 0 for legs in problem._legs)
+        and not any(written_speed(vehicle.speed_factor)[1] for vehicle in problem.vehicles)
+    )
+
+
+def _times_of(vehicle: Vehicle) -> list[float]:
+    times = [*(vehicle.hours or ()), vehicle.shift_limit, vehicle.max_driving, vehicle.overtime_after]
+    times += [reload.service for reload in vehicle.reloads]
+    times += [vehicle.rest.after, vehicle.rest.duration] if vehicle.rest else []
+    for pause in vehicle.breaks:
+        times += [pause.duration, *(time for window in pause.windows for time in window)]
+    return [time for time in times if time is not None]
+
+
+def _has_whole_rates(problem: Problem) -> bool:
+    measures = (measure for legs in problem._legs for measure in (legs.distance, legs.toll) if measure)
+    every_costs = {vehicle.costs for vehicle in problem.vehicles}
+    return all(measure.decimals == 0 for measure in measures) and all(map(_are_whole, every_costs))
+
+
+def _are_whole(costs: Costs) -> bool:
+    hourly = [per_many(rate, HOUR) for rate in (costs.duration, costs.driving, costs.task, costs.overtime)]
+    rates = [*hourly, per_many(costs.distance, KILOMETRE), costs.fixed, costs.toll]
+    return all(isinstance(rate, int) for rate in rates)

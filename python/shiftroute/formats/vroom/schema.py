@@ -1,0 +1,161 @@
+"""Every key of a problem file, with its type and default. The reader and the writer share these."""
+
+from typing import Annotated, Any, Literal, TypeAlias
+
+from msgspec import Meta, Struct, field
+
+from shiftroute.problem.values import LARGEST, MAX_COUNT, MAX_PRIORITY, Clock, Name
+from shiftroute.travel.euclidean import Rounding
+
+FORMAT_VERSION = 1
+DEFAULT_PROFILE = "car"
+
+Amount: TypeAlias = Annotated[float, Meta(ge=0, le=LARGEST)]
+Signed: TypeAlias = Annotated[float, Meta(ge=-LARGEST, le=LARGEST)]
+Limit: TypeAlias = Annotated[float, Meta(ge=0)] | None
+Index: TypeAlias = Annotated[int, Meta(ge=0, le=MAX_COUNT)]
+Priority: TypeAlias = Annotated[int, Meta(ge=0, le=MAX_PRIORITY)]
+Pair: TypeAlias = tuple[Signed, Signed]
+Window: TypeAlias = tuple[float | None, float | None]
+Windows: TypeAlias = Annotated[list[Window], Meta(min_length=1)]
+StepType: TypeAlias = Literal["start", "job", "pickup", "delivery", "break", "reload", "rest", "end"]
+Rate: TypeAlias = Amount | Annotated[str, Meta(pattern=r"^[0-9]{1,40}(\.[0-9]{1,400})?$")]
+"""Text holds a rate that has more digits than a double."""
+
+
+class Entry(Struct, omit_defaults=True, forbid_unknown_fields=True, gc=False):
+    pass
+
+
+class Task(Entry):
+    id: Name
+    description: str = ""
+    location: Pair | None = None
+    location_index: Index | None = None
+    setup: Amount = 0
+    service: Amount = 0
+    setup_per_type: dict[str, Amount] | None = None
+    service_per_type: dict[str, Amount] | None = None
+    time_windows: Windows | None = None
+    release: Signed | None = None
+    extra: dict[str, Any] | None = None
+
+
+class Job(Task):
+    delivery: list[Amount] | None = None
+    pickup: list[Amount] | None = None
+    amount: list[Amount] | None = None
+    skills: list[Name] | None = None
+    priority: Priority = 0
+    prize: Amount | None = None
+
+
+class Shipment(Entry):
+    pickup: Task
+    delivery: Task
+    amount: list[Amount] | None = None
+    skills: list[Name] | None = None
+    priority: Priority = 0
+    prize: Amount | None = None
+
+
+class Costs(Entry):
+    fixed: Amount = 0
+    per_hour: Rate | None = None
+    per_task_hour: Rate | None = None
+    per_km: Rate | None = None
+    per_shift_hour: Rate | None = None
+    per_toll: Amount | None = None
+
+
+class Overtime(Entry):
+    after: Amount
+    per_hour: Rate
+
+
+class Rest(Entry):
+    after: Amount
+    duration: Amount
+
+
+class Break(Entry):
+    id: Name | None = None
+    description: str = ""
+    service: Amount = 0
+    time_windows: Windows | None = None
+    max_load: list[Limit] | None = None
+
+
+class Reload(Entry):
+    location: Pair | None = None
+    location_index: Index | None = None
+    service: Amount = 0
+
+
+class Step(Entry):
+    type: StepType
+    id: Name | None = None
+    locked: bool = False
+    service_at: Signed | None = None
+    service_after: Signed | None = None
+    service_before: Signed | None = None
+
+
+class Vehicle(Entry):
+    id: Name
+    description: str = ""
+    count: Index = 1
+    profile: str | None = None
+    type: str | None = None
+    start: Pair | None = None
+    start_index: Index | None = None
+    end: Pair | None = None
+    end_index: Index | None = None
+    capacity: list[Limit] | None = None
+    skills: list[Name] | None = None
+    allowed: list[Name] | None = None
+    time_window: Window | None = None
+    fixed_start: bool = False
+    shift_limit: Limit = None
+    max_tasks: Annotated[int, Meta(ge=0)] | None = None
+    max_travel_time: Limit = None
+    max_distance: Limit = None
+    speed_factor: Amount = 1
+    exact_speed: bool = False
+    costs: Costs | None = None
+    overtime: Overtime | None = None
+    breaks: list[Break] = field(default_factory=list)
+    rest: Rest | None = None
+    reloads: list[Reload] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
+    extra: dict[str, Any] | None = None
+
+
+class Travel(Entry):
+    type: Literal["matrix", "euclidean", "straight_line"]
+    speed_kmh: Amount | None = None
+    rounding: Rounding | None = None
+    geographic: bool = False
+    coordinates: list[Pair] | None = None
+
+
+class Tables(Entry):
+    """Each is still JSON text, which `tables` reads a row at a time."""
+
+    durations: Any = None
+    distances: Any = None
+    costs: Any = None
+
+
+class Document(Entry):
+    format_version: int | None = None
+    name: str = ""
+    clock: Clock | None = None
+    extra_columns: list[str] = field(default_factory=list)
+    vehicles: list[Vehicle] = field(default_factory=list)
+    jobs: list[Job] = field(default_factory=list)
+    shipments: list[Shipment] = field(default_factory=list)
+    travel: Travel | None = None
+    profiles: dict[str, Travel] | None = None
+    matrices: dict[str, Tables] = field(default_factory=dict)
+    matrix: Any = None

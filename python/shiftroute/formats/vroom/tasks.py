@@ -1,0 +1,126 @@
+"""Jobs and shipments to a problem's columns, with no Stop made for each."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from shiftroute.errors import InputError
+from shiftroute.formats.vroom import schema
+from shiftroute.formats.vroom.parsing import check_depth, located
+from shiftroute.problem import values
+from shiftroute.problem.columns import Floats, Indices, StopColumns
+from shiftroute.problem.memory import require_memory
+from shiftroute.problem.values import LARGEST, Name, Window, plain
+
+_ALWAYS = ((-math.inf, math.inf),)
+
+
+class Tasks:
+    """The jobs, and then each shipment's pickup and delivery: the order of a problem's rows."""
+
+    def __init__(self, document: schema.Document) -> None:
+        self.jobs, self.shipments = document.jobs, document.shipments
+        ends = [end for shipment in self.shipments for end in (shipment.pickup, shipment.delivery)]
+        self.rows: list[schema.Task] = [*self.jobs, *ends]
+        self.ids = {
+            "job": unique_ids(self.jobs, "jobs"),
+            "pickup": unique_ids(ends[::2], "pickups"),
+            "delivery": unique_ids(ends[1::2], "deliveries"),
+        }
+
+    def describe(self, row: int) -> str:
+        past = row - len(self.jobs)
+        return f"{'job' if past < 0 else 'delivery' if past % 2 else 'pickup'} {self.rows[row].id!r}"
+
+    def columns(self, place: Indices, dims: int) -> StopColumns:
+        """`dims` is 0 where no vehicle limits its load."""
+        rows, jobs = self.rows, self.jobs
+        owners: list[schema.Job | schema.Shipment] = [*jobs, *(s for s in self.shipments for _ in range(2))]
+        demand = [job.amount if job.delivery is None and job.pickup is None else job.delivery for job in jobs]
+        pickup = [job.pickup for job in jobs]
+        amount = [owner.amount for owner in owners[len(jobs) :]]
+        dims = dims or next((len(load) for loads in (demand, pickup, amount) for load in loads if load), 0)
+        require_memory(56 * len(rows) * dims, f"a load of {dims:,} dimensions at each job", "use fewer")
+        carried = self._loads(amount, len(jobs), dims, "amount")
+        carried[len(jobs) + 1 :: 2] *= -1
+        prize = np.array([owner.prize for owner in owners], np.float64)
+        prize[len(jobs) + 1 :: 2] *= 0
+        skill_sets: dict[frozenset[Name], int] = {frozenset(): 0}
+        skill_set = [
+            skill_sets.setdefault(frozenset(owner.skills), len(skill_sets)) if owner.skills else 0
+            for owner in owners
+        ]
+        windows = [self._windows(row, task.time_windows) for row, task in enumerate(rows)]
+        extras = {row: task.extra for row, task in enumerate(rows) if task.extra}
+        check_depth(extras)
+        return StopColumns(
+            plain=len(jobs),
+            names=tuple([task.id for task in rows]),
+            place=place,
+            demand=self._loads(demand, 0, dims, "delivery"),
+            pickup=self._loads(pickup, 0, dims, "pickup"),
+            carried=carried,
+            service=np.array([task.service for task in rows], np.float64),
+            setup=np.array([task.setup for task in rows], np.float64),
+            window_offsets=np.cumsum([0, *map(len, windows)], dtype=np.int64),
+            windows=np.array([window for some in windows for window in some], np.float64).reshape(-1, 2),
+            priority=np.array([owner.priority for owner in owners], np.int32),
+            prize=prize,
+            release=np.array([-math.inf if t.release is None else t.release for t in rows], np.float64),
+            skill_set=np.array(skill_set, np.int32),
+            skill_sets=tuple(skill_sets),
+            service_by_type=_by_type([task.service_per_type for task in rows]),
+            setup_by_type=_by_type([task.setup_per_type for task in rows]),
+            descriptions={row: task.description for row, task in enumerate(rows) if task.description},
+            extras=extras,
+        )
+
+    def _loads(self, given: Sequence[list[float] | None], first: int, dims: int, key: str) -> Floats:
+        result = np.zeros((len(self.rows), dims))
+        if not any(given):
+            return result
+        for row, load in enumerate(given, first):
+            if load and len(load) != dims:
+                raise InputError(
+                    f"{self.describe(row)}: {key} has a length of {len(load)}, "
+                    f"where capacities and other loads have {dims}"
+                )
+        nothing = [0.0] * dims
+        result[first : first + len(given)] = [load or nothing for load in given]
+        return result
+
+    def _windows(self, row: int, given: list[schema.Window] | None) -> Sequence[Window]:
+        if given is None:
+            return _ALWAYS
+        if len(given) == 1:
+            opens, closes = given[0]
+            if opens is not None and closes is not None and -LARGEST <= opens <= closes <= LARGEST:
+                return ((opens, closes),)
+        with located(self.describe(row)):
+            return values.windows([as_written(window) for window in given], "a time window", set()) or _ALWAYS
+
+
+def as_written(window: schema.Window) -> list[float | None]:
+    """So that a message says 3600 and not 3600.0."""
+    return [None if time is None else plain(time) for time in window]
+
+
+def unique_ids(entries: Sequence[schema.Task | schema.Vehicle | schema.Break], what: str) -> set[Name]:
+    seen: set[Name] = set()
+    for entry in entries:
+        if entry.id in seen:
+            raise InputError(f"two {what} have the id {entry.id!r}")
+        if entry.id is not None:
+            seen.add(entry.id)
+    return seen
+
+
+def _by_type(rows: Sequence[dict[str, float] | None]) -> dict[str, dict[int, float]]:
+    result: dict[str, dict[int, float]] = {}
+    for row, times in enumerate(rows):
+        for vehicle_type, time in times.items() if times else ():
+            result.setdefault(vehicle_type, {})[row] = plain(time)
+    return result

@@ -1,0 +1,91 @@
+"""The checker's violations under VROOM's causes, and on the steps where VROOM shows them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+from shiftroute.plan import Route, Violation, Visit
+
+# A rule that VROOM lacks keeps its own name.
+_CAUSES = {
+    "time_window": "delay",
+    "break": "delay",
+    "hours": "delay",
+    "release": "lead_time",
+    "capacity": "load",
+    "break_load": "max_load",
+    "max_stops": "max_tasks",
+    "max_driving": "max_travel_time",
+    "shipment": "precedence",
+}
+_TIMED = ("delay", "lead_time", "shift_limit", "rest")
+
+
+def by_cause(violations: Iterable[Violation], time: Callable[[float], float]) -> list[dict[str, Any]]:
+    """One entry a cause, with durations added up."""
+    groups: dict[str, list[Violation]] = {}
+    for violation in violations:
+        groups.setdefault(_CAUSES.get(violation.rule, violation.rule), []).append(violation)
+    entries = []
+    for cause, group in groups.items():
+        entry: dict[str, Any] = {"cause": cause}
+        if cause in _TIMED:
+            entry["duration"] = time(sum(violation.excess or 0 for violation in group))
+        more = f"; and {len(group) - 1:,} more" if len(group) > 1 else ""
+        entries.append(entry | {"detail": group[0].detail + more})
+    return entries
+
+
+def by_step(route: Route, violations: Sequence[Violation]) -> dict[int, list[Violation]]:
+    """Keyed by position in the route's visits. Some belong to the route as a whole and to no step."""
+    named: dict[object, list[int]] = {}
+    for position, visit in enumerate(route.visits if violations else ()):
+        named.setdefault(visit.name, []).append(position)
+    result: dict[int, list[Violation]] = {}
+    for violation in violations:
+        for position in _positions(route, violation, named):
+            result.setdefault(position, []).append(violation)
+    return result
+
+
+def _positions(route: Route, violation: Violation, named: dict[object, list[int]]) -> Iterator[int]:
+    vehicle, visits, rule = route.vehicle, route.visits, violation.rule
+    if rule == "capacity":
+        limits = vehicle.capacity or ()
+        yield from (p for p, visit in enumerate(visits) if _over(visit.load, limits))
+    elif rule == "max_driving":
+        yield from (p for p, visit in enumerate(visits) if visit.driving > (vehicle.max_driving or 0))
+    elif rule == "max_distance":
+        yield from (p for p, visit in enumerate(visits) if visit.distance > (vehicle.max_distance or 0))
+    elif rule == "max_stops":
+        yield from [p for p, visit in enumerate(visits) if visit.stop is not None][vehicle.max_stops :]
+    elif rule in ("hours", "shift_limit", "release"):
+        yield 0 if rule == "release" else len(visits) - 1
+    elif rule in ("break", "break_load"):
+        for position, visit in enumerate(visits):
+            pause = vehicle.breaks[visit._index] if visit.kind == "break" else None
+            if pause and (
+                _is_late_by(visit, pause.windows, violation)
+                if rule == "break"
+                else _over(visit.load, pause.max_load or ())
+            ):
+                yield position
+    elif violation.stop is not None:
+        # A job, a pickup and a delivery may share an id.
+        for position in named.get(violation.stop, ()):
+            visit = visits[position]
+            if rule == "time_window" and visit.stop is not None:
+                if _is_late_by(visit, visit.stop.windows, violation):
+                    yield position
+            elif rule != "shipment" or visit.kind != "stop":
+                yield position
+
+
+def _over(load: Sequence[float], limits: Sequence[float]) -> bool:
+    return any(amount > limit for amount, limit in zip(load, limits, strict=False))
+
+
+def _is_late_by(visit: Visit, windows: Sequence[tuple[float, float]], violation: Violation) -> bool:
+    return any(math.isclose(visit.start - end, violation.excess or 0, abs_tol=1e-4) for _, end in windows)
