@@ -10,7 +10,13 @@ def best_timetable(route: Itinerary, horizon: int) -> tuple[int, int] | None:
     """The least (duration, departure), or None if no timetable ends by `horizon`."""
     opens = int(route.opens)
     best = None
-    for departure in [opens] if route.fixed_start else range(opens, horizon + 1):
+    busy = sum(route.legs) + sum(route.work) + sum(due.duration for due in route.breaks)
+    windows = [*route.windows, *(due.windows for due in route.breaks)]
+    # Once every window has opened, leaving later gains nothing.
+    last_opening = max(opens, *route.releases.values(), *(each[-1][0] for each in windows))
+    for departure in [opens] if route.fixed_start else range(opens, last_opening + 1):
+        if best and best[0] == busy:
+            break
         if departure < route.releases.get(0, 0):
             continue
         limit = int(min(route.closes, horizon if best is None else departure + best[0] - 1))

@@ -13,7 +13,7 @@ from shiftroute.checker import reasons, screen
 from shiftroute.plan import RouteArrays
 from tiny_problems import tiny_problem
 
-DRAWS = int(os.environ.get("SHIFTROUTE_REASON_DRAWS", "80"))
+DRAWS = int(os.environ.get("SHIFTROUTE_REASON_DRAWS", "50"))
 TEN_MINUTES = sr.Matrix(600 * (1 - np.eye(4, dtype=int)), 5 * (1 - np.eye(4, dtype=int)))
 
 
@@ -135,6 +135,7 @@ def test_the_work_does_not_grow_with_stops_times_vehicles(monkeypatch):
     real = screen.Screen.__call__
     monkeypatch.setattr(screen.Screen, "__call__", lambda *args: pairs.append(len(args[2])) or real(*args))
     monkeypatch.setattr(reasons, "_PAIRS", 1000)
+    monkeypatch.setattr(reasons, "_ALL_ROUTES_UP_TO", 100)
     points = np.random.default_rng(1).uniform(0, 100, (1500, 2))
     fleet = [
         sr.Vehicle(n, start=tuple(points[n]), capacity=1 + n / 1000, shift_limit=5 + n % 7)

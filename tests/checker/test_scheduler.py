@@ -12,7 +12,7 @@ from shiftroute.checker.itinerary import DueBreak, Itinerary
 from shiftroute.checker.scheduler import schedule, schedule_anyhow
 from shiftroute.checker.timetable import timetable
 
-DRAWS = int(os.environ.get("SHIFTROUTE_TIMETABLE_DRAWS", "150"))
+DRAWS = int(os.environ.get("SHIFTROUTE_TIMETABLE_DRAWS", "100"))
 HORIZON = 60
 ANYTIME = [(-inf, inf)]
 

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache, cached_property, partial
-from itertools import pairwise
 from math import fsum
+from typing import NamedTuple
+
+import numpy as np
 
 from shiftroute.checker.itinerary import Schedule
 from shiftroute.checker.journey import BareRoute, journeys
+from shiftroute.checker.plain_routes import measure_plain_routes
 from shiftroute.checker.scheduler import schedule_anyhow
 from shiftroute.checker.tolerance import tidy
 from shiftroute.checker.totals import Sums, sums
@@ -16,6 +19,7 @@ from shiftroute.checker.violations import Inspector
 from shiftroute.checker.visits import visits_of
 from shiftroute.plan import Plan, Route, Totals, Unserved, Violation, Visit
 from shiftroute.problem import Problem
+from shiftroute.problem.columns import Floats
 from shiftroute.problem.lazy import LazySequence
 
 
@@ -26,32 +30,16 @@ class Assessment:
         self._unserved_rows = plan._unserved_rows
 
     def totals(self) -> Totals:
-        columns = zip(*(route_sums for _, route_sums in self._judged[0]), strict=True)
-        clock = max((abs(schedule.departure) for schedule, _ in self._judged[0]), default=0)
-        return Totals(
-            **{key: tidy(fsum(column), clock) for key, column in zip(Sums._fields, columns, strict=False)}
-        )
+        table = self._judged.table
+        clock = float(np.abs(table[:, 0]).max(initial=0))
+        totals = zip(Sums._fields, table[:, 1:].T.tolist(), strict=True)
+        return Totals(**{key: tidy(fsum(column), clock) for key, column in totals})
 
     def violations(self) -> Sequence[Violation]:
-        return (*self._judged[1], *Inspector(self._problem, self._arrays).of_fleet())
+        return (*self._judged.violations, *Inspector(self._problem, self._arrays).of_fleet())
 
     def routes(self) -> Sequence[Route]:
-        problem, names = self._problem, self._problem._columns.names
-        routes = []
-        for bare, number, (schedule, route_sums) in zip(
-            self._bare, self._arrays.number.tolist(), self._judged[0], strict=True
-        ):
-            route = Route(
-                **{key: tidy(value, schedule.departure) for key, value in route_sums._asdict().items()},
-                vehicle=problem.vehicles[bare[0]],
-                number=number,
-                departure=tidy(schedule.departure),
-                arrival=tidy(schedule.departure + schedule.duration),
-                stops=tuple([names[visit] for visit in bare[1] if visit >= 0]),
-                visits=_Visits(problem, bare, schedule),
-            )
-            routes.append(route)
-        return tuple(routes)
+        return tuple(map(self._route, range(len(self._arrays))))
 
     def unserved(self) -> Sequence[Unserved]:
         from shiftroute.checker.reasons import reasons
@@ -67,20 +55,44 @@ class Assessment:
 
         return LazySequence(len(rows), make) if len(rows) else ()
 
-    @cached_property
-    def _bare(self) -> list[BareRoute]:
-        visits, spans = self._arrays.visits.tolist(), pairwise(self._arrays.offsets.tolist())
-        return [(v, visits[a:b]) for v, (a, b) in zip(self._arrays.vehicle.tolist(), spans, strict=True)]
+    def _route(self, route: int) -> Route:
+        problem, bare = self._problem, self._bare(route)
+        departure, *figures = self._judged.table[route].tolist()
+        totals = Sums(*figures)
+        plain = Schedule(departure, totals.duration, totals.waiting, True, None)
+        return Route(
+            **{key: tidy(value, departure) for key, value in zip(Sums._fields, totals, strict=True)},
+            vehicle=problem.vehicles[bare[0]],
+            number=self._arrays.number.item(route),
+            departure=tidy(departure),
+            arrival=tidy(departure + totals.duration),
+            stops=tuple([problem._columns.names[visit] for visit in bare[1] if visit >= 0]),
+            visits=_Visits(problem, bare, self._judged.schedules.get(route, plain)),
+        )
+
+    def _bare(self, route: int) -> BareRoute:
+        return self._arrays.vehicle.item(route), self._arrays[route].tolist()
 
     @cached_property
-    def _judged(self) -> tuple[list[tuple[Schedule, Sums]], list[Violation]]:
+    def _judged(self) -> _Judged:
+        judged = _Judged(measure_plain_routes(self._problem, self._arrays), {}, [])
         inspector = Inspector(self._problem, self._arrays)
-        measured, violations = [], list[Violation]()
-        for route, journey in enumerate(journeys(self._problem, self._bare)):
-            schedule = schedule_anyhow(journey.itinerary)
-            measured.append((schedule, sums(journey, schedule)))
-            violations += inspector.of_route(route, journey, schedule)
-        return measured, violations
+        others = np.flatnonzero(np.isnan(judged.table[:, 0])).tolist()
+        for route, journey in zip(
+            others, journeys(self._problem, list(map(self._bare, others))), strict=True
+        ):
+            schedule = judged.schedules[route] = schedule_anyhow(journey.itinerary)
+            judged.table[route] = (schedule.departure, *sums(journey, schedule))
+            judged.violations.extend(inspector.of_route(route, journey, schedule))
+        return judged
+
+
+class _Judged(NamedTuple):
+    table: Floats
+    """A row for each route: its departure, then its `Sums`."""
+    schedules: dict[int, Schedule]
+    """Of the routes that are not plain."""
+    violations: list[Violation]
 
 
 class _Visits(LazySequence[Visit]):

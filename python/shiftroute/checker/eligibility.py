@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -67,7 +68,6 @@ class Eligibility:
             *limits,
         ]
         self._rankings = [np.argsort(-merit, kind="stable") for merit in merits if (merit != merit[:1]).any()]
-        self._depots = Nearby(problem, np.where(fleet.start < 0, fleet.end, fleet.start).astype(np.intp))
         self._known: dict[object, Eligible] = {}
 
     def __call__(self, row: int) -> Eligible:
@@ -88,6 +88,11 @@ class Eligibility:
         )
         near = near[eligible.able[near]]
         return np.concatenate([eligible.champions, near[:: len(near) // (2 * width) + 1]])
+
+    @cached_property
+    def _depots(self) -> Nearby:
+        fleet = self._problem._fleet
+        return Nearby(self._problem, np.where(fleet.start < 0, fleet.end, fleet.start).astype(np.intp))
 
     def _work_out(self, row: int) -> Eligible:
         columns = self._problem._columns

@@ -20,6 +20,7 @@ _NEXT = "next_opens next_closes next_setup next_service"
 _AFTER = "after_length after_latest after_earliest_end"
 _OTHER_LEGS = "driving distance toll task cost"
 _FIELDS = " ".join((_INTEGERS, _BEFORE, _NEXT, _AFTER, _OTHER_LEGS)).split()
+_ROWS_UNPACKED = 20_000
 
 
 class Gaps:
@@ -38,12 +39,14 @@ class Gaps:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._rows: list[tuple[float, ...]] = []
+        self._blocks: list[NDArray[np.float64]] = []
+        self._length = 0
         self._columns: dict[str, NDArray[np.float64]] = {}
         self.route_costs: dict[int, float] = {}
         self._peaks: list[list[float]] = [[] for _ in range(3 * problem._columns.dims)]
 
     def __len__(self) -> int:
-        return len(self._rows) or len(self._columns.get("leg", ()))
+        return self._length
 
     def __getitem__(self, field: str) -> NDArray[np.float64]:
         return self._columns[field]
@@ -77,16 +80,22 @@ class Gaps:
             to_come = [peak for trip in trips for peak in list(accumulate(trip[::-1], max))[::-1]]
             for peaks, column in zip(self._peaks[3 * dim :], (so_far, loads, to_come), strict=False):
                 peaks += column[first_leg:]
+        self._length += len(itinerary.legs) - first_leg
+        if len(self._rows) >= _ROWS_UNPACKED:
+            self._pack()
+
+    def _pack(self) -> None:
+        self._blocks.append(np.array(self._rows, np.float64).reshape(-1, len(_FIELDS)).T)
+        self._rows = []
 
     def finish(self) -> None:
-        table = np.array(self._rows, np.float64).reshape(-1, len(_FIELDS)).T.copy()
+        self._pack()
+        table = np.ascontiguousarray(np.concatenate(self._blocks, axis=1))
         self._columns = dict(zip(_FIELDS, table, strict=True))
         self._integers = {field: self._columns[field].astype(np.intp) for field in _INTEGERS.split()}
-        self.loads = np.array(self._peaks, np.float64).reshape(
-            self._problem._columns.dims, 3, len(self._rows)
-        )
+        self.loads = np.array(self._peaks, np.float64).reshape(self._problem._columns.dims, 3, len(self))
         """For each dimension: the trip's peak up to the leg, the load on it, and the peak from it on."""
-        self._rows, self._peaks = [], []
+        self._blocks, self._peaks = [], []
 
     def _nexts(self, journey: Journey) -> Iterator[tuple[float, float, float, float]]:
         columns = self._problem._columns

@@ -31,6 +31,7 @@ _LEAST_WIDTH = 16
 _EFFORT_ON_EMPTY = 400_000
 _EFFORT_ON_ROUTES = 40_000
 _RELOADS_TRIED = 3
+_ALL_ROUTES_UP_TO = 10_000  # visits
 
 
 def reasons(
@@ -55,7 +56,7 @@ def reasons(
     found |= {row: explain.barred(row, attempt) for row, attempt in alone.items() if attempt.misses}
     able = {row: attempt.route for row, attempt in alone.items() if not attempt.misses}
     if able:
-        openings = _Openings(problem, arrays)
+        openings = _Openings(problem, arrays, _routes_to_try(problem, arrays, able))
         for row, attempt in openings.closest(screen, eligibility, able).items():
             found[row] = explain.crowded_out(row, attempt, openings.names[attempt.route])
     return found | {row + 1: found[row] for row in rows if row >= columns.plain}
@@ -81,32 +82,42 @@ def _on_empty_vehicles(
     return found
 
 
+def _routes_to_try(problem: Problem, arrays: RouteArrays, able: dict[int, int]) -> Sequence[int]:
+    """In a large plan, only those that pass near the stops, and one of a vehicle that could serve each."""
+    if len(arrays.visits) <= _ALL_ROUTES_UP_TO:
+        return range(len(arrays))
+    places, calls = problem._columns.place, np.flatnonzero(arrays.visits >= 0)
+    nearby = Nearby(problem, places[arrays.visits[calls]].astype(np.intp))
+    near = np.concatenate([nearby(places.item(row), 2 * _LEAST_WIDTH) for row in able])
+    routes = set((np.searchsorted(arrays.offsets, calls[near], "right") - 1).tolist())
+    route_of = {vehicle: route for route, vehicle in enumerate(arrays.vehicle.tolist())}
+    return sorted(routes.union(route_of[vehicle] for vehicle in able.values() if vehicle in route_of))
+
+
 class _Openings:
     """Where a plan could take one more stop: on a route, on an added trip, or on an idle vehicle."""
 
-    def __init__(self, problem: Problem, arrays: RouteArrays) -> None:
+    def __init__(self, problem: Problem, arrays: RouteArrays, routes: Sequence[int]) -> None:
         self._problem = problem
         vehicles, locked = problem.vehicles, problem._fleet.locked
-        driven: list[BareRoute] = [(v, arrays[r].tolist()) for r, v in enumerate(arrays.vehicle.tolist())]
-        self.names = [
-            vehicle_name(vehicles[v], n) for (v, _), n in zip(driven, arrays.number.tolist(), strict=True)
-        ]
+        driven: list[BareRoute] = [(arrays.vehicle.item(r), arrays[r].tolist()) for r in routes]
+        self.names = [vehicle_name(vehicles[arrays.vehicle.item(r)], arrays.number.item(r)) for r in routes]
         self._routes, self._gaps = list(driven), Gaps(problem)
         self._last_gap = np.zeros(len(vehicles), np.intp)
         """For each vehicle, a gap that it offers: its idle one's, if it has one."""
         for route, journey in enumerate(journeys(problem, driven)):
             self._add(route, journey, min(len(locked[journey.vehicle_index]), len(journey.visits)))
         costs = self._gaps.route_costs
-        used = Counter(vehicle for vehicle, _ in driven)
+        used = Counter(arrays.vehicle.tolist())
         more: list[tuple[BareRoute, str, float]] = [
             ((index, [*visits, -1 - reload]), self.names[route], costs[route])
             for route, (index, visits) in enumerate(driven)
             for reload in range(min(len(vehicles[index].reloads), _RELOADS_TRIED))
         ]
         more += [((i, ()), vehicle_name(v), 0) for i, v in enumerate(vehicles) if used[i] < v.count]
-        for (route_, name, cost), journey in zip(more, journeys(problem, [m[0] for m in more]), strict=True):
+        for (bare, name, cost), journey in zip(more, journeys(problem, [m[0] for m in more]), strict=True):
             self._add(len(self._routes), journey, len(journey.visits), cost)
-            self._routes.append(route_)
+            self._routes.append(bare)
             self.names.append(name)
         self._gaps.finish()
 
