@@ -143,7 +143,7 @@ def test_a_users_text_stays_text(show):
     van = sr.Vehicle(text, start=corner(0, 0), capacity=1, description=text)
     page = show(sr.check(sr.Problem(stops, [van], sr.StraightLine(), name=text), {text: [text + "1"]}))
     page.click(".pin.stop span")
-    assert page.title() == page.inner_text(".sheet h2") == text
+    assert page.inner_text("h1 small") == page.inner_text(".sheet h2") == text
     assert page.inner_text(".leaflet-popup b") == page.inner_text("tr.marked .name") == text + "1"
     page.hover(".pin.left-out span")
     page.fill("#search", "script")
@@ -175,8 +175,8 @@ def test_the_tile_server_can_be_changed_or_turned_off(show, monkeypatch):
     monkeypatch.setenv("SHIFTROUTE_TILES", "none")
     assert show(day(), served=True).asked == []
     monkeypatch.setenv("SHIFTROUTE_TILES", "tiles")
-    with pytest.raises(sr.InputError, match="SHIFTROUTE_TILES"):
-        render_page(day())
+    with pytest.warns(sr.ShiftrouteWarning, match="SHIFTROUTE_TILES"):
+        assert show(day(), served=True).asked == []
 
 
 def test_with_roads_the_routes_follow_streets_that_are_in_the_file(show, tmp_path):

@@ -177,6 +177,12 @@ def test_a_profile_of_the_users_own_is_used(roads):
     )
 
 
+def test_a_broken_profile_is_named(roads, tmp_path):
+    (tmp_path / "truck.lua").write_text("x(")
+    with pytest.raises(sr.InputError, match=r"this profile fails.*truck\.lua:1"):
+        problem_at(scattered(2), sr.Roads(roads.extract, profile=tmp_path / "truck.lua", cache=tmp_path))
+
+
 @pytest.mark.parametrize(
     ("name", "content", "words"),
     [

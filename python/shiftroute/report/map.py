@@ -5,11 +5,13 @@ from __future__ import annotations
 import html
 import math
 import os
+import re
+import warnings
 from typing import Any
 
 import numpy as np
 
-from shiftroute.errors import InputError
+from shiftroute.errors import ShiftrouteWarning
 from shiftroute.plan import Plan
 from shiftroute.problem.columns import Floats
 from shiftroute.report.units import round_step
@@ -76,8 +78,11 @@ def _tiles() -> dict[str, Any] | None:
     url = os.environ.get("SHIFTROUTE_TILES") or _OSM_TILES
     if url.lower() == "none":
         return None
-    if not url.startswith(("http://", "https://")) or not all(part in url for part in ("{z}", "{x}", "y}")):
-        raise InputError(f"SHIFTROUTE_TILES must be 'none' or an address like {_OSM_TILES}, not {url!r}")
+    blanks = {blank.removeprefix("-") for blank in re.findall(r"{(.*?)}", url)} - {"s", "r"}
+    if not url.startswith(("http://", "https://")) or blanks != {"x", "y", "z"}:
+        message = f"the map has no tiles: SHIFTROUTE_TILES must be 'none' or like {_OSM_TILES}, not {url!r}"
+        warnings.warn(message, ShiftrouteWarning, stacklevel=2)
+        return None
     credit = html.escape(os.environ.get("SHIFTROUTE_TILES_CREDIT", "")) or _OSM_CREDIT
     return {"url": url, "credit": credit, "needsReferer": "tile.openstreetmap.org/" in url}
 

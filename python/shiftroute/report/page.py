@@ -30,11 +30,10 @@ _LEGEND = {
     "reload": "Reload",
     "window": "Window",
 }
-_REASONS = {"fleet_full": "no vehicle has room", "not_worth_it": "not worth its prize"}
+_REASONS = {"fleet_full": "not fitted in", "not_worth_it": "not worth its prize"}
 
 
-def render_page(plan: Plan) -> str:
-    """One file, which asks the network for nothing but map tiles."""
+def whole_page(plan: Plan) -> str:
     units, chart, axis = Units.of(plan), Chart(plan), Axis.over(plan.routes)
     faults = defaultdict(list)
     for violation in plan.violations:
@@ -45,8 +44,7 @@ def render_page(plan: Plan) -> str:
     map_data = chart.data()
     return _render(
         "page.html",
-        title=plan.problem.name or "Route plan",
-        day=units.day,
+        subtitle=" · ".join(filter(None, [plan.problem.name, units.day])),
         totals=_totals(plan, units),
         violations=plan.violations,
         unserved=_unserved(plan, chart),
@@ -62,11 +60,10 @@ def render_page(plan: Plan) -> str:
     )
 
 
-def render_notebook(plan: Plan) -> str:
-    """The totals, which survive where a viewer strips scripts, and the page in a frame of its own."""
+def notebook_output(plan: Plan) -> str:
     small = len(plan.problem._columns) <= _MOST_STOPS_IN_A_NOTEBOOK
     return _render(
-        "notebook.html", totals=_totals(plan, Units.of(plan)), page=render_page(plan) if small else ""
+        "notebook.html", totals=_totals(plan, Units.of(plan)), page=whole_page(plan) if small else ""
     )
 
 

@@ -15,7 +15,7 @@ from shiftroute.report.units import Units, counted
 # Dark enough for white numbers. None is the red that marks trouble.
 _COLOURS = ("#1f6fd0", "#d9660a", "#178a5b", "#9445c4", "#c93384", "#0b8499", "#8a6420", "#4a4fb5", "#668410")
 _GOLDEN_TURN = 0.381966  # Each next hue falls far from the earlier ones.
-_ROWS_AT_FULL_SIZE = 30
+_ROWS_AT_FULL_SIZE = 28
 _SMALLEST_TYPE = 0.65
 
 
@@ -49,7 +49,7 @@ class Sheet:
     def fit(self) -> float:
         """The scale of the type at which it prints on one page."""
         height = sum(1 + 0.6 * bool(row.notes) for row in self.rows)
-        return round(max(_SMALLEST_TYPE, min(1.0, (_ROWS_AT_FULL_SIZE / height) ** 0.6)), 2)
+        return round(max(_SMALLEST_TYPE, min(1.0, (_ROWS_AT_FULL_SIZE / height) ** 0.65)), 2)
 
 
 def driver_sheet(route: Route, position: int, faults: Sequence[str], units: Units, chart: Chart) -> Sheet:
@@ -68,13 +68,13 @@ def driver_sheet(route: Route, position: int, faults: Sequence[str], units: Unit
         stops,
         f"shift {shift}",
         *(f"{label} {units.duration(time)}" for label, time in times.items() if time),
-        units.distance(route.distance) if route.distance else "",
+        f"distance {units.distance(route.distance)}" if route.distance else "",
     ]
     return Sheet(
         name=route.name,
         colour=_colour(position),
         summary=f"{stops} · {shift}",
-        details=" · ".join(filter(None, [units.day, *details])),
+        details=" · ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in [units.day, *details] if part),
         notes=notes(vehicle.description, vehicle.extra),
         faults=faults,
         rows=list(_rows(route, units, chart)),

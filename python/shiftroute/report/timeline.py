@@ -27,7 +27,7 @@ class Axis:
         times = [t for t in times if math.isfinite(t)] or [0]
         first, last = min(times), max(times)
         # A limit that is far off would squeeze the work into a corner.
-        limits = [limit for route in routes if (limit := _shift_end(route)) <= last + (last - first) / 2]
+        limits = [limit for route in routes if (limit := _shift_end(route)) <= last + 1.5 * (last - first)]
         last = max([last, *limits])
         margin = max((last - first) / 40 or 60, abs(last) * 1e-12)
         return cls(first - margin, last + margin)

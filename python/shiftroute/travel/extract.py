@@ -8,6 +8,7 @@ import importlib.util
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -19,9 +20,9 @@ from pathlib import Path
 from shiftroute.errors import InputError, OutputError, ServiceError
 
 SHIPPED_PROFILES = ("car", "bicycle", "foot")
-_SUFFIXES = (".pbf", ".osm", ".osm.bz2", ".osm.gz")
+_SUFFIXES = (".pbf", ".osm", ".osm.bz2")
 _NETWORK = "roads.osrm"
-_LOG_PREFIX = re.compile(r"\x1b\[[0-9;]*m|\[[-0-9T:.]+\] |\[(?:info|warn|error)\] ")
+_LOG_PREFIX = re.compile(r"\x1b\[[0-9;]*m|\[[-0-9T:.]+\] |\[(?:info|warn|error)\] |^terminate.*|what\(\):")
 
 
 def installed_engine() -> Path:
@@ -98,8 +99,12 @@ def _build(extract: Path, rules: Path, folder: Path) -> None:
         with _progress(f"Preparing {extract.name} (once only), step 1 of 2: reading the roads") as show:
             status, said = _run("extract", arguments, work, rules.parent, show)
         source.unlink()
-        if status < 0 and "terminate called" not in said:
-            raise ServiceError(f"{extract}: osrm-extract was ended by signal {-status}; is memory short?")
+        if "bad_alloc" in said or (status < 0 and status != -signal.SIGABRT):  # It aborts on a bad file.
+            raise ServiceError(f"{extract}: osrm-extract died with status {status}; is memory short?")
+        if status != 0 and "profile.lua" in said:
+            raise InputError(
+                f"{rules}: this profile fails. OSRM says: {said.replace('profile.lua', rules.name)}"
+            )
         if status != 0:
             raise InputError(f"{extract}: no road network could be read from this file. OSRM says: {said}")
         with _progress(f"Preparing {extract.name} (once only), step 2 of 2: indexing them") as show:

@@ -43,6 +43,12 @@ const rowsOf = (route) => [...sheets[route].querySelector("tbody").children];
 const nameOf = (row) => row.querySelector(".name").textContent;
 const pointOf = (row) => points[row.dataset.point];
 
+// The points to keep in view. With many stops, room for their numbers matters more than the way from the depot.
+function outlineOf(route) {
+  const stops = addressesOf(route).map(({ point }) => point);
+  return stops.length > 20 ? stops : [...stops, ...lines[route]];
+}
+
 // A route's numbered stops, with those at one address under one label.
 function addressesOf(route) {
   const addresses = new Map();

@@ -13,8 +13,19 @@ function createMap(onChoose, onPick) {
   map.attributionControl.setPrefix('<a href="https://leafletjs.com">Leaflet</a>');
   const everything = L.latLngBounds(points);
   for (const line of lines) if (line.length) everything.extend(line);
-  const fit = (bounds) => map.fitBounds(bounds, { padding: [30, 30], maxZoom: geographic ? 17 : 10, animate: false });
+  const frame = map.getContainer();
+  let fitted = null;
+
+  function fit(bounds) {
+    fitted = { bounds, width: frame.clientWidth };
+    map.invalidateSize({ pan: false });
+    map.fitBounds(bounds, { padding: [30, 30], maxZoom: geographic ? 17 : 10, animate: false });
+  }
+
+  frame.classList.toggle("plane", !geographic);
   fit(everything);
+  // A phone is turned, or a notebook shows an output that was hidden when it loaded.
+  new ResizeObserver(() => frame.clientWidth && frame.clientWidth !== fitted.width && fit(fitted.bounds)).observe(frame);
 
   function pin(point, kind, label, options = {}) {
     const icon = L.divIcon({ className: `pin ${kind}`, html: element("span", "", label), iconSize: [0, 0] });
@@ -30,7 +41,7 @@ function createMap(onChoose, onPick) {
       L.polyline(streets, { ...quiet, color: "#fff", weight: 2.4 }).addTo(map);
     }
     for (const { ends, label } of grid) {
-      L.polyline(ends, { ...quiet, color: "#e1e6ec", weight: 1 }).addTo(map);
+      L.polyline(ends, { ...quiet, color: "#dde3ea", weight: 1 }).addTo(map);
       pin(ends[0], "scale", label, { interactive: false, zIndexOffset: -5000 }).addTo(map);
     }
     if (geographic) L.control.scale({ imperial: false }).addTo(map);
@@ -99,7 +110,7 @@ function createMap(onChoose, onPick) {
     if (chosen !== null) strokes[chosen].bringToFront();
     if (chosen !== null) for (const mark of dots[chosen]) mark.bringToFront();
     if (keepView) return;
-    const around = chosen === null ? [] : [...lines[chosen], ...addresses[chosen].map(({ point }) => point)];
+    const around = chosen === null ? [] : outlineOf(chosen);
     fit(around.length ? around : everything);
   }
 

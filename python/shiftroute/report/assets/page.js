@@ -1,5 +1,4 @@
 // Ties the views together: one route is chosen, or none, and every view shows which.
-document.body.classList.add("live");
 const timelineRows = [...document.querySelectorAll(".row")];
 const showAll = document.getElementById("show-all");
 let chosen = null;

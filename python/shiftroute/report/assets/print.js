@@ -3,11 +3,12 @@ function sketch(routes, numbered) {
   const projection = plan.map.geographic ? L.Projection.SphericalMercator : L.Projection.LonLat;
   const flat = (point) => projection.project(L.latLng(point));
   const addresses = routes.flatMap((route) => addressesOf(route).map((address) => ({ ...address, route })));
-  const shown = [...routes.flatMap((route) => lines[route]), ...addresses.map(({ point }) => point)];
+  const shown = routes.flatMap((route) => (numbered ? outlineOf(route) : lines[route]));
   if (shown.length === 0) return [];
   const box = L.bounds(shown.map(flat));
   const [size, centre] = [box.getSize(), box.getCenter()];
-  const scale = Math.min(640 / size.x, 320 / size.y, plan.map.geographic ? 1 : 1000);
+  const height = numbered && addresses.length <= 16 ? 440 : 340;
+  const scale = Math.min(640 / size.x, (height - 40) / size.y, plan.map.geographic ? 1 : 1000);
   const place = (point) => {
     const { x, y } = flat(point);
     return [+((x - centre.x) * scale).toFixed(1), +((centre.y - y) * scale).toFixed(1)];
@@ -17,7 +18,7 @@ function sketch(routes, numbered) {
     return shape("path", { d, fill: "none", stroke: colour, "stroke-width": width, "stroke-linejoin": "round" });
   };
   const inSight = (line) => line.some(([x, y]) => Math.abs(x) < 700 && Math.abs(y) < 280);
-  const svg = shape("svg", { viewBox: "-340 -180 680 360" });
+  const svg = shape("svg", { viewBox: `-340 ${-height / 2} 680 ${height}` });
   svg.append(stroke(streets.map((line) => line.map(place)).filter(inSight), "#d5d9de", 0.8));
   for (const route of routes) svg.append(stroke([lines[route].map(place)], plan.routes[route].colour, numbered ? 2.2 : 1.4));
   for (const depot of plan.map.depots) {
