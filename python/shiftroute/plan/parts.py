@@ -91,7 +91,7 @@ class Route(Totals):
         return str(self.vehicle.name) if alone else f"{self.vehicle.name} {self.number}"
 
     def __repr__(self) -> str:
-        return f"<Route {self.name!r}: {len(self.stops):,} stops, duration {self.duration:g}, cost {self.cost:g}>"
+        return f"<Route {self.name!r}: {len(self.stops):,} stops, cost {self.cost:.10g}>"
 
 
 @dataclass(frozen=True, kw_only=True)

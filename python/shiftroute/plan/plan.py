@@ -135,7 +135,8 @@ class Plan:
         return Plan, (self.problem, self._arrays, self._assess, self.moves, self._timed_out)
 
     def __repr__(self) -> str:
-        return f"<Plan: {len(self._arrays):,} routes, {len(self._unserved_rows):,} unserved, cost {self.cost:.10g}>"
+        routes, unserved = len(self._arrays), len(self._unserved_rows)
+        return f"<Plan: {routes:,} routes, {unserved:,} unserved, cost {self.cost:.10g}>"
 
 
 @dataclass(frozen=True)

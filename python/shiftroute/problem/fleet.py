@@ -59,7 +59,8 @@ def load_dimensions(vehicles: Sequence[Vehicle]) -> int:
         for what, limit in limits:
             if limit is not None and len(limit) != (dims := dims or len(limit)):
                 raise InputError(
-                    f"vehicle {vehicle.name!r}: {what} has {len(limit)} dimensions, where the problem has {dims}"
+                    f"vehicle {vehicle.name!r}: {what} has {len(limit)} dimensions, "
+                    f"where the problem has {dims}"
                 )
     return dims
 

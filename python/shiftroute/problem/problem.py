@@ -171,7 +171,8 @@ class Problem:
         sources = list(travel.values()) if isinstance(travel, Mapping) else [travel]
         if not sources or not all(hasattr(source, "_resolve") for source in sources):
             raise InputError(
-                "travel must be a Matrix, Euclidean, StraightLine, Roads or Osrm, or a mapping of profiles to them"
+                "travel must be a Matrix, Euclidean, StraightLine, Roads or Osrm, "
+                "or a mapping of profiles to them"
             )
         n, dims, depots = len(locations), load_dimensions(fleet), list(vehicle_locations(fleet))
 
@@ -212,7 +213,8 @@ class Problem:
         for vehicle, its_legs in zip(fleet, self._legs, strict=True):
             if its_legs.distance is None and (vehicle.costs.distance or vehicle.max_distance is not None):
                 raise InputError(
-                    f"vehicle {vehicle.name!r} has a rate or a limit on distance, but its matrix has no distances"
+                    f"vehicle {vehicle.name!r} has a rate or a limit on distance, "
+                    "but its matrix has no distances"
                 )
 
     def __setattr__(self, name: str, value: object) -> None:

@@ -47,7 +47,8 @@ def plain(value: float) -> float:
 def number(value: Any, what: str, *, signed: bool = False, endless: bool = False) -> float:
     if type(value) is int and 0 <= value < 2**53:
         return value
-    if isinstance(value, bool) or not isinstance(value, (float, numbers.Real, Decimal)):
+    is_number = isinstance(value, (float, numbers.Real, Decimal)) and not isinstance(value, bool)
+    if not is_number:
         raise InputError(f"{what} must be a number, not {value!r}")
     if value != value:
         raise InputError(f"{what} must be a number, not NaN")

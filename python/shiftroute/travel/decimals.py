@@ -12,7 +12,7 @@ MOST_DECIMALS = 9
 
 def noise(scaled: NDArray[Any]) -> NDArray[np.float64]:
     """How far floating point alone may have moved a decimal from its true value."""
-    return np.asarray(np.abs(scaled) * 2.0**-50)
+    return np.asarray(np.abs(scaled) * 2.0**-51)
 
 
 def decimals_of(numbers: NDArray[Any], at_least: int = 0) -> int | None:

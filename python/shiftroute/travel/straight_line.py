@@ -19,7 +19,7 @@ EARTH_RADIUS = 6_371_008.8
 
 @dataclass(frozen=True, kw_only=True)
 class StraightLine(Travel):
-    """The great circle between (latitude, longitude) points at a steady speed, in whole seconds and metres."""
+    """The great circle between (latitude, longitude) points, in whole seconds and metres."""
 
     speed_kmh: float = 30
 

@@ -1,0 +1,107 @@
+"""Chooses the core's clock: where it starts and how fine its ticks are."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shiftroute._core import MAX_TICKS
+from shiftroute.problem import Problem
+from shiftroute.problem.columns import Floats, Indices
+from shiftroute.solver.reach import route_length
+from shiftroute.solver.scales import Scale, common_decimals, or_endless
+from shiftroute.travel.decimals import decimals_of
+
+
+def time_scale(problem: Problem, vehicles: Sequence[int], stops: int) -> Scale:
+    """For routes of `vehicles` with at most `stops` each."""
+    columns, fleet = problem._columns, problem._fleet
+    fleet_opens, fleet_closes = fleet.opens[list(vehicles)], fleet.closes[list(vehicles)]
+    used = [problem.vehicles[v] for v in vehicles]
+    breaks = np.array([w for v in used for pause in v.breaks for w in pause.windows], np.float64).reshape(
+        -1, 2
+    )
+    windows = np.concatenate([columns.windows, breaks])
+    dawn, dusk = float(fleet_opens.min()), float(fleet_closes.max())
+    windows = windows[(windows[:, 1] >= dawn) & (windows[:, 0] <= dusk)]
+    opens = np.concatenate([windows[:, 0], columns.release[columns.release <= dusk], fleet_opens])
+    closes = np.concatenate([windows[:, 1], fleet_closes])
+    fixed = min(
+        (at for at, v in zip(fleet_opens.tolist(), used, strict=True) if v.fixed_start), default=math.inf
+    )
+    last_opening, first_closing = float(opens.max()), float(closes.min())
+
+    longest = float(np.minimum(fleet_closes - fleet_opens, [or_endless(v.shift_limit) for v in used]).max())
+
+    own_times = [
+        t for by in (columns.service_by_type, columns.setup_by_type) for r in by.values() for t in r.values()
+    ]
+    pauses = [pause.duration for v in used for pause in v.breaks]
+    pauses += [v.rest.duration for v in used if v.rest]
+    reloads = [reload.service for v in used for reload in v.reloads]
+    spent = np.concatenate([columns.service, columns.setup, own_times, pauses, reloads])
+    spent = spent[spent <= longest]
+    limits = [x for v in used for x in (v.shift_limit, v.overtime_after, v.rest and v.rest.after) if x]
+    drives = {(problem._legs[v].duration, problem.vehicles[v].speed_factor) for v in vehicles}
+    slowest = {measure: min(s for m, s in drives if m is measure) for measure in {m for m, _ in drives}}
+    paces = decimals_of(np.array([1 / speed for _, speed in drives]))
+    leg_decimals = [None if paces is None or m.decimals is None else m.decimals + paces for m in slowest]
+    decimals = common_decimals(spent, *leg_decimals)
+
+    # Time spent standing: every task at most once, and perhaps a reload and two rests with each stop.
+    standing = min(float(spent.sum()), (2 * stops + len(pauses)) * float(spent.max(initial=0)))
+    rest = max((v.rest.duration for v in used if v.rest and v.rest.duration <= longest), default=0)
+    standing += stops * (max((time for time in reloads if time <= longest), default=0) + 2 * rest)
+
+    def fitted(room: float) -> Scale:
+        driving = max(route_length(problem, vehicles, m, stops, room=room) / s for m, s in slowest.items())
+        work = min(longest, driving + standing)
+        # Nothing is gained by leaving more than a route's work before the first closing, or by ending more
+        # than that after the last opening. So far-off window ends, and hours from 1970, cost no precision.
+        start = max(dawn, min(first_closing - work, last_opening, fixed))
+        end = min(dusk, last_opening + work)
+        times = np.concatenate([opens, closes])
+        binding = np.concatenate(
+            [times[(times >= start) & (times <= end)], [x for x in limits if x <= end - start]]
+        )
+        places = common_decimals(binding, decimals)
+        span = max(end - start, 0) + (0 if places is None else 10.0**-places)
+        return Scale.fitting(span, places, MAX_TICKS, terms=4 * stops).starting_at(start)
+
+    if decimals is not None and (scale := fitted(math.inf)).exact:
+        return scale
+    return fitted(0)
+
+
+def tick_windows(
+    clock: Scale, offsets: NDArray[np.int64], windows: Floats
+) -> tuple[Indices, Indices, Indices]:
+    """Offsets, windows, and the ticks to add to each owner's service so that the rounding is safe.
+
+    A window that lies between two ticks becomes the tick before it, and the service grows by one to cover the
+    wait. An owner with no window on the clock gets a service that no route can hold.
+    """
+    opens, closes = clock.not_before(windows[:, 0]), clock.not_after(windows[:, 1])
+    count = len(offsets) - 1
+    if len(windows) == count and (opens <= closes).all():
+        return offsets.astype(np.int32), np.column_stack([opens, closes]), np.zeros(count, np.int32)
+    owner = np.repeat(np.arange(count), np.diff(offsets))
+    kept = (closes >= 0) & (opens <= MAX_TICKS)
+    between_ticks = opens > closes
+    opens = np.minimum(opens, closes)
+    kept[1:] &= (owner[1:] != owner[:-1]) | (opens[1:] > closes[:-1])
+    extra = np.zeros(count, np.int32)
+    extra[owner[kept & between_ticks]] = 1
+    counts = np.bincount(owner[kept], minlength=count)
+    extra[counts == 0] = MAX_TICKS + 1
+    stand_in = offsets[:-1][counts == 0]
+    kept[stand_in], opens[stand_in], closes[stand_in] = True, 0, 0
+    new_offsets = np.concatenate([[0], np.cumsum(np.maximum(counts, 1))]).astype(np.int32)
+    return new_offsets, np.column_stack([opens[kept], closes[kept]]), extra
+
+
+def lengthened(durations: Indices, extra: Indices) -> Indices:
+    return np.asarray(np.minimum(durations + extra, MAX_TICKS + 1), np.int32)

@@ -1,0 +1,129 @@
+"""What solve, construct and select share: the way into the core, and the way back to a plan."""
+
+from __future__ import annotations
+
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from shiftroute import _core
+from shiftroute.checker.assessment import Assessment
+from shiftroute.errors import InputError, Interrupted, ShiftrouteWarning
+from shiftroute.plan import Move, Plan, RouteArrays, RoutesLike, resolve_routes
+from shiftroute.problem import Problem
+from shiftroute.problem.fleet import after_locks
+from shiftroute.solver.tick_routes import TickRoutes, join_routes
+from shiftroute.solver.ticks import convert, lock_error
+
+
+class Job:
+    """One call's problem in ticks, its clock, and the plan that it must not do worse than."""
+
+    def __init__(self, problem: Problem, time_limit: float) -> None:
+        self._deadline = time.perf_counter() + time_limit
+        self.problem = problem
+        conversion = convert(problem)
+        self.ticks, self.types, self._exact = conversion.ticks, conversion.types, conversion.exact
+        # Handing the routes back to vehicles comes after the search, and must fit in the limit too.
+        self._deadline -= 2e-4 + 2e-7 * len(problem._columns)
+        self._earlier: RouteArrays | None = None
+        self._to_beat: Plan | None = None
+
+    def time_left(self) -> float:
+        return max(0.0, self._deadline - time.perf_counter())
+
+    def start(self, start_from: RoutesLike | None) -> TickRoutes | None:
+        """The routes to start from: those given, or else the vehicles' own `steps`."""
+        problem, fleet = self.problem, self.problem._fleet
+        if start_from is not None:
+            routes = resolve_routes(problem, start_from, drop_unknown=True)
+            if any(fleet.locked):
+                routes = _with_locks(problem, routes)
+        elif any(vehicle.steps for vehicle in problem.vehicles):
+            routes = RouteArrays.of((vehicle, 1, steps) for vehicle, steps in enumerate(fleet.steps))
+        else:
+            return None
+        self._earlier = routes
+        if not self._exact:
+            # Rounding to the safe side may bar a valid plan from the core.
+            self.must_beat(routes)
+        return self.types.to_core(routes)
+
+    def must_beat(self, routes: RouteArrays) -> None:
+        """If these routes are a valid plan, no worse one will be returned."""
+        stops = routes.visits[routes.visits >= 0]
+        if np.bincount(stops, minlength=1).max() > 1:
+            return
+        began = time.perf_counter()
+        plan = Plan(self.problem, routes, Assessment)
+        if plan.valid and (self._to_beat is None or _rank(plan) < _rank(self._to_beat)):
+            if self._to_beat is None:
+                # The result will have to be priced as well.
+                self._deadline -= 1.2 * (time.perf_counter() - began)
+            self._to_beat, self._earlier = plan, routes
+
+    def plan(
+        self, routes: TickRoutes | None, *, moves: tuple[Move, ...] = (), timed_out: bool = False
+    ) -> Plan:
+        arrays = self.types.from_core(routes or join_routes([]), self._earlier)
+        plan = Plan(self.problem, arrays, Assessment, moves, timed_out)
+        return self._to_beat if self._to_beat is not None and _rank(self._to_beat) < _rank(plan) else plan
+
+    def finish(
+        self,
+        routes: TickRoutes,
+        error: BaseException | None,
+        *,
+        timed_out: bool,
+        moves: tuple[Move, ...] = (),
+    ) -> Plan:
+        """The plan, unless something ended the run early."""
+        if error is not None and not isinstance(error, KeyboardInterrupt):
+            raise error
+        plan = self.plan(routes, moves=moves, timed_out=timed_out)
+        if error is not None:
+            raise Interrupted(plan) from None
+        if plan._timed_out and len(plan._unserved_rows):
+            message = (
+                f"the run ended before every stop had been tried, and {len(plan._unserved_rows):,} "
+                "are unserved; allow more time"
+            )
+            warnings.warn(message, ShiftrouteWarning, stacklevel=4)
+        return plan
+
+    @contextmanager
+    def refusals(self) -> Iterator[None]:
+        """Puts the core's refusals in the user's terms."""
+        try:
+            yield
+        except _core.LockError as error:
+            raise lock_error(self.problem.vehicles[self.types.examples[int(error.args[0])]]) from None
+        except MemoryError:
+            stops = len(self.problem._columns)
+            raise InputError(
+                f"memory ran out on {stops:,} stops; use fewer threads, or split the problem"
+            ) from None
+
+
+def _rank(plan: Plan) -> tuple[int, int, float]:
+    """Less is better."""
+    columns, left_out = plan.problem._columns, plan._unserved_rows
+    required = left_out[np.isnan(columns.prize[left_out])]
+    return int(columns.priority[required].sum(dtype=np.int64)), len(required), plan.cost + plan.missed_prizes
+
+
+def _with_locks(problem: Problem, routes: RouteArrays) -> RouteArrays:
+    """Moves each locked stop to the head of its own vehicle's route."""
+    heads = {vehicle: locked for vehicle, locked in enumerate(problem._fleet.locked) if locked}
+    fixed = {visit for locked in heads.values() for visit in locked if visit >= 0}
+    result = []
+    for route, (vehicle, number) in enumerate(
+        zip(routes.vehicle.tolist(), routes.number.tolist(), strict=True)
+    ):
+        head = heads.pop(vehicle, ())
+        tail = after_locks(head, tuple(routes[route].tolist()))[len(head) :]
+        result.append((vehicle, number, (*head, *(visit for visit in tail if visit not in fixed))))
+    return RouteArrays.of([*result, *((vehicle, 1, head) for vehicle, head in heads.items())])

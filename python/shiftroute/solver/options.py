@@ -1,0 +1,31 @@
+"""Checks the solver's options, and chooses those that are not given."""
+
+from __future__ import annotations
+
+import math
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from shiftroute.problem import values
+from shiftroute.problem.values import DurationLike
+
+MAX_THREADS = 1024
+
+
+def seconds(time_limit: DurationLike | None) -> float:
+    return math.inf if time_limit is None else values.duration(time_limit, "time_limit", endless=True)
+
+
+def default_seconds(stops: int) -> float:
+    """Half a second for 100 stops, five for 1,000, a minute for 100,000."""
+    return max(0.05, min(stops / 200, 4.5 + stops / 1800))
+
+
+def usable_cores() -> int:
+    """Those that the process may run on, within its container's quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with suppress(OSError, ValueError):
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        cores = min(cores, math.ceil(int(quota) / int(period)))
+    return max(1, min(cores, MAX_THREADS))

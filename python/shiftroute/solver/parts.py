@@ -1,0 +1,107 @@
+"""Cuts out of a problem in ticks just what one worker needs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shiftroute.problem.columns import Indices
+from shiftroute.solver.tick_problem import Columns, TickProblem
+from shiftroute.solver.tick_routes import TickRoutes, take_ragged
+
+_LISTS = {
+    "window_offsets": ("windows",),
+    "break_offsets": ("break_duration", "break_max_load", "break_window_offsets"),
+    "break_window_offsets": ("break_windows",),
+    "reload_offsets": ("reload_location", "reload_service"),
+    "locked_offsets": ("locked",),
+}
+"""Each column of offsets, and the columns that it divides into lists."""
+_NOT_BY_ROW = {"service", "setup", "allowed", *(name for names in _LISTS.values() for name in names)}
+
+
+@dataclass(frozen=True)
+class Part:
+    """A problem of its own, and the numbers that its stops and vehicle types have in the whole."""
+
+    ticks: TickProblem
+    stops: Indices
+    types: Indices
+
+    def inward(self, routes: TickRoutes) -> TickRoutes:
+        return (
+            np.searchsorted(self.types, routes[0]).astype(np.int32),
+            routes[1],
+            _ranked(self.stops, routes[2]),
+        )
+
+    def outward(self, routes: TickRoutes) -> TickRoutes:
+        visits = routes[2].copy()
+        visits[visits >= 0] = self.stops[visits[visits >= 0]]
+        return self.types[routes[0]], routes[1], visits
+
+
+def part_of(whole: TickProblem, stops: Indices, counts: NDArray[Any]) -> Part:
+    """The part with these sorted `stops`, and `counts[t]` vehicles of each type t."""
+    types = np.flatnonzero(counts).astype(np.int32)
+    own, fleet = _rows(whole.stops, stops), _rows(whole.vehicles, types)
+    fleet["count"] = counts[types].astype(np.int32)
+    kinds = _renumber((fleet, "kind")) if "kind" in fleet else np.zeros(1, np.int32)
+    own |= {
+        name: whole.stops[name][np.ix_(kinds, stops)] for name in ("service", "setup") if name in whole.stops
+    }
+    if "group" in own:
+        fleet["allowed"] = whole.vehicles["allowed"][
+            np.ix_(_renumber((fleet, "access")), _renumber((own, "group")))
+        ]
+    for columns, name in ((own, "partner"), (fleet, "locked")):
+        if name in columns:
+            columns[name] = _ranked(stops, columns[name])
+
+    places = _renumber((own, "location"), (fleet, "start"), (fleet, "end"), (fleet, "reload_location"))
+    sliced: dict[int, NDArray[Any]] = {}
+    tables = []
+    for position in _renumber(
+        (fleet, "time_table"), (fleet, "distance_table"), (fleet, "toll_table")
+    ).tolist():
+        table = whole.tables[position]
+        if id(table.values) not in sliced:
+            sliced[id(table.values)] = table.values[
+                np.ix_(places, places) if table.kind == "matrix" else places
+            ]
+        tables.append(replace(table, values=sliced[id(table.values)]))
+    return Part(TickProblem(tables, own, fleet), stops, types)
+
+
+def _rows(columns: Columns, rows: Indices) -> Columns:
+    result: Columns = {}
+
+    def take(name: str, chosen: NDArray[Any]) -> None:
+        if name not in _LISTS:
+            result[name] = columns[name][chosen]
+            return
+        result[name], items = take_ragged(columns[name], chosen)
+        for inner in _LISTS[name]:
+            take(inner, items)
+
+    for name in columns.keys() - _NOT_BY_ROW:
+        take(name, rows)
+    return result
+
+
+def _renumber(*references: tuple[Columns, str]) -> Indices:
+    """Makes these columns count from 0 among the values that they use, which it returns."""
+    present = [(columns, name) for columns, name in references if name in columns]
+    used = np.unique(np.concatenate([columns[name] for columns, name in present]))
+    used = used[used >= 0]
+    for columns, name in present:
+        columns[name] = _ranked(used, columns[name])
+    return used
+
+
+def _ranked(ordered: Indices, numbers: Indices) -> Indices:
+    """Negative numbers are marks, not references, and stay as they are."""
+    return np.where(numbers < 0, numbers, np.searchsorted(ordered, numbers)).astype(np.int32)

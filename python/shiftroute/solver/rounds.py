@@ -1,0 +1,267 @@
+"""One search shared among workers, in rounds: regions of a large problem, or seeds of a small one."""
+
+from __future__ import annotations
+
+import math
+import time
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from shiftroute import _core
+from shiftroute.errors import ShiftrouteWarning
+from shiftroute.solver.cluster import Workers
+from shiftroute.solver.parts import Part, part_of
+from shiftroute.solver.tick_problem import TickProblem
+from shiftroute.solver.tick_routes import TickRoutes, join_routes, take_routes
+
+SMALLEST_REGION = 300
+"""Stops. Below this, borders lose more than the extra iterations gain."""
+ROUNDS = 12
+"""Enough that no border lasts, and few enough that sending and setting up stay a small share."""
+
+
+@dataclass(frozen=True)
+class Budget:
+    deadline: float
+    """On `time.perf_counter`; inf for none."""
+    iterations: int
+    threads: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class Found:
+    """The core's Outcome as plain data."""
+
+    routes: TickRoutes
+    cost: float
+    unserved: int
+    timed_out: bool = False
+    error: BaseException | None = None
+    fraction: float = 0.0
+
+    @classmethod
+    def of(cls, outcome: _core.Outcome) -> Found:
+        return cls(outcome.routes, outcome.cost, outcome.unserved, outcome.timed_out, outcome.error)
+
+
+@dataclass(frozen=True)
+class Task:
+    """What is sent to a worker."""
+
+    ticks: TickProblem
+    start: TickRoutes
+    seconds: float
+    iterations: int
+    seed: int
+    stage: tuple[float, float]
+    whole_time: float
+
+    def __call__(self) -> Found:
+        began = time.perf_counter()
+        return self.on(self.ticks.model(), began, threads=1)
+
+    def on(
+        self,
+        model: _core.Model,
+        began: float,
+        threads: int,
+        poll: Callable[[_core.Outcome], bool] | None = None,
+    ) -> Found:
+        outcome = _core.solve(
+            model,
+            start=self.start,
+            time_limit=max(0.0, began + self.seconds - time.perf_counter()),
+            iterations=self.iterations,
+            threads=threads,
+            seed=self.seed,
+            poll=poll,
+            stage=self.stage,
+            whole_time=self.whole_time,
+        )
+        return Found.of(outcome)
+
+
+class Rounds:
+    def __init__(
+        self,
+        ticks: TickProblem,
+        model: _core.Model,
+        executor: Executor,
+        budget: Budget,
+        poll: Callable[[Found], bool],
+    ) -> None:
+        self._ticks, self._model, self._budget, self._poll = ticks, model, budget, poll
+        self._workers: Workers[Found] = Workers(executor, budget.threads)
+        self._stopped = False
+        self._fraction = 0.0
+        self._delay = 0.02
+        """What a round takes beyond the workers' own time, as last seen."""
+        self._chains: list[TickRoutes] = []
+        self._pool: list[TickRoutes] = []
+
+    def run(self, start: TickRoutes | None) -> Found:
+        self._best = self._settled(start, lambda outcome: self._report(Found.of(outcome)))
+        if self._best.error is not None or self._best.timed_out:
+            return self._best
+        try:
+            self._search()
+        except KeyboardInterrupt as error:
+            return replace(self._best, error=error)
+        finally:
+            self._workers.abandon()
+        if self._workers.lost:
+            sent = self._workers.lost + self._workers.answered
+            message = f"{self._workers.lost} of {sent} tasks were lost to dead or late workers"
+            warnings.warn(message, ShiftrouteWarning, stacklevel=4)
+        return self._best
+
+    def _search(self) -> None:
+        budget, current = self._budget, self._best.routes
+        began = time.perf_counter()
+        # The last moments are for selection, and for answers that are still on their way.
+        whole = self._time_left() - min(0.05 + 0.02 * self._time_left(), 0.25 * self._time_left(), 1.0)
+        longest = max(10.0, len(self._ticks) / 5000)
+        rounds = (
+            ROUNDS if whole == math.inf else max(min(ROUNDS, int(whole / 0.4)), math.ceil(whole / longest), 1)
+        )
+        for done in range(rounds if budget.iterations else 0):
+            share = (began + whole - time.perf_counter()) / (rounds - done)
+            if share <= 0 or self._report(self._best):
+                break
+            stage = done / rounds, (done + 1) / rounds
+            steps = (
+                -1
+                if budget.iterations < 0
+                else int(budget.iterations * stage[1]) - int(budget.iterations * stage[0])
+            )
+            seconds = max(share / 2, share - self._delay)
+            seed = (budget.seed * 1_000_003 + done * 65_537) % 2**62
+            task = Task(
+                self._ticks, current, seconds, steps, seed, stage, 0.0 if whole == math.inf else whole
+            )
+            free = self._workers.free()
+            regions = min(free, len(self._ticks) // SMALLEST_REGION, len(current[0]) // 2)
+            if not free:
+                current = self._round_here(task)
+            elif regions == free or (len(self._ticks) > 10 * SMALLEST_REGION and regions > 1):
+                current = self._round_of_regions(task, regions)
+            else:
+                current = self._round_of_seeds(task, free)
+            self._fraction = stage[1]
+        if len(self._pool) > 1 and self._time_left() > 0.005 and not self._stopped:
+            pool = join_routes([self._best.routes, *self._pool])
+            self._keep(Found.of(_core.select(self._model, pool, time_limit=0.8 * self._time_left())))
+
+    def _round_here(self, task: Task) -> TickRoutes:
+        """With no worker to be had, the time is better spent here than in waiting."""
+        found = task.on(
+            self._model, time.perf_counter(), self._budget.threads, lambda _: self._report(self._best)
+        )
+        self._keep(found)
+        return task.start if found.timed_out else found.routes
+
+    def _round_of_seeds(self, task: Task, workers: int) -> TickRoutes:
+        self._chains += [task.start] * (workers - len(self._chains))
+        part = part_of(
+            self._ticks, np.arange(len(self._ticks), dtype=np.int32), self._ticks.vehicles["count"]
+        )
+        steps = task.iterations if task.iterations < 0 else -(-task.iterations // workers)
+        tasks = [
+            replace(task, ticks=part.ticks, start=self._chains[k], seed=task.seed + k, iterations=steps)
+            for k in range(workers)
+        ]
+        for k, found in enumerate(self._send(tasks)):
+            if found is not None:
+                self._chains[k] = found.routes
+                self._pool = [*self._pool[-255:], found.routes]
+                self._keep(found)
+        return self._chains[0]
+
+    def _round_of_regions(self, task: Task, regions: int) -> TickRoutes:
+        parts: list[Part] = []
+        tasks: list[Task] = []
+        untouched = np.ones(len(task.start[0]), bool)
+        for chosen, unserved, idle, idle_counts in _core.cut(
+            self._model, task.start, parts=regions, seed=task.seed
+        ):
+            routes = take_routes(task.start, chosen)
+            counts = np.bincount(routes[0], minlength=len(self._ticks.vehicles["count"]))
+            np.add.at(counts, idle, idle_counts)
+            stops = np.sort(np.concatenate([routes[2][routes[2] >= 0], unserved]))
+            if len(stops) and counts.any():
+                untouched[chosen] = False
+                part = part_of(self._ticks, stops, counts)
+                steps = -1 if task.iterations < 0 else -(-task.iterations * len(stops) // len(self._ticks))
+                start = part.inward(routes)
+                tasks.append(
+                    replace(
+                        task, ticks=part.ticks, start=start, seed=task.seed + len(parts), iterations=steps
+                    )
+                )
+                parts.append(part)
+        results = self._send(tasks)
+        pieces = [
+            part.outward(sent.start if found is None else found.routes)
+            for part, sent, found in zip(parts, tasks, results, strict=True)
+        ]
+        joined = join_routes([*pieces, take_routes(task.start, np.flatnonzero(untouched))])
+        answers = [found for found in results if found is not None]
+        if len(answers) == len(parts) and sum(len(part.stops) for part in parts) == len(self._ticks):
+            self._keep(Found(joined, sum(a.cost for a in answers), sum(a.unserved for a in answers)))
+        elif answers:
+            self._keep(self._settled(joined))
+        self._chains.clear()
+        return joined
+
+    def _send(self, tasks: list[Task]) -> list[Found | None]:
+        if not tasks:
+            return []
+        began, seconds = time.perf_counter(), tasks[0].seconds
+        # A worker's first task also pays for its imports.
+        patience = 0.25 * seconds + 2 * self._delay + (0.2 if self._workers.answered else 2.0)
+        reserve = 0.005 + 2e-6 * len(self._ticks)
+        until = min(began + seconds + patience, self._budget.deadline - reserve)
+        results = self._workers.run(tasks, until, lambda: self._report(self._best))
+        if all(results) and seconds < math.inf:
+            self._delay = (self._delay + max(0.0, time.perf_counter() - began - seconds)) / 2
+        # A worker that ran out of time while taking its routes in may have dropped some.
+        return [None if found is None or found.timed_out or found.error else found for found in results]
+
+    def _settled(
+        self, routes: TickRoutes | None, poll: Callable[[_core.Outcome], bool] | None = None
+    ) -> Found:
+        """Repaired, completed and priced, with no search."""
+        budget = self._budget
+        outcome = _core.solve(
+            self._model,
+            start=routes,
+            time_limit=self._time_left(),
+            iterations=0,
+            threads=budget.threads,
+            seed=budget.seed,
+            poll=poll,
+        )
+        return Found.of(outcome)
+
+    def _keep(self, found: Found) -> None:
+        if self._rank(found) < self._rank(self._best):
+            self._best = replace(found, timed_out=False, error=None)
+        if found.error is not None:
+            raise found.error
+
+    def _rank(self, found: Found) -> tuple[int, int, float]:
+        visits, priority = found.routes[2], self._ticks.stops.get("priority")
+        served = 0 if priority is None else int(priority[visits[visits >= 0]].sum(dtype=np.int64))
+        return -served, found.unserved, found.cost
+
+    def _report(self, found: Found) -> bool:
+        self._stopped = self._stopped or self._poll(replace(found, fraction=self._fraction))
+        return self._stopped
+
+    def _time_left(self) -> float:
+        return max(0.0, self._budget.deadline - time.perf_counter())

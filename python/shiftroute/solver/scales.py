@@ -1,0 +1,81 @@
+"""Power-of-ten scales, and rounding to whole ticks on the safe side."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from shiftroute.problem.columns import Floats, Indices
+from shiftroute.travel.decimals import decimals_of, noise
+
+_FINEST = 30
+
+
+@dataclass(frozen=True)
+class Scale:
+    """A value is (value - origin) * per_unit ticks. Anything past `most` ticks is out of reach."""
+
+    per_unit: float
+    most: int
+    exact: bool
+    origin: float = 0.0
+
+    @classmethod
+    def fitting(cls, span: float, decimals: int | None, most: int, *, terms: int = 0) -> Scale:
+        """The smallest scale that is exact and holds `span`, or else the finest that holds it.
+
+        Each of `terms` that add up to `span` may gain a tick by rounding.
+        """
+        if decimals is not None and span * 10.0**decimals < most:
+            return cls(10.0**decimals, most, exact=True)
+        room = max(most - terms - 2, most // 2)
+        return cls(10.0 ** min(_FINEST, math.floor(math.log10(room / max(span, 1e-30)))), most, exact=False)
+
+    def starting_at(self, origin: float) -> Scale:
+        """The origin moves back to a whole tick, so that decimals which fit stay exact."""
+        ticks = float(np.floor(self._snapped(origin)))
+        return Scale(self.per_unit, self.most, self.exact, ticks / self.per_unit)
+
+    def up(self, amounts: ArrayLike) -> Indices:
+        """For what is spent: rounded up, and `most` + 1 if it is out of reach."""
+        return np.minimum(np.ceil(self._snapped(amounts)), self.most + 1).astype(np.int32)
+
+    def down(self, limits: ArrayLike) -> Indices:
+        """For what may be spent: rounded down, and `most` if there is no limit."""
+        return np.minimum(np.floor(self._snapped(limits)), self.most).astype(np.int32)
+
+    def not_before(self, times: ArrayLike) -> Indices:
+        """From 0 to `most` + 1."""
+        return np.maximum(np.minimum(np.ceil(self._snapped(times, self.origin)), self.most + 1), 0).astype(
+            np.int32
+        )
+
+    def not_after(self, times: ArrayLike) -> Indices:
+        """From -1 to `most`."""
+        return np.maximum(np.minimum(np.floor(self._snapped(times, self.origin)), self.most), -1).astype(
+            np.int32
+        )
+
+    def _snapped(self, values: ArrayLike, origin: float = 0.0) -> Floats:
+        """In ticks. 1.1 * 100 is a shade over 110 in floating point, and must not become 111."""
+        ticks = (np.asarray(values, np.float64) - origin) * self.per_unit
+        ticks = np.minimum(np.maximum(ticks, -1e200), 1e200)
+        whole = np.rint(ticks)
+        return np.where(
+            np.abs(ticks - whole) <= noise(np.abs(ticks) + abs(origin) * self.per_unit), whole, ticks
+        )
+
+
+def common_decimals(numbers: Floats, *others: int | None) -> int | None:
+    """The places that hold the finite `numbers` and whatever needed `others`."""
+    known = [places for places in others if places is not None]
+    if len(known) < len(others):
+        return None
+    return decimals_of(numbers[np.isfinite(numbers)], max(known, default=0))
+
+
+def or_endless(limit: float | None) -> float:
+    return math.inf if limit is None else limit

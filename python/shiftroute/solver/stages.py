@@ -1,0 +1,157 @@
+"""Construction, search and selection, on routes that are already in memory. See `entry` for the options."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+from typing import Any, Literal
+
+from shiftroute import _core
+from shiftroute.errors import InputError
+from shiftroute.plan import Move, Plan, Progress, RoutesLike, resolve_routes
+from shiftroute.problem import Problem, values
+from shiftroute.problem.values import DurationLike
+from shiftroute.solver import options
+from shiftroute.solver.job import Job
+from shiftroute.solver.rounds import Budget, Found, Rounds
+from shiftroute.solver.tick_routes import join_routes
+
+
+def solve(
+    problem: Problem,
+    *,
+    time_limit: DurationLike | None,
+    iterations: int | None,
+    threads: int | None,
+    seed: int,
+    start_from: Callable[[], RoutesLike | None],
+    progress: Callable[[Progress], object] | None,
+    executor: Executor | None,
+) -> Plan:
+    """`start_from` is called on the clock, since it may read a file."""
+    seconds = options.seconds(time_limit)
+    steps = -1 if iterations is None else values.whole(iterations, "iterations", most=2**62)
+    if time_limit is None and iterations is None:
+        seconds = options.default_seconds(len(problem._columns))
+    elif seconds == math.inf and iterations is None:
+        raise InputError("time_limit must be finite, unless iterations is given")
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress must be a function that takes a Progress, not {progress!r}")
+    if isinstance(seed, bool) or not hasattr(seed, "__index__"):
+        raise InputError(f"seed must be a whole number, not {seed!r}")
+    seed = int(seed) % 2**63
+    cores = (
+        options.usable_cores()
+        if threads is None
+        else values.whole(threads, "threads", least=1, most=options.MAX_THREADS)
+    )
+    job = Job(problem, seconds)
+    start = job.start(start_from())
+    if job.ticks is None:
+        return job.plan(None)
+
+    def poll(outcome: _core.Outcome | Found) -> bool:
+        if progress is None:
+            return False
+        routes, timed_out = outcome.routes, outcome.timed_out
+        fraction = min(1.0, max(0.0, outcome.fraction))
+        now = Progress(
+            fraction, outcome.cost, outcome.unserved, lambda: job.plan(routes, timed_out=timed_out)
+        )
+        return progress(now) is True
+
+    outcome: _core.Outcome | Found
+    with job.refusals():
+        model = job.ticks.model()
+        if executor is None:
+            outcome = _core.solve(
+                model,
+                start=start,
+                time_limit=job.time_left(),
+                iterations=steps,
+                threads=cores,
+                seed=seed,
+                poll=None if progress is None else poll,
+            )
+        else:
+            budget = Budget(time.perf_counter() + job.time_left(), steps, cores, seed)
+            outcome = Rounds(job.ticks, model, executor, budget, poll).run(start)
+    return job.finish(outcome.routes, outcome.error, timed_out=outcome.timed_out)
+
+
+def construct(
+    problem: Problem,
+    *,
+    every: float | Literal["end"] | None,
+    candidates: int,
+    criterion: Literal["savings", "waiting"],
+    moves: Iterable[str],
+    start_from: RoutesLike | None,
+    time_limit: DurationLike | None,
+) -> Plan:
+    period = _insertions_between_passes(every, len(problem._columns))
+    candidates = min(values.whole(candidates, "candidates", least=1), max(1, len(problem._columns)))
+    if criterion not in ("savings", "waiting"):
+        raise InputError(f'criterion must be "savings" or "waiting", not {criterion!r}')
+    kinds = values.names(moves, "a move")
+    if unknown := kinds - {"swap", "reinsert"}:
+        raise InputError(f'a move must be "swap" or "reinsert", not {min(map(repr, unknown))}')
+    job = Job(problem, options.seconds(time_limit))
+    start = job.start(start_from)
+    if job.ticks is None:
+        return job.plan(None)
+    with job.refusals():
+        outcome = _core.construct(
+            job.ticks.model(),
+            start=start,
+            every=period,
+            candidates=candidates,
+            criterion=criterion,
+            swap="swap" in kinds,
+            reinsert="reinsert" in kinds,
+            time_limit=job.time_left(),
+        )
+    names = problem._columns.names
+    made = tuple(
+        Move(
+            kind=kind,
+            insertions=insertions,
+            stop=names[stop],
+            other=None if other < 0 else names[other],
+            cost=values.plain(float(f"{cost:.12g}")),
+        )
+        for kind, insertions, stop, other, cost in outcome.moves
+    )
+    return job.finish(outcome.routes, outcome.error, timed_out=outcome.timed_out, moves=made)
+
+
+def select(problem: Problem, groups: Sequence[RoutesLike], *, time_limit: DurationLike | None) -> Plan:
+    seconds = (
+        2 + options.default_seconds(len(problem._columns))
+        if time_limit is None
+        else options.seconds(time_limit)
+    )
+    job = Job(problem, seconds)
+    offered = [resolve_routes(problem, group) for group in groups]
+    for routes in offered:
+        job.must_beat(routes)
+    if job.ticks is None:
+        return job.plan(None)
+    pool = join_routes([job.types.to_core(routes) for routes in offered])
+    with job.refusals():
+        outcome = _core.select(job.ticks.model(), pool, time_limit=job.time_left())
+    return job.finish(outcome.routes, outcome.error, timed_out=False)
+
+
+def _insertions_between_passes(every: Any, stops: int) -> int:
+    if every is None:
+        return 0
+    if isinstance(every, str) and every == "end":
+        return values.MAX_COUNT
+    if isinstance(every, float) and 0 < every <= 1:
+        return max(1, round(every * stops))
+    if hasattr(every, "__index__") and not isinstance(every, bool) and every >= 1:
+        return min(int(every), values.MAX_COUNT)
+    raise InputError(f'every must be a share up to 1.0, a count of insertions, "end" or None, not {every!r}')

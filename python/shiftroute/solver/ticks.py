@@ -1,0 +1,188 @@
+"""Turns a problem into whole ticks. A plan that keeps the rules in ticks keeps them in the user's numbers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from shiftroute._core import MAX_TICKS
+from shiftroute.errors import InputError
+from shiftroute.problem import Problem, Vehicle
+from shiftroute.problem.columns import Indices
+from shiftroute.problem.memory import require_memory
+from shiftroute.solver.access import access_of
+from shiftroute.solver.clock import lengthened, tick_windows, time_scale
+from shiftroute.solver.loads import LoadScales
+from shiftroute.solver.reach import most_stops
+from shiftroute.solver.scales import Scale, or_endless
+from shiftroute.solver.tables import travel_columns
+from shiftroute.solver.tick_problem import Columns, TickProblem
+from shiftroute.solver.vehicle_types import VehicleTypes
+
+
+@dataclass(frozen=True)
+class Conversion:
+    ticks: TickProblem | None
+    """None where there is no stop, or no vehicle that can be used."""
+    types: VehicleTypes
+    exact: bool
+    """Nothing was rounded, so the core accepts the very routes that the checker does."""
+
+
+def convert(problem: Problem) -> Conversion:
+    types = VehicleTypes.of(problem)
+    if not types.members or not len(problem._columns):
+        return Conversion(None, types, exact=True)
+    stops = most_stops(problem, types.examples)
+    clock = time_scale(problem, types.examples, stops)
+    types = _on_the_clock(types, clock)
+    if not types.members:
+        return Conversion(None, types, clock.exact)
+    examples = types.examples
+    used = [problem.vehicles[v] for v in examples]
+    loads = LoadScales.fitting(problem, examples, stops)
+    timed = {*problem._columns.service_by_type, *problem._columns.setup_by_type}
+    kinds: dict[str | None, int] = {}
+    kind = [kinds.setdefault(v.type if v.type in timed else None, len(kinds)) for v in used]
+
+    stop_columns = _stop_columns(problem, clock, loads, list(kinds))
+    tables, travel, travel_is_exact = travel_columns(problem, examples, clock, stops)
+    vehicles = {"count": types.counts(), **travel}
+    vehicles |= _shift_columns(problem, examples, clock, loads)
+    vehicles |= _break_columns(used, clock, loads, problem._columns.dims)
+    vehicles |= _trip_columns(problem, examples, clock)
+    if len(kinds) > 1:
+        vehicles["kind"] = np.array(kind, np.int32)
+    if (access := access_of(problem, examples)) is not None:
+        stop_columns["group"] = access.group
+        vehicles |= {"access": access.row, "allowed": access.allowed}
+    exact = clock.exact and loads.exact and travel_is_exact
+    return Conversion(TickProblem(tables, stop_columns, vehicles), types, exact)
+
+
+def lock_error(vehicle: Vehicle) -> InputError:
+    return InputError(
+        f"vehicle {vehicle.name!r}: no route that begins with its locked visits keeps every rule; "
+        "check() on that route says which rule is broken"
+    )
+
+
+def _on_the_clock(types: VehicleTypes, clock: Scale) -> VehicleTypes:
+    """Without the types whose hours hold no whole tick."""
+    problem, examples = types.problem, types.examples
+    usable = clock.not_before(problem._fleet.opens[examples]) <= clock.not_after(
+        problem._fleet.closes[examples]
+    )
+    for position in np.flatnonzero(~usable):
+        if problem.vehicles[examples[position]].locked:
+            raise lock_error(problem.vehicles[examples[position]])
+    return VehicleTypes(problem, [members for members, ok in zip(types.members, usable, strict=True) if ok])
+
+
+def _stop_columns(problem: Problem, clock: Scale, loads: LoadScales, kinds: Sequence[str | None]) -> Columns:
+    columns = problem._columns
+    require_memory(
+        40 * len(kinds) * len(columns),
+        f"a service time for each of {len(columns):,} stops and {len(kinds):,} types of vehicle",
+        "use fewer types, or split the problem",
+    )
+    offsets, windows, extra = tick_windows(clock, columns.window_offsets, columns.windows)
+    result: Columns = {"location": columns.place, "window_offsets": offsets, "windows": windows}
+    if columns.release.max() > clock.origin:
+        release = clock.not_before(columns.release)
+        extra[release > MAX_TICKS] = MAX_TICKS + 1
+        result["release"] = np.minimum(release, MAX_TICKS)
+    result["service"] = lengthened(clock.up([columns.service_for(kind) for kind in kinds]), extra)
+    result["delivery"] = loads.amounts(columns.demand)
+    if columns.setup_by_type or columns.setup.any():
+        result["setup"] = clock.up([columns.setup_for(kind) for kind in kinds])
+    if loads.scales and columns.pickup.any():
+        result["pickup"] = loads.amounts(columns.pickup)
+    if columns.plain < len(columns):
+        result["partner"] = columns.partners()
+        result["carried"] = loads.amounts(np.abs(columns.carried))
+        result["carried"][columns.plain + 1 :: 2] *= -1
+        result["is_pickup"] = np.zeros(len(columns), np.int32)
+        result["is_pickup"][columns.plain :: 2] = 1
+    required = np.isnan(columns.prize)
+    if not required.all():
+        result["prize"] = columns.prize
+    if columns.priority[required].any():
+        result["priority"] = np.where(required, columns.priority, 0).astype(np.int32)
+    return result
+
+
+def _shift_columns(problem: Problem, examples: list[int], clock: Scale, loads: LoadScales) -> Columns:
+    fleet, used = problem._fleet, [problem.vehicles[v] for v in examples]
+    opens = clock.not_before(fleet.opens[examples])
+    result: Columns = {
+        "start": fleet.start[examples],
+        "end": fleet.end[examples],
+        "opens": opens,
+        "closes": clock.not_after(fleet.closes[examples]),
+        "capacity": loads.limits(fleet.capacity[examples]),
+        "fixed_cost": np.array([v.costs.fixed for v in used], np.float64),
+        "per_duration": np.array([v.costs.duration for v in used], np.float64) / clock.per_unit,
+    }
+    # A fixed start between two ticks is earlier than the core believes, so its duty is a little longer.
+    early: Any = 0
+    if any(v.fixed_start for v in used):
+        result["fixed_start"] = np.array([v.fixed_start for v in used], np.int32)
+        early = result["fixed_start"] * (opens != clock.not_after(fleet.opens[examples]))
+
+    def duty(limits: Iterable[float | None]) -> Indices:
+        ticks = clock.down([or_endless(limit) for limit in limits])
+        return np.where(ticks < MAX_TICKS, np.maximum(ticks - early, 0), ticks).astype(np.int32)
+
+    if any(v.shift_limit is not None for v in used):
+        result["shift_limit"] = duty(v.shift_limit for v in used)
+    if any(or_endless(v.max_stops) < len(problem._columns) for v in used):
+        result["max_stops"] = np.array([min(or_endless(v.max_stops), MAX_TICKS) for v in used], np.int32)
+    if any(v.costs.task for v in used):
+        result["per_task"] = np.array([v.costs.task for v in used], np.float64) / clock.per_unit
+    if any(v.costs.overtime for v in used):
+        result["per_overtime"] = np.array([v.costs.overtime for v in used], np.float64) / clock.per_unit
+        result["overtime_after"] = clock.down([or_endless(v.overtime_after) for v in used])
+    if any(v.rest for v in used):
+        result["rest_after"] = duty(v.rest.after if v.rest else None for v in used)
+        result["rest_duration"] = clock.up([v.rest.duration if v.rest else 0 for v in used])
+    return result
+
+
+def _break_columns(used: Sequence[Vehicle], clock: Scale, loads: LoadScales, dims: int) -> Columns:
+    breaks = [pause for vehicle in used for pause in vehicle.breaks]
+    if not breaks:
+        return {}
+    spans = [pause.windows or ((-math.inf, math.inf),) for pause in breaks]
+    given = np.array([window for some in spans for window in some], np.float64)
+    offsets, windows, extra = tick_windows(clock, _offsets(spans).astype(np.int64), given)
+    max_load = np.array([pause.max_load or (math.inf,) * dims for pause in breaks], np.float64)
+    return {
+        "break_offsets": _offsets([vehicle.breaks for vehicle in used]),
+        "break_duration": lengthened(clock.up([pause.duration for pause in breaks]), extra),
+        "break_max_load": loads.limits(max_load),
+        "break_window_offsets": offsets,
+        "break_windows": windows,
+    }
+
+
+def _trip_columns(problem: Problem, examples: Sequence[int], clock: Scale) -> Columns:
+    result: Columns = {}
+    if any(places := [problem._fleet.reload_places[v] for v in examples]):
+        result["reload_offsets"] = _offsets(places)
+        result["reload_location"] = np.array([place for some in places for place in some], np.int32)
+        result["reload_service"] = clock.up(
+            [r.service for v in examples for r in problem.vehicles[v].reloads]
+        )
+    if any(locked := [problem._fleet.locked[v] for v in examples]):
+        result["locked_offsets"] = _offsets(locked)
+        result["locked"] = np.array([visit for some in locked for visit in some], np.int32)
+    return result
+
+
+def _offsets(lists: Sequence[Sequence[Any]]) -> Indices:
+    return np.cumsum([0, *map(len, lists)], dtype=np.int32)

@@ -1,0 +1,109 @@
+"""Merges like vehicles into types for the core, and hands the core's routes back to real vehicles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from operator import attrgetter
+
+import numpy as np
+
+from shiftroute.plan import RouteArrays
+from shiftroute.problem import Problem
+from shiftroute.problem.columns import Indices
+from shiftroute.solver.tick_routes import TickRoutes, take_routes
+
+_RULES = attrgetter(
+    "start", "end", "capacity", "hours", "fixed_start", "shift_limit", "max_driving", "max_distance",
+    "max_stops", "allowed", "speed_factor", "costs", "overtime_after", "rest", "reloads",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class VehicleTypes:
+    problem: Problem
+    members: list[list[int]]
+    """For each type, its positions in `Problem.vehicles`."""
+
+    @classmethod
+    def of(cls, problem: Problem) -> VehicleTypes:
+        columns = problem._columns
+        timed_types = {*columns.service_by_type, *columns.setup_by_type}
+        wanted_skills = frozenset().union(*columns.skill_sets)
+        members: dict[object, list[int]] = {}
+        for position, vehicle in enumerate(problem.vehicles):
+            if vehicle.count:
+                key = (
+                    _RULES(vehicle),
+                    tuple((pause.duration, pause.windows, pause.max_load) for pause in vehicle.breaks),
+                    vehicle.skills & wanted_skills,
+                    vehicle.type if vehicle.type in timed_types else None,
+                    problem._legs[position],
+                    position if vehicle.locked else None,
+                )
+                members.setdefault(key, []).append(position)
+        return cls(problem, list(members.values()))
+
+    @property
+    def examples(self) -> list[int]:
+        """One vehicle of each type."""
+        return [members[0] for members in self.members]
+
+    def counts(self) -> Indices:
+        """No plan uses more vehicles than there are stops."""
+        vehicles, most = self.problem.vehicles, len(self.problem._columns)
+        return np.array(
+            [min(most, sum(vehicles[v].count for v in group)) for group in self.members], np.int32
+        )
+
+    def to_core(self, routes: RouteArrays) -> TickRoutes:
+        """Leaves out the routes of vehicles that cannot be used."""
+        types = self._type_of_vehicle()[routes.vehicle]
+        return take_routes((types, routes.offsets, routes.visits), np.flatnonzero(types >= 0))
+
+    def from_core(self, routes: TickRoutes, earlier: RouteArrays | None = None) -> RouteArrays:
+        """Among like vehicles, each keeps the route that is most like its `earlier` one."""
+        routes = take_routes(routes, np.flatnonzero(np.diff(routes[1])))
+        drivers = {} if earlier is None else self._earlier_drivers(routes, earlier)
+        taken = set(drivers.values())
+        free: dict[int, Iterator[tuple[int, int]]] = {}
+        for route, its_type in enumerate(routes[0].tolist()):
+            if route not in drivers:
+                if its_type not in free:
+                    free[its_type] = (driver for driver in self._drivers(its_type) if driver not in taken)
+                drivers[route] = next(free[its_type])
+        order = sorted(drivers, key=drivers.__getitem__)
+        _, offsets, visits = take_routes(routes, np.array(order, np.intp))
+        vehicle, number = np.array([drivers[route] for route in order], np.int32).reshape(-1, 2).T.copy()
+        return RouteArrays(vehicle, number, offsets, visits)
+
+    def _type_of_vehicle(self) -> Indices:
+        types = np.full(len(self.problem.vehicles), -1, np.int32)
+        for its_type, members in enumerate(self.members):
+            types[members] = its_type
+        return types
+
+    def _drivers(self, its_type: int) -> Iterator[tuple[int, int]]:
+        for vehicle in self.members[its_type]:
+            for number in range(1, self.problem.vehicles[vehicle].count + 1):
+                yield vehicle, number
+
+    def _earlier_drivers(self, routes: TickRoutes, earlier: RouteArrays) -> dict[int, tuple[int, int]]:
+        types, offsets, visits = routes
+        was_on = np.full(len(self.problem._columns), -1, np.int64)
+        old_route = np.repeat(np.arange(len(earlier)), np.diff(earlier.offsets))
+        was_on[earlier.visits[earlier.visits >= 0]] = old_route[earlier.visits >= 0]
+        new = np.repeat(np.arange(len(types)), np.diff(offsets))[visits >= 0]
+        old = was_on[visits[visits >= 0]]
+        pairs, shared = np.unique((new * len(earlier) + old)[old >= 0], return_counts=True)
+        type_of = self._type_of_vehicle()
+        drivers: dict[int, tuple[int, int]] = {}
+        taken = set()
+        for pair in pairs[np.argsort(-shared, kind="stable")].tolist():
+            route, before = divmod(pair, len(earlier))
+            vehicle, number = earlier.vehicle.item(before), earlier.number.item(before)
+            exists = number <= self.problem.vehicles[vehicle].count
+            if exists and route not in drivers and before not in taken and type_of[vehicle] == types[route]:
+                drivers[route] = vehicle, number
+                taken.add(before)
+        return drivers
