@@ -7,7 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from shiftroute.entry import check, construct, select, solve
+    from shiftroute.entry.checking import check
+    from shiftroute.entry.solving import construct, select, solve
     from shiftroute.errors import (
         InputError,
         Interrupted,
@@ -63,7 +64,8 @@ __all__ = [
 
 # Names load on first use, so that `shiftroute --help` never waits for NumPy.
 _NAMES_BY_MODULE = {
-    "entry": "check construct select solve",
+    "entry.checking": "check",
+    "entry.solving": "construct select solve",
     "errors": "InputError Interrupted OutputError ServiceError ShiftrouteError ShiftrouteWarning",
     "formats": "read",
     "plan": "Move Plan Progress Route Unserved Violation Visit",

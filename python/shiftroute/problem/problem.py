@@ -227,14 +227,24 @@ class Problem:
         if not isinstance(other, Problem):
             return NotImplemented
         return self is other or (
-            (self.name, self.vehicles, self._columns) == (other.name, other.vehicles, other._columns)
+            (self.name, self._columns) == (other.name, other._columns)
+            and self._resolved_vehicles() == other._resolved_vehicles()
             and self._places.indexed == other._places.indexed
             and np.array_equal(np.asarray(self._places.coordinates), np.asarray(other._places.coordinates))
             and self.travel == other.travel
         )
 
+    def _resolved_vehicles(self) -> list[dict[str, Any]]:
+        """For comparing: a visit is the same whether it was written as a name or as a Stop."""
+        return [
+            vars(vehicle) | {"steps": steps, "locked": locked, "_clocks": None}
+            for vehicle, steps, locked in zip(
+                self.vehicles, self._fleet.steps, self._fleet.locked, strict=True
+            )
+        ]
+
     def __hash__(self) -> int:
-        return hash((self.name, len(self._columns), self.vehicles))
+        return hash((self.name, len(self._columns), len(self.vehicles)))
 
     def __repr__(self) -> str:
         name = f" {self.name!r}" if self.name else ""

@@ -1,20 +1,17 @@
-"""The four public functions. They sit above the formats, because each also takes a plan's file."""
+"""solve, construct and select."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal
 
-from shiftroute.checker.assessment import Assessment
-from shiftroute.errors import InputError
-from shiftroute.plan import Plan, Progress, RouteArrays, RoutesLike, resolve_routes
+from shiftroute.entry.arguments import Given, loaded, require_problem
+from shiftroute.plan import Plan, Progress, RouteArrays
 from shiftroute.problem import Problem, values
 from shiftroute.problem.values import DurationLike
 from shiftroute.solver import stages
-
-_Given: TypeAlias = RoutesLike | str | os.PathLike[str]
 
 
 def solve(
@@ -24,7 +21,7 @@ def solve(
     iterations: int | None = None,
     threads: int | None = None,
     seed: int = 0,
-    start_from: _Given | None = None,
+    start_from: Given | None = None,
     progress: Callable[[Progress], object] | None = None,
     executor: Executor | None = None,
 ) -> Plan:
@@ -36,14 +33,14 @@ def solve(
     every 50 ms, and ends the search by returning True. With an `executor`, its workers do the searching.
     Ctrl-C raises `Interrupted`, which holds the best plan so far.
     """
-    _require_problem(problem)
+    require_problem(problem)
     return stages.solve(
         problem,
         time_limit=time_limit,
         iterations=iterations,
         threads=threads,
         seed=seed,
-        start_from=lambda: None if start_from is None else _loaded(problem, start_from),
+        start_from=lambda: None if start_from is None else loaded(problem, start_from),
         progress=progress,
         executor=executor,
     )
@@ -56,7 +53,7 @@ def construct(
     candidates: int = 2,
     criterion: Literal["savings", "waiting"] = "savings",
     moves: Iterable[Literal["swap", "reinsert"]] = ("swap", "reinsert"),
-    start_from: _Given | None = None,
+    start_from: Given | None = None,
     time_limit: DurationLike | None = None,
 ) -> Plan:
     """A plan by insertion with embedded improvement alone. `Plan.moves` lists the improvements.
@@ -64,55 +61,32 @@ def construct(
     `every` says when to improve: a float is a share of the stops, an int a count of insertions, "end" only at
     the end, and None never. Each route offers its `candidates` best stops by `criterion` to the `moves`.
     """
-    _require_problem(problem)
+    require_problem(problem)
     return stages.construct(
         problem,
         every=every,
         candidates=candidates,
         criterion=criterion,
         moves=moves,
-        start_from=None if start_from is None else _loaded(problem, start_from),
+        start_from=None if start_from is None else loaded(problem, start_from),
         time_limit=time_limit,
     )
 
 
 def select(
-    problem: Problem, routes: _Given | Iterable[_Given], *, time_limit: DurationLike | None = None
+    problem: Problem, routes: Given | Iterable[Given], *, time_limit: DurationLike | None = None
 ) -> Plan:
     """The best plan that can be made of these routes, or of the routes of several plans.
 
     Routes that break a rule are passed over.
     """
-    _require_problem(problem)
+    require_problem(problem)
     given: tuple[Any, ...] = (routes,) if _is_whole_plan(routes) else values.items(routes, "routes")
-    groups = [_loaded(problem, item) for item in given if _is_whole_plan(item)]
+    groups = [loaded(problem, item) for item in given if _is_whole_plan(item)]
     if loose := [item for item in given if not _is_whole_plan(item)]:
         groups.append(loose)
     return stages.select(problem, groups, time_limit=time_limit)
 
 
-def check(problem: Problem, routes: _Given) -> Plan:
-    """The timetable, cost and broken rules of anyone's routes, worked out without the solver.
-
-    `routes` is a plan, a plan's file, or a mapping or pairs from a vehicle's name to its stops' names.
-    """
-    _require_problem(problem)
-    return Plan(problem, resolve_routes(problem, _loaded(problem, routes)), Assessment)
-
-
-def _require_problem(problem: object) -> None:
-    if not isinstance(problem, Problem):
-        hint = "; read(path) makes one from a file" if isinstance(problem, (str, os.PathLike)) else ""
-        raise InputError(f"problem must be a Problem, not {type(problem).__name__}{hint}")
-
-
 def _is_whole_plan(given: object) -> bool:
     return isinstance(given, (Plan, RouteArrays, Mapping, str, os.PathLike))
-
-
-def _loaded(problem: Problem, given: _Given) -> RoutesLike:
-    if isinstance(given, (str, os.PathLike)):
-        from shiftroute.formats import read_routes
-
-        return read_routes(given, problem)
-    return given

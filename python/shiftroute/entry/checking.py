@@ -1,0 +1,17 @@
+"""check, which never loads the core."""
+
+from __future__ import annotations
+
+from shiftroute.checker.assessment import Assessment
+from shiftroute.entry.arguments import Given, loaded, require_problem
+from shiftroute.plan import Plan, resolve_routes
+from shiftroute.problem import Problem
+
+
+def check(problem: Problem, routes: Given) -> Plan:
+    """The timetable, cost and broken rules of anyone's routes, worked out without the solver.
+
+    `routes` is a plan, a plan's file, or a mapping or pairs from a vehicle's name to its stops' names.
+    """
+    require_problem(problem)
+    return Plan(problem, resolve_routes(problem, loaded(problem, routes)), Assessment)
