@@ -236,11 +236,10 @@ class Problem:
 
     def _resolved_vehicles(self) -> list[dict[str, Any]]:
         """For comparing: a visit is the same whether it was written as a name or as a Stop."""
+        fleet = self._fleet
         return [
             vars(vehicle) | {"steps": steps, "locked": locked, "_clocks": None}
-            for vehicle, steps, locked in zip(
-                self.vehicles, self._fleet.steps, self._fleet.locked, strict=True
-            )
+            for vehicle, steps, locked in zip(self.vehicles, fleet.steps, fleet.locked, strict=True)
         ]
 
     def __hash__(self) -> int:

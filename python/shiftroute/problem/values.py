@@ -39,9 +39,9 @@ _DURATION = re.compile("".join(_PART % unit for unit in _UNITS), re.IGNORECASE)
 
 
 def plain(value: float) -> float:
-    """An int where the value is whole, so that whole numbers stay whole."""
+    """An int where the value is whole, unless it is so large that NumPy would make an object of it."""
     value = float(value)
-    return int(value) if value.is_integer() else value
+    return int(value) if value.is_integer() and abs(value) <= 2**53 else value
 
 
 def number(value: Any, what: str, *, signed: bool = False, endless: bool = False) -> float:
@@ -63,9 +63,9 @@ def number(value: Any, what: str, *, signed: bool = False, endless: bool = False
 
 def whole(value: Any, what: str, *, least: int = 0, most: int = MAX_COUNT) -> int:
     result = number(value, what, signed=True)
-    if not isinstance(result, int) or not least <= result <= most:
+    if result % 1 or not least <= result <= most:
         raise InputError(f"{what} must be a whole number from {least:,} to {most:,}, not {value!r}")
-    return result
+    return int(result)
 
 
 def limit(value: float) -> float | None:

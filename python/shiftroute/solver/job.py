@@ -68,6 +68,9 @@ class Job:
     def plan(
         self, routes: TickRoutes | None, *, moves: tuple[Move, ...] = (), timed_out: bool = False
     ) -> Plan:
+        if timed_out and self._earlier is not None and self._to_beat is None:
+            # The core may not have had time to take all of the start in.
+            self.must_beat(self._earlier)
         arrays = self.types.from_core(routes or join_routes([]), self._earlier)
         plan = Plan(self.problem, arrays, Assessment, moves, timed_out)
         return self._to_beat if self._to_beat is not None and _rank(self._to_beat) < _rank(plan) else plan

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.problem.columns import Indices
+from shiftroute.problem.memory import require_memory
 from shiftroute.solver.tick_problem import Columns, TickProblem
 from shiftroute.solver.tick_routes import TickRoutes, take_ragged
 
@@ -69,6 +70,10 @@ def part_of(whole: TickProblem, stops: Indices, counts: NDArray[Any]) -> Part:
     ).tolist():
         table = whole.tables[position]
         if id(table.values) not in sliced:
+            if table.kind == "matrix":
+                size = 2 * len(places) ** 2 * table.values.itemsize
+                what = f"sending a worker the matrix of its {len(places):,} places"
+                require_memory(size, what, "use more workers, coordinates, or no executor")
             sliced[id(table.values)] = table.values[
                 np.ix_(places, places) if table.kind == "matrix" else places
             ]

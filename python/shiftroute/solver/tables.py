@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from shiftroute._core import MAX_TICKS
 from shiftroute.problem import Problem
-from shiftroute.problem.memory import require_memory
 from shiftroute.solver.reach import route_length
 from shiftroute.solver.scales import Scale, common_decimals, or_endless
 from shiftroute.solver.tick_problem import Columns, TickTable
@@ -72,7 +71,6 @@ def travel_columns(
     tables = [
         TickTable(m.values, m.kind, per_unit / m.divisor, m.factor, m.rounding) for m, per_unit in positions
     ]
-    _require_memory_for(tables)
     return tables, columns, exact
 
 
@@ -83,18 +81,3 @@ def _length_scale(
     room = 0 if decimals is None else MAX_TICKS / 10.0**decimals
     length = max(route_length(problem, vehicles, measure, stops, room=room) for measure in measures)
     return Scale.fitting(min(length, longest), decimals, MAX_TICKS, terms=2 * stops)
-
-
-def _require_memory_for(tables: Iterable[TickTable]) -> None:
-    """The core keeps each matrix's transpose, and a copy in ticks unless it is in ticks already."""
-    matrices = [table for table in tables if table.kind == "matrix"]
-    in_ticks = [
-        table.values.dtype.kind in "iu" and table.values.itemsize == 4 and table.scale == 1
-        for table in matrices
-    ]
-    require_memory(
-        sum(table.values.size * (4 if ready else 8) for table, ready in zip(matrices, in_ticks, strict=True)),
-        f"solving with {len(matrices):,} travel table{'s' * (len(matrices) > 1)} "
-        f"of {max((len(table.values) for table in matrices), default=0):,} places",
-        "use coordinates, whole numbers in int32, or fewer profiles and speed factors",
-    )
