@@ -45,6 +45,7 @@ Indices forced_columns(const Cover& cover, std::span<const RowChoice> choices, d
   return forced;
 }
 
+// A long column of middling to large share, on a row with few others: both branches then raise the bound.
 Index branching_column(const Cover& cover, std::span<const RowChoice> choices) {
   Index column = kNone;
   double best_score = -kInfinity;
@@ -52,11 +53,7 @@ Index branching_column(const Cover& cover, std::span<const RowChoice> choices) {
     if (choice.columns == 0) continue;
     const double share = cover.shares[choice.favourite];
     const double length = static_cast<double>(cover.rows_of(choice.favourite).size());
-    double score = share * (1 - share) / choice.columns;
-    if (tuning::kBranch == 1) score = share * (1 - share) * length;
-    if (tuning::kBranch == 2) score = share;
-    if (tuning::kBranch == 3) score = share * share * (1 - share) * length / std::sqrt(choice.columns);
-    if (tuning::kBranch == 4) score = share * share * (1 - share) * length;
+    const double score = share * share * (1 - share) * length / std::sqrt(choice.columns);
     if (score > best_score) {
       best_score = score;
       column = choice.favourite;
@@ -115,7 +112,7 @@ Indices surest_columns(const Cover& cover) {
   Indices take;
   for (const Index column : order) {
     if (std::ssize(take) == cover.most) break;
-    if (cover.shares[column] < kSure && static_cast<double>(take.size()) > quota) break;
+    if (cover.shares[column]<kSure&& static_cast<double>(take.size())> quota) break;
     if (vehicles[cover.columns[column].type] == 0) continue;
     if (std::ranges::any_of(cover.rows_of(column), [&](Index row) { return covered[row] != 0; })) continue;
     --vehicles[cover.columns[column].type];
@@ -159,7 +156,8 @@ void finish_greedily(const Cover& cover, Incumbent& best, Budget& budget) {
     --vehicles[cover.columns[column].type];
     for (const Index row : cover.rows_of(column)) open -= std::exchange(covered[row], 1) == 0 ? 1U : 0U;
   }
-  for (std::size_t row = 0; row < covered.size(); ++row) total += covered[row] != 0 ? 0 : cover.skip_costs[row];
+  for (std::size_t row = 0; row < covered.size(); ++row)
+    total += covered[row] != 0 ? 0 : cover.skip_costs[row];
   best.offer(cover, take, total);
 }
 

@@ -43,7 +43,7 @@ std::size_t Pricing::shortlist_type(const Cover& cover, std::size_t first) {
   const Index type = cover.columns[first].type;
   const auto room = static_cast<std::size_t>(std::max(std::min(cover.vehicles[type], cover.most), 0));
   const std::size_t base = shortlist_.size();
-  const std::size_t quota = static_cast<std::size_t>(cover.fewest);
+  const auto quota = static_cast<std::size_t>(cover.fewest);
   double bar = quota > 0 ? kInfinity : 0;
   const auto trim = [&] {
     // Beyond the columns that must be taken, only those that gain are of use.
@@ -85,7 +85,8 @@ std::vector<double> Pricing::penalties(const Cover& cover) const {
   std::vector<double> penalties(cover.columns.size());
   for (std::size_t column = 0; column < penalties.size(); ++column) {
     const Index type = cover.columns[column].type;
-    penalties[column] = std::max(reduced_costs_[column] - (spare[type] > 0 ? worst : worst_of_type[type]), 0.0);
+    penalties[column] =
+        std::max(reduced_costs_[column] - (spare[type] > 0 ? worst : worst_of_type[type]), 0.0);
   }
   return penalties;
 }

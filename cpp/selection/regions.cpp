@@ -38,7 +38,8 @@ void tidy(const Cover& whole, Incumbent& best) {
     }
   }
   best.ids = std::move(kept);
-  for (std::size_t row = 0; row < times.size(); ++row) best.cost += times[row] == 0 ? whole.skip_costs[row] : 0;
+  for (std::size_t row = 0; row < times.size(); ++row)
+    best.cost += times[row] == 0 ? whole.skip_costs[row] : 0;
 }
 
 void RegionSearch::follow(const Cover& relaxed) {

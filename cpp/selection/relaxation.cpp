@@ -1,7 +1,6 @@
 #include "selection/relaxation.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -10,42 +9,53 @@
 namespace shiftroute::selection {
 namespace {
 
+// What an ascent has learnt about its steps, for the next one to go on with.
+struct Pace {
+  double step_size = tuning::kFirstStep;
+  int steps = 0;
+
+  // The average must follow the prices quickly at first, and be steady once they have settled.
+  double least_blend() const { return tuning::kLeastBlend / (1 + steps / tuning::kBlendHalving); }
+};
+
 // The volume algorithm (Barahona and Anbil 2000): steps leave from the best prices so far, along a running
 // average of the subgradients. The same average of the picks gives the columns' shares.
 class Ascent {
  public:
-  Ascent(Cover& cover, Incumbent& best, Budget& budget)
+  Ascent(Cover& cover, Incumbent& best, Budget& budget, Pace& pace)
       : cover_(cover),
         best_(best),
         budget_(budget),
+        pace_(pace),
         direction_(cover.row_count(), 1.0),
         shortfall_(cover.row_count()),
         trial_(cover.row_count()) {}
 
-  // Returns the step size reached, for a later ascent to go on with.
-  double run(int steps, double step_size) {
+  // Returns the best bound.
+  double run(int steps) {
     double bound = evaluate(cover_.prices);
     start_direction();
     int failures = 0;
     for (int step = 0; step < steps && bound < best_.cutoff() && !budget_.exhausted(); ++step) {
-      if (!place_trial(step_size * distance_to_target(bound))) {
+      if (!place_trial(pace_.step_size * distance_to_target(bound))) {
         evaluate(cover_.prices);
-        blend(tuning::kBlend);
+        blend(pace_.least_blend());
         continue;
       }
+      ++pace_.steps;
       const double trial_bound = evaluate(trial_);
       const double agreement = blend_best();
       if (trial_bound > bound) {
         bound = trial_bound;
         cover_.prices.swap(trial_);
         failures = 0;
-        if (agreement >= 0) step_size = std::min(step_size * tuning::kGrow, tuning::kMaxStep);
+        if (agreement >= 0) pace_.step_size = std::min(pace_.step_size * tuning::kGrow, tuning::kMaxStep);
       } else if (++failures == tuning::kPatience) {
         failures = 0;
-        step_size *= tuning::kShrink;
+        pace_.step_size = std::max(pace_.step_size * tuning::kShrink, tuning::kMinStep);
       }
     }
-    return step_size;
+    return bound;
   }
 
  private:
@@ -72,14 +82,14 @@ class Ascent {
       for (const Index row : cover_.rows_of(column)) direction_[row] -= cover_.shares[column];
     }
     budget_.spend(cover_.entries.size());
-    blend(tuning::kBlend);
+    blend(pace_.least_blend());
   }
 
   // A far or missing incumbent says nothing about the right step, so the prices' own size caps it.
   double distance_to_target(double bound) const {
     const double size = std::accumulate(cover_.prices.begin(), cover_.prices.end(), cover_.columns[0].cost);
     const double reach = tuning::kReach * std::max(size, best_.least_gain);
-    return std::min(best_.cost - bound + tuning::kOver * reach, reach);
+    return std::min(best_.cost - bound, reach);
   }
 
   // A price at one of its limits cannot follow a slope that points outside.
@@ -99,7 +109,8 @@ class Ascent {
     if (norm < kTrace * kTrace) return false;
     const double length = gain / norm;
     for (std::size_t row = 0; row < trial_.size(); ++row) {
-      trial_[row] = std::min(std::max(cover_.prices[row] + length * trial_[row], 0.0), cover_.skip_costs[row]);
+      trial_[row] =
+          std::min(std::max(cover_.prices[row] + length * trial_[row], 0.0), cover_.skip_costs[row]);
     }
     return true;
   }
@@ -118,7 +129,7 @@ class Ascent {
       new_new += new_slope * new_slope;
     }
     const double shortest = (old_old - old_new) / std::max(old_old - 2 * old_new + new_new, kTrace);
-    blend(std::clamp(shortest, tuning::kBlend / 10, tuning::kBlend));
+    blend(std::clamp(shortest, pace_.least_blend(), tuning::kBlendRange * pace_.least_blend()));
     return old_new;
   }
 
@@ -135,71 +146,67 @@ class Ascent {
   Cover& cover_;
   Incumbent& best_;
   Budget& budget_;
+  Pace& pace_;
   Pricing pricing_;
   std::vector<double> direction_;  // By row: 1 less the shares of its columns.
   std::vector<double> shortfall_;  // By row: 1 less the number of picks that cover it.
   std::vector<double> trial_;
 };
 
-// The columns worth iterating over: the best of all, the best few of each row, and those lately in use.
-Indices core_columns(const Cover& cover, const Pricing& pricing, Budget& budget) {
-  constexpr double kInUse = 1e-3;
-  using Ranked = std::pair<double, Index>;
+// Marks the columns worth iterating over at these prices: the best of all, and the best of each row.
+void mark_promising(const Cover& cover, const Pricing& pricing, std::span<int> marks, int mark,
+                    Budget& budget) {
   const std::vector<double> penalties = pricing.penalties(cover);
-  const Ranked vacant{kInfinity, kNone};
-  std::vector<std::array<Ranked, 3>> leaders(cover.row_count(), {vacant, vacant, vacant});
+  std::vector<std::pair<double, Index>> leaders(cover.row_count(), {kInfinity, kNone});
   for (Index column = 0; column < cover.columns.size(); ++column) {
     const double penalty = penalties[column];
     for (const Index row : cover.rows_of(column)) {
-      auto& [first, second, third] = leaders[row];
-      if (penalty >= third.first) continue;
-      third = {penalty, column};
-      if (third < second) std::swap(second, third);
-      if (second < first) std::swap(first, second);
+      if (penalty < leaders[row].first) leaders[row] = {penalty, column};
     }
     budget.spend(cover.rows_of(column).size() + 10);
   }
-
-  std::vector<char> wanted(cover.columns.size());
   Indices columns = all_indices(cover.columns.size());
   keep_lowest(columns, penalties, tuning::kCoreColumns * cover.row_count(), budget);
-  for (const Index column : columns) wanted[column] = 1;
-  for (const Index column : pricing.picks()) wanted[column] = 1;
-  for (const auto& of_row : leaders) {
-    for (const Ranked& leader : of_row) {
-      if (leader.second != kNone) wanted[leader.second] = 1;
-    }
+  for (const Index column : columns) marks[column] = mark;
+  for (const Index column : pricing.picks()) marks[column] = mark;
+  for (const auto& [penalty, column] : leaders) {
+    if (column != kNone) marks[column] = mark;
   }
-  columns.clear();
-  for (Index column = 0; column < cover.columns.size(); ++column) {
-    if (wanted[column] != 0 || cover.shares[column] > kInUse) columns.push_back(column);
-  }
-  return columns;
 }
 
-// Only a pricing of every column gives a bound, so the best prices are chosen among those.
+// Iterates over a core of promising columns, and prices them all in between: only that gives a bound.
+// Prices drift towards whatever the core lacks. So a column stays for some rounds, and a round that the
+// full pricing does not bear out is undone, and followed by a shorter one.
 Pricing relax_on_cores(Cover& cover, int steps, Incumbent& best, Budget& budget) {
-  Pricing pricing;
-  pricing.solve(cover, cover.prices, budget);
-  Pricing best_pricing = pricing;
-  std::vector<double> best_prices = cover.prices;
-  double step_size = tuning::kFirstStep;
-  for (; steps > 0 && best_pricing.bound() < best.cutoff() && !budget.exhausted();
-       steps -= tuning::kStepsPerCore) {
-    const Indices columns = core_columns(cover, pricing, budget);
+  constexpr double kInUse = 1e-3;
+  Pricing latest;
+  latest.solve(cover, cover.prices, budget);
+  Pricing kept = latest;
+  std::vector<int> rounds_left(cover.columns.size());
+  Pace pace;
+  int stride = tuning::kFewestCoreSteps;
+  while (steps > 0 && kept.bound() < best.cutoff() && !budget.exhausted()) {
+    mark_promising(cover, latest, rounds_left, tuning::kRoundsInCore, budget);
+    Indices columns;
+    for (Index column = 0; column < cover.columns.size(); ++column) {
+      if (rounds_left[column] > 0 || cover.shares[column] > kInUse) columns.push_back(column);
+    }
     Cover core = with_columns(cover, columns, budget);
-    step_size = Ascent(core, best, budget).run(tuning::kStepsPerCore, step_size);
-    cover.prices = core.prices;
+    const double promised = Ascent(core, best, budget, pace).run(stride) - kept.bound();
+    steps -= stride;
     std::ranges::fill(cover.shares, 0.0);
     for (std::size_t i = 0; i < columns.size(); ++i) cover.shares[columns[i]] = core.shares[i];
-    pricing.solve(cover, cover.prices, budget);
-    if (pricing.bound() > best_pricing.bound()) {
-      best_pricing = pricing;
-      best_prices = cover.prices;
-    }
+
+    latest.solve(cover, core.prices, budget);
+    const double gained = latest.bound() - kept.bound();
+    stride = std::clamp(gained >= promised / 2 ? 2 * stride : stride / 2, tuning::kFewestCoreSteps,
+                        tuning::kMostCoreSteps);
+    if (gained < 0) continue;
+    kept = latest;
+    cover.prices = std::move(core.prices);
+    for (int& rounds : rounds_left) --rounds;
   }
-  cover.prices = std::move(best_prices);
-  return best_pricing;
+  return kept;
 }
 
 }  // namespace
@@ -212,7 +219,8 @@ Pricing relax(Cover& cover, int steps, Incumbent& best, Budget& budget) {
     cover.prices = cover.skip_costs;
     best.offer(cover, {}, std::accumulate(cover.prices.begin(), cover.prices.end(), cover.paid));
   } else {
-    Ascent(cover, best, budget).run(steps, tuning::kFirstStep);
+    Pace pace;
+    Ascent(cover, best, budget, pace).run(steps);
   }
   Pricing pricing;
   pricing.solve(cover, cover.prices, budget);

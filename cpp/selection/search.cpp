@@ -2,13 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 #include <numeric>
+#include <tuple>
 
 #include "selection/branching.hpp"
 #include "selection/regions.hpp"
 #include "selection/relaxation.hpp"
 #include "selection/tuning.hpp"
+#include "selection/weighting.hpp"
 
 namespace shiftroute::selection {
 namespace {
@@ -18,6 +19,7 @@ struct Range {
   Cover cover;
   double bound = 0;
   bool relaxed = false;
+  Indices favourites;  // Ids of the columns that its relaxation likes best.
 };
 
 // Prices each row at the least that any column charges for a row: no reduced cost is then negative.
@@ -41,78 +43,137 @@ void price_from_incumbent(Cover& cover, const Incumbent& best, double fixed_cost
   }
 }
 
-// Raises the range's bound, and drops the columns that it rules out.
-void tighten(Range& range, int steps, Incumbent& best, Budget& budget) {
-  const Pricing pricing = relax(range.cover, steps, best, budget);
-  range.bound = std::max(range.bound, pricing.bound());
-  range.relaxed = true;
-  if (range.bound >= best.cutoff()) return;
-  const Indices keep = surviving_columns(pricing.penalties(range.cover), pricing.bound(), best.cutoff());
-  if (keep.size() < range.cover.columns.size()) range.cover = with_columns(range.cover, keep, budget);
-}
+// Runs the methods by turns, with more work each round. Where vehicles have fixed costs the relaxation
+// saves a fraction of one, and its prices then say little about the plans that can be had. So solutions
+// with fewer routes than the incumbent are always kept in a range of their own.
+class Rounds {
+ public:
+  Rounds(const Cover& whole, Range all, Incumbent& best, Budget& budget)
+      : whole_(whole), best_(best), budget_(budget), regions_(whole, best, budget) {
+    ranges_.push_back(std::move(all));
+  }
 
-void try_to_close(Range& range, int64_t work, Incumbent& best, Budget& budget) {
-  if (range.bound >= best.cutoff() || budget.exhausted()) return;
-  budget.within(work, [&] {
-    // A tree that cannot afford some dozens of nodes proves nothing.
-    if (budget.left() < 300 * std::ssize(range.cover.entries)) return;
-    Cover cover = decide(range.cover, all_indices(range.cover.columns.size()), {}, budget);
-    if (branch_and_bound(std::move(cover), best, budget)) range.bound = kInfinity;
-  });
-}
+  double run() {
+    for (int round = 0; !budget_.exhausted() && bound() < best_.cutoff(); ++round) {
+      arrange_ranges();
+      const int64_t before = budget_.left();
+      Range& near = ranges_.front();
+      tighten(near, near.relaxed ? tuning::kRetightenSteps : tuning::kRootSteps);
+      try_to_close(near);
+      if (is_open(near)) sweep_regions(near);
+
+      Range& lowest = *std::ranges::min_element(ranges_, {}, &Range::bound);
+      if (&lowest != &near && is_open(lowest) && (round > 0 || !is_open(near))) {
+        if (!lowest.relaxed) lowest.cover.prices = near.cover.prices;
+        tighten(lowest, tuning::kRetightenSteps);
+        try_to_close(lowest);
+      }
+      reweight(before - budget_.left(), round);
+      tree_work_ = std::min(tree_work_ * 3 / 2, budget_.left());
+    }
+    return bound();
+  }
+
+ private:
+  bool is_open(const Range& range) const { return range.bound < best_.cutoff() && !budget_.exhausted(); }
+  double bound() const { return std::ranges::min_element(ranges_, {}, &Range::bound)->bound; }
+
+  // Splits the incumbent's range at its number of routes, and puts first the open range nearest to that.
+  void arrange_ranges() {
+    tidy(whole_, best_);
+    const auto routes = static_cast<int>(best_.ids.size());
+    const auto around = std::ranges::find_if(ranges_, [&](const Range& range) {
+      return is_open(range) && range.cover.fewest < routes && routes <= range.cover.most;
+    });
+    if (around != ranges_.end()) {
+      around->relaxed = false;
+      Range fewer = *around;
+      around->cover.fewest = routes;
+      fewer.cover.most = routes - 1;
+      ranges_.push_back(std::move(fewer));
+    }
+    std::ranges::sort(ranges_, {}, [&](const Range& range) {
+      const int distance = std::max({range.cover.fewest - routes, routes - range.cover.most, 0});
+      return std::tuple(!is_open(range), distance, range.cover.fewest);
+    });
+  }
+
+  // Raises the range's bound, and drops the columns that it rules out.
+  void tighten(Range& range, int steps) {
+    Pricing pricing;
+    budget_.within(budget_.left() / 2 + 1, [&] { pricing = relax(range.cover, steps, best_, budget_); });
+    range.bound = std::max(range.bound, pricing.bound());
+    range.relaxed = true;
+    if (!is_open(range)) return;
+    const std::vector<double> penalties = pricing.penalties(range.cover);
+    Indices keep = surviving_columns(penalties, pricing.bound(), best_.cutoff());
+    range.favourites = keep;
+    keep_lowest(range.favourites, penalties, tuning::kWeightingColumns * whole_.row_count(), budget_);
+    for (Index& column : range.favourites) column = range.cover.columns[column].id;
+    if (keep.size() < range.cover.columns.size()) range.cover = with_columns(range.cover, keep, budget_);
+  }
+
+  void try_to_close(Range& range) {
+    budget_.within(tree_work_, [&] {
+      if (!is_open(range) || budget_.left() < tuning::kLeastTreePasses * std::ssize(range.cover.entries))
+        return;
+      Cover cover = decide(range.cover, all_indices(range.cover.columns.size()), {}, budget_);
+      if (branch_and_bound(std::move(cover), best_, budget_)) range.bound = kInfinity;
+    });
+  }
+
+  void sweep_regions(const Range& range) {
+    if (region_size_ >
+        std::max(tuning::kFirstRegion, tuning::kLargestRegion * static_cast<double>(best_.ids.size()))) {
+      region_size_ = tuning::kFirstRegion;
+    }
+    regions_.follow(range.cover);
+    if (!regions_.sweep(region_size_)) region_size_ *= tuning::kRegionGrowth;
+  }
+
+  // Gets a share of the round's work that grows when it gains, and shrinks when it does not.
+  void reweight(int64_t round_work, int round) {
+    Indices ids;
+    for (const Range& range : ranges_) {
+      if (is_open(range)) ids.insert(ids.end(), range.favourites.begin(), range.favourites.end());
+    }
+    if (ids.empty()) return;
+    const double before = best_.cost;
+    budget_.within(static_cast<int64_t>(weighting_share_ * static_cast<double>(round_work)), [&] {
+      search_by_weighting(whole_, std::move(ids), ranges_.front().cover.prices, static_cast<uint64_t>(round),
+                          best_, budget_);
+    });
+    weighting_share_ = best_.cost < before ? tuning::kMostWeighting
+                                           : std::max(weighting_share_ / 2, tuning::kLeastWeighting);
+  }
+
+  const Cover& whole_;
+  Incumbent& best_;
+  Budget& budget_;
+  std::vector<Range> ranges_;
+  RegionSearch regions_;
+  double region_size_ = tuning::kFirstRegion;
+  int64_t tree_work_ = tuning::kFirstTreeWork;
+  double weighting_share_ = tuning::kLeastWeighting;
+};
 
 }  // namespace
 
-double search(const Cover& whole, Incumbent& best, Budget& budget) {
-  Range same{whole};
-  price_from_columns(same.cover, budget);
-  double bound = std::accumulate(same.cover.prices.begin(), same.cover.prices.end(), 0.0);
-  if (best.ids.empty()) {
-    budget.within(budget.left() / 3, [&] {
-      bound = std::max(bound, relax(same.cover, tuning::kRootSteps, best, budget).bound());
+double search(const Cover& whole, bool cold, Incumbent& best, Budget& budget) {
+  Range all;
+  all.cover = whole;
+  price_from_columns(all.cover, budget);
+  all.bound = std::accumulate(all.cover.prices.begin(), all.cover.prices.end(), 0.0);
+  if (cold) {
+    budget.within(budget.left() / 4, [&] {
+      all.bound = std::max(all.bound, relax(all.cover, tuning::kRootSteps, best, budget).bound());
     });
-    budget.within(budget.left() / 2, [&] { dive(same.cover, best, budget); });
-    tidy(whole, best);
-    if (tuning::kDebug) printf("  dive %.2f bound %.2f left %ld\n", best.cost, bound, budget.left()/1000000);
+    if (all.bound >= best.cutoff()) return all.bound;
+    budget.within(budget.left() / 3, [&] { dive(all.cover, best, budget); });
   } else {
-    price_from_incumbent(same.cover, best, std::ranges::min(whole.columns, {}, &Column::cost).cost);
+    price_from_incumbent(all.cover, best, std::ranges::min(whole.columns, {}, &Column::cost).cost);
   }
-  if (bound >= best.cutoff() || budget.exhausted()) return bound;
-
-  // Where vehicles have fixed costs, the relaxation saves a fraction of one, and its prices then say little
-  // about the plans that can be had. So plans with fewer routes than the incumbent are kept apart.
-  same.bound = bound;
-  Range fewer = same;
-  same.cover.fewest = static_cast<int>(best.ids.size());
-  fewer.cover.most = same.cover.fewest - 1;
-
-  RegionSearch regions(whole, best, budget);
-  double region_size = tuning::kFirstRegion;
-  int64_t proof_work = tuning::kProofWork;
-  const auto is_open = [&](const Range& range) { return range.bound < best.cutoff(); };
-  for (int round = 0; !budget.exhausted() && (is_open(same) || is_open(fewer)); ++round) {
-    const bool in_same = std::ssize(best.ids) >= same.cover.fewest;
-    const bool follow_same = is_open(same) && (in_same || !is_open(fewer));
-    Range& near = follow_same ? same : fewer;
-    Range& far = follow_same ? fewer : same;
-
-    budget.within(budget.left() / 3,
-                  [&] { tighten(near, near.relaxed ? tuning::kRootSteps / 5 : tuning::kRootSteps, best, budget); });
-    if (tuning::kDebug) printf("  r%d best %.2f k %zu bounds %.2f %.2f cols %zu %zu size %.1f left %ld\n", round, best.cost, best.ids.size(), same.bound, fewer.bound, same.cover.columns.size(), fewer.cover.columns.size(), region_size, budget.left()/1000000);
-    try_to_close(near, std::min(proof_work, budget.left() / 2), best, budget);
-    const int64_t before = budget.left();
-    if (is_open(near) && !budget.exhausted()) {
-      regions.follow(near.cover);
-      if (!regions.sweep(region_size)) region_size *= tuning::kRegionGrowth;
-      region_size = std::min(region_size, static_cast<double>(whole.row_count()));
-    }
-    proof_work = std::max(std::min(proof_work, budget.left()) * 3 / 2, (before - budget.left()) / 2);
-    if (is_open(far) && !budget.exhausted() && (round % 2 == 1 || !is_open(near))) {
-      budget.within(budget.left() / 4, [&] { tighten(far, tuning::kRootSteps / 3, best, budget); });
-      try_to_close(far, proof_work / 2, best, budget);
-    }
-  }
-  return std::min(same.bound, fewer.bound);
+  return Rounds(whole, std::move(all), best, budget).run();
 }
 
 }  // namespace shiftroute::selection

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 #include <stdexcept>
+#include <utility>
 
 #include "selection/cover.hpp"
 #include "selection/regions.hpp"
@@ -34,7 +35,8 @@ void validate(const RoutePool& pool, const SelectionRules& rules, std::span<cons
   for (const int route : incumbent) require(route >= 0 && route < pool.size(), "no such route in the pool");
 }
 
-std::vector<int> routes_that_fit(const RoutePool& pool, std::vector<int> vehicles, std::span<const int> routes) {
+std::vector<int> routes_that_fit(const RoutePool& pool, std::vector<int> vehicles,
+                                 std::span<const int> routes) {
   std::vector<char> seen(static_cast<std::size_t>(pool.size()));
   std::vector<int> fitting;
   for (const int route : routes) {
@@ -111,8 +113,29 @@ PoolCover make_cover(const RoutePool& pool, const SelectionRules& rules, std::si
   double all_else = dearest * cover.most;
   for (const double cost : cover.skip_costs) all_else += cost == kInfinity ? 0 : std::min(cost, kLargestCost);
   made.required_cost = std::ceil(2 * all_else) + 1;
-  for (double& cost : cover.skip_costs) cost = cost == kInfinity ? made.required_cost : std::min(cost, kLargestCost);
+  for (double& cost : cover.skip_costs)
+    cost = cost == kInfinity ? made.required_cost : std::min(cost, kLargestCost);
   return made;
+}
+
+// The routes of the best plan in the pool, as far as they can be told: those with the lowest plan cost,
+// in the order added, that overlap no earlier one. Under a tight fleet a whole plan is hard to find again.
+std::vector<int> best_plan_in(const RoutePool& pool) {
+  double lowest = kInfinity;
+  for (int route = 0; route < pool.size(); ++route) lowest = std::min(lowest, pool.plan_cost(route));
+  std::vector<char> covered(static_cast<std::size_t>(pool.stop_count()));
+  const auto is_covered = [&](int32_t visit) {
+    return visit >= 0 && visit < pool.stop_count() && covered[static_cast<std::size_t>(visit)] != 0;
+  };
+  std::vector<int> routes;
+  for (int route = 0; route < pool.size(); ++route) {
+    if (pool.plan_cost(route) > lowest || std::ranges::any_of(pool.visits(route), is_covered)) continue;
+    routes.push_back(route);
+    for (const int32_t visit : pool.visits(route)) {
+      if (visit >= 0 && visit < pool.stop_count()) covered[static_cast<std::size_t>(visit)] = 1;
+    }
+  }
+  return routes;
 }
 
 // Where all costs are whole, so is any gain, which lets the bound prune far sooner.
@@ -123,7 +146,8 @@ double least_gain(const Cover& cover) {
     return 0.999;
   }
   double cheapest = kInfinity;
-  for (const Column& column : cover.columns) cheapest = column.cost > 0 ? std::min(cheapest, column.cost) : cheapest;
+  for (const Column& column : cover.columns)
+    cheapest = column.cost > 0 ? std::min(cheapest, column.cost) : cheapest;
   return 1e-9 * std::min(cheapest, std::ranges::min(cover.skip_costs));
 }
 
@@ -175,11 +199,13 @@ Selection select_routes(const RoutePool& pool, const SelectionRules& rules, std:
   std::size_t visits = 0;
   for (int route = 0; route < pool.size(); ++route) visits += pool.visits(route).size();
   if (visits >= kNone) throw std::invalid_argument("the pool holds too many visits to select from");
-  const int64_t enough = std::max(tuning::kMostWork, 300 * static_cast<int64_t>(visits));
+  const int64_t enough = std::max(tuning::kMostWork, tuning::kMostPasses * static_cast<int64_t>(visits));
   Budget budget(std::min(effort.work, enough), effort.should_stop);
 
   const PoolCover made = make_cover(pool, rules, visits, budget);
   std::vector<int> start = routes_that_fit(pool, rules.vehicle_counts, incumbent);
+  const bool cold = start.empty();
+  if (cold) start = routes_that_fit(pool, rules.vehicle_counts, best_plan_in(pool));
   Incumbent best;
   for (const int route : start) {
     const Index id = made.column_of[static_cast<std::size_t>(route)];
@@ -189,7 +215,7 @@ Selection select_routes(const RoutePool& pool, const SelectionRules& rules, std:
   double bound = kInfinity;
   if (!made.cover.columns.empty()) {
     best.least_gain = least_gain(made.cover);
-    bound = search(made.cover, best, budget);
+    bound = search(made.cover, cold, best, budget);
     tidy(made.cover, best);
   }
 
@@ -203,7 +229,7 @@ Selection select_routes(const RoutePool& pool, const SelectionRules& rules, std:
     selection.routes = std::move(start);
   }
   selection.cost = account.routes + account.skipped;
-  // A proof stands only if the sums that it rests on were large enough to lose no gain in rounding.
+  // Beside the stand-in cost of a missed stop, a gain in the routes may have been lost in rounding.
   const bool proved = bound >= best.cutoff() && best.cost * 1e-6 <= std::max(selection.cost, 1.0);
   selection.bound = proved ? selection.cost
                            : std::min(callers_bound(made, rules, std::min(bound, best.cost), account.missing),

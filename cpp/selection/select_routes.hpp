@@ -16,7 +16,7 @@ struct SelectionRules {
 };
 
 struct SelectionEffort {
-  // In column entries read, very roughly a nanosecond each. However much is allowed, the search gives up
+  // In column entries read, about two nanoseconds each. However much is allowed, the search gives up
   // on a proof by itself after a number that grows with the pool.
   int64_t work = std::numeric_limits<int64_t>::max();
   std::function<bool()> should_stop;  // May be empty. Polled several times a millisecond.
@@ -31,6 +31,7 @@ struct Selection {
 // Chooses routes that cover the most required stops, and then cost least. A stop may be covered twice.
 // The result is never worse than `incumbent`, which may be empty; of an incumbent that exceeds a vehicle
 // count, the first routes that fit are used. Routes whose cost is not finite are passed over.
+// With no incumbent, it starts from the routes of the lowest plan cost, in the order added.
 // Throws std::invalid_argument on a negative cost, or on rules or indices that do not match the pool.
 Selection select_routes(const RoutePool& pool, const SelectionRules& rules, std::span<const int> incumbent,
                         const SelectionEffort& effort);

@@ -2,11 +2,63 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <cstdlib>
-#define T(n,v) inline const auto n = getenv(#n) ? (decltype(v))atof(getenv(#n)) : v;
+
 namespace shiftroute::selection::tuning {
-T(kFirstStep,0.1) T(kGrow,1.3) T(kShrink,0.66) T(kPatience,5) T(kBlend,0.1) T(kReach,0.05) T(kMaxStep,2.0)
-T(kRootSteps,500) T(kFirstNodeSteps,80) T(kNodeSteps,40) T(kDiveSteps,60) T(kStepsPerCore,30)
-T(kCoreAbove,8UL) T(kCoreColumns,3UL) T(kGuideColumns,30UL) T(kRegionColumns,8UL)
-T(kFirstRegion,4.0) T(kRegionGrowth,1.4) T(kRegionPasses,600L) T(kProofWork,2000000L) T(kMostWork,500000000L) T(kBranch,0) T(kDiveFraction,0.15) T(kDebug,0) T(kOver,0.0)
-}
+
+// Work after which a search with no other limit gives up on a proof: under a second, and more for pools
+// so large that this would not price them a few hundred times.
+inline constexpr int64_t kMostWork = 350'000'000;
+inline constexpr int64_t kMostPasses = 300;
+
+// A subgradient step is a fraction of the way to the incumbent, or to kReach times the sum of the prices
+// if that is nearer. Near-duplicate columns punish long steps, so it shrinks after only a few failures.
+inline constexpr double kFirstStep = 0.1;
+inline constexpr double kMinStep = 1e-5;
+inline constexpr double kMaxStep = 2;
+inline constexpr double kGrow = 1.3;
+inline constexpr double kShrink = 0.75;
+inline constexpr int kPatience = 2;
+inline constexpr double kReach = 0.05;
+
+// A new subgradient's weight in the running average, which has halved after kBlendHalving steps.
+inline constexpr double kLeastBlend = 0.04;
+inline constexpr double kBlendRange = 3;
+inline constexpr double kBlendHalving = 100;
+
+// Steps for each relaxation. All but the root start from prices that are nearly right.
+inline constexpr int kRootSteps = 200;
+inline constexpr int kRetightenSteps = 80;
+inline constexpr int kFirstNodeSteps = 60;
+inline constexpr int kNodeSteps = 30;
+inline constexpr int kDiveSteps = 60;
+
+// Choosing a core costs several passes, so it pays only with many columns. Counts are for each row.
+inline constexpr std::size_t kCoreAbove = 12;
+inline constexpr std::size_t kCoreColumns = 2;
+inline constexpr int kRoundsInCore = 3;
+inline constexpr int kFewestCoreSteps = 10;
+inline constexpr int kMostCoreSteps = 40;
+
+// A dive takes at least this part of the remaining routes at a time, to keep its relaxations few.
+inline constexpr double kDiveFraction = 0.15;
+
+// A tree that cannot afford kLeastTreePasses over its columns would get nowhere, and is not started.
+inline constexpr int64_t kFirstTreeWork = 2'000'000;
+inline constexpr int64_t kLeastTreePasses = 300;
+
+// Most gains need only a few routes, so regions start small, and grow when a sweep finds nothing.
+inline constexpr double kFirstRegion = 4;
+inline constexpr double kRegionGrowth = 1.4;
+inline constexpr double kLargestRegion = 0.6;     // Of the plan. More is the tree's job.
+inline constexpr std::size_t kGuideColumns = 30;  // For each row, to draw regions from.
+inline constexpr std::size_t kRegionColumns = 8;  // For each row of a region.
+inline constexpr int64_t kRegionPasses = 600;
+
+// Weighting's work as a multiple of the rest of a round's: the most after a gain, else halving.
+inline constexpr double kMostWeighting = 2;
+inline constexpr double kLeastWeighting = 0.3;
+inline constexpr std::size_t kWeightingColumns = 6;  // For each row.
+inline constexpr double kPriceWeight = 10;           // The first weight of a row of mean price.
+inline constexpr int64_t kTenure = 2;                // Steps before a removed column may return.
+
+}  // namespace shiftroute::selection::tuning
