@@ -50,15 +50,11 @@ def read_problem(path: PathLike, *, travel: Travel | Mapping[str, Travel] | None
             reader.locations[:count], tasks.columns, set(), vehicles, reader.travel, document.name
         )
     _warn_of_unused_keys(document, reader, path)
-    extra_columns = [
-        *document.extra_columns,
-        *(key for row in problem._columns.extras.values() for key in row),
-    ]
     return problem._with_source(
         Source(
             format=FORMAT,
             clock=document.clock or _clock(problem),
-            extra_columns=tuple(dict.fromkeys(extra_columns)),
+            extra_columns=tuple(document.extra_columns),
             details={BOTH_GIVEN: sites.both_given()},
         )
     )

@@ -50,14 +50,15 @@ def _stored_travel(problem: Problem) -> dict[str, Travel]:
         profiles = {vehicle.profile or schema.DEFAULT_PROFILE for vehicle in problem.vehicles}
         given = {profiles.pop() if len(profiles) == 1 else schema.DEFAULT_PROFILE: problem.travel}
     resolved = {id(source): legs for source, legs in zip(problem._travels, problem._legs, strict=True)}
-    places, stored = problem._places, {}
+    places = problem._places
+    stored: dict[str, Travel] = {}
     for profile, source in given.items():
         if isinstance(source, (Matrix, Euclidean, StraightLine)):
             stored[profile] = source
         elif legs := resolved.get(id(source)):
             stored[profile] = Matrix(
                 whole_table(legs.duration, places.count),
-                legs.distance and whole_table(legs.distance, places.count),
+                None if legs.distance is None else whole_table(legs.distance, places.count),
                 coordinates=places.coordinates,
                 geographic=places.geographic,
             )
@@ -158,7 +159,7 @@ def _vehicle(problem: Problem, position: int, locator: Locator) -> schema.Vehicl
         max_distance=vehicle.max_distance,
         speed_factor=plain(speed_factor),
         exact_speed=exact_speed,
-        costs=written_costs(vehicle.costs, problem._legs[position].toll is not None),
+        costs=written_costs(vehicle, problem._legs[position].toll is not None),
         overtime=None if after is None else schema.Overtime(after, per_many(vehicle.costs.overtime, HOUR)),
         breaks=[_break(pause) for pause in vehicle.breaks],
         rest=None if rest is None else schema.Rest(rest.after, rest.duration),

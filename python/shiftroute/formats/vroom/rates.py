@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from shiftroute.errors import InputError
 from shiftroute.formats.vroom import schema
-from shiftroute.problem import Costs
+from shiftroute.problem import Costs, Vehicle
 from shiftroute.problem.values import LARGEST, plain
 
 HOUR = 3600
@@ -41,21 +41,29 @@ def read_costs(vehicle: schema.Vehicle, has_cost_matrix: bool) -> Costs:
         per_hour, per_km, per_toll = 0, 0, 1
     if per_hour is None:
         per_hour = HOUR if given.per_shift_hour is None and per_toll is None else 0
+    task = per_unit(given.per_task_hour, HOUR)
+    # VROOM pays the task rate on breaks too. A used vehicle takes all of them, so that is a fixed cost.
+    paid_breaks = 0 if given.unpaid_breaks else math.fsum(pause.service for pause in vehicle.breaks)
     return Costs(
-        fixed=given.fixed,
+        fixed=given.fixed + task * paid_breaks,
         duration=per_unit(given.per_shift_hour, HOUR),
         driving=per_unit(per_hour, HOUR),
         distance=per_unit(per_km, KILOMETRE),
-        task=per_unit(given.per_task_hour, HOUR),
+        task=task,
         overtime=per_unit(vehicle.overtime.per_hour, HOUR) if vehicle.overtime else 0,
         toll=per_toll or 0,
     )
 
 
-def written_costs(costs: Costs, has_cost_matrix: bool) -> schema.Costs | None:
+def written_costs(vehicle: Vehicle, has_cost_matrix: bool) -> schema.Costs | None:
     """With VROOM's own keys wherever they are enough."""
+    costs = vehicle.costs
+    break_pay = costs.task * math.fsum(pause.duration for pause in vehicle.breaks)
+    without_breaks = round(costs.fixed - break_pay)
+    holds_break_pay = without_breaks >= 0 and without_breaks + break_pay == costs.fixed
     result = schema.Costs(
-        fixed=costs.fixed,
+        fixed=without_breaks if break_pay and holds_break_pay else costs.fixed,
+        unpaid_breaks=bool(break_pay) and not holds_break_pay,
         per_task_hour=per_many(costs.task, HOUR) or None,
         per_km=per_many(costs.distance, KILOMETRE) or None,
         per_shift_hour=per_many(costs.duration, HOUR) or None,

@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from msgspec.structs import astuple
 
+from shiftroute.formats.vroom import schema
 from shiftroute.formats.vroom.problem_reader import FORMAT
-from shiftroute.formats.vroom.rates import HOUR, KILOMETRE, per_many, written_speed
+from shiftroute.formats.vroom.rates import HOUR, per_many, written_costs, written_speed
 from shiftroute.plan import Route
-from shiftroute.problem import Costs, Problem, Vehicle
+from shiftroute.problem import Problem, Vehicle
 from shiftroute.problem.values import plain
 
 _NOISE = 1e-6
@@ -38,7 +40,7 @@ class Rounding:
             + rates.distance * route.distance
             + rates.toll * route.toll
         )
-        return rates.fixed + _floor(on_the_way + 0.5) + _floor(rates.task * at_stops)
+        return _floor(on_the_way + 0.5) + _floor(rates.fixed + rates.task * at_stops)
 
 
 def total(numbers: list[float]) -> float:
@@ -75,11 +77,10 @@ def _times_of(vehicle: Vehicle) -> list[float]:
 
 def _has_whole_rates(problem: Problem) -> bool:
     measures = (measure for legs in problem._legs for measure in (legs.distance, legs.toll) if measure)
-    every_costs = {vehicle.costs for vehicle in problem.vehicles}
-    return all(measure.decimals == 0 for measure in measures) and all(map(_are_whole, every_costs))
+    return all(measure.decimals == 0 for measure in measures) and all(map(_costs_are_whole, problem.vehicles))
 
 
-def _are_whole(costs: Costs) -> bool:
-    hourly = [per_many(rate, HOUR) for rate in (costs.duration, costs.driving, costs.task, costs.overtime)]
-    rates = [*hourly, per_many(costs.distance, KILOMETRE), costs.fixed, costs.toll]
-    return all(isinstance(rate, int) for rate in rates)
+def _costs_are_whole(vehicle: Vehicle) -> bool:
+    costs = written_costs(vehicle, has_cost_matrix=False) or schema.Costs()
+    rates = [*astuple(costs), per_many(vehicle.costs.overtime, HOUR)]
+    return all(rate is None or isinstance(rate, int) for rate in rates)

@@ -66,6 +66,7 @@ class Costs(Entry):
     per_km: Rate | None = None
     per_shift_hour: Rate | None = None
     per_toll: Amount | None = None
+    unpaid_breaks: bool = False
 
 
 class Overtime(Entry):

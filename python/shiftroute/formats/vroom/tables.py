@@ -77,7 +77,7 @@ def whole_table(measure: Measure, size: int) -> NDArray[Any]:
 
 
 def table_rows(table: NDArray[Any]) -> Rows:
-    """No road is written as a billion, which VROOM also reads."""
+    """No road is written as a billion, so that a table of whole numbers stays one."""
     rows = Rows()
     for row in table:
         numbers = np.fmin(row.astype(np.float64), NO_ROAD)

@@ -1,4 +1,4 @@
-"""Chooses each profile's travel: the file's matrices, else the caller's source, the file's, or straight lines."""
+"""Chooses each profile's travel: matrices, else a source offered or described, else straight lines."""
 
 from __future__ import annotations
 
