@@ -51,7 +51,7 @@ def _run(args: argparse.Namespace) -> int:
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", ShiftrouteWarning)
-        warnings.showwarning = tell_once  # type: ignore[assignment]
+        warnings.showwarning = tell_once
         return {"solve": commands.solve, "check": commands.check, "template": commands.template}[
             args.command
         ](args)

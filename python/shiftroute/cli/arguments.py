@@ -80,7 +80,7 @@ def _add_outputs(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="OUT",
-        help="write the plan as .html, .xlsx, .csv, .json, .geojson or .sol; may be repeated",
+        help="write the plan as .html, .xlsx, .csv, .tsv, .json, .geojson or .sol; may be repeated",
     )
 
 

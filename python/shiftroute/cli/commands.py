@@ -22,6 +22,8 @@ def solve(args: argparse.Namespace) -> int:
         if args.start_from is not None and not files.is_stream(args.start_from):
             files.read_head(args.start_from, 1)  # Before the road times, which can take minutes.
         problem = _read(args)
+        for output in args.outputs:
+            formats.check_plan_format(output, problem)
         if args.start_from is not None:
             check_replacing(args.outputs, args.start_from, problem)
         plan = _search(problem, args, signals)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -26,6 +26,7 @@ _PLAN_WRITERS = {
     ".htm": ("report", "render_page"),
     ".xlsx": ("formats.sheets", "render_workbook"),
     ".csv": ("formats.sheets", "render_csv"),
+    ".tsv": ("formats.sheets", "render_csv"),
     ".json": ("formats.vroom", "render_plan"),
     ".geojson": ("formats.geojson", "render_plan"),
     ".sol": ("formats.sol", "render_plan"),
@@ -62,11 +63,9 @@ def read(
             raise InputError(f"{path}: has its own travel times; roads are for spreadsheets and JSON")
         if rounding is not None and name not in _BENCHMARKS:
             raise InputError(f"{path}: a rounding applies only to VRPLIB, Solomon, and Li and Lim files")
-        reader = import_module(f"shiftroute.formats.{name}").read_problem
-        problem: Problem
+        reader: Callable[..., Problem] = import_module(f"shiftroute.formats.{name}").read_problem
         if name in _BENCHMARKS:
-            problem = reader(file, objective=objective, rounding=rounding)
-            return problem
+            return reader(file, objective=objective, rounding=rounding)
         problem = reader(file, travel=travel, **({} if fleet is None else {"fleet": _require_path(fleet)}))
         try:
             return scoring.with_objective(problem, objective) if objective else problem
@@ -92,11 +91,22 @@ def check_plan_path(path: PathLike) -> None:
     files.check_writable(path)
 
 
+def check_plan_format(path: PathLike, problem: Problem) -> None:
+    """Raises if no plan for this problem could be written in the path's format."""
+    module, _ = _plan_writer(path)
+    if module in ("formats.geojson", "formats.sol"):
+        try:
+            import_module(f"shiftroute.{module}").check_problem(problem)
+        except OutputError as error:
+            raise OutputError(f"{path}: {error}") from None
+
+
 def render_plan(plan: Plan, path: PathLike) -> bytes:
     """What `write_plan` would put in a file of this name."""
     module, function = _plan_writer(path)
+    options = {"separator": "\t"} if Path(path).suffix.lower() == ".tsv" else {}
     try:
-        content: str | bytes = getattr(import_module(f"shiftroute.{module}"), function)(plan)
+        content: str | bytes = getattr(import_module(f"shiftroute.{module}"), function)(plan, **options)
     except OutputError as error:
         raise OutputError(f"{path}: {error}") from None
     return content.encode(errors="backslashreplace") if isinstance(content, str) else content

@@ -104,6 +104,16 @@ def decode_text(data: bytes, path: PathLike) -> str:
         if marked:
             name = marked.removesuffix("-sig").upper()
             raise InputError(f"{path}: starts as {name} text, but byte {error.start + 1} is not") from None
+        line = data.count(b"\n", 0, error.start) + 1
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(data) - len(text.encode("utf-8", "ignore"))
+    if len(text) - len(text.encode("ascii", "ignore")) >= 2 * strays:
+        # Mostly sound UTF-8, which a code page would garble: a few bytes were pasted in from elsewhere.
+        message = f"{path}, line {line}: bytes that are not UTF-8 were read as Windows-1252"
+        warnings.warn(message, ShiftrouteWarning, stacklevel=2)
+        return re.sub(
+            "[\udc80-\udcff]", lambda bad: bytes([ord(bad[0]) & 255]).decode("cp1252", "replace"), text
+        )
     encoding = _guess_code_page(data)
     try:
         text = data.decode(encoding)

@@ -34,7 +34,7 @@ class Scoring:
         if values.dtype.kind == "i":
             return values
         to_whole, scale = ROUNDINGS[self.rounding]
-        scaled = values * scale
+        scaled: NDArray[Any] = values * scale
         to_whole(scaled, out=scaled)
         scaled /= scale
         return scaled

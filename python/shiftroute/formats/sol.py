@@ -37,12 +37,16 @@ class _Numbering:
         self.of_depot = {place: place if own else node for node, place in enumerate(depots)}
 
 
+def check_problem(problem: Problem) -> None:
+    if len(problem.vehicles) > 1 and (lines := _first_lines(problem)[-1]) > _MAX_LINES:
+        raise OutputError(f"a .sol file has a line for each vehicle, and {lines:,} are too many")
+
+
 def render_plan(plan: Plan) -> bytes:
+    check_problem(plan.problem)
     problem, arrays = plan.problem, plan._arrays
     numbering, firsts = _Numbering(problem), _first_lines(problem)
     mixed = len(problem.vehicles) > 1
-    if mixed and firsts[-1] > _MAX_LINES:
-        raise OutputError(f"a .sol file has a line for each vehicle, and {firsts[-1]:,} are too many")
     routes: dict[int, str] = {}
     for route, (vehicle, number) in enumerate(
         zip(arrays.vehicle.tolist(), arrays.number.tolist(), strict=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import warnings
 
@@ -27,7 +28,7 @@ _LIST_KEYS = ("VEHICLES_ALLOWED_CLIENTS", "VEHICLES_RELOAD_DEPOT")
 
 
 class FleetRows:
-    """The vehicles as the file gives them, before rounding."""
+    """The vehicles as the file gives them, before rounding. A value for all of them stays one row."""
 
     def __init__(self, sections: Sections, nodes: Nodes, *, default_count: int) -> None:
         self._sections, self._nodes = sections, nodes
@@ -37,7 +38,7 @@ class FleetRows:
         else:
             self._count = (len(sections[listed].ragged()) or 1) if listed else default_count
         self.columns = {
-            key: sections.values(key, self._count, None if key == "CAPACITY" else 1)
+            key: sections.values(key, self._rows(key), None if key == "CAPACITY" else 1)
             for key in _NUMBER_KEYS
             if key in sections
         }
@@ -51,7 +52,7 @@ class FleetRows:
     def vehicles(self, scoring: Scoring, *, open_routes: bool) -> list[Vehicle]:
         firsts = self._run_starts()
         counts = np.diff(firsts, append=self._count).tolist()
-        columns = {key: column[firsts] for key, column in self.columns.items()}
+        columns = {key: column[np.minimum(firsts, len(column) - 1)] for key, column in self.columns.items()}
         columns |= {key: scoring.rounded(columns[key]) for key in SCALED_KEYS if key in columns}
         homes = self._homes(columns, len(firsts))
         windows = self._nodes.columns.get("TIME_WINDOW")
@@ -60,7 +61,8 @@ class FleetRows:
             return float(columns[key][run, 0]) if key in columns else default
 
         def nodes_of(key: str, run: int) -> tuple[int, ...] | None:
-            return self._lists[key][firsts[run]] if key in self._lists else None
+            sets = self._lists.get(key)
+            return None if sets is None else sets[min(firsts[run], len(sets) - 1)]
 
         def vehicle(run: int, home: int) -> Vehicle:
             reloads = nodes_of("VEHICLES_RELOAD_DEPOT", run) or ()
@@ -86,14 +88,16 @@ class FleetRows:
 
         return [vehicle(run, home) for run, home in enumerate(homes)]
 
+    def _rows(self, key: str) -> int:
+        return self._count if self._sections.is_section(key) else 1
+
     def _run_starts(self) -> list[int]:
         differs = np.zeros(self._count, dtype=bool)
         differs[0] = True
         for column in self.columns.values():
-            differs[1:] |= (column[1:] != column[:-1]).any(axis=1)
-        for key, sets in self._lists.items():
-            if self._sections.is_section(key):
-                differs[1:] |= np.array([a != b for a, b in zip(sets[1:], sets, strict=False)], dtype=bool)
+            differs[1 : len(column)] |= (column[1:] != column[:-1]).any(axis=1)
+        for sets in self._lists.values():
+            differs[1 : len(sets)] |= np.array([a != b for a, b in itertools.pairwise(sets)], dtype=bool)
         return [int(row) for row in np.flatnonzero(differs)]
 
     def _homes(self, columns: dict[str, Floats], runs: int) -> list[int]:
@@ -111,7 +115,7 @@ class FleetRows:
         nodes, body = self._nodes, self._sections[key]
         known: dict[bytes, tuple[int, ...]] = {}
         sets = []
-        for numbers in self._sections.lists(key, self._count):
+        for numbers in self._sections.lists(key, self._rows(key)):
             if (raw := numbers.tobytes()) not in known:
                 if key == "VEHICLES_RELOAD_DEPOT":
                     members = nodes.depots_named(numbers, body)

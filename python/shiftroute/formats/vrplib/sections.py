@@ -22,6 +22,7 @@ _NUMBERS = {
     *("VEHICLES_FIXED_COST", "VEHICLES_UNIT_DISTANCE_COST"),
     *("VEHICLES_ALLOWED_CLIENTS", "VEHICLES_RELOAD_DEPOT"),
 }
+_MAX_DIMENSIONS = 100
 _KEYS = _WORDS | _WITHOUT_EFFECT | _NUMBERS
 _KEY_LINE = re.compile(r"\n[ \t]*(?!(?i:inf|infinity|nan)\b)([A-Za-z]\w*)([ \t]*:)?")
 
@@ -87,6 +88,8 @@ class Sections:
         """A row for each node or vehicle, from a section or from one value for all."""
         body = self[key]
         table = body.table(width and width + self.is_section(key))
+        if table.shape[1] - self.is_section(key) > _MAX_DIMENSIONS:
+            raise body.fault(0, f"a load may have {_MAX_DIMENSIONS} dimensions at most")
         if not signed:
             body.refuse(table < 0, "numbers must not be negative")
         if not self.is_section(key):

@@ -1,0 +1,65 @@
+"""What only a real process shows: signals, terminals, pipes and start-up."""
+
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import shiftroute as sr
+
+DAY = Path(__file__).parents[2] / "examples" / "day.vrp"
+PROGRAM = [sys.executable, "-m", "shiftroute"]
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_ends_the_search_and_writes_the_best_plan(tmp_path, number):
+    ours, theirs = pytest.importorskip("pty").openpty()
+    with subprocess.Popen(
+        [*PROGRAM, "solve", DAY, "--time-limit", "60", "--threads", "1", "-o", tmp_path / "day.sol"],
+        stdout=subprocess.DEVNULL,
+        stderr=theirs,
+        env={**os.environ, "TERM": "xterm"},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as child:
+        os.close(theirs)
+        try:
+            shown = b""
+            while b", 0 unserved" not in shown:
+                shown += os.read(ours, 1000)
+            child.send_signal(number)
+            assert child.wait(30) == 0
+        finally:
+            child.kill()
+            os.close(ours)
+    plan = sr.check(sr.read(DAY), tmp_path / "day.sol")
+    assert plan.valid
+    assert not plan.unserved
+
+
+def test_a_problem_may_come_through_a_pipe_and_the_summary_go_to_a_closed_one(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [*PROGRAM, "solve", "/dev/stdin", "--iterations", "10", "-o", tmp_path / "day.sol"]
+    done = subprocess.run(command, input=DAY.read_bytes(), stdout=writer, stderr=subprocess.PIPE, timeout=60)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert sr.check(sr.read(DAY), tmp_path / "day.sol").valid
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unwanted"),
+    [
+        (["--help"], {"numpy"}),
+        (["--version"], {"numpy"}),
+        (["solve", DAY, "--iterations", "10", "-o", "day.sol"], {"jinja2", "rich", "httpx", "msgspec"}),
+    ],
+)
+def test_start_up_imports_only_what_the_command_needs(tmp_path, arguments, unwanted):
+    command = [sys.executable, "-X", "importtime", *PROGRAM[1:], *arguments]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=60, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "argparse" in imported
+    assert not imported & unwanted
