@@ -88,7 +88,7 @@ STOP_FIELDS = (
     ),
     Field(
         "window",
-        "From and to in one cell; ; divides several",
+        "From and to in one cell, as 8-10 or 8-10; 14-16",
         "windows, time window, time windows, delivery window, tw, slot, time slot, delivery slot, hours, "
         "opening hours, delivery hours, zeitfenster, créneau",
         repeats=True,
@@ -96,7 +96,7 @@ STOP_FIELDS = (
     Field("date", "The day of the times in this row", "delivery date, service date, datum, fecha"),
     Field(
         "skills",
-        "What the vehicle must have; ; divides several",
+        "What the vehicle must have, divided by semicolons",
         f"{_SKILLS}, required skills, skills required, requires, requirements, needs",
     ),
     Field("priority", "0 or more: higher is served first when not all stops fit", "prio, importance"),
@@ -149,9 +149,9 @@ FLEET_FIELDS = (
     ),
     Field("max distance", "The longest route", "range, distance limit, max km, max miles", "km"),
     Field("max stops", "The most stops on a route", "stop limit, max jobs, max tasks, max orders"),
-    Field("skills", "What it has; ; divides several", _SKILLS),
-    Field("allowed stops", "The only stops that it may serve; ; divides them", "allowed, only stops"),
-    Field("locked stops", "Stops that it serves first, in this order; ; divides them", "locked"),
+    Field("skills", "What it has, divided by semicolons", _SKILLS),
+    Field("allowed stops", "The only stops that it may serve, divided by semicolons", "allowed, only stops"),
+    Field("locked stops", "Stops that it serves first, in this order, divided by semicolons", "locked"),
     Field("type", "Picks the stops' service for TYPE and setup for TYPE columns", "vehicle type"),
     Field("profile", "Which travel it uses, where Python passes several", "travel profile"),
     Field("speed", "Its speed on straight lines; 30 km/h if empty", "average speed, avg speed", "km/h"),

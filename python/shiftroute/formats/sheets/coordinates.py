@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 from .grid import Cell, cell_text, folded
 from .quantities import CellError
 
 _DECIMAL = r"\d{1,9}(?:[.,]\d+)?"
 _ANGLE = re.compile(
-    rf"([nsew])? ?([-+]?{_DECIMAL}(?:e-\d\d?)?) ?(?:[°o] ?(?:({_DECIMAL}) ?['\u2032] ?"
+    rf"([nsew])? ?([-+]?{_DECIMAL}(?:e[-+]\d\d?)?) ?(?:[°o] ?(?:({_DECIMAL}) ?['\u2032] ?"
     rf"(?:({_DECIMAL}) ?(?:\"|''|\u2032\u2032|\u201d))?)?)? ?([nsew])?"
 )
+_PLAIN = re.compile(r"-?[0-9]{1,9}\.[0-9]+")
 _MAP_LINK = re.compile(r"(?:@|[?&](?:q|query|destination|ll)=|^geo:)(-?[\d.]+)(?:,|%2c) ?(-?[\d.]+)")
 NEEDS_COORDINATES = (
     "shiftroute does not look up addresses: add columns lat and lon in decimal degrees (51.4545, -2.5879), "
@@ -23,6 +25,8 @@ def parse_coordinate(cell: Cell, compass: str = "nsew") -> float:
     """Decimal degrees, or degrees, minutes and seconds. A comma here is never a thousands mark."""
     if isinstance(cell, float) and abs(cell) < 1e9:
         return cell
+    if isinstance(cell, str) and _PLAIN.fullmatch(cell):
+        return float(cell)
     match = _ANGLE.fullmatch(folded(cell_text(cell)))
     if not match:
         raise CellError("is not a coordinate; write decimal degrees, such as 51.4545")
@@ -38,6 +42,9 @@ def parse_coordinate(cell: Cell, compass: str = "nsew") -> float:
 
 def parse_pair(cell: Cell, *, lon_first: bool = False) -> tuple[float, float]:
     """(lat, lon) from one cell: two numbers, a map link, or a WKT point."""
+    halves: Sequence[str] = [half.strip() for half in cell_text(cell).split(",", 2)]
+    if len(halves) == 2 and all(map(_PLAIN.fullmatch, halves)):
+        return float(halves[lon_first]), float(halves[not lon_first])
     text = folded(cell_text(cell))[:2000]
     if link := _MAP_LINK.search(text):
         return parse_coordinate(link[1]), parse_coordinate(link[2])
@@ -47,7 +54,7 @@ def parse_pair(cell: Cell, *, lon_first: bool = False) -> tuple[float, float]:
     readings = set()
     for divide in re.finditer(r" ?[;/|,] ?| ", text):
         halves = text[: divide.start()], text[divide.end() :]
-        if re.search(r"[ew](?!-)", halves[0]) or (lon_first and not re.search("[ns]", halves[0])):
+        if re.search(r"[ew](?![-+])", halves[0]) or (lon_first and not re.search("[ns]", halves[0])):
             halves = halves[1], halves[0]
         try:
             readings.add((parse_coordinate(halves[0], "ns"), parse_coordinate(halves[1], "ew")))

@@ -27,8 +27,15 @@ def parse_delimited(text: str, file: str, is_header: Callable[[str], bool]) -> G
         separator = max(_SEPARATORS, key=lambda candidate: _headers_seen(text, candidate, is_header))
     if text.count(separator) > MAX_CELLS or max(text.count("\n"), text.count("\r")) > _MAX_LINES:
         raise InputError(f"{file}: past the limit of {MAX_CELLS:,} cells or {_MAX_LINES:,} lines")
-    # Spaces after a closing quote are harmless; any other stray quote can swallow the rows below it.
-    text = re.sub(rf'"[ \xa0]+(?=[\r\n{re.escape(separator)}]|\Z)', '"', text)
+    try:
+        return _parse(text, file, separator)
+    except InputError:
+        # Spaces after a closing quote are harmless; any other stray quote can swallow the rows below it.
+        trimmed = re.sub(rf'(?<!")((?:"")*")[ \xa0]+(?=[\r\n{re.escape(separator)}]|\Z)', r"\1", text)
+        return _parse(trimmed, file, separator)
+
+
+def _parse(text: str, file: str, separator: str) -> Grid:
     rows: list[list[Cell]] = []
     try:
         for row in _reader(text, separator, strict=True):
@@ -53,7 +60,7 @@ def _headers_seen(text: str, separator: str, is_header: Callable[[str], bool]) -
         rows = list(islice(_reader(text[:65_536], separator, strict=False), 50))
     except csv.Error:
         return 0, 0
-    headers = max((sum(map(is_header, row[:200])) for row in rows), default=0)
+    headers = max((sum(map(is_header, row[:200])) for row in rows if len(row) > 1), default=0)
     return headers, sum(len(row) > 1 for row in rows)
 
 

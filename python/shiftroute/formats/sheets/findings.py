@@ -15,8 +15,12 @@ class Findings:
         self.notes: list[str] = []
         self._doubts: list[str] = []
         self._faults: list[tuple[str, int, int, str]] = []
+        self._faulty_cells: set[tuple[str, int, int]] = set()
 
     def fault(self, sheet: str, row: int, column: int, message: str) -> None:
+        if row and column >= 0 and (sheet, row, column) in self._faulty_cells:
+            return
+        self._faulty_cells.add((sheet, row, column))
         self._faults.append((sheet, row, column, message))
         if len(self._faults) > 20 * MAX_FAULTS_LISTED:
             self.raise_faults()

@@ -12,6 +12,9 @@ MAX_UNPACKED_BYTES = 2**30
 MAX_CELLS = 40_000_000
 MAX_COLUMNS = 16_384
 
+_DASH = re.compile("[\u2010-\u2015\u2212]")
+_INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\ufeff]")
+
 Cell = str | int | float | dt.time | dt.date | dt.datetime | dt.timedelta
 
 
@@ -49,8 +52,7 @@ def cell_text(cell: Cell) -> str:
 def folded(text: str) -> str:
     """Without the differences that a reader does not see or mind: case, width, kinds of space and dash."""
     if not text.isascii():
-        text = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text))
-        text = re.sub("[\u200b-\u200f\u202a-\u202e\ufeff]", "", text).replace("\u2019", "'")
+        text = _INVISIBLE.sub("", _DASH.sub("-", unicodedata.normalize("NFKC", text))).replace("\u2019", "'")
     return " ".join(text.casefold().split())
 
 

@@ -52,6 +52,8 @@ class Vocabulary:
 
     def column(self, index: int, header: str) -> Column:
         plain = Column(index, header)
+        if not any(map(str.isalpha, header[:200])):
+            return plain
         header = unicodedata.normalize("NFKC", header[:200])
         outside = words(_BRACKETS.sub(" ", header))
         inside = [word for word in words(" ".join(_BRACKETS.findall(header))) if word not in _HINTS]
@@ -133,6 +135,8 @@ def find_header(grid: Grid, vocabulary: Vocabulary) -> tuple[int, list[Column]]:
         columns = _columns([cell_text(cell) for cell in grid.rows[index]], vocabulary)
         if known_fields(columns) > known_fields(best[1]):
             best = index, columns
+        elif known_fields(best[1]) > 2 and sum(map(_is_number, grid.rows[index])) > 1:
+            break  # The data has begun.
     index, columns = best
     if not columns:
         return best
@@ -159,9 +163,12 @@ def _columns(headers: list[str], vocabulary: Vocabulary) -> list[Column]:
     return [vocabulary.column(i, text) if text else Column(i, "") for i, text in enumerate(headers)]
 
 
+def _is_number(cell: Cell) -> bool:
+    return cell_text(cell).lstrip("-")[:1].isdigit()
+
+
 def _holds_only_words(row: list[Cell]) -> bool:
-    texts = [text for cell in row if (text := cell_text(cell))]
-    return bool(texts) and not any(re.match(r"[-+]?\d", text) for text in texts)
+    return any(map(cell_text, row)) and not any(map(_is_number, row))
 
 
 def _stacked(upper: list[Cell], lower: list[Cell], vocabulary: Vocabulary) -> list[Column]:

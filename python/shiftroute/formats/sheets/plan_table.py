@@ -17,11 +17,11 @@ from .quantities import tidy
 from .times import DAY
 
 _DIRECTIONS = "https://www.google.com/maps/dir/?api=1&destination={:.6f}%2C{:.6f}"
-_LAST_DATE = 250_000_000_000  # Seconds; Python's calendar ends soon after.
+_FIRST_DATE, _LAST_DATE = 1e8, 2e11  # Seconds. Less is no timestamp in use; more is past the calendar's end.
 
 
 class Time(NamedTuple):
-    seconds: float
+    minutes: int
 
 
 class Link(NamedTuple):
@@ -36,9 +36,12 @@ class PlanTable:
     def __init__(self, plan: Plan) -> None:
         self.plan, self._problem = plan, plan.problem
         self.clock = self._problem._clock
+        if self.clock == "clock" and any(route.departure >= _FIRST_DATE for route in plan.routes):
+            self.clock = "dated"
         self._geographic = self._problem._places.geographic
+        self._in_metres = self._geographic or self._problem._source.format == "vroom"
         self._has_distance = any(legs.distance is not None for legs in self._problem._legs)
-        self.distance_header = "distance (km)" if self._geographic else "distance"
+        self.distance_header = "distance (km)" if self._in_metres else "distance"
         self._wait = "wait" if self.clock == "numbers" else "wait (min)"
         self._axes = ("lat", "lon") if self._geographic else ("x", "y")
         self._loads, self._moved = self._amount_headers("load"), self._amount_headers("change")
@@ -125,12 +128,11 @@ class PlanTable:
         return row | {"navigate": Link(_DIRECTIONS.format(*point))} if self._geographic else row
 
     def time(self, seconds: float) -> Value:
-        return (
-            Time(seconds) if self.clock != "numbers" and 0 <= seconds < _LAST_DATE else self.number(seconds)
-        )
+        on_clock = self.clock != "numbers" and 0 <= seconds < _LAST_DATE
+        return Time(int(seconds / 60 + 0.5)) if on_clock else self.number(seconds)
 
     def distance(self, distance: float) -> Value:
-        return self.number(round(distance / 1000, 1) if self._geographic else distance)
+        return self.number(round(distance / 1000, 1) if self._in_metres else distance)
 
     @staticmethod
     def number(number: float) -> Value:
@@ -138,7 +140,7 @@ class PlanTable:
 
     def text(self, value: Value) -> str | float:
         if isinstance(value, Time):
-            minutes = int(value.seconds // 60)
+            minutes = value.minutes
             if self.clock == "dated":
                 return (dt.datetime(1970, 1, 1) + dt.timedelta(minutes=minutes)).isoformat(" ", "minutes")
             return f"{minutes // 60:02}:{minutes % 60:02}"

@@ -92,7 +92,7 @@ def _write_value(
     book: Book, sheet: Any, at: tuple[int, int], value: Value, dated: bool, shaded: bool
 ) -> None:
     if isinstance(value, Time):
-        days, minutes = int(value.seconds // DAY), value.seconds // 60
+        days, minutes = value.minutes // 1440, value.minutes
         number = "d mmm hh:mm" if dated else f'hh:mm" +{days}"' if 0 < days < 10 else "[hh]:mm"
         serial = minutes / 1440 + _EXCEL_DAYS_BEFORE_1970 * dated
         sheet.write_number(*at, serial, book.style(shaded=shaded, number=number))
@@ -108,7 +108,7 @@ def _width(table: PlanTable, header: str, rows: list[Row]) -> int:
     values = (row.get(header, "") for row in rows[:500])
     widths = (10 if isinstance(value, Link) else len(str(table.text(value))) for value in values)
     longest = 10 if header in _DURATIONS else max(widths, default=0)
-    return min(max(longest, *map(len, header.split() or [""]), 5) + 2, 70 if header == "detail" else 40)
+    return min(max(longest, len(header), 5) + 2, 70 if header == "detail" else 40)
 
 
 def _sheet_titles(names: Iterable[str]) -> list[str]:

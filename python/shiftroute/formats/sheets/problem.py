@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
+
+import numpy as np
 
 from shiftroute.errors import InputError
 from shiftroute.formats.files import PathLike, same_file
@@ -43,11 +46,13 @@ def read_problem(path: PathLike, *, fleet: PathLike | None = None, travel: _Trav
     hours = vehicle_sheet.hours()
     working = min(opens for opens, _ in hours), max(closes for _, closes in hours)
     vehicles = vehicle_sheet.build(fleet_places, scale)
-    stops, shipments = stop_sheet.build(stop_places.points, working)
+    make_columns = partial(stop_sheet.columns, stop_sheet.times(working))
+    locations = np.array([stop_places.points[row] for row in stop_sheet.order()], np.float64).reshape(-1, 2)
     timeline.report()
     findings.finish()
+    problem = Problem.__new__(Problem)
     try:
-        problem = Problem(stops, vehicles, chosen, shipments=shipments, name=Path(path).stem)
+        problem._assemble(locations, make_columns, set(), vehicles, chosen, Path(path).stem)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     source = Source(

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
-from shiftroute.problem import Shipment, Stop
+import numpy as np
+
+from shiftroute.problem.arrays import array_columns
+from shiftroute.problem.columns import Floats, Indices, StopColumns
 from shiftroute.problem.values import MAX_PRIORITY
 
 from .grid import Cell, cell_text, folded, quoted
 from .headers import words
 from .loads import Load
 from .names import read_names
-from .places import Point
 from .quantities import CellError, parse_quantity
 from .table import Table
 from .timeline import Span, Timeline
 
 _PRIORITIES = {"low": 0, "normal": 1, "medium": 1, "high": 2, "urgent": 3}
+_NO_WINDOW = (math.nan, math.nan)
 
 
 class StopSheet:
@@ -35,13 +41,16 @@ class StopSheet:
             timeline.read(table, *(table.find(name, variant) for name in ("from", "to", "window")))
             for variant in table.variants("from", "to", "window")
         ]
-        self._rows = {name: row for row, name in enumerate(self.names)}
-        self._loosely = {folded(name): row for name, row in self._rows.items()}
         self._pickups = self._read_pickups()
         self.extras = table.extras()
 
     def row_named(self, name: str) -> int | None:
-        return self._rows.get(name, self._loosely.get(folded(name)))
+        return self._rows.get(name, self._rows.get(folded(name)))
+
+    @cached_property
+    def _rows(self) -> dict[str, int]:
+        exact = {name: row for row, name in enumerate(self.names)}
+        return {folded(name): row for name, row in exact.items()} | exact
 
     def _read_by_type(self, name: str, types: list[str]) -> dict[str, list[float | None]]:
         found = {}
@@ -75,39 +84,71 @@ class StopSheet:
                 pickups[row] = source
         return pickups
 
-    def build(self, points: list[Point | None], working: Span) -> tuple[list[Stop], list[Shipment]]:
-        stops = [self._stop(row, point, working) for row, point in enumerate(points) if point]
-        shipments = [_shipment(stops[source], stops[row]) for row, source in self._pickups.items()]
-        paired = {*self._pickups, *self._pickups.values()}
-        return [stop for row, stop in enumerate(stops) if row not in paired], shipments
+    def order(self) -> list[int]:
+        """The rows as a problem numbers them: plain stops, then each shipment's pickup and delivery."""
+        ends = [end for row, source in self._pickups.items() for end in (source, row)]
+        paired = set(ends)
+        return [row for row in range(len(self.names)) if row not in paired] + ends
 
-    def _stop(self, row: int, point: Point, working: Span) -> Stop:
-        windows = [window for column in self._windows for window in column[row]]
-        release = self._releases[row]
-        service, setup = (
-            {kind: time for kind, times in by_type.items() if (time := times[row]) is not None}
-            for by_type in self._by_type
+    def times(self, working: Span) -> list[tuple[list[Span], float | None]]:
+        """Each row's windows and release."""
+        timeline, times = self._timeline, []
+        for row, release in enumerate(self._releases):
+            typed = [window for column in self._windows for window in column[row]]
+            windows = timeline.spans(typed or timeline.whole_day(self._table, row), working)
+            times.append((windows, timeline.spans(release, working)[0][0] if release else None))
+        return times
+
+    def columns(self, times: list[tuple[list[Span], float | None]], place: Indices, dims: int) -> StopColumns:
+        """Straight to arrays: an object for each stop would take longer than all the reading."""
+        order = self.order()
+
+        def column(values: Sequence[float | None]) -> Floats:
+            return np.array(values, np.float64)[order]
+
+        def loads(kinds: list[list[float | None]]) -> Floats | None:
+            return np.nan_to_num(np.column_stack([column(kind) for kind in kinds])) if kinds else None
+
+        def by_type(given: dict[str, list[float | None]]) -> dict[str, dict[int, float]]:
+            found = {
+                kind: {at: time for at, row in enumerate(order) if (time := values[row]) is not None}
+                for kind, values in given.items()
+            }
+            return {kind: rows for kind, rows in found.items() if rows}
+
+        most = max((len(windows) for windows, _ in times), default=0) or 1
+        windows = [times[row][0] + [_NO_WINDOW] * (most - len(times[row][0])) for row in order]
+        skills = [self._skills[row] for row in order]
+        plain = len(order) - 2 * len(self._pickups)
+        for at in range(plain, len(order), 2):
+            skills[at] = skills[at + 1] = skills[at] + skills[at + 1]
+        columns = array_columns(
+            place,
+            dims,
+            names=[self.names[row] for row in order],
+            demand=loads([load.demand for load in self._loads]),
+            pickup=loads([load.pickup for load in self._loads]),
+            service=np.nan_to_num(column(self._service)),
+            setup=np.nan_to_num(column(self._setup)),
+            windows=np.array(windows, np.float64).reshape(-1, most, 2),
+            skills=skills,
+            priority=np.nan_to_num(column(self._priorities)),
+            prize=column(self.prizes),
+            release=column([release for _, release in times]),
         )
-        return Stop(
-            self.names[row],
-            point,
-            demand=[load.demand[row] or 0 for load in self._loads],
-            pickup=[load.pickup[row] or 0 for load in self._loads],
-            service=self._service[row] or 0,
-            setup=self._setup[row] or 0,
-            windows=self._timeline.spans(windows or self._timeline.whole_day(self._table, row), working),
-            skills=self._skills[row],
-            priority=self._priorities[row] or 0,
-            prize=self.prizes[row],
-            release=self._timeline.spans(release, working)[0][0] if release else None,
-            service_by_type=service or None,
-            setup_by_type=setup or None,
-            extra={title: texts[row] for title, texts in self.extras.items() if texts[row]},
+        extras = ({title: texts[row] for title, texts in self.extras.items() if texts[row]} for row in order)
+        _join_shipments(columns, plain)
+        return replace(
+            columns,
+            plain=plain,
+            service_by_type=by_type(self._by_type[0]),
+            setup_by_type=by_type(self._by_type[1]),
+            extras={at: extra for at, extra in enumerate(extras) if extra},
         )
 
 
 def read_skills(table: Table) -> list[list[str]]:
-    return [[folded(skill) for skill in skills] for skills in table.lists("skills", ";,|")]
+    return table.lists("skills", ";,|", lambda skill: folded(skill).rstrip("."))
 
 
 def _parse_priority(cell: Cell) -> int:
@@ -123,18 +164,13 @@ def _loads_differ(load: Load, source: int, row: int) -> bool:
     return bool(load.pickup[row]) or len(amounts) > 1
 
 
-def _shipment(pickup: Stop, delivery: Stop) -> Shipment:
-    prizes = [end.prize for end in (pickup, delivery) if end.prize is not None]
-    first, second = (
-        replace(end, demand=(), pickup=(), skills=frozenset(), priority=0, prize=None)
-        for end in (pickup, delivery)
-    )
-    amounts = filter(None, (delivery.demand, pickup.pickup, pickup.demand))
-    return Shipment(
-        first,
-        second,
-        amount=[max(dimension) for dimension in zip(*amounts, strict=True)],
-        skills=pickup.skills | delivery.skills,
-        priority=max(pickup.priority, delivery.priority),
-        prize=max(prizes, default=None),
-    )
+def _join_shipments(columns: StopColumns, plain: int) -> None:
+    """A shipment's load, priority and prize may be written in either of its two rows."""
+    pickups, deliveries = slice(plain, None, 2), slice(plain + 1, None, 2)
+    amount = np.maximum.reduce([columns.demand[deliveries], columns.demand[pickups], columns.pickup[pickups]])
+    columns.carried[pickups], columns.carried[deliveries] = amount, -amount
+    columns.demand[plain:] = columns.pickup[plain:] = 0
+    priority = np.maximum(columns.priority[pickups], columns.priority[deliveries])
+    columns.priority[pickups] = columns.priority[deliveries] = priority
+    columns.prize[pickups] = np.fmax(columns.prize[pickups], columns.prize[deliveries])
+    columns.prize[deliveries] = columns.prize[pickups] * 0

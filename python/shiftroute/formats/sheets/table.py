@@ -42,6 +42,7 @@ class Table:
         self.row_numbers: list[int] = []
         self._used: dict[int, str] = {}
         self._assumed: dict[int, str] = {}
+        self._texts: dict[int, list[str]] = {}
         self._gather_rows()
 
     def __len__(self) -> int:
@@ -53,7 +54,7 @@ class Table:
             raise InputError(f"{self.grid}: past the limit of {MAX_CELLS:,} cells")
         skipped, header = [], self.grid.rows[self.header_row]
         for number, row in enumerate(self.grid.rows[self.header_row + 1 :], self.header_row + 2):
-            first = next((text for cell in row if (text := cell_text(cell))), "")
+            first = next(filter(None, map(cell_text, row)), "")
             if not first:
                 continue
             if row == header or self._is_decoration(first, row):
@@ -80,6 +81,7 @@ class Table:
         return not any(cell_text(cell) and not _sums_degrees(cell) for cell in places)
 
     def keep(self, rows: Sequence[int]) -> None:
+        self._texts = {}
         self._rows = [self._rows[row] for row in rows]
         self.row_numbers = [self.row_numbers[row] for row in rows]
 
@@ -89,7 +91,7 @@ class Table:
 
     def reassign(self, column: Column, name: str | None) -> None:
         """For a header that only its cells can explain."""
-        self.columns[column.index] = replace(column, field=self.vocabulary.fields[name] if name else None)
+        self.columns[column.index] = replace(column, field=self.vocabulary.fields.get(name or ""), rank=1)
 
     def variants(self, *names: str) -> list[str]:
         return list(dict.fromkeys(c.variant for c in self.columns if c.field and c.field.name in names))
@@ -114,7 +116,10 @@ class Table:
         return [row[column.index] for row in self._rows]
 
     def texts(self, column: Column | None) -> list[str]:
-        return [cell_text(row[column.index]) for row in self._rows] if column else [""] * len(self)
+        if column and column.index not in self._texts:
+            cells = self.cells(column)
+            self._texts[column.index] = [c.strip() if isinstance(c, str) else cell_text(c) for c in cells]
+        return self._texts[column.index] if column else [""] * len(self)
 
     def read(
         self, column: Column | None, parse: Callable[[Cell], T], *, strict: bool = False
@@ -128,7 +133,7 @@ class Table:
         for row, cell in enumerate(self.cells(column)):
             key = type(cell), cell
             if key not in seen:
-                word = folded(cell) if isinstance(cell, str) else "?"
+                word = folded(cell) if isinstance(cell, str) and not cell[-1:].isdigit() else "?"
                 try:
                     if word in _NOT_GIVEN and not strict:
                         not_given.append(self.row_numbers[row])
@@ -220,9 +225,9 @@ class Table:
         )
         return decimal_marks(cells) | points
 
-    def lists(self, name: str, dividers: str) -> list[list[str]]:
+    def lists(self, name: str, dividers: str, tidied: Callable[[str], str] = str.strip) -> list[list[str]]:
         def split(cell: Cell) -> list[str]:
-            return [part.strip() for part in re.split(f"[{dividers}\r\n]", cell_text(cell)) if part.strip()]
+            return [tidied(part) for part in re.split(f"[{dividers}\r\n]", cell_text(cell)) if part.strip()]
 
         return [parts or [] for parts in self.read(self.find(name), split)]
 

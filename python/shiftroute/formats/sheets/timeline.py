@@ -44,6 +44,8 @@ class Timeline:
         self._days: dict[Table, list[Moment | None]] = {}
         self._overnight: dict[Table, list[int]] = {}
         self._several_days = False
+        self._plain_spans: dict[object, list[Span]] = {}
+        self._remarks = 0
         self._order = 0
         self._offset: int | None = None
         self._day = _EPOCH
@@ -54,6 +56,12 @@ class Timeline:
         if table not in self._days:
             self._days[table] = table.read(table.find("date"), _parse_date)
         firsts, lasts = (table.read(column, partial(_parse_time, column)) for column in (opens, closes))
+        for column in filter(None, (opens, closes, both)):
+            # 8.15 and 8.30 are times of day, but 8.25 and 8.50 are just as likely to be decimal hours.
+            if dotted := re.search(
+                r"(?<![\d.,])([1-9]|\d\d)[.,](25|50)(?![\d.,])", " ".join(table.texts(column))
+            ):
+                table.doubt(f"{table.label(column)}: {dotted[0]} is read as {dotted[1]}:{dotted[2]}")
         rows = []
         cells = zip(firsts, lasts, table.read(both, parse_windows), self._days[table], strict=True)
         for row, (first, last, pairs, day) in enumerate(cells):
@@ -129,14 +137,26 @@ class Timeline:
         if window.closes and not window.closes.dates and (closes < opens or window.closes.seconds == 0):
             closes += DAY
             if closes % DAY:
+                self._remarks += 1
                 self._overnight.setdefault(window.table, []).append(window.table.row_numbers[window.row])
         if closes < opens:
+            self._remarks += 1
             window.table.fault(window.row, window.column, "ends before it begins")
             return opens, opens
         return opens, closes
 
     def spans(self, windows: list[TypedWindow], working: Span) -> list[Span]:
         """A time with no date comes round daily: for a shift of 22:00 to 06:00, 01:00 is the next morning."""
+        key = (working, *(window[:3] for window in windows))
+        if key not in self._plain_spans:
+            before = self._remarks
+            spans = self._spans(windows, working)
+            if self._remarks > before:  # Each such row has to be named.
+                return spans
+            self._plain_spans[key] = spans
+        return self._plain_spans[key]
+
+    def _spans(self, windows: list[TypedWindow], working: Span) -> list[Span]:
         found = []
         for window in windows:
             opens, closes = span = self.span(window)

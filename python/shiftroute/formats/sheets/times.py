@@ -54,7 +54,7 @@ def parse_moment(cell: Cell) -> Moment:
 
 
 def _typed_moment(text: str) -> Moment:
-    if re.fullmatch(r"0[.,]\d+|1[.,]\d{3,}|\d{5}(?:[.,]\d+)?|\d{10}", text) and text != "0.30":
+    if re.fullmatch(r"0[.,](?:\d|[27]5|\d{3,})|1[.,]\d{3,}|\d{5}(?:[.,]\d+)?|\d{10}", text):
         return _serial(float(text.replace(",", ".")))
     dates, order, rest = _split_date(text)
     if dates and not rest:

@@ -13,6 +13,7 @@ from .grid import MAX_CELLS, MAX_UNPACKED_BYTES, Grid
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MAX_PARTS = 50_000
+_CHUNK = 2**18
 _CELL = rb'<(?:\w+:)?c r="([A-Z]{1,7})(\d{1,10})"'
 _FILLED = re.compile(_CELL + rb"[^<>]*(?<!/)>")
 _ERROR = re.compile(_CELL + rb'[^<>]* t="e"[^<>]*>(?:<f[^<>]*>(?:[^<>]*</f>)?)?<v>([^<>]*)<')
@@ -113,9 +114,11 @@ def _column(letters: bytes) -> int:
 def _xlsx_cells(xml: bytes) -> int:
     """calamine holds the whole rectangle around the filled cells."""
     columns, rows = set(), 0
-    for match in _FILLED.finditer(xml):
-        columns.add(match[1])
-        rows = max(rows, int(match[2]))
+    for begin in range(0, len(xml), _CHUNK):  # In pieces, with overlap, to bound the list of matches.
+        if found := _FILLED.findall(xml, begin, begin + _CHUNK + 1000):
+            letters, numbers = zip(*found, strict=True)
+            columns.update(letters)
+            rows = max(rows, *map(int, set(numbers)))
     return rows * (max(map(_column, columns), default=0) + 1)
 
 

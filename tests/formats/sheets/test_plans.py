@@ -1,0 +1,148 @@
+import csv
+import io
+import zipfile
+from pathlib import Path
+
+import pytest
+import xlsxwriter
+from python_calamine import CalamineWorkbook
+
+import shiftroute as sr
+from checked import solved
+
+STORED = Path(__file__).parent / "stored"
+AWKWARD = ["=1+1", "'=1+1", "+44", "-", "@x", "</script>", "[red]", "007", "7", "n/a", "Total", " a ", "a\nb"]
+AWKWARD += ["{=A1}", "<r>x</r>", "http://a.example", "reload", "stop", "_x0041_", '"q" ,', "# 1"]
+
+
+def routes(plan):
+    return [(route.name, list(route.stops)) for route in plan.routes]
+
+
+def tabs(path):
+    book = CalamineWorkbook.from_filelike(io.BytesIO(path.read_bytes()))
+    return {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+
+
+def csv_rows(path):
+    return list(csv.reader(io.StringIO(path.read_bytes().decode("utf-8-sig"), newline="")))
+
+
+def save_csv(path, rows):
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file, delimiter=";").writerows(rows)
+
+
+@pytest.fixture
+def plan(day):
+    vans = [["Harbourside Café", "Redland Grocer", "Knowle Corner Shop"], ["Easton Market"]]
+    return sr.check(day, {"Van": vans, "Chilled truck": ["Clifton Deli"]})
+
+
+@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
+def test_a_stored_plan_still_opens(name, day):
+    stored = sr.check(day, STORED / name)
+    assert stored.valid
+    assert sum(len(route.stops) for route in stored.routes) == 25
+
+
+def test_the_workbook_has_what_a_driver_needs(plan, tmp_path):
+    plan.write(tmp_path / "plan.xlsx")
+    sheets = tabs(tmp_path / "plan.xlsx")
+    assert list(sheets) == ["Summary", "Van 1", "Van 2", "Chilled truck", "Unserved"]
+    first = dict(zip(sheets["Van 1"][3], sheets["Van 1"][5], strict=True))
+    assert (first["stop"], first["notes"]) == ("Harbourside Café", "Use the quay entrance")
+    assert (first["change (kg)"], first["load (kg)"], first["window"]) == (-60, 140 + 90, "07:30 to 09:30")
+    assert len(sheets["Unserved"]) == 4 + 20
+    with zipfile.ZipFile(tmp_path / "plan.xlsx") as archive:
+        assert b"destination=51.449200%2C-2.600300" in archive.read("xl/worksheets/_rels/sheet2.xml.rels")
+
+
+def test_rows_moved_in_the_csv_are_the_new_plan(plan, day, tmp_path):
+    path = tmp_path / "plan.csv"
+    plan.write(path)
+    rows = csv_rows(path)
+    rows[2], rows[3] = rows[3], rows[2]
+    rows[4][0] = "van 3"
+    next(row for row in rows if row[3] == "Henleaze Pantry")[0] = "Van 2"
+    save_csv(path, rows)
+    assert dict(routes(sr.check(day, path))) == {
+        "Van 1": ["Redland Grocer", "Harbourside Café"],
+        "Van 2": ["Easton Market", "Henleaze Pantry"],
+        "Van 3": ["Knowle Corner Shop"],
+        "Chilled truck": ["Clifton Deli"],
+    }
+    assert not solved(day, start_from=path).unserved
+
+
+def test_rows_moved_between_drivers_sheets_are_the_new_plan(plan, day, tmp_path):
+    path = tmp_path / "plan.xlsx"
+    plan.write(path)
+    sheets = tabs(path)
+    sheets["Van 2"].insert(5, sheets["Van 1"].pop(5))
+    sheets["Chilled truck"].insert(6, ["", "", "cotham ice cream"])
+    with xlsxwriter.Workbook(path) as book:
+        for title, rows in sheets.items():
+            sheet = book.add_worksheet(title)
+            for line, row in enumerate(rows):
+                sheet.write_row(line, 0, row)
+    assert routes(sr.check(day, path)) == [
+        ("Van 1", ["Redland Grocer", "Knowle Corner Shop"]),
+        ("Van 2", ["Harbourside Café", "Easton Market"]),
+        ("Chilled truck", ["Clifton Deli", "Cotham Ice Cream"]),
+    ]
+
+
+def test_renumbering_without_moving_gets_a_warning(plan, day, tmp_path):
+    plan.write(tmp_path / "plan.csv")
+    rows = csv_rows(tmp_path / "plan.csv")
+    rows[2][1] = "9"
+    save_csv(tmp_path / "plan.csv", rows)
+    with pytest.warns(sr.ShiftrouteWarning, match="order of the rows"):
+        sr.check(day, tmp_path / "plan.csv")
+
+
+def test_an_unknown_stop_is_named_by_its_row(day, tmp_path):
+    save_csv(tmp_path / "plan.csv", [["driver", "customer"], ["Van", "Easton Market"], ["Van", "Nowhere"]])
+    with pytest.raises(sr.InputError, match=r"row 3, column B .*Nowhere"):
+        sr.check(day, tmp_path / "plan.csv")
+
+
+@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
+def test_text_stays_text_and_reads_back(name, tmp_path):
+    extra = {"=A1": "=2+2", "stop": "x", "vehicle": "y", "driver": "z"}
+    stops = [sr.Stop(text, (at, 1), extra=extra) for at, text in enumerate(AWKWARD)]
+    problem = sr.Problem(stops, [sr.Vehicle(text, start=(0, 0)) for text in AWKWARD], sr.Euclidean())
+    plan, path = sr.check(problem, {text: [text] for text in AWKWARD}), tmp_path / name
+    plan.write(path)
+    assert routes(sr.check(problem, path)) == routes(plan)
+    if name.endswith(".csv"):
+        assert not any(cell.startswith(tuple("=+-@")) for row in csv_rows(path) for cell in row)
+    else:
+        assert [rows[5][2] for rows in list(tabs(path).values())[1:-1]] == AWKWARD
+        with zipfile.ZipFile(path) as archive:
+            assert not any(
+                b"<f" in archive.read(part) for part in archive.namelist() if "worksheets/" in part
+            )
+
+
+@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
+def test_reloads_shipments_and_like_names_read_back(name, tmp_path):
+    reloads = [sr.Reload((0, 0)), sr.Reload((5, 5), 3)]
+    job, fetch, bring = sr.Stop(1, (1, 0), demand=1), sr.Stop(1, (2, 0)), sr.Stop(1, (3, 0))
+    vans = [
+        sr.Vehicle("van", count=2, start=(0, 0), reloads=reloads, breaks=[sr.Break(2)]),
+        sr.Vehicle("van 1"),
+    ]
+    problem = sr.Problem(
+        [job, sr.Stop(2, (4, 4))], vans, sr.Euclidean(), shipments=[sr.Shipment(fetch, bring)]
+    )
+    plan = sr.check(problem, {"van": [fetch, reloads[1], job, bring], "van 1": [2]})
+    plan.write(tmp_path / name)
+    assert sr.check(problem, tmp_path / name) == plan
+
+
+@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
+def test_a_plan_with_no_routes_reads_back(name, day, tmp_path):
+    sr.check(day, {}).write(tmp_path / name)
+    assert len(sr.check(day, tmp_path / name).unserved) == 25
