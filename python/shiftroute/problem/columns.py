@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from shiftroute.errors import InputError
 from shiftroute.problem.memory import require_memory
 from shiftroute.problem.stop import Shipment, Stop
-from shiftroute.problem.values import Location, Name
+from shiftroute.problem.values import Location, Name, plain
 
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int32]
@@ -93,23 +93,27 @@ class StopColumns:
     def stop(self, row: int, location: Location) -> Stop:
         own = row < self.plain
         prize, release = self.prize.item(row), self.release.item(row)
-        return Stop(
-            self.names[row],
-            location,
-            demand=self.demand[row].tolist(),
-            pickup=self.pickup[row].tolist(),
-            service=self.service.item(row),
-            setup=self.setup.item(row),
-            windows=self.windows_of(row).tolist(),
-            skills=self.skill_sets[self.skill_set[row]] if own else (),
+        windows = tuple([(plain(opens), plain(closes)) for opens, closes in self.windows_of(row).tolist()])
+        # The columns are valid already, and checking them again would be half the cost of writing a plan.
+        stop = Stop.__new__(Stop)
+        vars(stop).update(
+            name=self.names[row],
+            location=location,
+            demand=_load(self.demand[row].tolist()),
+            pickup=_load(self.pickup[row].tolist()),
+            service=plain(self.service.item(row)),
+            setup=plain(self.setup.item(row)),
+            windows=() if windows == _ALWAYS else windows,
+            skills=self.skill_sets[self.skill_set.item(row) if own else 0],
             priority=self.priority.item(row) if own else 0,
-            prize=prize if own and not math.isnan(prize) else None,
-            release=None if release == -math.inf else release,
+            prize=plain(prize) if own and not math.isnan(prize) else None,
+            release=None if release == -math.inf else plain(release),
             service_by_type={key: rows[row] for key, rows in self.service_by_type.items() if row in rows},
             setup_by_type={key: rows[row] for key, rows in self.setup_by_type.items() if row in rows},
             description=self.descriptions.get(row, ""),
-            extra=self.extras.get(row),
+            extra=dict(self.extras.get(row, ())),
         )
+        return stop
 
     def shipment(self, row: int, pickup: Stop, delivery: Stop) -> Shipment:
         """The shipment whose pickup is at `row`."""
@@ -126,8 +130,8 @@ class StopColumns:
 
 def columns_of(rows: Sequence[Stop], shipments: Sequence[Shipment], place: Indices, dims: int) -> StopColumns:
     """`rows` holds the plain stops and then the ends of `shipments`."""
-    plain = len(rows) - 2 * len(shipments)
-    owners: list[Stop | Shipment] = [*rows[:plain], *(s for s in shipments for _ in range(2))]
+    first_end = len(rows) - 2 * len(shipments)
+    owners: list[Stop | Shipment] = [*rows[:first_end], *(s for s in shipments for _ in range(2))]
     require_memory(
         56 * len(rows) * dims, f"a load of {dims:,} dimensions at each stop", "use fewer dimensions"
     )
@@ -146,13 +150,13 @@ def columns_of(rows: Sequence[Stop], shipments: Sequence[Shipment], place: Indic
         return np.array([load or nothing for load in given], np.float64)
 
     carried = loads([owner.amount if isinstance(owner, Shipment) else () for owner in owners], "amount")
-    carried[plain + 1 :: 2] *= -1
+    carried[first_end + 1 :: 2] *= -1
     prize = np.array([math.nan if owner.prize is None else owner.prize for owner in owners], np.float64)
-    prize[plain + 1 :: 2] *= 0
+    prize[first_end + 1 :: 2] *= 0
     skill_sets: dict[frozenset[Name], int] = {frozenset(): 0}
     skill_set = [skill_sets.setdefault(owner.skills, len(skill_sets)) for owner in owners]
     return StopColumns(
-        plain=plain,
+        plain=first_end,
         names=tuple(stop.name for stop in rows),
         place=place,
         demand=loads([stop.demand for stop in rows], "demand"),
@@ -172,6 +176,10 @@ def columns_of(rows: Sequence[Stop], shipments: Sequence[Shipment], place: Indic
         descriptions={row: stop.description for row, stop in enumerate(rows) if stop.description},
         extras={row: stop.extra for row, stop in enumerate(rows) if stop.extra},
     )
+
+
+def _load(amounts: list[float]) -> tuple[float, ...]:
+    return tuple(map(plain, amounts)) if any(amounts) else ()
 
 
 def _by_type(rows: Sequence[Mapping[str, float]]) -> dict[str, dict[int, float]]:
