@@ -199,7 +199,10 @@ Selection select_routes(const RoutePool& pool, const SelectionRules& rules, std:
   std::size_t visits = 0;
   for (int route = 0; route < pool.size(); ++route) visits += pool.visits(route).size();
   if (visits >= kNone) throw std::invalid_argument("the pool holds too many visits to select from");
-  const int64_t enough = std::max(tuning::kMostWork, tuning::kMostPasses * static_cast<int64_t>(visits));
+  const int64_t enough =
+      pool.size() <= tuning::kSmallPool
+          ? tuning::kMostWorkOnSmallPool
+          : std::max(tuning::kMostWork, tuning::kMostPasses * static_cast<int64_t>(visits));
   Budget budget(std::min(effort.work, enough), effort.should_stop);
 
   const PoolCover made = make_cover(pool, rules, visits, budget);

@@ -7,8 +7,12 @@ namespace shiftroute::selection::tuning {
 
 // Work after which a search with no other limit gives up on a proof: under a second, and more for pools
 // so large that this would not price them a few hundred times.
-inline constexpr int64_t kMostWork = 350'000'000;
+inline constexpr int64_t kMostWork = 300'000'000;
 inline constexpr int64_t kMostPasses = 300;
+
+// On a small pool a proof is usually in reach, so it is worth a few seconds.
+inline constexpr int kSmallPool = 1000;
+inline constexpr int64_t kMostWorkOnSmallPool = 2'000'000'000;
 
 // A subgradient step is a fraction of the way to the incumbent, or to kReach times the sum of the prices
 // if that is nearer. Near-duplicate columns punish long steps, so it shrinks after only a few failures.
