@@ -6,6 +6,10 @@ import numpy as np
 
 from shiftroute.plan import Plan
 from shiftroute.problem.columns import Floats
+from shiftroute.travel.matrix import Matrix
+
+DRAWN_BY = "drawn_by"
+"""In `Source.details`: the travel that draws the routes whose times come from a matrix."""
 
 
 def corners(plan: Plan, route: int) -> Floats | None:
@@ -26,4 +30,6 @@ def road_line(plan: Plan, route: int) -> Floats | None:
     """(latitude, longitude) along the roads, where the route's travel knows them."""
     points = corners(plan, route) if plan.problem._places.geographic else None
     travel = plan.problem._travels[plan._arrays.vehicle.item(route)]
+    if isinstance(travel, Matrix):
+        travel = plan.problem._source.details.get(DRAWN_BY) or travel
     return None if points is None else travel._geometry(points)

@@ -169,6 +169,7 @@ def with_tables(van=None, **tables):
         ('{"vehicles": [],\n  // none yet\n}', "line 2, column 3: .*no comments"),
         ('{"vehicles": [', "ends too early"),
         ("[1]", "one JSON object"),
+        ({"vehicles": [vehicle()], "matrix": 0}, "matrix must be a list of rows"),
         ('{"jobs": ' + "[" * 200_000, "nest too deeply"),
         (
             day([vehicle()], [job(1, extra={"a": json.loads("[" * 99 + "]" * 99)})]),

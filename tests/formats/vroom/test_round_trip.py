@@ -8,6 +8,7 @@ import pytest
 import shiftroute as sr
 from json_files import day, job, read, vehicle, written
 from shiftroute.travel.base import Travel
+from tiny_problems import tiny_problem
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -174,6 +175,12 @@ def test_any_rates_and_speeds_survive_exactly(tmp_path):
         assert again(tmp_path, problem).vehicles == problem.vehicles
 
 
+def test_random_mixes_of_rules_survive(tmp_path):
+    for seed in range(60):
+        problem = tiny_problem(seed)
+        assert again(tmp_path, problem) == problem
+
+
 def test_a_job_and_a_shipment_may_share_an_id(tmp_path):
     steps = [{"type": kind, "id": 1} for kind in ("pickup", "job", "delivery")]
     shipments = [{"pickup": job(1), "delivery": job(1)}]
@@ -204,6 +211,14 @@ def test_road_times_are_stored_as_a_matrix_and_routes_get_their_geometry(tmp_pat
     stored = sr.check(again(tmp_path, problem), tmp_path / "plan.json")
     assert isinstance(stored.problem.travel, sr.Matrix)
     assert (stored.duration, stored.distance) == (plan.duration, plan.distance)
+
+
+def test_a_road_source_draws_the_routes_of_a_file_with_matrices(tmp_path):
+    document = day([{"id": 1, "start_index": 0, "start": [4, 50]}], [job(1, location=[4, 51])])
+    with pytest.warns(sr.ShiftrouteWarning, match="only the routes' geometry"):
+        problem = read(tmp_path, document, travel=Bends())
+    route = written(tmp_path, sr.check(problem, {1: [1]}))["routes"][0]
+    assert (route["duration"], route["geometry"][:5]) == (100, "_p~iF")
 
 
 def test_an_extra_value_that_json_cannot_hold_is_refused(tmp_path):

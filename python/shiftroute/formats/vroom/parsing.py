@@ -76,7 +76,7 @@ def _parse(data: bytes) -> dict[str, Any]:
 
 def _section(key: str, text: msgspec.Raw) -> Any:
     try:
-        if key == "matrix" and len(text) > len(b"null"):
+        if key == "matrix" and text != msgspec.Raw(b"null"):
             return text
         if key == "matrices":
             return msgspec.json.decode(text, type=dict[str, dict[str, msgspec.Raw]] | None)

@@ -10,6 +10,7 @@ from msgspec import Meta, Struct, field
 from shiftroute.errors import InputError, ShiftrouteWarning
 from shiftroute.formats.files import PathLike
 from shiftroute.formats.vroom import schema
+from shiftroute.formats.vroom.collector import collector_paused
 from shiftroute.formats.vroom.keys import fitted
 from shiftroute.formats.vroom.parsing import load, located
 from shiftroute.plan import NamedRoute
@@ -50,6 +51,7 @@ class _Plan(Struct):
     vehicles: list[_Vehicle] = field(default_factory=list)
 
 
+@collector_paused()
 def read_routes(path: PathLike, problem: Problem) -> list[NamedRoute]:
     values = load(path)
     with located(path):

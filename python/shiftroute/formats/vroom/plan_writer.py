@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from shiftroute.formats.route_lines import road_line
+from shiftroute.formats.vroom.collector import collector_paused
 from shiftroute.formats.vroom.layout import Block, Rows, rendered
 from shiftroute.formats.vroom.rounding import Rounding, total
 from shiftroute.formats.vroom.schema import FORMAT_VERSION
@@ -18,6 +19,7 @@ from shiftroute.travel import polyline
 _SUMMED = ("setup", "service", "duration", "waiting_time", "shift", "priority")
 
 
+@collector_paused()
 def render_plan(plan: Plan) -> bytes:
     return rendered(_Writer(plan).document())
 

@@ -9,7 +9,9 @@ import numpy as np
 
 from shiftroute.errors import InputError, ShiftrouteWarning
 from shiftroute.formats.files import PathLike
+from shiftroute.formats.route_lines import DRAWN_BY
 from shiftroute.formats.vroom import schema
+from shiftroute.formats.vroom.collector import collector_paused
 from shiftroute.formats.vroom.keys import fitted
 from shiftroute.formats.vroom.parsing import check_depth, load, located
 from shiftroute.formats.vroom.rates import MAX_SPEED_FACTOR, read_costs, vroom_speed
@@ -26,6 +28,7 @@ _TIMESTAMPS = (1e9, 1e10)
 """The years 2001 to 2286, as seconds from 1970."""
 
 
+@collector_paused()
 def read_problem(path: PathLike, *, travel: Travel | Mapping[str, Travel] | None = None) -> Problem:
     """`travel` serves the profiles that have no matrix in the file."""
     values = load(path)
@@ -55,7 +58,10 @@ def read_problem(path: PathLike, *, travel: Travel | Mapping[str, Travel] | None
             format=FORMAT,
             clock=document.clock or _clock(problem),
             extra_columns=tuple(document.extra_columns),
-            details={BOTH_GIVEN: sites.both_given()},
+            details={
+                BOTH_GIVEN: sites.both_given(),
+                DRAWN_BY: travel if isinstance(travel, Travel) else None,
+            },
         )
     )
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 from shiftroute.errors import InputError
 from shiftroute.formats.vroom import schema
@@ -16,11 +17,13 @@ KILOMETRE = 1000
 MAX_SPEED_FACTOR = 5
 
 
+@lru_cache(maxsize=256)
 def per_unit(rate: float | str | None, units: int) -> float:
     """In decimal arithmetic, so that `per_many` is undone exactly."""
     return float(Fraction(str(rate)) / units) if rate else 0
 
 
+@lru_cache(maxsize=256)
 def per_many(rate: float, units: int) -> float | str:
     exact = Decimal(str(rate)) * units
     for short in (float(f"{exact:.12g}"), float(exact)):

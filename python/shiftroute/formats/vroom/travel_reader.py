@@ -157,7 +157,9 @@ class TravelReader:
                 f"{self._estimate.speed_kmh} km/h; give --roads or --osrm for road times"
             )
         if self._offered is not None and not self._offer_taken:
-            messages.append("the file's own matrices are used, and the other source of travel is not")
+            messages.append(
+                "the file's own matrices are used; the other source gives only the routes' geometry"
+            )
         for message in messages:
             warnings.warn(f"{self._path}: {message}", ShiftrouteWarning, stacklevel=2)
 
