@@ -58,6 +58,7 @@ def test_the_workbook_has_what_a_driver_needs(plan, tmp_path):
         assert b"destination=51.449200%2C-2.600300" in archive.read("xl/worksheets/_rels/sheet2.xml.rels")
 
 
+@pytest.mark.filterwarnings("error")
 def test_rows_moved_in_the_csv_are_the_new_plan(plan, day, tmp_path):
     path = tmp_path / "plan.csv"
     plan.write(path)

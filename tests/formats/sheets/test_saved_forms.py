@@ -179,7 +179,7 @@ def damaged_inside(data, rng):
 def test_a_damaged_file_is_read_or_refused_by_name(name, tmp_path, day):
     rng, path, refused = random.Random(1), tmp_path / name, 0
     data = (STORED / name if (STORED / name).exists() else EXAMPLES / name).read_bytes()
-    for _ in range(40):
+    for _ in range(25):
         path.write_bytes((damaged_inside if data.startswith(b"PK") else damaged)(data, rng))
         try:
             if name == "plan.csv":

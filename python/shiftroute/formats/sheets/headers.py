@@ -17,6 +17,7 @@ LOADS = ("demand", "pickup", "capacity")
 _TITLE_ROWS = 50
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _HINTS = {"optional", "required", "hh", "mm", "ss", "hhmm", "in", "eur", "usd", "gbp", "chf"}
+_VAGUE = {"number": "count", "no": "count", "time": "window", "delivery time": "window", "cost": "fixed cost"}
 _SAME_WORD = {"maximum": "max", "per": "", "of": "", "total": "", "gewicht": "weight", "poids": "weight"}
 
 
@@ -109,6 +110,10 @@ class Vocabulary:
     def resembled(self, header: str) -> str | None:
         """The field that an unknown header may have been meant for."""
         parts = [word for word in words(_BRACKETS.sub(" ", header[:200])) if word not in UNITS]
+        if {"note", "comment", "instruction"} & set(map(singular, parts)):
+            return None
+        if (vague := _VAGUE.get(" ".join(parts))) in self.fields:
+            return vague
         close = (
             difflib.get_close_matches("".join(parts), self._names, 1, 0.8) if len("".join(parts)) > 3 else []
         )

@@ -7,7 +7,7 @@ from .table import Table
 
 
 def read_names(table: Table, noun: str) -> list[str]:
-    column = table.find("name")
+    column = table.find("name") or table.find("type")
     typed = table.texts(column)
     taken, seen = set(typed), dict[str, int]()
     names, unnamed, repeated = [], [], []

@@ -66,8 +66,8 @@ class Timeline:
         cells = zip(firsts, lasts, table.read(both, parse_windows), self._days[table], strict=True)
         for row, (first, last, pairs, day) in enumerate(cells):
             windows = [TypedWindow(*pair, day, table, row, both) for pair in pairs] if pairs and both else []
-            if (first or last) and (column := closes if last else opens):
-                windows.append(TypedWindow(first, last, day, table, row, column))
+            if (first or last) and (source := closes if last else opens):
+                windows.append(TypedWindow(first, last, day, table, row, source))
             self._windows += windows
             rows.append(windows)
         return rows

@@ -113,7 +113,7 @@ def _column(letters: bytes) -> int:
 
 def _xlsx_cells(xml: bytes) -> int:
     """calamine holds the whole rectangle around the filled cells."""
-    columns, rows = set(), 0
+    columns, rows = set[bytes](), 0
     for begin in range(0, len(xml), _CHUNK):  # In pieces, with overlap, to bound the list of matches.
         if found := _FILLED.findall(xml, begin, begin + _CHUNK + 1000):
             letters, numbers = zip(*found, strict=True)
