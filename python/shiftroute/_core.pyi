@@ -114,6 +114,7 @@ def construct(
     swap: bool,
     reinsert: bool,
     time_limit: float,
+    start: _Routes | None = None,
 ) -> Outcome:
     """Improves after each `every` insertions and at the end; never, if `every` is 0."""
 

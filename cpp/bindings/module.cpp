@@ -1,0 +1,215 @@
+// shiftroute._core: arrays in, arrays out, with the GIL released. python/shiftroute/_core.pyi describes it.
+#include <pybind11/stl.h>
+
+#include <future>
+
+#include "bindings/columns.hpp"
+#include "search/partition.hpp"
+#include "search/solve.hpp"
+#include "selection/select_routes.hpp"
+
+namespace shiftroute::bindings {
+namespace {
+
+using namespace pybind11::literals;
+
+constexpr std::chrono::milliseconds kPollEvery{50};
+constexpr int kMaxThreads = 1024;
+
+struct BoundTable {
+  Table table;
+  py::array values;  // kept alive for the table
+};
+
+struct Model {
+  std::vector<BoundTable> tables;
+  std::unique_ptr<Problem> problem;
+};
+
+struct BoundOutcome : Outcome {
+  int unserved = 0;
+  py::object error = py::none();
+};
+
+void require(bool holds, const char* message) {
+  if (!holds) throw py::value_error(message);
+}
+
+BoundTable make_table(const py::array& values, const std::string& kind, double scale, double factor,
+                      const std::string& rounding) {
+  require(rounding == "none" || rounding == "nearest" || rounding == "down", "unknown rounding");
+  const Rounding mode = rounding == "none" ? Rounding::kKeep : (rounding == "down" ? Rounding::kDown : Rounding::kNearest);
+  return {read_table(values, kind, {scale, factor, mode}), values};
+}
+
+Model make_model(std::vector<BoundTable> bound, const py::dict& stops, const py::dict& vehicles) {
+  std::vector<Table> tables;
+  for (const BoundTable& entry : bound) tables.push_back(entry.table);
+  ProblemData data = read_problem(std::move(tables), stops, vehicles);
+  std::unique_ptr<Problem> problem;
+  {
+    const py::gil_scoped_release released;
+    validate(data);
+    bind_locked_shipments(data);
+    problem = std::make_unique<Problem>(std::move(data), Problem::Tables::kComputed);
+  }
+  return {std::move(bound), std::move(problem)};
+}
+
+BoundOutcome bind_outcome(const Problem& problem, Outcome outcome) {
+  BoundOutcome bound{std::move(outcome)};
+  for (const Node stop : bound.solution->unserved) bound.unserved += problem.stop(stop).weight > 0 ? 1 : 0;
+  return bound;
+}
+
+// Runs `work` on a thread of its own, so that this one is free to see Ctrl-C and to report progress.
+template <class Work>
+BoundOutcome watch(const Problem& problem, const py::object& poll, Work work) {
+  chosen_instruction_set();  // a bad choice is reported even where nothing is scanned
+  Monitor monitor;
+  py::object error = py::none();
+  std::future<void> running = std::async(std::launch::async, [&] { work(monitor); });
+  const auto ended = [&] {
+    const py::gil_scoped_release released;
+    return running.wait_for(kPollEvery) == std::future_status::ready;
+  };
+  while (!ended()) {
+    if (*monitor.cancelled()) continue;
+    try {
+      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+      const Outcome latest = monitor.latest();
+      if (!poll.is_none() && latest.solution && py::bool_(poll(bind_outcome(problem, latest)))) monitor.cancel();
+    } catch (const py::error_already_set& raised) {
+      monitor.cancel();
+      error = raised.value();
+      if (raised.trace()) PyException_SetTraceback(error.ptr(), raised.trace().ptr());
+    }
+  }
+  running.get();
+  BoundOutcome outcome = bind_outcome(problem, monitor.latest());
+  outcome.error = error;
+  return outcome;
+}
+
+BoundOutcome run_solve(const Model& model, const py::object& start, double time_limit, int64_t iterations, int threads,
+                       uint64_t seed, const py::object& poll, std::pair<double, double> stage, double whole_time) {
+  require(!std::isnan(time_limit) && iterations >= kNone && threads >= 1, "bad budget");
+  require(iterations != kNone || time_limit < kInfeasible, "a search needs a limit");
+  require(0 <= stage.first && stage.first <= stage.second && stage.second <= 1 && whole_time >= 0, "bad stage");
+  const Budget budget{time_limit, iterations, std::min(threads, kMaxThreads), seed, stage.first, stage.second, whole_time};
+  std::vector<Tour> tours = read_tours(*model.problem, start);
+  return watch(*model.problem, poll, [&](Monitor& monitor) { solve(*model.problem, std::move(tours), budget, monitor); });
+}
+
+BoundOutcome run_construct(const Model& model, int every, int candidates, const std::string& criterion, bool swap,
+                           bool reinsert, double time_limit, const py::object& start) {
+  require(every >= 0 && candidates >= 0 && (criterion == "savings" || criterion == "waiting"), "bad options");
+  const ConstructionOptions options{every, candidates, criterion == "savings" ? Criterion::kSavings : Criterion::kWaiting,
+                                    swap, reinsert};
+  std::vector<Tour> tours = read_tours(*model.problem, start);
+  return watch(*model.problem, py::none(),
+               [&](Monitor& monitor) { construct(*model.problem, std::move(tours), options, time_limit, monitor); });
+}
+
+BoundOutcome run_select(const Model& model, const py::object& routes, double time_limit) {
+  const std::vector<Tour> tours = read_tours(*model.problem, routes);
+  return watch(*model.problem, py::none(), [&](Monitor& monitor) { select(*model.problem, tours, time_limit, monitor); });
+}
+
+py::list run_cut(const Model& model, const py::object& routes, int count, uint64_t seed) {
+  const Problem& problem = *model.problem;
+  Solution solution{read_tours(problem, routes), {}};
+  std::vector<Part> parts;
+  {
+    const py::gil_scoped_release released;
+    solution.list_unserved(problem);
+    Random random(seed);
+    parts = partition(problem, Layout(problem), solution, std::min(count, problem.stop_count()), random);
+  }
+  py::list result;
+  for (const Part& part : parts) {
+    std::vector<int> types, counts;
+    for (const Vehicles& idle : part.idle) {
+      types.push_back(idle.type);
+      counts.push_back(idle.count);
+    }
+    result.append(py::make_tuple(to_array(part.tours), to_array(part.unserved), to_array(types), to_array(counts)));
+  }
+  return result;
+}
+
+py::tuple run_cover(const py::object& offset_array, const py::object& stop_array, const py::object& type_array,
+                    const py::object& cost_array, const py::object& skip_costs, const py::object& vehicle_counts,
+                    double time_limit) {
+  const auto offsets = to_vector<int64_t>(offset_array, "offsets");
+  const auto stops = to_vector<int32_t>(stop_array, "stops");
+  const auto types = to_vector<int32_t>(type_array, "types");
+  const auto costs = to_vector<double>(cost_array, "costs");
+  const SelectionRules rules{to_vector<double>(skip_costs, "skip costs"), to_vector<int32_t>(vehicle_counts, "counts")};
+  check_offsets(offsets, types.size(), stops.size(), "offsets");
+  require(costs.size() == types.size(), "costs do not match their rows");
+  Selection selection;
+  {
+    const py::gil_scoped_release released;
+    const Deadline deadline{seconds_now() + time_limit};
+    RoutePool pool(count_of(rules.skip_costs), types.size() + 1, 2 * stops.size() + 1);
+    std::vector<int> columns;  // the caller's, by the pool's index
+    for (int column = 0; column < count_of(types); ++column) {
+      const std::span visits(stops.begin() + offsets[column], stops.begin() + offsets[column + 1]);
+      const int index = pool.add(types[column], visits, costs[column], 0);
+      columns.resize(pool.size(), column);
+      if (index != kNone && costs[column] < costs[columns[index]]) columns[index] = column;
+    }
+    selection = select_routes(pool, rules, {}, {.should_stop = [&] { return deadline.passed(); }});
+    for (int& route : selection.routes) route = columns[route];
+  }
+  return py::make_tuple(to_array(selection.routes), selection.cost, selection.bound);
+}
+
+py::list moves_of(const BoundOutcome& outcome) {
+  py::list moves;
+  for (const auto& [insertions, move] : outcome.moves) {
+    moves.append(py::make_tuple(move.pushed_out == kNone ? "reinsert" : "swap", insertions, move.candidate,
+                                move.pushed_out, move.cost));
+  }
+  return moves;
+}
+
+py::list instruction_set_names() {
+  py::list names;
+  for (const InstructionSet& set : instruction_sets()) names.append(std::string(set.name));
+  return names;
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_core, module) {
+  module.attr("MAX_TICKS") = kMaxTicks;
+  module.attr("MAX_LOAD") = kMaxLoad;
+  py::register_exception<LockError>(module, "LockError", PyExc_ValueError);
+
+  py::class_<BoundTable>(module, "Table")
+      .def(py::init(&make_table), "values"_a, py::kw_only(), "kind"_a, "scale"_a, "factor"_a = 1.0, "rounding"_a = "none");
+  py::class_<Model>(module, "Model").def(py::init(&make_model), "tables"_a, "stops"_a, "vehicles"_a);
+  py::class_<BoundOutcome>(module, "Outcome")
+      .def_property_readonly("routes", [](const BoundOutcome& outcome) { return write_tours(outcome.solution->tours); })
+      .def_property_readonly("cost", [](const BoundOutcome& outcome) { return outcome.score.cost; })
+      .def_property_readonly("moves", &moves_of)
+      .def_readonly("unserved", &BoundOutcome::unserved)
+      .def_readonly("iterations", &BoundOutcome::iterations)
+      .def_readonly("fraction", &BoundOutcome::fraction)
+      .def_readonly("timed_out", &BoundOutcome::timed_out)
+      .def_readonly("error", &BoundOutcome::error);
+
+  module.def("solve", &run_solve, "model"_a, py::kw_only(), "start"_a, "time_limit"_a, "iterations"_a, "threads"_a,
+             "seed"_a, "poll"_a = py::none(), "stage"_a = std::pair(0.0, 1.0), "whole_time"_a = 0.0);
+  module.def("construct", &run_construct, "model"_a, py::kw_only(), "every"_a, "candidates"_a, "criterion"_a, "swap"_a,
+             "reinsert"_a, "time_limit"_a, "start"_a = py::none());
+  module.def("select", &run_select, "model"_a, "routes"_a, py::kw_only(), "time_limit"_a);
+  module.def("cut", &run_cut, "model"_a, "routes"_a, py::kw_only(), "parts"_a, "seed"_a);
+  module.def("cover", &run_cover, "offsets"_a, "stops"_a, "types"_a, "costs"_a, py::kw_only(), "skip_costs"_a,
+             "vehicle_counts"_a, "time_limit"_a);
+  module.def("instruction_sets", &instruction_set_names);
+}
+
+}  // namespace shiftroute::bindings

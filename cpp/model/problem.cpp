@@ -1,0 +1,180 @@
+#include "model/problem.hpp"
+
+#include <algorithm>
+#include <map>
+#include <tuple>
+
+namespace shiftroute {
+namespace {
+
+constexpr int64_t kMaxStoredCells = 6'000'000;  // storing more takes longer than a short time limit allows
+constexpr int kMaxKin = 12;
+
+template <class Container>
+bool any_nonzero(const Container& values) {
+  return std::ranges::any_of(values, [](auto value) { return value != 0; });
+}
+
+}  // namespace
+
+Problem::Problem(ProblemData data, Tables tables) : data_(std::move(data)), stop_count_(count_of(data_.stops)) {
+  vehicles_.reserve(data_.types.size());
+  for (VehicleType& type : data_.types) {
+    for (Tick* limit : {&type.hours.closes, &type.shift_limit, &type.max_driving, &type.max_distance}) {
+      *limit = std::min(*limit, kMaxTicks);
+    }
+    Vehicle& vehicle = vehicles_.emplace_back(std::move(type));
+    if (data_.allowed) vehicle.allowed = &(*data_.allowed)[static_cast<size_t>(vehicle.access) * data_.groups];
+  }
+  data_.types.clear();
+  build_timings(number_nodes());
+  build_travel(tables);
+  find_families();
+  find_features();
+}
+
+Load Problem::bulk(Node stop) const {
+  if (dimensions() == 0) return 0;
+  if (!features_.leg_loads) return *delivery(stop);
+  return std::max({*delivery(stop), *pickup(stop), *carried(stop)});
+}
+
+// Returns the service time of each node that is not a stop.
+std::vector<Tick> Problem::number_nodes() {
+  for (const Stop& stop : data_.stops) locations_.push_back(stop.location);
+  std::map<std::pair<int, Tick>, Node> places;
+  std::vector<Tick> services;
+  const auto node_at = [&](int location, Tick service) {
+    const auto [entry, is_new] = places.try_emplace({location, service}, node_count());
+    if (is_new) {
+      locations_.push_back(location);
+      services.push_back(service);
+    }
+    return entry->second;
+  };
+  for (Vehicle& vehicle : vehicles_) {
+    vehicle.start_node = node_at(vehicle.start, 0);
+    vehicle.end_node = node_at(vehicle.end, 0);
+    for (const Reload& reload : vehicle.reloads) {
+      vehicle.reload_nodes.push_back(node_at(reload.location, reload.service));
+    }
+  }
+  return services;
+}
+
+void Problem::build_timings(std::span<const Tick> reload_service) {
+  if (!data_.setup.empty()) {
+    std::vector<int> sorted = locations_;
+    std::ranges::sort(sorted);
+    for (const Stop& stop : data_.stops) {
+      shares_address_.push_back(std::ranges::equal_range(sorted, stop.location).size() > 1);
+    }
+  }
+  timings_.reserve(static_cast<size_t>(data_.kinds) * node_count());
+  for (int kind = 0; kind < data_.kinds; ++kind) {
+    for (Node stop = 0; stop < stop_count_; ++stop) {
+      const std::span<const Window> windows = data_.windows_of(stop);
+      Timing timing{windows.front().opens, windows.back().closes, data_.service[cell(kind, stop)],
+                    windows.size() > 1};
+      if (const Tick setup = data_.setup.empty() ? 0 : data_.setup[cell(kind, stop)]; setup > 0) {
+        timing.irregular |= shares_address_[stop];
+        if (!shares_address_[stop]) timing.service = std::min(timing.service + setup, kNoRoad);
+      }
+      timings_.push_back(timing);
+    }
+    for (const Tick service : reload_service) timings_.push_back({.service = service});
+  }
+  for (Vehicle& vehicle : vehicles_) vehicle.timings = &timings_[static_cast<size_t>(vehicle.kind) * node_count()];
+}
+
+void Problem::build_travel(Tables tables) {
+  travel_.reserve(data_.tables.size());  // vehicles point into it
+  std::vector<const Travel*> built(data_.tables.size());
+  const auto travel_of = [&](int table) -> const Travel* {
+    if (table == kNone) return nullptr;
+    if (built[table] == nullptr) built[table] = &travel_.emplace_back(data_.tables[table], locations_);
+    return built[table];
+  };
+  for (Vehicle& vehicle : vehicles_) {
+    vehicle.time = travel_of(vehicle.time_table);
+    vehicle.distance = travel_of(vehicle.distance_table);
+    vehicle.toll = travel_of(vehicle.toll_table);
+  }
+  stored_ = tables == Tables::kStoredIfSmall &&
+            static_cast<double>(travel_.size()) * node_count() * node_count() <= kMaxStoredCells;
+  if (!stored_) return;
+  for (Travel& travel : travel_) travel.store();
+}
+
+void Problem::find_families() {
+  const auto shape = [&](int type) {
+    const Vehicle& v = vehicles_[type];
+    const int alone = v.locked.empty() ? kNone : type;
+    return std::tuple(alone, v.start_node, v.end_node, v.hours.opens, v.hours.closes, v.fixed_start, v.time_table,
+                      v.distance_table, v.toll_table, v.kind, std::span(v.reload_nodes).size());
+  };
+  const auto size = [&](int type) {
+    const Vehicle& v = vehicles_[type];
+    return std::tie(v.reload_nodes, v.capacity, v.shift_limit, v.max_driving, v.max_stops, v.rates.fixed);
+  };
+  std::vector<int> order(vehicles_.size());
+  for (int type = 0; type < type_count(); ++type) order[type] = type;
+  std::ranges::stable_sort(order, [&](int a, int b) {
+    return shape(a) != shape(b) ? shape(a) < shape(b) : size(a) < size(b);
+  });
+  for (int first = 0, last = 0; first < type_count(); first = last) {
+    while (last < type_count() && shape(order[last]) == shape(order[first]) &&
+           vehicles_[order[last]].reload_nodes == vehicles_[order[first]].reload_nodes) {
+      ++last;
+    }
+    for (int rank = first; rank < last; ++rank) {
+      Vehicle& vehicle = vehicles_[order[rank]];
+      vehicle.family = first;
+      vehicle.rank = rank;
+      const int from = std::max(first, std::min(rank - kMaxKin / 2, last - kMaxKin - 1));
+      for (int other = from; other < std::min(last, from + kMaxKin + 1); ++other) {
+        if (other != rank) vehicle.kin.push_back(order[other]);
+      }
+    }
+  }
+}
+
+void Problem::find_features() {
+  Features& has = features_;
+  bool windows = false, duration = false, rich = false;
+  has.leg_loads = has.pickups = any_nonzero(data_.pickup);
+  has.barred_stops = data_.allowed != nullptr;
+  has.irregular = std::ranges::any_of(timings_, &Timing::irregular);
+  for (const Stop& stop : data_.stops) {
+    has.releases |= stop.release > 0;
+    has.shipments |= stop.partner != kNone;
+    has.prizes |= stop.weight == 0;
+    has.barred_stops |= stop.bound_type != kNone;
+  }
+  for (const Timing& timing : timings_) windows |= timing.opens > 0 || timing.closes < kMaxTicks;
+  for (const Vehicle& vehicle : vehicles_) {
+    has.reloads |= !vehicle.reloads.empty();
+    has.irregular |= vehicle.pauses();
+    has.kin |= !vehicle.kin.empty();
+    for (const Break& pause : vehicle.breaks) {
+      has.leg_loads |= std::ranges::any_of(pause.max_load, [](Load load) { return load < kMaxLoad; });
+    }
+    windows |= vehicle.hours.opens > 0 || vehicle.hours.closes < kMaxTicks;
+    duration |= vehicle.rates.duration > 0 || vehicle.shift_limit < kMaxTicks;
+    rich |= vehicle.rates.overtime > 0 || vehicle.distance != nullptr || vehicle.toll != nullptr;
+  }
+  has.leg_loads |= has.reloads || has.shipments || any_nonzero(data_.carried);
+  if (has.leg_loads) {
+    data_.pickup.resize(data_.delivery.size());
+    data_.carried.resize(data_.delivery.size());
+  }
+  if (rich || has.leg_loads || has.releases || has.irregular) {
+    level_ = Level::kRich;
+  } else if (duration) {
+    level_ = Level::kDuration;
+  } else if (windows) {
+    level_ = Level::kWindows;
+  }
+}
+
+}  // namespace shiftroute

@@ -1,0 +1,130 @@
+// The problem as the search sees it: nodes, travel between them, and which rules are in use.
+// It never changes once built, so all threads share it.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "model/problem_data.hpp"
+#include "model/travel.hpp"
+
+namespace shiftroute {
+
+// How much of the evaluator a problem needs. Each level includes those before it.
+enum class Level : uint8_t {
+  kUntimed,   // loads from the depot, and driving
+  kWindows,   // one window a stop
+  kDuration,  // the route's duration is priced or limited
+  kRich,      // everything else
+};
+
+// A node's windows as one, and the time that a visit is sure to take.
+struct alignas(16) Timing {
+  Tick opens = 0;
+  Tick closes = kMaxTicks;
+  Tick service = 0;
+  bool irregular = false;  // this is a relaxation: it has several windows, or a set-up that it may be spared
+};
+
+struct Vehicle : VehicleType {
+  explicit Vehicle(VehicleType type) : VehicleType(std::move(type)) {}
+
+  Node start_node = 0;
+  Node end_node = 0;
+  std::vector<Node> reload_nodes;
+  const Travel* time = nullptr;
+  const Travel* distance = nullptr;  // these two may be null
+  const Travel* toll = nullptr;
+  const Timing* timings = nullptr;   // by node
+  const uint8_t* allowed = nullptr;  // by group; null: all
+  // Types of one family give any route the same caches, so one can take over from another in O(1).
+  int family = 0;
+  int rank = 0;  // by size, within the family
+  std::vector<int> kin;  // the others of its family that are most like it, smallest first
+};
+
+struct Features {
+  bool leg_loads = false;  // the load does not simply fall from the start onward
+  bool pickups = false;
+  bool releases = false;
+  bool reloads = false;
+  bool shipments = false;
+  bool prizes = false;
+  bool barred_stops = false;
+  bool irregular = false;  // some routes need the exact scheduler
+  bool kin = false;
+};
+
+class Problem {
+ public:
+  enum class Tables : uint8_t { kComputed, kStoredIfSmall };
+
+  // `data` must be valid.
+  Problem(ProblemData data, Tables tables);
+  Problem(const Problem&) = delete;
+  Problem& operator=(const Problem&) = delete;
+
+  const ProblemData& data() const { return data_; }  // its types have moved to vehicle()
+  Level level() const { return level_; }
+  const Features& has() const { return features_; }
+  bool stored() const { return stored_; }
+
+  int stop_count() const { return stop_count_; }
+  int node_count() const { return count_of(locations_); }
+  int type_count() const { return count_of(vehicles_); }
+  int dimensions() const { return data_.dimensions; }
+
+  bool is_stop(Node node) const { return node < stop_count_; }
+  const Stop& stop(Node node) const { return data_.stops[node]; }
+  const Vehicle& vehicle(int type) const { return vehicles_[type]; }
+  std::span<const Vehicle> vehicles() const { return vehicles_; }
+  int location(Node node) const { return locations_[node]; }
+
+  const Load* delivery(Node stop) const { return load_row(data_.delivery, stop); }
+  const Load* pickup(Node stop) const { return load_row(data_.pickup, stop); }    // only with leg_loads
+  const Load* carried(Node stop) const { return load_row(data_.carried, stop); }  // likewise
+  Load bulk(Node stop) const;  // what it takes up in the first dimension
+
+  // A shipment is placed and taken out through its pickup; any other stop stands for itself.
+  Node leader(Node node) const {
+    return features_.shipments && stop(node).partner != kNone && !stop(node).is_pickup ? stop(node).partner : node;
+  }
+
+  bool may_serve(int type, Node node) const {
+    if (!features_.barred_stops) return true;
+    const uint8_t* allowed = vehicles_[type].allowed;
+    const Stop& wanted = stop(node);
+    return (allowed == nullptr || allowed[wanted.group] != 0) &&
+           (wanted.bound_type == kNone || wanted.bound_type == type);
+  }
+
+  // The set-up that Timing::service leaves out, owed on coming from another address.
+  Tick setup(const Vehicle& vehicle, Node stop) const {
+    return data_.setup.empty() || !shares_address_[stop] ? 0 : data_.setup[cell(vehicle.kind, stop)];
+  }
+
+ private:
+  const Load* load_row(const std::vector<Load>& loads, Node stop) const {
+    return loads.data() + static_cast<ptrdiff_t>(stop) * data_.dimensions;
+  }
+  size_t cell(int kind, Node stop) const { return static_cast<size_t>(kind) * stop_count_ + stop; }
+
+  std::vector<Tick> number_nodes();
+  void build_timings(std::span<const Tick> reload_service);
+  void build_travel(Tables tables);
+  void find_families();
+  void find_features();
+
+  ProblemData data_;
+  int stop_count_;
+  std::vector<Vehicle> vehicles_;
+  std::vector<int> locations_;
+  std::vector<bool> shares_address_;
+  std::vector<Timing> timings_;  // [kind][node]
+  std::vector<Travel> travel_;
+  Features features_;
+  Level level_ = Level::kUntimed;
+  bool stored_ = false;
+};
+
+}  // namespace shiftroute

@@ -1,0 +1,78 @@
+// A plan as plain data, for keeping and for passing between threads.
+#pragma once
+
+#include <vector>
+
+#include "model/problem.hpp"
+
+namespace shiftroute {
+
+// Lower is better: first the weight of the required stops left out, then cost.
+struct Score {
+  int64_t missed = 0;
+  Cost cost = 0;
+
+  auto operator<=>(const Score&) const = default;
+};
+
+struct Tour {
+  int type = 0;
+  std::vector<int> visits;  // stops and reload codes
+  Cost cost = 0;
+};
+
+// Covers the stops that are in it, which may be one region of a problem.
+struct Solution {
+  std::vector<Tour> tours;
+  std::vector<Node> unserved;
+
+  Score score(const Problem& problem) const {
+    Score total;
+    for (const Tour& tour : tours) total.cost += tour.cost;
+    for (const Node stop : unserved) {
+      total.missed += problem.stop(stop).weight;
+      total.cost += problem.stop(stop).prize;
+    }
+    return total;
+  }
+
+  // For a solution of the whole problem.
+  void list_unserved(const Problem& problem) {
+    std::vector<bool> served(problem.stop_count());
+    for (const Tour& tour : tours) {
+      for (const int visit : tour.visits) {
+        if (visit >= 0) served[visit] = true;
+      }
+    }
+    unserved.clear();
+    for (Node stop = 0; stop < problem.stop_count(); ++stop) {
+      if (!served[stop]) unserved.push_back(stop);
+    }
+  }
+
+  void append(Solution other) {
+    for (Tour& tour : other.tours) tours.push_back(std::move(tour));
+    unserved.insert(unserved.end(), other.unserved.begin(), other.unserved.end());
+  }
+};
+
+struct Vehicles {
+  int type = 0;
+  int count = 0;
+};
+
+// What one search may change: some routes, some unserved stops and some idle vehicles.
+struct Region {
+  Solution solution;
+  std::vector<Vehicles> idle;
+};
+
+inline std::vector<Vehicles> idle_vehicles(const Problem& problem, const Solution& solution) {
+  std::vector<Vehicles> idle(problem.type_count());
+  for (int type = 0; type < problem.type_count(); ++type) idle[type] = {type, problem.vehicle(type).count};
+  for (const Tour& tour : solution.tours) --idle[tour.type].count;
+  std::erase_if(idle, [](const Vehicles& vehicles) { return vehicles.count <= 0; });
+  return idle;
+}
+
+}  // namespace shiftroute

@@ -1,0 +1,112 @@
+#include "model/subproblem.hpp"
+
+#include <algorithm>
+#include <map>
+
+namespace shiftroute {
+namespace {
+
+template <class Renumber>
+void renumber_stops(std::vector<int>& visits, Renumber renumber) {
+  for (int& visit : visits) {
+    if (visit >= 0) visit = renumber(visit);
+  }
+}
+
+template <class RenumberStop, class RenumberType>
+void renumber(Solution& solution, RenumberStop stop_number, RenumberType type_number) {
+  for (Tour& tour : solution.tours) {
+    tour.type = type_number(tour.type);
+    renumber_stops(tour.visits, stop_number);
+  }
+  renumber_stops(solution.unserved, stop_number);
+}
+
+// The number that `key` has in `numbers`, which hands out the next one to a new key.
+int number_in(std::map<int, int>& numbers, int key) {
+  return numbers.try_emplace(key, count_of(numbers)).first->second;
+}
+
+void copy_stop_columns(const ProblemData& from, std::span<const Node> stops, const std::map<int, int>& kinds,
+                       ProblemData& to) {
+  to.dimensions = from.dimensions;
+  to.groups = from.groups;
+  to.allowed = from.allowed;
+  to.kinds = std::max(1, count_of(kinds));
+  for (const Node stop : stops) {
+    to.stops.push_back(from.stops[stop]);
+    for (const Window& window : from.windows_of(stop)) to.windows.push_back(window);
+    to.window_offsets.push_back(count_of(to.windows));
+  }
+  for (const auto column : {&ProblemData::delivery, &ProblemData::pickup, &ProblemData::carried}) {
+    if ((from.*column).empty()) continue;
+    for (const size_t stop : stops) {
+      std::copy_n(&(from.*column)[stop * from.dimensions], from.dimensions, std::back_inserter(to.*column));
+    }
+  }
+  for (const auto column : {&ProblemData::service, &ProblemData::setup}) {
+    if ((from.*column).empty()) continue;
+    (to.*column).resize(to.kinds * stops.size());
+    for (const auto& [old_kind, new_kind] : kinds) {
+      for (size_t i = 0; i < stops.size(); ++i) {
+        (to.*column)[new_kind * stops.size() + i] = (from.*column)[old_kind * from.stops.size() + stops[i]];
+      }
+    }
+  }
+}
+
+}  // namespace
+
+Subproblem::Subproblem(const Problem& parent, const Layout& layout, Region region)
+    : region_(std::move(region)), problem_(extract(parent, layout), Problem::Tables::kStoredIfSmall) {}
+
+// Takes time in the size of the region, whatever the size of the parent.
+ProblemData Subproblem::extract(const Problem& parent, const Layout& layout) {
+  stops_ = region_.solution.unserved;
+  std::map<int, int> counts;
+  for (const Tour& tour : region_.solution.tours) {
+    std::ranges::copy_if(tour.visits, std::back_inserter(stops_), [](int visit) { return visit >= 0; });
+    ++counts[tour.type];
+  }
+  for (const Vehicles& idle : region_.idle) counts[idle.type] += idle.count;
+  for (const auto& entry : counts) types_.push_back(entry.first);
+  layout.sort_by_place(stops_);
+
+  std::vector<std::pair<Node, Node>> numbers;
+  for (const Node stop : stops_) numbers.emplace_back(stop, count_of(numbers));
+  std::ranges::sort(numbers);
+  const auto stop_number = [&](Node stop) { return std::ranges::lower_bound(numbers, std::pair(stop, 0))->second; };
+  const auto type_number = [&](int type) {
+    return static_cast<int>(std::ranges::lower_bound(types_, type) - types_.begin());
+  };
+
+  ProblemData data;
+  std::map<int, int> kinds, tables;
+  for (const auto& [type, count] : counts) {
+    VehicleType& copy = data.types.emplace_back(static_cast<const VehicleType&>(parent.vehicle(type)));
+    copy.count = count;
+    copy.kind = number_in(kinds, copy.kind);
+    for (int* table : {&copy.time_table, &copy.distance_table, &copy.toll_table}) {
+      if (*table == kNone) continue;
+      const int number = number_in(tables, *table);
+      if (number == count_of(data.tables)) data.tables.push_back(parent.data().tables[*table]);
+      *table = number;
+    }
+    renumber_stops(copy.locked, stop_number);
+  }
+  copy_stop_columns(parent.data(), stops_, kinds, data);
+  for (Stop& stop : data.stops) {
+    if (stop.partner != kNone) stop.partner = stop_number(stop.partner);
+    if (stop.bound_type != kNone) stop.bound_type = type_number(stop.bound_type);
+  }
+  renumber(region_.solution, stop_number, type_number);
+  for (Vehicles& idle : region_.idle) idle.type = type_number(idle.type);
+  return data;
+}
+
+Solution Subproblem::to_parent(Solution solution) const {
+  renumber(solution, [&](Node stop) { return stops_[stop]; }, [&](int type) { return types_[type]; });
+  return solution;
+}
+
+}  // namespace shiftroute

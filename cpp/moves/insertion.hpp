@@ -1,0 +1,67 @@
+// Where a stop goes: into a route as it is, into one that takes a larger vehicle or a new trip for it,
+// or into a vehicle that is idle.
+#pragma once
+
+#include "model/neighbours.hpp"
+#include "model/random.hpp"
+#include "route/plan.hpp"
+
+namespace shiftroute {
+
+// Routes without repeats, quick to empty.
+class RouteList {
+ public:
+  explicit RouteList(const Plan& plan) : marks_(plan.route_limit() + kOffset), routes_(plan.route_limit() + 1) {}
+
+  void clear() {
+    size_ = 0;
+    ++mark_;
+    marks_[Plan::kUnserved + kOffset] = marks_[Plan::kElsewhere + kOffset] = mark_;
+  }
+  // Takes whatever Plan::route_of() gives. It has no branch, for none could be predicted.
+  void add(int route) {
+    routes_[size_] = route;
+    size_ += static_cast<size_t>(!contains(route));
+    marks_[route + kOffset] = mark_;
+  }
+  bool contains(int route) const { return marks_[route + kOffset] == mark_; }
+  std::span<const int> routes() const { return {routes_.data(), size_}; }
+
+ private:
+  static constexpr int kOffset = -Plan::kElsewhere;
+  std::vector<uint64_t> marks_;
+  std::vector<int> routes_;
+  size_t size_ = 0;
+  uint64_t mark_ = 0;
+};
+
+struct InsertionStyle {
+  Pricing pricing;
+  double fixed_cost_share = 1;  // of opening a route or taking a dearer vehicle
+};
+
+class Inserter {
+ public:
+  explicit Inserter(const Plan& plan);
+
+  // The placement's route is kNone where it opens one.
+  Placement cheapest(Node stop, std::span<const int> routes, const InsertionStyle& style, Random& random);
+  // No route but this one, which need not be in the plan, and no change of vehicle.
+  Placement cheapest_in(Node stop, const Route& route, int id, const Pricing& pricing);
+
+  // Whether any vehicle, idle or not, could serve the stop and nothing else. With very many types, yes.
+  bool fits_alone(Node stop) { return price_alone(stop) < Placement::kNowhere; }
+
+ private:
+  void offer_larger_vehicle(Node stop, int index, bool has_room, const InsertionStyle& style);
+  void offer_idle_vehicles(Node stop, const InsertionStyle& style, Random& random);
+  float price_alone(Node stop);
+
+  const Plan& plan_;
+  const Problem& problem_;
+  Pricer pricer_;
+  Cost least_fixed_cost_ = kInfeasible;
+  std::vector<float> alone_;  // by stop: the least that a route of its own costs, fixed cost aside
+};
+
+}  // namespace shiftroute

@@ -1,0 +1,104 @@
+#include "moves/removal.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "moves/tuning.hpp"
+
+namespace shiftroute {
+
+Remover::Remover(Plan& plan, const Neighbours& neighbours)
+    : plan_(plan), problem_(plan.problem()), neighbours_(neighbours), ruined_(plan), leaving_(problem_.stop_count()) {
+  removed_.reserve(problem_.stop_count());
+  kept_.reserve(2 * static_cast<size_t>(problem_.stop_count()));
+  cuts_.reserve(plan.route_limit());
+}
+
+void Remover::clear() {
+  ruined_.clear();
+  removed_.clear();
+  cuts_.clear();
+}
+
+void Remover::remove_strings(Node seed, Random& random) {
+  clear();
+  const int routes = count_of(plan_.used_routes());
+  if (routes == 0) return;
+  const double mean_length = static_cast<double>(count_of(plan_.stops()) - plan_.unserved_count()) / routes;
+  const double longest = std::clamp(mean_length, 1.0, kTuning.longest_string);
+  const double mean_removed = kTuning.mean_removed * (problem_.has().shipments ? 0.8 : 1);
+  const auto strings = static_cast<size_t>(1 + random.unit() * (4 * mean_removed / (1 + longest) - 1));
+  if (!ruined_.contains(plan_.route_of(seed))) remove_string_at(seed, longest, random);
+  for (const Node stop : neighbours_.of(seed)) {
+    if (cuts_.size() >= strings) break;
+    if (!ruined_.contains(plan_.route_of(stop))) remove_string_at(stop, longest, random);
+  }
+}
+
+void Remover::remove_string_at(Node stop, double longest, Random& random) {
+  const int index = plan_.route_of(stop);
+  const Route& route = plan_.route(index);
+  const int position = route.position_of(stop);
+  const int movable = route.size() - route.locked();
+  if (position <= route.locked()) return;
+  ruined_.add(index);
+  const int length = std::min(movable, static_cast<int>(1 + random.unit() * std::min<double>(movable, longest + 0.5)));
+  int kept = 0;
+  if (length > 1 && length < movable && random.chance(kTuning.split_chance)) {
+    for (kept = 1; length + kept < movable && random.chance(kTuning.keep_more_chance);) ++kept;
+  }
+  const int span = length + kept;
+  const int first = random.between(std::max(route.locked() + 1, position - span + 1), std::min(position, route.size() - span + 1));
+  const int keep_first = kept == 0 ? first : first + random.between(1, length - 1);
+  remove(index, first, first + span, keep_first, keep_first + kept, problem_.has().reloads && random.chance(0.5));
+  cuts_.push_back({index, std::min(first - 1, route.size())});
+}
+
+void Remover::remove(Node stop) {
+  const int index = plan_.route_of(stop);
+  const int position = plan_.route(index).position_of(stop);
+  remove(index, position, position + 1, 0, 0, false);
+}
+
+void Remover::remove(int index, int first, int last, int keep_first, int keep_last, bool with_reloads) {
+  const Route& route = plan_.route(index);
+  const auto in_string = [&](int position) {
+    return position >= first && position < last && (position < keep_first || position >= keep_last);
+  };
+  kept_.clear();
+  if (!problem_.has().shipments && !problem_.has().reloads) {
+    for (int position = first; position < last; ++position) {
+      (in_string(position) ? removed_ : kept_).push_back(route[position]);
+    }
+    return plan_.replace(index, first, last, kept_);
+  }
+
+  // A shipment leaves whole, and a trip that is left empty loses its reload.
+  const size_t removed_before = removed_.size();
+  for (int position = first; position < last; ++position) {
+    if (!in_string(position) || !problem_.is_stop(route[position])) continue;
+    const Node leader = problem_.leader(route[position]);
+    if (std::exchange(leaving_[leader], 1) == 0) removed_.push_back(leader);
+  }
+  const auto at_depot = [&](Node node) {
+    const Node previous = kept_.empty() ? route[route.locked()] : kept_.back();
+    return !problem_.is_stop(previous) && problem_.location(previous) == problem_.location(node);
+  };
+  int stops_left = route.locked();
+  for (int position = route.locked() + 1; position <= route.size(); ++position) {
+    const Node node = route[position];
+    const bool stays = problem_.is_stop(node)
+                           ? leaving_[problem_.leader(node)] == 0
+                           : !(with_reloads && in_string(position)) && (route.vehicle().fixed_start || !at_depot(node));
+    if (stays) kept_.push_back(node);
+    stops_left += stays && problem_.is_stop(node) ? 1 : 0;
+  }
+  while (!kept_.empty() && !problem_.is_stop(kept_.back()) &&
+         (stops_left == 0 || problem_.location(kept_.back()) == route.vehicle().end)) {
+    kept_.pop_back();
+  }
+  for (const Node stop : std::span(removed_).subspan(removed_before)) leaving_[stop] = 0;
+  plan_.replace(index, route.locked() + 1, route.size() + 1, kept_);
+}
+
+}  // namespace shiftroute

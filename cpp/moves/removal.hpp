@@ -1,0 +1,41 @@
+// Taking stops off their routes.
+#pragma once
+
+#include "moves/insertion.hpp"
+
+namespace shiftroute {
+
+// Where a string was taken out.
+struct Cut {
+  int route;
+  int gap;
+};
+
+class Remover {
+ public:
+  Remover(Plan& plan, const Neighbours& neighbours);
+
+  // Takes short strings near `seed` out of neighbouring routes (Christiaens and Vanden Berghe's SISR).
+  void remove_strings(Node seed, Random& random);
+  // Takes out the stops at positions [first, last) but for those in [keep_first, keep_last).
+  void remove(int index, int first, int last, int keep_first, int keep_last, bool with_reloads);
+  void remove(Node stop);
+  void clear();
+
+  std::vector<Node>& removed() { return removed_; }  // a shipment by its pickup
+  std::span<const Cut> cuts() const { return cuts_; }
+
+ private:
+  void remove_string_at(Node stop, double longest, Random& random);
+
+  Plan& plan_;
+  const Problem& problem_;
+  const Neighbours& neighbours_;
+  RouteList ruined_;
+  std::vector<Node> removed_;
+  std::vector<Cut> cuts_;
+  std::vector<Node> kept_;
+  std::vector<uint8_t> leaving_;  // by stop
+};
+
+}  // namespace shiftroute

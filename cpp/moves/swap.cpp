@@ -1,0 +1,111 @@
+#include "moves/swap.hpp"
+
+#include <algorithm>
+
+namespace shiftroute {
+
+Exchanger::Exchanger(Plan& plan, Inserter& inserter)
+    : plan_(plan), inserter_(inserter), home_(plan.blank(0)), target_(home_), new_home_(home_), new_target_(home_) {}
+
+void Exchanger::copy_without(Node stop, Route& copy) const {
+  copy.copy_from(plan_.route(plan_.route_of(stop)));
+  copy.erase(copy.position_of(stop));
+}
+
+// Returns the cost of `result`, which is `route` with the stop at its best place.
+Cost Exchanger::insert_best(Node stop, const Route& route, Route& result) {
+  Placement placement{.type = route.type(), .node = stop};
+  if (route.feasible()) {
+    placement = inserter_.cheapest_in(stop, route, kNone, {.thorough = true});
+  } else {  // the stop that left was a short cut; without caches, each gap takes a trial
+    Cost least = kInfeasible;
+    for (int gap = route.locked(); gap <= route.size(); ++gap) {
+      result.copy_from(route);
+      result.insert(gap, stop);
+      if (result.cost() >= least) continue;
+      least = result.cost();
+      placement.price = 0;
+      placement.gap = gap;
+    }
+  }
+  if (!placement.found()) return kInfeasible;
+  result.copy_from(route);
+  apply(placement, result);
+  return result.cost();
+}
+
+Tick Exchanger::least_detour(Node stop, const Route& route) const {
+  const Travel& travel = *route.vehicle().time;
+  Tick least = kNoRoad;
+  for (int gap = 0; gap <= route.size(); ++gap) {
+    least = std::min(least, travel(route[gap], stop) + travel(stop, route[gap + 1]) - route.before(kLeg)[gap]);
+  }
+  return least;
+}
+
+std::optional<Move> Exchanger::best_swap(Node candidate, std::span<const int> routes, Cost bar) {
+  const Problem& problem = plan_.problem();
+  const Route& home = plan_.route(plan_.route_of(candidate));
+  copy_without(candidate, home_);
+  std::optional<Move> best;
+  for (const int index : routes) {
+    const Route& target = plan_.route(index);
+    if (&target == &home || target.empty() || !problem.may_serve(target.type(), candidate)) continue;
+    const Travel& travel = *target.vehicle().time;
+    const Timing* timings = target.vehicle().timings;
+    const Tick detour = least_detour(candidate, target);
+    for (int position = target.locked() + 1; position <= target.size(); ++position) {
+      const Node other = target[position];
+      if (!problem.is_stop(other) || problem.stop(other).partner != kNone) continue;
+
+      // Bounds that hold for any matrix spare most of the trials.
+      const Tick* legs = target.before(kLeg);
+      const Tick in_place = travel(target[position - 1], candidate) + travel(candidate, target[position + 1]) -
+                            legs[position - 1] - legs[position];
+      const Cost target_floor = target.cost_floor(std::min(in_place, detour - target.detour_of(position)),
+                                                  timings[candidate].service - timings[other].service);
+      const Cost allowance = bar + home.cost() + target.cost();
+      if (home_.feasible()) {
+        const Placement placement = inserter_.cheapest_in(other, home_, kNone, {.thorough = true});
+        const Cost rounding = 1e-6 * std::abs(placement.price);
+        if (!placement.found() || home_.cost() + placement.price - rounding + target_floor >= allowance) continue;
+      }
+      copy_without(other, target_);
+      const Cost target_cost = insert_best(candidate, target_, new_target_);
+      if (target_cost == kInfeasible) continue;
+      const Cost cost = (target_cost - target.cost()) + (insert_best(other, home_, new_home_) - home.cost());
+      if (cost < bar) best = Move{candidate, other, index, bar = cost};
+    }
+  }
+  return best;
+}
+
+std::optional<Move> Exchanger::best_reinsertion(Node candidate, std::span<const int> routes, Cost bar) {
+  const Route& home = plan_.route(plan_.route_of(candidate));
+  copy_without(candidate, home_);
+  std::optional<Move> best;
+  for (const int index : routes) {
+    const Route& target = plan_.route(index);
+    if (&target == &home || target.empty()) continue;
+    const Cost cost = (insert_best(candidate, target, new_target_) - target.cost()) + (home_.cost() - home.cost());
+    if (cost < bar) best = Move{candidate, kNone, index, bar = cost};
+  }
+  return best;
+}
+
+void Exchanger::make(const Move& move) {
+  const int home = plan_.route_of(move.candidate);
+  copy_without(move.candidate, home_);
+  if (move.pushed_out == kNone) {
+    insert_best(move.candidate, plan_.route(move.target), new_target_);
+    plan_.adopt(home, home_);
+  } else {
+    copy_without(move.pushed_out, target_);
+    insert_best(move.candidate, target_, new_target_);
+    insert_best(move.pushed_out, home_, new_home_);
+    plan_.adopt(home, new_home_);
+  }
+  plan_.adopt(move.target, new_target_);
+}
+
+}  // namespace shiftroute

@@ -1,0 +1,51 @@
+#include "moves/tail_exchange.hpp"
+
+#include "moves/vehicle_change.hpp"
+
+namespace shiftroute {
+
+TailExchanger::TailExchanger(Plan& plan) : plan_(plan), first_(plan.blank(0)), second_(first_) {
+  first_.reserve(plan.problem().stop_count());
+  second_.reserve(plan.problem().stop_count());
+}
+
+// A route that has outgrown its vehicle takes the cheapest of its kin that is idle, other than `taken`.
+bool TailExchanger::fit_vehicle(Route& route, int taken) const {
+  if (route.feasible()) return true;
+  const int type = cheapest_idle_kin(plan_, route, taken);
+  if (type != route.type()) route.hand_to_kin(type);
+  return route.feasible();
+}
+
+bool TailExchanger::try_once(std::span<const Cut> cuts, Random& random) {
+  if (cuts.empty()) return false;
+  const Cut cut = random.pick(cuts);
+  Cut other = random.pick(cuts);
+  const bool splits = other.route == cut.route;
+  if (splits && plan_.idle_types().empty()) return false;
+  if (splits) other.gap = 0;
+  const Route& a = plan_.route(cut.route);
+  const Route& b = splits ? plan_.blank(random.pick(plan_.idle_types())) : plan_.route(other.route);
+  if (a.empty() || (!splits && b.empty()) || cut.gap < a.locked() || other.gap < b.locked()) return false;
+  if (cut.gap == a.size() && other.gap == b.size()) return false;
+  if (!a.may_join(cut.gap, b, other.gap) || !b.may_join(other.gap, a, cut.gap)) return false;
+
+  first_.copy_from(a);
+  first_.replace(cut.gap + 1, a.size() + 1, b.visits().subspan(other.gap));
+  if (!first_.feasible() && !plan_.problem().has().kin) return false;
+  second_.copy_from(b);
+  second_.replace(other.gap + 1, b.size() + 1, a.visits().subspan(cut.gap));
+  if (!(first_.feasible() && second_.feasible()) && a.vehicle().family == b.vehicle().family &&
+      first_.cost_for_kin(b.type()) + second_.cost_for_kin(a.type()) < kInfeasible) {
+    first_.hand_to_kin(b.type());  // the vehicles follow the tails
+    second_.hand_to_kin(a.type());
+  }
+  if (!fit_vehicle(first_, second_.type()) || !fit_vehicle(second_, first_.type())) return false;
+
+  const int index = splits ? plan_.open(b.type()) : other.route;
+  plan_.adopt(index, second_);
+  plan_.adopt(cut.route, first_);
+  return true;
+}
+
+}  // namespace shiftroute

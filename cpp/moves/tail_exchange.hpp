@@ -1,0 +1,22 @@
+// Two routes swap what follows their cuts. An empty tail joins two routes, and an idle vehicle splits one.
+#pragma once
+
+#include "moves/removal.hpp"
+
+namespace shiftroute {
+
+class TailExchanger {
+ public:
+  explicit TailExchanger(Plan& plan);
+
+  // Tries one exchange at the cuts, and makes it if it keeps every rule, whatever it costs.
+  bool try_once(std::span<const Cut> cuts, Random& random);
+
+ private:
+  bool fit_vehicle(Route& route, int taken) const;
+
+  Plan& plan_;
+  Route first_, second_;
+};
+
+}  // namespace shiftroute

@@ -1,0 +1,30 @@
+// Changing which vehicle drives a route.
+#pragma once
+
+#include "moves/removal.hpp"
+
+namespace shiftroute {
+
+// The idle kin that drives `route` for least, the smallest of equals, or its own type if none does better.
+// One vehicle of type `taken` counts as spoken for.
+int cheapest_idle_kin(const Plan& plan, const Route& route, int taken = kNone);
+
+class VehicleChanger {
+ public:
+  explicit VehicleChanger(Plan& plan);
+
+  // Gives each touched route its cheapest idle kin, which leaves the larger vehicles free.
+  void downsize();
+  // The route and another, anywhere, trade vehicles, if both still keep every rule.
+  bool trade(int index, Random& random);
+  // The route takes an idle vehicle of any type, and sheds the stops that then do not fit.
+  void reassign(int index, Remover& remover, Random& random);
+
+ private:
+  void copy_as(int index, int type, Route& copy) const;
+
+  Plan& plan_;
+  Route first_, second_;
+};
+
+}  // namespace shiftroute

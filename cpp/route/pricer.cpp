@@ -1,0 +1,159 @@
+#include "route/pricer.hpp"
+
+#include <algorithm>
+
+namespace shiftroute {
+namespace {
+
+constexpr int kMaxConfirmed = 3;  // of the places that keep every rule, this many are compared exactly
+constexpr int kMaxTrials = 24;
+
+}  // namespace
+
+void apply(const Placement& placement, Route& route) {
+  if (route.type() != placement.type) route.hand_to_kin(placement.type);
+  if (placement.second_node == kNone) return route.insert(placement.gap, placement.node);
+  thread_local std::vector<Node> stretch;
+  const std::span<const Node> between = route.visits().subspan(placement.gap, placement.second_gap - placement.gap);
+  stretch.assign(1, placement.node);
+  stretch.insert(stretch.end(), between.begin(), between.end());
+  stretch.push_back(placement.second_node);
+  route.replace(placement.gap + 1, placement.second_gap + 1, stretch);
+}
+
+Pricer::Pricer(const Problem& problem)
+    : problem_(problem),
+      scan_(chosen_instruction_set().scan_for_level(static_cast<int>(problem.level()))),
+      trial_(problem, 0) {
+  if (!problem.stored()) computed_.resize(6 * static_cast<size_t>(problem.node_count()));
+  if (problem.level() != Level::kRich) return;
+  constexpr size_t kUsualGaps = 4096;
+  prices_.resize(kUsualGaps);
+  candidates_.reserve(kUsualGaps);
+  delivery_legs_.reserve(kUsualGaps);
+}
+
+void Pricer::begin(Node stop, const Pricing& pricing) {
+  stop_ = stop;
+  pricing_ = pricing;
+  best_ = {};
+  offer_count_ = 0;
+  new_trips_ = false;
+  const Timing& timing = problem_.vehicle(0).timings[stop];
+  query_.opens = timing.opens;
+  query_.closes = timing.closes;
+  query_.blink = pricing.blink;
+  if (problem_.level() != Level::kRich) return;
+  static_assert(sizeof(Window) == 2 * sizeof(Tick));
+  const std::span<const Window> windows = problem_.data().windows_of(stop);
+  is_shipment_ = problem_.stop(stop).partner != kNone;
+  query_.release = problem_.stop(stop).release;
+  query_.window_count = count_of(windows);
+  query_.windows = reinterpret_cast<const Tick*>(windows.data());
+  if (!problem_.has().leg_loads) return;
+  query_.dimensions = problem_.dimensions();
+  query_.delivery = problem_.delivery(stop);
+  query_.pickup = problem_.pickup(stop);
+}
+
+Pricer::Rows Pricer::compute_rows(const Travel& travel, const Route& route) {
+  const Vehicle& vehicle = route.vehicle();
+  const ptrdiff_t slot = &travel == vehicle.time ? 0 : (&travel == vehicle.distance ? 1 : 2);
+  Tick* to = computed_.data() + 2 * slot * problem_.node_count();
+  Tick* from = to + problem_.node_count();
+  travel.compute_for(stop_, {route.before(kNode), static_cast<size_t>(route.size()) + 2}, from, to);
+  return {to, from};
+}
+
+void Pricer::add_rich_terms(ScanJob& job, const Route& route, const Vehicle& vehicle) {
+  job.capacity = vehicle.capacity.data();
+  job.per_overtime = static_cast<float>(vehicle.rates.overtime);
+  job.overtime_after = vehicle.overtime_after;
+  const auto metric = [&](const Travel* travel, Tick limit, Cost rate) {
+    if (travel == nullptr) return ScanMetric{};
+    const auto [to, from] = rows(*travel, route);
+    return ScanMetric{to, from, limit, static_cast<float>(rate)};
+  };
+  job.metrics[0] = metric(vehicle.distance, vehicle.max_distance - route.distance(), vehicle.rates.distance);
+  job.metrics[1] = metric(vehicle.toll, kMaxTicks - route.toll(), vehicle.rates.toll);
+  job.base -= job.per_overtime * static_cast<float>(std::max(0, route.duration() - vehicle.overtime_after));
+}
+
+void Pricer::offer_new_trip(const Route& route, int id) {
+  if (offer_count_ == kMaxOffers || !new_trips_) settle();
+  new_trips_ = true;
+  offers_[offer_count_++] = {&route, id, route.type(), 0};
+}
+
+const Placement& Pricer::settle() {
+  if (offer_count_ > 0 && (new_trips_ || is_shipment_ || problem_.has().irregular)) {
+    candidates_.clear();
+    if (new_trips_) {
+      for (int offer = 0; offer < offer_count_; ++offer) list_new_trips(offer);
+    } else if (is_shipment_) {
+      for (int offer = 0; offer < offer_count_; ++offer) list_shipment_gaps(offer);
+    } else {
+      list_gaps();
+    }
+    confirm();
+  } else if (offer_count_ > 0) {
+    const ScanResult result = scan_(query_, jobs_.data(), offer_count_);
+    if (result.price < best_.price) {
+      best_ = {result.price, offers_[result.job].id, offers_[result.job].type, result.gap, stop_};
+    }
+  }
+  offer_count_ = 0;
+  new_trips_ = false;
+  return best_;
+}
+
+void Pricer::list_gaps() {
+  size_t gaps = kMaxLanes;
+  for (int offer = 0; offer < offer_count_; ++offer) gaps += jobs_[offer].gaps;
+  if (gaps > prices_.size()) prices_.resize(2 * gaps);
+  query_.prices = prices_.data();
+  if (scan_(query_, jobs_.data(), offer_count_).price == Placement::kNowhere) return;
+  const float* price = prices_.data();
+  const float limit = pricing_.thorough ? Placement::kNowhere : best_.price;
+  for (int offer = 0; offer < offer_count_; ++offer) {
+    for (int gap = jobs_[offer].first_gap; gap < jobs_[offer].gaps; ++gap, ++price) {
+      if (*price < limit) candidates_.push_back({*price, offer, gap, 0, stop_, kNone});
+    }
+  }
+}
+
+void Pricer::confirm() {
+  const auto cheaper = [](const Candidate& a, const Candidate& b) { return a.price < b.price; };
+  int confirmed = 0;
+  for (int trials = 0; !candidates_.empty(); ++trials) {
+    const auto next = pricing_.thorough ? candidates_.end() - 1 : std::ranges::min_element(candidates_, cheaper);
+    const Candidate candidate = *next;
+    *next = candidates_.back();
+    candidates_.pop_back();
+    if (!pricing_.thorough && (candidate.price >= best_.price || confirmed == kMaxConfirmed || trials == kMaxTrials)) {
+      return;
+    }
+    const Offer& offer = offers_[candidate.offer];
+    const Route& route = *offer.route;
+    const Vehicle& vehicle = problem_.vehicle(offer.type);
+    Placement placement{candidate.price, offer.id,       offer.type,           candidate.gap,
+                        candidate.node,  candidate.second_gap, candidate.second_node};
+    const bool exact = candidate.second_node == kNone && !route.irregular() && !vehicle.pauses() &&
+                       !vehicle.timings[stop_].irregular;
+    if (!exact) {
+      trial_.copy_from(route);
+      apply(placement, trial_);
+      if (!trial_.feasible()) continue;
+      const Cost before = route.empty()                ? vehicle.rates.fixed
+                          : offer.type == route.type() ? route.cost()
+                                                       : route.cost_for_kin(offer.type);
+      const Cost unblended = vehicle.rates.duration * (1 - pricing_.duration_weight);
+      const Tick added_waiting = (trial_.duration() - trial_.busy()) - (route.duration() - route.busy());
+      placement.price = static_cast<float>(offer.surcharge + trial_.cost() - before - unblended * added_waiting);
+      ++confirmed;
+    }
+    if (placement.price < best_.price) best_ = placement;
+  }
+}
+
+}  // namespace shiftroute

@@ -1,0 +1,125 @@
+// Finds the cheapest place for one stop or shipment among the routes that it is offered.
+// Plain routes are priced exactly by the scan. For the rest the scan orders the places, and a trial confirms.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "route/instruction_set.hpp"
+#include "route/route.hpp"
+
+namespace shiftroute {
+
+struct Placement {
+  static constexpr float kNowhere = std::numeric_limits<float>::infinity();
+
+  float price = kNowhere;
+  int route = kNone;  // as offered
+  int type = 0;       // the vehicle that then drives it
+  int gap = 0;
+  Node node = kNone;
+  // A shipment's delivery, or one of a stop and the reload beside it. Both gaps are the unchanged route's.
+  int second_gap = 0;
+  Node second_node = kNone;
+
+  bool found() const { return price < kNowhere; }
+};
+
+// Makes `route` what the placement says.
+void apply(const Placement& placement, Route& route);
+
+struct Pricing {
+  // Below 1, waiting is priced in part as if it did not change, which favours short detours.
+  float duration_weight = 1;
+  int blink = kNone;      // see ScanStop
+  bool thorough = false;  // confirm every place, not just the most promising
+};
+
+class Pricer {
+ public:
+  explicit Pricer(const Problem& problem);
+
+  void begin(Node stop, const Pricing& pricing);  // a shipment by its pickup
+  // `route` must keep every rule, have room for the stop as `type`, and stay as it is until settle().
+  void offer(const Route& route, int id, int type, Cost surcharge);
+  void offer_new_trip(const Route& route, int id);  // the stop with a reload beside it
+  const Placement& settle();                        // the best of all offers since begin()
+
+ private:
+  struct Offer {
+    const Route* route;
+    int id;
+    int type;
+    Cost surcharge;
+  };
+  struct Candidate {
+    float price;
+    int offer;
+    int gap, second_gap;
+    Node node, second_node;
+  };
+  struct Rows {
+    const Tick* to;
+    const Tick* from;
+  };
+
+  static constexpr int kMaxOffers = 48;
+  static_assert(kMaxOffers <= kMaxScanJobs);
+
+  Rows rows(const Travel& travel, const Route& route) {
+    return travel.stored() ? Rows{travel.row_to(stop_), travel.row_from(stop_)} : compute_rows(travel, route);
+  }
+  Rows compute_rows(const Travel& travel, const Route& route);
+  void add_rich_terms(ScanJob& job, const Route& route, const Vehicle& vehicle);
+  void list_gaps();
+  void list_shipment_gaps(int offer);
+  void list_new_trips(int offer);
+  void confirm();
+
+  const Problem& problem_;
+  ScanFunction scan_;
+  Node stop_ = 0;
+  bool is_shipment_ = false;
+  Pricing pricing_;
+  ScanStop query_{};
+  Placement best_;
+
+  int offer_count_ = 0;
+  std::array<Offer, kMaxOffers> offers_{};
+  std::array<ScanJob, kMaxOffers> jobs_{};
+  bool new_trips_ = false;  // what the waiting offers are for
+
+  std::vector<float> prices_;
+  std::vector<Candidate> candidates_;
+  std::vector<Tick> delivery_legs_;
+  std::vector<Tick> computed_;  // rows, where travel is not stored
+  Route trial_;
+};
+
+inline void Pricer::offer(const Route& route, int id, int type, Cost surcharge) {
+  if (offer_count_ == kMaxOffers || new_trips_) settle();
+  const Vehicle& vehicle = problem_.vehicle(type);
+  const Rates& rates = vehicle.rates;
+  ScanJob& job = jobs_[offer_count_];
+  offers_[offer_count_++] = {&route, id, type, surcharge};
+  const auto [to, from] = rows(*vehicle.time, route);
+  const Cost unblended = rates.duration * (1 - pricing_.duration_weight);
+  job.cells = route.before(kNode);
+  job.to = to;
+  job.from = from;
+  job.stride = route.stride();
+  job.first_gap = std::min(route.locked(), route.size());
+  job.gaps = route.size() + 1;
+  job.service = vehicle.timings[stop_].service;
+  job.detour_limit = vehicle.max_driving - route.driving();
+  job.busy = route.busy() + job.service;
+  job.duration = route.duration();
+  job.shift_limit = vehicle.shift_limit;
+  job.base = static_cast<float>(surcharge + (rates.task + unblended) * job.service);
+  job.per_detour = static_cast<float>(rates.driving + unblended);
+  job.per_duration = static_cast<float>(rates.duration - unblended);
+  if (problem_.level() == Level::kRich) add_rich_terms(job, route, vehicle);
+  if (!problem_.stored()) settle();  // the next offer overwrites the rows
+}
+
+}  // namespace shiftroute

@@ -1,0 +1,151 @@
+// Places for two visits at once. These are filters, by the clock and the load: a trial has the last word.
+#include <algorithm>
+#include <utility>
+
+#include "route/pricer.hpp"
+
+namespace shiftroute {
+namespace {
+
+constexpr int kShortRoute = 8;  // up to here every pair of gaps is listed; beyond, the best for each pickup
+
+Cost distance_price(const Route& route, const Vehicle& vehicle, int gap, std::initializer_list<Node> nodes) {
+  Cost price = 0;
+  const auto add = [&](const Travel* travel, GapField field, Cost rate) {
+    if (travel == nullptr || rate == 0) return;
+    Node last = route[gap];
+    for (const Node node : nodes) price += rate * (*travel)(std::exchange(last, node), node);
+    price += rate * ((*travel)(last, route[gap + 1]) - route.before(field)[gap]);
+  };
+  add(vehicle.distance, kDistanceLeg, vehicle.rates.distance);
+  add(vehicle.toll, kTollLeg, vehicle.rates.toll);
+  return price;
+}
+
+}  // namespace
+
+void Pricer::list_shipment_gaps(int offer) {
+  const Route& route = *offers_[offer].route;
+  const Vehicle& vehicle = problem_.vehicle(offers_[offer].type);
+  const ScanJob& job = jobs_[offer];
+  const Node pickup = stop_, delivery = problem_.stop(pickup).partner;
+  if (route.stop_count() + 2 > vehicle.max_stops || !problem_.may_serve(offers_[offer].type, delivery)) return;
+  const Travel& travel = *vehicle.time;
+  const Timing* timings = vehicle.timings;
+  const Tick* legs = route.before(kLeg);
+  const Tick* departs = route.before(kDepart);
+  const Tick* arrive_bys = route.after(kArriveBy);
+  const Tick service = timings[pickup].service + timings[delivery].service;
+  const int64_t detour_limit = std::min<int64_t>(job.detour_limit, int64_t{vehicle.shift_limit} - route.busy() - service);
+  // Waiting may absorb the added time, so it is left to the trial to price that.
+  const bool waits = route.duration() > route.busy();
+  const Cost per_time = vehicle.rates.duration * (waits ? 1 - pricing_.duration_weight : 1);
+  const Cost base = offers_[offer].surcharge + (vehicle.rates.task + per_time) * service;
+  const Cost per_detour = vehicle.rates.driving + per_time;
+
+  const auto start_at = [&](Node node, Tick arrival) {
+    return timings[node].irregular ? earliest_start(problem_.data().windows_of(node), arrival)
+                                   : std::max(arrival, timings[node].opens);
+  };
+  const auto carries = [&](int gap) {
+    for (int d = 0; d < problem_.dimensions(); ++d) {
+      if (route.loads(d, kLoad)[gap] + problem_.carried(pickup)[d] > vehicle.capacity[d]) return false;
+    }
+    return true;
+  };
+  delivery_legs_.resize(2 * static_cast<size_t>(job.gaps));
+  Tick* ins = delivery_legs_.data();
+  Tick* outs = ins + job.gaps;
+  for (int gap = job.first_gap; gap < job.gaps; ++gap) {
+    ins[gap] = travel(route[gap], delivery);
+    outs[gap] = travel(delivery, route[gap + 1]);
+  }
+  const auto delivers = [&](int gap, Tick arrival) {
+    const Tick start = start_at(delivery, arrival);
+    return start <= timings[delivery].closes && start + timings[delivery].service + outs[gap] <= arrive_bys[gap];
+  };
+  const bool list_all = pricing_.thorough || route.size() <= kShortRoute;
+  const Tick direct = travel(pickup, delivery);
+
+  for (int first = job.first_gap; first < job.gaps && departs[first] <= timings[pickup].closes; ++first) {
+    const Tick in = job.to[route[first]], out = job.from[route[first + 1]];
+    const Tick start = start_at(pickup, departs[first] + in);
+    if (start > timings[pickup].closes || (route[first] & kBlinkMask) == pricing_.blink || !carries(first)) continue;
+    const Tick loaded = start + timings[pickup].service;
+    if (const Tick detour = in + direct + outs[first] - legs[first];
+        detour <= detour_limit && delivers(first, loaded + direct)) {
+      const Cost price = base + per_detour * detour + distance_price(route, vehicle, first, {pickup, delivery});
+      candidates_.push_back({static_cast<float>(price), offer, first, first, pickup, delivery});
+    }
+    Tick arrival = loaded + out;
+    if (arrival > arrive_bys[first]) continue;
+    const Tick first_detour = in + out - legs[first];
+    const Cost first_price = base + per_detour * first_detour + distance_price(route, vehicle, first, {pickup});
+    Candidate best{Placement::kNowhere, offer, first, first, pickup, delivery};
+    for (int second = first + 1; second < job.gaps && carries(second); ++second) {
+      const Tick depart = start_at(route[second], arrival) + timings[route[second]].service;
+      if (depart > timings[delivery].closes) break;
+      arrival = depart + legs[second];
+      const Tick detour = ins[second] + outs[second] - legs[second];
+      if (first_detour + detour > detour_limit || !delivers(second, depart + ins[second])) continue;
+      const auto price =
+          static_cast<float>(first_price + per_detour * detour + distance_price(route, vehicle, second, {delivery}));
+      if (list_all) {
+        candidates_.push_back({price, offer, first, second, pickup, delivery});
+      } else if (price < best.price) {
+        best.price = price;
+        best.second_gap = second;
+      }
+    }
+    if (best.price < Placement::kNowhere) candidates_.push_back(best);
+  }
+}
+
+void Pricer::list_new_trips(int offer) {
+  const Route& route = *offers_[offer].route;
+  const Vehicle& vehicle = route.vehicle();
+  if (is_shipment_ || route.stop_count() >= vehicle.max_stops || !problem_.may_serve(route.type(), stop_)) return;
+  const Travel& travel = *vehicle.time;
+  const Timing& timing = vehicle.timings[stop_];
+  const Tick release = problem_.stop(stop_).release;
+  const bool only_delivers = !problem_.has().shipments && !problem_.has().pickups;
+  const Cost per_time = vehicle.rates.duration * (1 - pricing_.duration_weight);
+
+  // With deliveries alone, a reload leaves what is still on board to the later trip.
+  const auto fits = [&](int gap, bool reload_first) {
+    for (int d = 0; d < problem_.dimensions(); ++d) {
+      const Load later = only_delivers ? route.loads(d, kLoad)[gap] : 0;
+      const Load earlier = only_delivers ? route.loads(d, kPeakBefore)[gap] - later : 0;
+      if ((reload_first ? later : earlier) + problem_.delivery(stop_)[d] > vehicle.capacity[d]) return false;
+    }
+    return true;
+  };
+  for (int gap = route.locked(); gap <= route.size(); ++gap) {
+    // A trip of its own ahead of another does not wait for that one's goods.
+    Tick leave = route.before(kDepart)[gap];
+    if (!problem_.is_stop(route[gap])) {
+      leave = gap == 0 ? vehicle.hours.opens
+                       : route.before(kDepart)[gap - 1] + route.before(kLeg)[gap - 1] + vehicle.timings[route[gap]].service;
+    }
+    if (leave > timing.closes) break;
+    for (const bool reload_first : {true, false}) {
+      const bool empty_trip = !problem_.is_stop(route[reload_first ? gap : gap + 1]);
+      if (empty_trip || !fits(gap, reload_first)) continue;
+      for (const Node reload : vehicle.reload_nodes) {
+        const Node first = reload_first ? reload : stop_, second = reload_first ? stop_ : reload;
+        const Tick in = travel(route[gap], first), middle = travel(first, second), out = travel(second, route[gap + 1]);
+        const Tick loading = vehicle.timings[reload].service;
+        const Tick arrival = reload_first ? std::max(leave + in + loading, release) + middle : std::max(leave, release) + in;
+        const int64_t start = std::max(arrival, timing.opens);
+        const int64_t onward = start + timing.service + (reload_first ? 0 : middle + loading) + out;
+        if (start > timing.closes || onward > route.after(kArriveBy)[gap]) continue;
+        const Tick detour = in + middle + out - route.before(kLeg)[gap];
+        const Cost price = vehicle.rates.driving * detour + per_time * (detour + loading + timing.service) +
+                           vehicle.rates.task * timing.service + distance_price(route, vehicle, gap, {first, second});
+        candidates_.push_back({static_cast<float>(price), offer, gap, gap, first, second});
+      }
+    }
+  }
+}
+
+}  // namespace shiftroute

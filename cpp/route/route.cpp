@@ -1,0 +1,329 @@
+#include "route/route.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+#include "route/schedule.hpp"
+
+namespace shiftroute {
+namespace {
+
+constexpr int kChunk = 8;  // cells are copied this many at a time, which beats memcpy on short routes
+
+int field_count(const Problem& problem) {
+  switch (problem.level()) {
+    case Level::kUntimed:
+      return kLeg + 1;
+    case Level::kWindows:
+      return kArriveBy + 1;
+    case Level::kDuration:
+      return kFinish + 1;
+    case Level::kRich:
+      break;
+  }
+  return kFirstLoadField + (problem.has().leg_loads ? kLoadFields * problem.dimensions() : 0);
+}
+
+void copy_fields(const int32_t* from, ptrdiff_t from_stride, int32_t* to, ptrdiff_t to_stride, int fields,
+                 int used) {
+  const int cells = (used + kChunk - 1) / kChunk * kChunk;
+  for (int field = 0; field < fields; ++field, from += from_stride, to += to_stride) {
+    const bool at_end = field == kArriveBy || field == kFinish;
+    const int32_t* source = at_end ? from + from_stride - cells : from;
+    int32_t* target = at_end ? to + to_stride - cells : to;
+    for (int done = 0; done < cells; done += kChunk) {
+      std::memcpy(target + done, source + done, kChunk * sizeof(int32_t));
+      asm("" ::: "memory");  // or the loop is turned back into one call
+    }
+  }
+}
+
+}  // namespace
+
+Tick earliest_start(std::span<const Window> windows, Tick time) {
+  for (const Window& window : windows) {
+    if (time <= window.closes) return std::max(time, window.opens);
+  }
+  return time;
+}
+
+Tick latest_start(std::span<const Window> windows, Tick time) {
+  for (auto window = windows.rbegin(); window != windows.rend(); ++window) {
+    if (time >= window->opens) return std::min(time, window->closes);
+  }
+  return time;
+}
+
+Route::Route(const Problem& problem, int type)
+    : problem_(&problem), fields_(field_count(problem)), peaks_(problem.dimensions()) {
+  reserve(0);
+  clear(type);
+}
+
+void Route::reserve(int visits) {
+  if (visits + 2 + kMaxLanes <= stride_) return;
+  const int stride = (visits + visits / 2 + 2 + kMaxLanes + kChunk - 1) / kChunk * kChunk;
+  std::vector<int32_t> cells(static_cast<size_t>(fields_) * stride + kMaxLanes);
+  if (stride_ > 0) copy_fields(cells_.data(), stride_, cells.data(), stride, fields_, size() + 2);
+  cells_.swap(cells);
+  stride_ = stride;
+}
+
+void Route::clear(int type) {
+  vehicle_ = &problem_->vehicle(type);
+  totals_ = {.type = type};
+  std::ranges::fill(peaks_, 0);
+  cells_[0] = vehicle_->start_node;
+  cells_[1] = vehicle_->end_node;
+  *edit(before(kLeg)) = 0;
+  totals_.in_order = false;
+  refresh(1, 1);
+}
+
+void Route::assign(int type, std::span<const Node> visits) {
+  clear(type);
+  replace(1, 1, visits);
+}
+
+void Route::assign(const Tour& tour) {
+  if (!problem_->has().reloads) return assign(tour.type, tour.visits);
+  std::vector<Node> nodes = tour.visits;
+  for (Node& node : nodes) {
+    if (node < 0) node = problem_->vehicle(tour.type).reload_nodes[reload_code(node)];
+  }
+  assign(tour.type, nodes);
+}
+
+void Route::write_to(Tour& tour) const {
+  tour.type = type();
+  tour.cost = cost();
+  tour.visits.assign(visits().begin(), visits().end());
+  if (totals_.stops == size()) return;
+  const std::vector<Node>& reloads = vehicle_->reload_nodes;
+  for (int& visit : tour.visits) {
+    if (problem_->is_stop(visit)) continue;
+    visit = reload_code(static_cast<int>(std::ranges::find(reloads, visit) - reloads.begin()));
+  }
+}
+
+void Route::copy_from(const Route& other) {
+  reserve(other.size());
+  vehicle_ = other.vehicle_;
+  totals_ = other.totals_;
+  for (size_t d = 0; d < peaks_.size(); ++d) peaks_[d] = other.peaks_[d];
+  copy_fields(other.cells_.data(), other.stride_, cells_.data(), stride_, fields_, size() + 2);
+}
+
+void Route::count(std::span<const Node> nodes, int sign) {
+  const Problem& problem = *problem_;
+  const int summed = problem.has().leg_loads ? 0 : problem.dimensions();
+  for (const Node node : nodes) {
+    const Timing& timing = vehicle_->timings[node];
+    totals_.service += int64_t{sign} * timing.service;
+    if (!problem.is_stop(node)) {
+      totals_.reload_service += int64_t{sign} * timing.service;
+      continue;
+    }
+    totals_.stops += sign;
+    totals_.irregular += timing.irregular ? sign : 0;
+    totals_.barred += problem.may_serve(type(), node) ? 0 : sign;
+    for (int d = 0; d < summed; ++d) peaks_[d] += int64_t{sign} * problem.delivery(node)[d];
+  }
+}
+
+void Route::replace(int first, int last, std::span<const Node> visits) {
+  const int added = count_of(visits);
+  const int new_size = size() + added - (last - first);
+  if (new_size + 2 + kMaxLanes > stride_) reserve(new_size);
+  Node* nodes = cells_.data();
+  Tick* legs = nodes + stride_;
+  count({nodes + first, nodes + last}, -1);
+  count(visits, 1);
+  int64_t driving = totals_.driving;
+  for (int gap = first - 1; gap < last; ++gap) driving -= legs[gap];
+
+  const size_t tail = size() + 2 - last;
+  std::memmove(nodes + first + added, nodes + last, tail * sizeof(Node));
+  std::memmove(legs + first + added, legs + last, tail * sizeof(Tick));
+  for (int i = 0; i < added; ++i) nodes[first + i] = visits[i];
+  totals_.size = new_size;
+  for (int gap = first - 1; gap < first + added; ++gap) {
+    // An unused vehicle goes nowhere.
+    legs[gap] = new_size == 0 ? 0 : (*vehicle_->time)(nodes[gap], nodes[gap + 1]);
+    driving += legs[gap];
+  }
+  totals_.driving = driving;
+  refresh(first, first + added);
+}
+
+// Positions [first, last) are new.
+void Route::refresh(int first, int last) {
+  if (!totals_.in_order || problem_->has().releases) {
+    first = 0;
+    last = size() + 2;
+  }
+  if (totals_.driving + totals_.service > kMaxTicks) {
+    totals_.in_order = false;  // which also keeps the sums below within 32 bits
+  } else if (problem_->level() == Level::kDuration) {
+    totals_.in_order = update_times<Level::kDuration>(first, last);
+  } else if (problem_->level() == Level::kWindows) {
+    totals_.in_order = update_times<Level::kWindows>(first, last);
+  } else if (problem_->level() == Level::kUntimed) {
+    totals_.in_order = true;
+  } else {
+    totals_.in_order = update_rich() && update_times<Level::kRich>(first, last);
+    if (totals_.in_order && problem_->has().releases) update_trip_times();
+  }
+  totals_.cost = price(type(), totals_.barred);
+}
+
+// Recomputes what lies before each gap from `first` onward, and what lies after each gap ahead of `last`.
+template <Level level>
+bool Route::update_times(int first, int last) {
+  constexpr bool kSpans = level >= Level::kDuration;
+  constexpr bool kRich = level == Level::kRich;
+  const int visits = size();
+  const Window hours = vehicle_->hours;
+  const Timing* timings = vehicle_->timings;
+  const Node* nodes = cells_.data();
+  const Tick* legs = before(kLeg);
+  const Tick* ready = kRich ? before(kReady) : nullptr;
+  Tick* departs = edit(before(kDepart));
+  Tick* elapseds = kSpans ? edit(before(kElapsed)) : nullptr;
+  Tick* leave_bys = kSpans ? edit(before(kLeaveBy)) : nullptr;
+  Tick* arrive_bys = edit(after(kArriveBy));
+  Tick* finishes = kSpans ? edit(after(kFinish)) : nullptr;
+
+  Tick lateness = 0;
+  if (first == 0) {
+    const Tick leave_by = vehicle_->fixed_start ? hours.opens : hours.closes;
+    departs[0] = kRich ? std::max(hours.opens, ready[0]) : hours.opens;
+    lateness = departs[0] - leave_by;
+    arrive_bys[visits] = hours.closes;
+    if constexpr (kSpans) {
+      elapseds[0] = finishes[visits] = 0;
+      leave_bys[0] = leave_by;
+    }
+    first = 1;
+    last = visits + 1;
+  }
+
+  Tick depart = departs[first - 1];
+  Tick elapsed = kSpans ? elapseds[first - 1] : 0;
+  Tick leave_by = kSpans ? leave_bys[first - 1] : 0;
+  for (int position = first; position <= visits; ++position) {
+    const Timing timing = timings[nodes[position]];
+    const Tick leg = legs[position - 1];
+    Tick start = std::max(depart + leg, timing.opens);
+    if (kRich && timing.irregular) start = earliest_start(problem_->data().windows_of(nodes[position]), start);
+    lateness = std::max(lateness, start - timing.closes);
+    depart = start + timing.service;
+    if constexpr (kRich) depart = std::max(depart, ready[position]);
+    departs[position] = depart;
+    if constexpr (kSpans) {
+      elapsed += leg;
+      leave_bys[position] = leave_by = std::min(leave_by, timing.closes - elapsed);
+      elapseds[position] = elapsed += timing.service;
+    }
+  }
+  const Tick back = depart + legs[visits];
+  if (lateness > 0 || back > hours.closes) return false;
+
+  const Tick work = busy();
+  Tick arrive_by = arrive_bys[last - 1];
+  Tick finish = kSpans ? finishes[last - 1] : 0;
+  for (int position = last - 1; position >= 1; --position) {
+    const Timing timing = timings[nodes[position]];
+    arrive_by = std::min(arrive_by - (legs[position] + timing.service), timing.closes);
+    if (kRich && timing.irregular) arrive_by = latest_start(problem_->data().windows_of(nodes[position]), arrive_by);
+    arrive_bys[position - 1] = arrive_by;
+    if constexpr (kSpans) {
+      const Tick done = std::max(timing.opens + timing.service, kRich ? ready[position] : 0);
+      finishes[position - 1] = finish = std::max(finish, done + work - elapseds[position]);
+    }
+  }
+  if constexpr (kSpans) {
+    totals_.duration = std::max(work, back - std::min(leave_bys[0], arrive_bys[0] - legs[0]));
+  }
+  return true;
+}
+
+Cost Route::price(int type, int barred) const {
+  if (empty()) return 0;
+  const Vehicle& vehicle = problem_->vehicle(type);
+  if (!totals_.in_order || barred > 0 || totals_.stops > vehicle.max_stops ||
+      totals_.driving > vehicle.max_driving || totals_.duration > vehicle.shift_limit) {
+    return kInfeasible;
+  }
+  for (size_t d = 0; d < peaks_.size(); ++d) {
+    if (peaks_[d] > vehicle.capacity[d]) return kInfeasible;
+  }
+  const Rates& rates = vehicle.rates;
+  Cost cost = rates.fixed + rates.driving * static_cast<Cost>(totals_.driving);
+  Schedule schedule{totals_.duration, 0};
+  if (problem_->level() == Level::kRich) {
+    if (totals_.distance > vehicle.max_distance || totals_.toll > kMaxTicks) return kInfeasible;
+    if (totals_.irregular > 0 || vehicle.pauses()) schedule = shortest_schedule(*this, vehicle);
+    if (schedule.duration > vehicle.shift_limit) return kInfeasible;
+    cost += rates.distance * static_cast<Cost>(totals_.distance) + rates.toll * static_cast<Cost>(totals_.toll) +
+            rates.overtime * std::max(0, schedule.duration - vehicle.overtime_after);
+  }
+  const int64_t task_time = totals_.service - totals_.reload_service + schedule.setup;
+  return cost + rates.duration * schedule.duration + rates.task * static_cast<Cost>(task_time);
+}
+
+Cost Route::cost_for_kin(int type) const {
+  const bool same_access = !problem_->has().barred_stops || problem_->vehicle(type).allowed == vehicle_->allowed;
+  if (same_access) return price(type, totals_.barred);
+  for (const Node node : visits()) {
+    if (problem_->is_stop(node) && !problem_->may_serve(type, node)) return kInfeasible;
+  }
+  return price(type, 0);
+}
+
+void Route::hand_to_kin(int type) {
+  const bool recount = problem_->has().barred_stops;
+  if (recount) count(visits(), -1);
+  vehicle_ = &problem_->vehicle(type);
+  totals_.type = type;
+  if (recount) count(visits(), 1);
+  totals_.cost = price(type, totals_.barred);
+}
+
+Cost Route::cost_floor(int64_t added_driving, int64_t added_service) const {
+  const Rates& rates = vehicle_->rates;
+  const auto driving = static_cast<Cost>(totals_.driving + added_driving);
+  const auto service = static_cast<Cost>(totals_.service - totals_.reload_service + added_service);
+  return rates.fixed + (rates.driving + rates.duration) * driving + (rates.task + rates.duration) * service;
+}
+
+int Route::position_of(Node stop) const {
+  int position = 1;
+  while (cells_[position] != stop) ++position;
+  return position;
+}
+
+Tick Route::detour_of(int position) const {
+  const Tick shortcut = size() == 1 ? 0 : (*vehicle_->time)(cells_[position - 1], cells_[position + 1]);
+  return before(kLeg)[position - 1] + before(kLeg)[position] - shortcut;
+}
+
+Tick Route::waiting_at(int position) const {
+  if (problem_->level() == Level::kUntimed) return 0;
+  const Tick* legs = before(kLeg);
+  Tick depart = before(kDepart)[position - 1];
+  if (problem_->level() >= Level::kDuration) {
+    const Tick leave = std::min(before(kLeaveBy)[0], after(kArriveBy)[0] - legs[0]);
+    depart = std::max(depart, leave + before(kElapsed)[position - 1]);
+  }
+  const Tick start = before(kDepart)[position] - vehicle_->timings[cells_[position]].service;
+  return std::max(0, start - depart - legs[position - 1]);
+}
+
+bool Route::may_join(int gap, const Route& other, int other_gap) const {
+  if (problem_->level() == Level::kUntimed || other_gap == other.size()) return true;
+  const Tick leg = (*vehicle_->time)((*this)[gap], other[other_gap + 1]);
+  return before(kDepart)[gap] + leg <= other.after(kArriveBy)[other_gap];
+}
+
+}  // namespace shiftroute

@@ -1,0 +1,131 @@
+// One route with its caches. This is the evaluator: every rule and every cost is applied here.
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+#include "model/solution.hpp"
+#include "route/gaps.hpp"
+
+namespace shiftroute {
+
+class Route {
+ public:
+  Route(const Problem& problem, int type);  // empty
+
+  // Any sequence of nodes may be held. One that breaks a rule costs kInfeasible, and has no valid caches.
+  void assign(int type, std::span<const Node> visits);
+  void assign(const Tour& tour);
+  void copy_from(const Route& other);  // unlike operator=, copies only what is in use
+  // Replaces positions [first, last). `visits` must not point into this route.
+  void replace(int first, int last, std::span<const Node> visits);
+  void insert(int gap, Node node) { replace(gap + 1, gap + 1, {&node, 1}); }
+  void erase(int position) { replace(position, position + 1, {}); }
+  void hand_to_kin(int type);
+  void reserve(int visits);
+  void write_to(Tour& tour) const;
+
+  const Problem& problem() const { return *problem_; }
+  const Vehicle& vehicle() const { return *vehicle_; }
+  int type() const { return totals_.type; }
+  int size() const { return totals_.size; }  // visits, at positions 1 to size()
+  int stop_count() const { return totals_.stops; }
+  bool empty() const { return totals_.size == 0; }
+  int locked() const { return count_of(vehicle_->locked); }  // positions up to here may not change
+  Node operator[](int position) const { return cells_[position]; }
+  std::span<const Node> visits() const { return {cells_.data() + 1, static_cast<size_t>(size())}; }
+  int position_of(Node stop) const;
+
+  Cost cost() const { return totals_.cost; }
+  bool feasible() const { return totals_.cost < kInfeasible; }
+  Cost cost_for_kin(int type) const;  // were a vehicle of the same family to drive it
+  // No order of the stops costs less, after a change that adds this much driving and service.
+  Cost cost_floor(int64_t added_driving, int64_t added_service) const;
+  // What the route pays for waiting, which later insertions may fill.
+  Cost slack_cost() const {
+    if (vehicle_->rates.duration == 0 || empty()) return 0;
+    return irregular() ? cost() - cost_floor(0, 0) : vehicle_->rates.duration * (totals_.duration - busy());
+  }
+  bool irregular() const { return totals_.irregular > 0 || vehicle_->pauses(); }  // its caches are a relaxation
+
+  Tick driving() const { return static_cast<Tick>(totals_.driving); }
+  Tick distance() const { return static_cast<Tick>(totals_.distance); }
+  Tick toll() const { return static_cast<Tick>(totals_.toll); }
+  Tick busy() const { return static_cast<Tick>(totals_.driving + totals_.service); }
+  Tick duration() const { return totals_.duration; }  // by the caches
+  Tick waiting_at(int position) const;                // on leaving as late as pays
+  Tick detour_of(int position) const;                 // the driving that leaving this visit out would save
+  int64_t peak_load(int dimension) const { return peaks_[dimension]; }
+
+  // Whether the limits that hold for the route as a whole leave a vehicle of this type room for the stop.
+  bool has_room(int type, Node stop) const;
+  // Whether the clock lets this route's visits up to `gap` be followed by the other's after `other_gap`.
+  bool may_join(int gap, const Route& other, int other_gap) const;
+
+  int stride() const { return stride_; }
+  const int32_t* before(int field) const { return cells_.data() + static_cast<ptrdiff_t>(field) * stride_; }
+  const int32_t* after(int field) const { return before(field + 1) - size() - 1; }
+  const Load* loads(int dimension, LoadField field) const {
+    return before(kFirstLoadField + dimension * kLoadFields + field);
+  }
+
+ private:
+  struct Totals {
+    int type = 0;
+    int size = 0;
+    int stops = 0;
+    int barred = 0;  // stops that the vehicle may not serve
+    int irregular = 0;
+    bool in_order = true;  // on time, with whole shipments and the vehicle's own reloads
+    Tick duration = 0;
+    int64_t driving = 0;
+    int64_t service = 0;         // at stops and reloads
+    int64_t reload_service = 0;
+    int64_t distance = 0;
+    int64_t toll = 0;
+    Cost cost = 0;
+  };
+
+  int32_t* edit(const int32_t* field) { return cells_.data() + (field - cells_.data()); }
+
+  void clear(int type);
+  void count(std::span<const Node> nodes, int sign);
+  void refresh(int first, int last);
+  template <Level level>
+  bool update_times(int first, int last);
+  Cost price(int type, int barred) const;
+
+  // route_rich.cpp
+  bool update_rich();
+  bool visits_belong() const;
+  bool update_loads();
+  void update_releases();
+  void update_trip_times();
+  int64_t update_legs(const Travel* travel, GapField field);
+
+  const Problem* problem_;
+  const Vehicle* vehicle_ = nullptr;
+  Totals totals_;
+  int stride_ = 0;
+  int fields_;
+  std::vector<int32_t> cells_;
+  std::vector<int64_t> peaks_;
+};
+
+inline bool Route::has_room(int type, Node stop) const {
+  const Vehicle& vehicle = problem_->vehicle(type);
+  if (!problem_->has().leg_loads) {
+    const Load* delivery = problem_->delivery(stop);
+    for (int d = 0; d < problem_->dimensions(); ++d) {
+      if (peaks_[d] + delivery[d] > vehicle.capacity[d]) return false;
+    }
+  }
+  return totals_.stops < vehicle.max_stops && problem_->may_serve(type, stop);
+}
+
+// The earliest start of service on arriving at `time`, or past `closes` if that is too late; and its mirror.
+Tick earliest_start(std::span<const Window> windows, Tick time);
+Tick latest_start(std::span<const Window> windows, Tick time);
+
+}  // namespace shiftroute

@@ -1,0 +1,104 @@
+// The caches and checks of Level::kRich, which plain problems never pay for.
+#include <algorithm>
+
+#include "route/route.hpp"
+
+namespace shiftroute {
+
+bool Route::update_rich() {
+  const Features& has = problem_->has();
+  if ((has.shipments || has.reloads || totals_.stops != size()) && !visits_belong()) return false;
+  if (has.leg_loads && !update_loads()) return false;
+  if (has.releases) update_releases();
+  totals_.distance = update_legs(vehicle_->distance, kDistanceLeg);
+  totals_.toll = update_legs(vehicle_->toll, kTollLeg);
+  return true;
+}
+
+// Whether each shipment is whole and in order, and each reload is the vehicle's own.
+bool Route::visits_belong() const {
+  int on_board = 0;
+  for (int position = 1; position <= size(); ++position) {
+    const Node node = cells_[position];
+    if (!problem_->is_stop(node)) {
+      if (std::ranges::find(vehicle_->reload_nodes, node) == vehicle_->reload_nodes.end()) return false;
+      continue;
+    }
+    const Stop& stop = problem_->stop(node);
+    if (stop.partner == kNone) continue;
+    on_board += stop.is_pickup ? 1 : -1;
+    if (stop.is_pickup) continue;
+    int earlier = position - 1;
+    while (earlier > 0 && cells_[earlier] != stop.partner) --earlier;
+    if (earlier == 0) return false;
+  }
+  return on_board == 0;
+}
+
+bool Route::update_loads() {
+  const Problem& problem = *problem_;
+  const Node* nodes = cells_.data();
+  const int visits = size();
+  for (int d = 0; d < problem.dimensions(); ++d) {
+    Load* on_board = edit(loads(d, kLoad));
+    Load* peak_before = edit(loads(d, kPeakBefore));
+    Load* peak_after = edit(loads(d, kPeakAfter));
+    int64_t shipped = 0;
+    peaks_[d] = 0;
+    for (int first = 0, last = 0; first <= visits; first = last + 1) {  // the gaps of one trip
+      int64_t load = shipped;
+      for (last = first; last < visits && problem.is_stop(nodes[last + 1]); ++last) {
+        load += problem.delivery(nodes[last + 1])[d];
+      }
+      int64_t peak = load;
+      on_board[first] = peak_before[first] = static_cast<Load>(load);
+      for (int gap = first + 1; gap <= last; ++gap) {
+        const Load carried = problem.carried(nodes[gap])[d];
+        shipped += carried;
+        load += carried + problem.pickup(nodes[gap])[d] - problem.delivery(nodes[gap])[d];
+        peak = std::max(peak, load);
+        on_board[gap] = static_cast<Load>(load);
+        peak_before[gap] = static_cast<Load>(peak);
+      }
+      if (peak > kMaxLoad) return false;
+      peaks_[d] = std::max(peaks_[d], peak);
+      Load later = 0;
+      for (int gap = last; gap >= first; --gap) peak_after[gap] = later = std::max(later, on_board[gap]);
+    }
+  }
+  return true;
+}
+
+void Route::update_releases() {
+  Tick* ready = edit(before(kReady));
+  Tick release = 0;
+  for (int position = size(); position >= 0; --position) {
+    const Node node = cells_[position];
+    ready[position] = problem_->is_stop(node) ? 0 : release;
+    release = problem_->is_stop(node) ? std::max(release, problem_->stop(node).release) : 0;
+  }
+}
+
+void Route::update_trip_times() {
+  Tick* elapseds = edit(before(kTripElapsed));
+  Tick* leave_bys = edit(before(kTripLeaveBy));
+  elapseds[0] = 0;
+  leave_bys[0] = before(kLeaveBy)[0];
+  for (int position = 1; position <= size(); ++position) {
+    const Timing& timing = vehicle_->timings[cells_[position]];
+    const Tick arrival = elapseds[position - 1] + before(kLeg)[position - 1];
+    const bool goes_on = problem_->is_stop(cells_[position]);
+    elapseds[position] = goes_on ? arrival + timing.service : 0;
+    leave_bys[position] = goes_on ? std::min(leave_bys[position - 1], timing.closes - arrival) : kMaxTicks;
+  }
+}
+
+int64_t Route::update_legs(const Travel* travel, GapField field) {
+  if (travel == nullptr) return 0;
+  Tick* legs = edit(before(field));
+  int64_t total = 0;
+  for (int gap = 0; gap <= size(); ++gap) total += legs[gap] = empty() ? 0 : (*travel)(cells_[gap], cells_[gap + 1]);
+  return total;
+}
+
+}  // namespace shiftroute

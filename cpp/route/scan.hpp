@@ -1,0 +1,74 @@
+// The insertion scan: prices one stop in every gap of several routes, a vector of gaps at a time.
+// The kernel is compiled once for each instruction set, so this file holds plain data and no code.
+#pragma once
+
+#include <cstdint>
+
+#include "route/gaps.hpp"
+
+namespace shiftroute {
+
+struct ScanMetric {       // distance or toll
+  const int32_t* to;      // null: not in use
+  const int32_t* from;
+  int32_t detour_limit;
+  float rate;
+};
+
+// One route, as driven by one vehicle type.
+struct ScanJob {
+  const int32_t* cells;
+  const int32_t* to;  // travel time by node, to the stop and from it
+  const int32_t* from;
+  int32_t stride;
+  int32_t first_gap;
+  int32_t gaps;
+  int32_t service;
+  int32_t detour_limit;
+  int32_t busy;  // the route's driving and service, and the stop's service
+  int32_t duration;
+  int32_t shift_limit;
+  float base;  // price = base + per_detour * added driving + per_duration * added duration
+  float per_detour;
+  float per_duration;
+  // Level::kRich:
+  float per_overtime;
+  int32_t overtime_after;
+  const int32_t* capacity;
+  ScanMetric metrics[2];
+};
+
+inline constexpr int32_t kBlinkMask = 63;
+
+struct ScanStop {
+  int32_t opens;
+  int32_t closes;
+  int32_t blink;  // gaps after a node with these low bits are passed over; -1: none
+  // Level::kRich:
+  int32_t release;
+  int32_t window_count;
+  const int32_t* windows;  // opens, closes, opens, ...
+  int32_t dimensions;      // 0 unless loads are kept for each gap
+  const int32_t* delivery;
+  const int32_t* pickup;
+  float* prices;  // if not null, gets each job's prices in turn, from its first gap; infinity where barred
+};
+
+struct ScanResult {
+  float price;  // infinity if there is no place. Of equal prices, the first wins
+  int32_t job;
+  int32_t gap;
+};
+
+inline constexpr int kScanGapBits = 22;
+inline constexpr int kMaxScanJobs = 1 << (31 - kScanGapBits);
+
+using ScanFunction = ScanResult (*)(const ScanStop& stop, const ScanJob* jobs, int count);
+
+// Each gives its scan for a Level.
+ScanFunction scalar_scan(int level);
+ScanFunction baseline_scan(int level);
+ScanFunction avx2_scan(int level);
+ScanFunction avx512_scan(int level);
+
+}  // namespace shiftroute

@@ -1,0 +1,192 @@
+#include "search/annealing.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "moves/tuning.hpp"
+
+namespace shiftroute {
+
+Cost temperature_unit(const Problem& problem, const Neighbours& neighbours) {
+  constexpr int kSampledTypes = 8;
+  constexpr size_t kRank = 4;
+  Cost total = 0, fallback = 0;
+  int arcs = 0;
+  for (int type = 0; type < problem.type_count(); type += 1 + problem.type_count() / kSampledTypes) {
+    const Vehicle& vehicle = problem.vehicle(type);
+    const Rates& rates = vehicle.rates;
+    fallback = std::max({fallback, rates.fixed / 1000, rates.duration + rates.driving + rates.distance + rates.toll});
+    for (Node stop = 0; stop < problem.stop_count(); ++stop) {
+      const std::span<const Node> near = neighbours.of(stop);
+      // Past those at the same address, or many orders at few addresses would leave no heat at all.
+      size_t rank = std::min(kRank, near.size() - 1);
+      while (rank + 1 < near.size() && problem.location(near[rank]) == problem.location(stop)) ++rank;
+      const auto arc = [&](const Travel* travel) {
+        return travel == nullptr ? 0 : std::min((*travel)(stop, near[rank]), (*travel)(near[rank], stop));
+      };
+      if (near.empty() || std::max({arc(vehicle.time), arc(vehicle.distance), arc(vehicle.toll)}) >= kNoRoad) continue;
+      total += (rates.duration + rates.driving) * arc(vehicle.time) + rates.distance * arc(vehicle.distance) +
+               rates.toll * arc(vehicle.toll);
+      ++arcs;
+    }
+  }
+  return total > 0 ? total / arcs : fallback;
+}
+
+Annealer::Annealer(const Problem& problem, const Neighbours& neighbours)
+    : problem_(problem),
+      neighbours_(neighbours),
+      plan_(problem),
+      remover_(plan_, neighbours),
+      tails_(plan_),
+      vehicles_(plan_),
+      chains_(plan_),
+      recreator_(plan_, neighbours),
+      absences_(problem.stop_count()) {
+  retried_.reserve(problem.stop_count());
+  pooled_.visits.reserve(2 * static_cast<size_t>(problem.stop_count()));
+}
+
+Annealed Annealer::run(const Region& region, const Stretch& stretch) {
+  stretch_ = &stretch;
+  random_ = Random(stretch.seed);
+  plan_.load(region);
+  changed_since_best_.reset(plan_.route_limit());
+  best_routes_.resize(plan_.routes().size(), plan_.blank(0));
+  for (size_t index = 0; index < best_routes_.size(); ++index) best_routes_[index] = plan_.routes()[index];
+  best_score_ = plan_.score();
+
+  constexpr int kClockEvery = 8;
+  const double began = seconds_now();
+  const double cooling = stretch.first_temperature > 0 ? std::log(stretch.last_temperature / stretch.first_temperature) : 0;
+  Cost temperature = stretch.first_temperature;
+  int64_t done = 0;
+  for (; done != stretch.iterations && !plan_.stops().empty(); ++done) {
+    if (done % kClockEvery == 0) {
+      const double now = seconds_now();
+      if (stretch.deadline.passed(now)) break;
+      const double share = stretch.iterations == kNone ? (now - began) / (stretch.deadline.at - began)
+                                                       : static_cast<double>(done) / static_cast<double>(stretch.iterations);
+      temperature = stretch.first_temperature * std::exp(cooling * share);
+    }
+    if (iterate(temperature)) {
+      note_change();
+      plan_.commit();
+      if (plan_.score() < best_score_) keep_best();
+    } else {
+      plan_.undo();
+    }
+  }
+  return {plan_.solution(), best(), done};
+}
+
+bool Annealer::iterate(Cost temperature) {
+  // The bar is drawn first, so that a hopeless iteration can be cut short.
+  Score bar = plan_.score();
+  bar.cost -= temperature * std::log(1 - random_.unit());
+
+  const Node seed = choose_seed();
+  remover_.remove_strings(seed, random_);
+  add_unserved(seed);
+  reshape();
+  if (!plan_.feasible()) return false;
+
+  Score hope = bar;
+  for (const Node stop : retried_) hope.cost += absences_[stop] * stretch_->urgency * temperature;
+  if (!recreator_.recreate(remover_.removed(), hope, random_)) return false;
+  if (problem_.has().kin) vehicles_.downsize();
+
+  // A stop that is left out time and again comes to outweigh the cost of leaving out another instead.
+  if (!retried_.empty()) {
+    Cost pressure = 0;
+    for (const Node stop : retried_) pressure += absences_[stop];
+    for (const Node stop : remover_.removed()) {
+      if (plan_.route_of(stop) == Plan::kUnserved) pressure -= absences_[stop];
+    }
+    bar.cost += pressure * stretch_->urgency * temperature;
+  }
+  return plan_.score() <= bar;
+}
+
+Node Annealer::choose_seed() {
+  if (!plan_.missed_stops().empty() && random_.chance(0.5)) {
+    const Node stop = random_.pick(plan_.missed_stops());
+    if (recreator_.fits_alone(problem_.leader(stop)) || random_.chance(0.1)) return stop;
+  }
+  return random_.pick(plan_.stops());
+}
+
+// Unserved stops near the ruin, and a required one from anywhere, get another chance.
+void Annealer::add_unserved(Node seed) {
+  retried_.clear();
+  std::vector<Node>& pending = remover_.removed();
+  const int removed = count_of(pending);
+  if (plan_.unserved_count() == 0) return;
+  const auto add = [&](Node stop) {
+    stop = problem_.leader(stop);
+    if (plan_.route_of(stop) != Plan::kUnserved || std::ranges::find(pending, stop) != pending.end()) return;
+    pending.push_back(stop);
+    if (problem_.stop(stop).weight == 0) return;
+    retried_.push_back(stop);
+    absences_[stop] += static_cast<float>(kTuning.absence_weight);
+  };
+  add(seed);
+  const int most = removed + random_.between(1, 2 * kTuning.unserved_nearby);
+  for (const Node stop : neighbours_.of(seed)) {
+    if (count_of(pending) >= most) break;
+    add(stop);
+  }
+  if (!plan_.missed_stops().empty()) add(random_.pick(plan_.missed_stops()));
+}
+
+// Changes that insertion cannot make. They come between ruin and recreate, when the routes have room.
+void Annealer::reshape() {
+  const std::span<const Cut> cuts = remover_.cuts();
+  if (plan_.feasible() && random_.chance(kTuning.tail_exchange_chance)) tails_.try_once(cuts, random_);
+  if (problem_.type_count() > 1 && !cuts.empty()) {
+    if (problem_.has().kin && random_.chance(kTuning.early_downsize_chance)) vehicles_.downsize();
+    if (random_.chance(kTuning.trade_chance)) vehicles_.trade(random_.pick(cuts).route, random_);
+    if (random_.chance(kTuning.resize_chance)) vehicles_.reassign(random_.pick(cuts).route, remover_, random_);
+  }
+  std::vector<Node>& pending = remover_.removed();
+  const double chain_chance = std::max(kTuning.chain_chance / 10, 2.0 / count_of(plan_.stops()));
+  if ((!plan_.feasible() && !problem_.has().reloads) || random_.chance(std::min(0.5, chain_chance))) {
+    if (!chains_.try_once(pending, plan_.touched_routes(), random_)) return;
+    std::erase_if(pending, [&](Node stop) { return plan_.route_of(stop) != Plan::kUnserved; });
+  }
+}
+
+void Annealer::note_change() {
+  const Score score = plan_.score();
+  const bool pools = stretch_->pool != nullptr && score.missed <= best_score_.missed;
+  for (const int index : plan_.touched_routes()) {
+    changed_since_best_.set(index, true);
+    if (!pools || plan_.route(index).empty()) continue;
+    plan_.route(index).write_to(pooled_);
+    stretch_->pool->add(pooled_.type, pooled_.visits, pooled_.cost, score.cost + stretch_->outside_cost);
+  }
+}
+
+void Annealer::keep_best() {
+  best_score_ = plan_.score();
+  best_routes_.resize(plan_.routes().size(), plan_.blank(0));
+  while (!changed_since_best_.members().empty()) {
+    const int index = changed_since_best_.members().back();
+    best_routes_[index].copy_from(plan_.route(index));
+    changed_since_best_.set(index, false);
+  }
+}
+
+Solution Annealer::best() const {
+  Solution solution;
+  std::vector<bool> served(problem_.node_count());
+  for (const Route& route : best_routes_) {
+    if (route.empty()) continue;
+    route.write_to(solution.tours.emplace_back());
+    for (const Node node : route.visits()) served[node] = true;
+  }
+  std::ranges::copy_if(plan_.stops(), std::back_inserter(solution.unserved), [&](Node stop) { return !served[stop]; });
+  return solution;
+}
+
+}  // namespace shiftroute

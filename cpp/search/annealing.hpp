@@ -1,0 +1,68 @@
+// Ruin and recreate under simulated annealing, on one region and one thread.
+#pragma once
+
+#include "moves/chain.hpp"
+#include "moves/tail_exchange.hpp"
+#include "moves/vehicle_change.hpp"
+#include "search/recreation.hpp"
+#include "selection/route_pool.hpp"
+
+namespace shiftroute {
+
+// The cost of a typical short arc, which temperatures are multiples of.
+Cost temperature_unit(const Problem& problem, const Neighbours& neighbours);
+
+// A stretch of the cooling.
+struct Stretch {
+  Cost first_temperature = 0;
+  Cost last_temperature = 0;
+  int64_t iterations = kNone;  // if none, it lasts until the deadline
+  Deadline deadline;
+  double urgency = 1;  // how hard stops that stay unserved press to push others out, from 0 to 1
+  uint64_t seed = 0;
+  RoutePool* pool = nullptr;  // if given, it gets the routes of good plans
+  Cost outside_cost = 0;      // of the other regions, to tell the pool what the whole plan costs
+};
+
+struct Annealed {
+  Solution current;
+  Solution best;
+  int64_t iterations = 0;
+};
+
+class Annealer {
+ public:
+  Annealer(const Problem& problem, const Neighbours& neighbours);
+
+  Annealed run(const Region& region, const Stretch& stretch);
+
+ private:
+  bool iterate(Cost temperature);
+  Node choose_seed();
+  void add_unserved(Node seed);
+  void reshape();
+  void note_change();
+  void keep_best();
+  Solution best() const;
+
+  const Problem& problem_;
+  const Neighbours& neighbours_;
+  Plan plan_;
+  Remover remover_;
+  TailExchanger tails_;
+  VehicleChanger vehicles_;
+  ChainInserter chains_;
+  Recreator recreator_;
+  Random random_{0};
+  const Stretch* stretch_ = nullptr;
+
+  Score best_score_;
+  std::vector<Route> best_routes_;  // by the plan's indices
+  IndexSet changed_since_best_;
+  Tour pooled_;
+
+  std::vector<Node> retried_;     // this iteration's stops that were unserved before it
+  std::vector<float> absences_;  // by stop: how often it has been tried in vain
+};
+
+}  // namespace shiftroute

@@ -1,0 +1,69 @@
+#include "search/cooling.hpp"
+
+#include <cmath>
+
+#include "moves/tuning.hpp"
+
+namespace shiftroute {
+namespace {
+
+constexpr double kUsualRate = 80'000;  // iterations a second on one thread; only its order of magnitude matters
+constexpr double kLongestRound = 0.25;  // of the budget
+constexpr double kWarmHeat = 0.3;
+
+}  // namespace
+
+Cooling::Cooling(const Budget& budget, const Deadline& deadline, int stops, bool warm)
+    : budget_(budget), deadline_(deadline), began_(seconds_now()) {
+  const double rate = kUsualRate * budget.threads;
+  expected_ = budget.iterations != kNone ? static_cast<double>(budget.iterations) : rate * (deadline.at - began_);
+  const double whole = budget.whole_seconds > 0 ? rate * budget.whole_seconds
+                                                : expected_ / std::max(1e-9, budget.stage_to - budget.stage_from);
+  // With few iterations for each stop, there is no time to recover from much heat.
+  const double plenty = std::max(1e-3, whole / std::max(1, stops) / kTuning.full_heat_iterations);
+  coldest_ = kTuning.coldest * std::pow(plenty, kTuning.cold_exponent);
+  hottest_ = kTuning.hottest * std::pow(std::min(1.0, plenty), kTuning.heat_exponent) * (warm ? kWarmHeat : 1);
+  hottest_ = std::max(hottest_, coldest_);
+}
+
+bool Cooling::over() const { return deadline_.passed() || (budget_.iterations != kNone && spent_ >= budget_.iterations); }
+
+double Cooling::fraction() const {
+  if (over()) return 1;
+  if (budget_.iterations != kNone) return static_cast<double>(spent_) / static_cast<double>(budget_.iterations);
+  return std::min(1.0, (seconds_now() - began_) / (deadline_.at - began_));
+}
+
+Round Cooling::next_round(double iterations) const {
+  Round round{fraction(), 1, kNone, deadline_};
+  if (budget_.iterations != kNone) {
+    round.iterations = std::min(budget_.iterations - spent_, static_cast<int64_t>(std::min(iterations, kLongestRound * expected_)) + 1);
+    round.to = static_cast<double>(spent_ + round.iterations) / expected_;
+    return round;
+  }
+  const double now = seconds_now(), span = deadline_.at - began_;
+  const double rate = done_ > 0 ? static_cast<double>(done_) / (now - began_) : kUsualRate * budget_.threads;
+  const double length = std::min(iterations / rate, kLongestRound * span);
+  if (now + 1.5 * length < deadline_.at) {  // or the last round would be a stub
+    round.deadline.at = now + length;
+    round.to = (round.deadline.at - began_) / span;
+  }
+  return round;
+}
+
+void Cooling::spend(const Round& round, int64_t iterations) {
+  done_ += iterations;
+  spent_ += round.iterations;
+}
+
+Stretch Cooling::stretch(const Round& round, Cost unit) const {
+  const auto temperature = [&](double fraction) { return unit * hottest_ * std::pow(coldest_ / hottest_, stage(fraction)); };
+  Stretch stretch;
+  stretch.first_temperature = temperature(round.from);
+  stretch.last_temperature = temperature(round.to);
+  stretch.deadline = round.deadline;
+  stretch.urgency = stage(round.from) < kTuning.urgent_until ? 1 : 0;
+  return stretch;
+}
+
+}  // namespace shiftroute

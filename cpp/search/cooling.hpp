@@ -1,0 +1,53 @@
+// Spends a budget of time or iterations in rounds, and says how hot each one is.
+#pragma once
+
+#include "search/annealing.hpp"
+
+namespace shiftroute {
+
+struct Budget {
+  double seconds = std::numeric_limits<double>::infinity();
+  int64_t iterations = kNone;  // if given, the clock only cuts the search short, and never steers it
+  int threads = 1;
+  uint64_t seed = 0;
+  // For one round of a longer search: its part of the cooling, and the time that its stops get in all.
+  double stage_from = 0;
+  double stage_to = 1;
+  double whole_seconds = 0;
+};
+
+struct Round {
+  double from = 0;  // fractions of the budget
+  double to = 0;
+  int64_t iterations = kNone;  // of all threads together; or it lasts until its deadline
+  Deadline deadline;
+};
+
+class Cooling {
+ public:
+  // Starts the clock. A `warm` search has a good plan to begin with, and melts less of it.
+  Cooling(const Budget& budget, const Deadline& deadline, int stops, bool warm);
+
+  bool over() const;
+  double fraction() const;
+  int64_t iterations() const { return done_; }
+  double expected_iterations() const { return expected_; }
+
+  Round next_round(double iterations) const;  // of about this many
+  void spend(const Round& round, int64_t iterations);
+  Stretch stretch(const Round& round, Cost unit) const;  // its temperatures and urgency
+
+ private:
+  double stage(double fraction) const { return budget_.stage_from + fraction * (budget_.stage_to - budget_.stage_from); }
+
+  Budget budget_;
+  Deadline deadline_;
+  double began_;
+  double expected_;
+  double hottest_;
+  double coldest_;
+  int64_t done_ = 0;
+  int64_t spent_ = 0;  // of the budget's iterations; a region with nothing to do spends without doing
+};
+
+}  // namespace shiftroute

@@ -1,0 +1,24 @@
+// Runs numbered tasks on several threads.
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <future>
+#include <vector>
+
+namespace shiftroute {
+
+// Returns when all have ended, and passes on an exception from any of them.
+template <class Task>
+void run_in_parallel(int threads, int tasks, Task task) {
+  std::atomic<int> next = 0;
+  const auto work = [&] {
+    for (int index = next++; index < tasks; index = next++) task(index);
+  };
+  std::vector<std::future<void>> others;
+  for (int thread = 1; thread < std::min(threads, tasks); ++thread) others.push_back(std::async(std::launch::async, work));
+  work();
+  for (std::future<void>& other : others) other.get();
+}
+
+}  // namespace shiftroute

@@ -1,0 +1,105 @@
+#include "search/recombination.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "route/route.hpp"
+#include "search/repair.hpp"
+#include "selection/select_routes.hpp"
+
+namespace shiftroute {
+namespace {
+
+SelectionRules rules_of(const Problem& problem, const RoutePool& pool) {
+  int64_t lightest = INT64_MAX, heaviest = 0;
+  for (const Stop& stop : problem.data().stops) {
+    if (stop.weight > 0) lightest = std::min(lightest, stop.weight);
+    heaviest = std::max(heaviest, stop.weight);
+  }
+  // Selection knows required stops and prices. Priorities become prices above that of any route.
+  Cost dearest = 1;
+  for (int route = 0; route < pool.size(); ++route) dearest = std::max(dearest, pool.cost(route));
+  SelectionRules rules;
+  for (const Stop& stop : problem.data().stops) {
+    const Cost required = lightest >= heaviest ? kInfeasible : 8 * dearest * static_cast<Cost>(stop.weight);
+    rules.skip_costs.push_back(stop.weight == 0 ? stop.prize : required);
+  }
+  for (const Vehicle& vehicle : problem.vehicles()) rules.vehicle_counts.push_back(vehicle.count);
+  return rules;
+}
+
+// A stop that two tours serve leaves the one where that saves most.
+void drop_second_visits(const Problem& problem, std::vector<Tour>& tours) {
+  std::vector<int> owners(problem.stop_count(), kNone);
+  Route route(problem, 0);
+  const auto without = [&](Tour tour, Node stop) {
+    std::erase_if(tour.visits, [&](int visit) { return visit >= 0 && problem.leader(visit) == stop; });
+    route.assign(tour);
+    tour.cost = route.cost();
+    return tour;
+  };
+  for (int index = 0; index < count_of(tours); ++index) {
+    for (const int stop : std::vector(tours[index].visits)) {
+      if (stop < 0 || problem.leader(stop) != stop) continue;
+      const int other = std::exchange(owners[stop], index);
+      if (other == kNone) continue;
+      Tour here = without(tours[index], stop), there = without(tours[other], stop);
+      if (there.cost - tours[other].cost < here.cost - tours[index].cost) {
+        tours[other] = std::move(there);
+      } else {
+        tours[index] = std::move(here);
+        owners[stop] = other;
+      }
+    }
+  }
+}
+
+}  // namespace
+
+Solution recombine(const Problem& problem, RoutePool& pool, const Solution& incumbent, int64_t work,
+                   const Deadline& deadline) {
+  size_t visits = 0;
+  for (const Tour& tour : incumbent.tours) visits += tour.visits.size();
+  pool.make_room(incumbent.tours.size(), visits);
+  const Cost plan_cost = incumbent.score(problem).cost;
+  std::vector<int> columns;
+  for (const Tour& tour : incumbent.tours) columns.push_back(pool.add(tour.type, tour.visits, tour.cost, plan_cost));
+  std::erase(columns, kNone);
+
+  const Selection chosen = select_routes(pool, rules_of(problem, pool), columns, {work, [&] { return deadline.passed(); }});
+  std::vector<Tour> tours;
+  for (const int column : chosen.routes) {
+    tours.push_back({pool.type(column), {pool.visits(column).begin(), pool.visits(column).end()}, pool.cost(column)});
+  }
+  drop_second_visits(problem, tours);
+  return repair(problem, std::move(tours), {});
+}
+
+RoutePool pool_of(const Problem& problem, std::span<const Tour> tours) {
+  size_t visits = 0;
+  for (const Tour& tour : tours) visits += tour.visits.size();
+  const size_t spare = 2 * static_cast<size_t>(problem.node_count()) + 16;  // for an incumbent
+  RoutePool pool(problem.stop_count(), 2 * (tours.size() + spare), 2 * (visits + spare));
+  Route route(problem, 0);
+  std::vector<size_t> last_seen(problem.stop_count(), tours.size());
+  std::vector<int> locked_on(problem.stop_count(), kNone);
+  for (int type = 0; type < problem.type_count(); ++type) {
+    for (const int visit : problem.vehicle(type).locked) {
+      if (visit >= 0) locked_on[visit] = type;
+    }
+  }
+  for (size_t index = 0; index < tours.size(); ++index) {
+    const Tour& tour = tours[index];
+    const std::vector<int>& locked = problem.vehicle(tour.type).locked;
+    const bool misplaces = std::ranges::any_of(tour.visits, [&](int visit) {
+      return visit >= 0 && (std::exchange(last_seen[visit], index) == index ||
+                            (locked_on[visit] != kNone && locked_on[visit] != tour.type));
+    });
+    if (misplaces || std::ranges::mismatch(locked, tour.visits).in1 != locked.end()) continue;
+    route.assign(tour);
+    if (route.feasible() && route.stop_count() > 0) pool.add(tour.type, tour.visits, route.cost(), 0);
+  }
+  return pool;
+}
+
+}  // namespace shiftroute

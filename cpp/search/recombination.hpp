@@ -1,0 +1,18 @@
+// The best plan that can be made of routes from different plans.
+#pragma once
+
+#include "model/deadline.hpp"
+#include "model/solution.hpp"
+#include "selection/route_pool.hpp"
+
+namespace shiftroute {
+
+// Adds `incumbent` to the pool and chooses. The result keeps every rule, but may leave out stops that would fit.
+// `work` bounds the effort in a way that does not depend on the clock (see SelectionEffort).
+Solution recombine(const Problem& problem, RoutePool& pool, const Solution& incumbent, int64_t work,
+                   const Deadline& deadline);
+
+// The tours that keep every rule, priced.
+RoutePool pool_of(const Problem& problem, std::span<const Tour> tours);
+
+}  // namespace shiftroute

@@ -1,0 +1,149 @@
+#include "search/recreation.hpp"
+
+#include <algorithm>
+
+#include "moves/tuning.hpp"
+
+namespace shiftroute {
+namespace {
+
+enum class Order : uint8_t { kRandom, kLargest, kSmallest, kFarthest, kNearest, kNarrowest, kOpensFirst, kClosesLast };
+
+constexpr std::array kUntimedOrders{Order::kRandom,  Order::kRandom,  Order::kRandom,   Order::kRandom,
+                                    Order::kLargest, Order::kLargest, Order::kLargest,  Order::kLargest,
+                                    Order::kFarthest, Order::kFarthest, Order::kNearest};
+constexpr std::array kTimedOrders{Order::kRandom,    Order::kRandom,    Order::kRandom,     Order::kLargest,
+                                  Order::kLargest,   Order::kFarthest,  Order::kFarthest,   Order::kNearest,
+                                  Order::kNarrowest, Order::kNarrowest, Order::kOpensFirst, Order::kClosesLast};
+constexpr size_t kAllRoutesLimit = 40;
+
+}  // namespace
+
+Recreator::Recreator(Plan& plan, const Neighbours& neighbours)
+    : plan_(plan), problem_(plan.problem()), neighbours_(neighbours), inserter_(plan), routes_(plan) {
+  constexpr int kSampledTypes = 16;
+  keys_.reserve(problem_.stop_count());
+  for (Node stop = 0; stop < problem_.stop_count(); ++stop) {
+    Traits traits{problem_.stop(stop).weight, problem_.stop(stop).prize, kInfeasible, kNoRoad};
+    for (int type = 0; type < problem_.type_count(); type += 1 + problem_.type_count() / kSampledTypes) {
+      const Vehicle& vehicle = problem_.vehicle(type);
+      traits.sure_cost = std::min(traits.sure_cost, (vehicle.rates.duration + vehicle.rates.task) * vehicle.timings[stop].service);
+      traits.away = std::min(traits.away, (*vehicle.time)(vehicle.start_node, stop));
+    }
+    traits_.push_back(traits);
+  }
+  for (Node stop = 0; stop < problem_.stop_count(); ++stop) {
+    if (problem_.leader(stop) == stop) continue;
+    Traits& shipment = traits_[problem_.leader(stop)];
+    shipment.weight += traits_[stop].weight;
+    shipment.prize += traits_[stop].prize;
+    shipment.sure_cost += traits_[stop].sure_cost;
+  }
+  for (Traits& traits : traits_) {
+    mixed_weights_ |= traits.weight != traits_[0].weight;
+    if (traits.weight == 0) traits.sure_cost = std::min(traits.sure_cost, traits.prize);
+  }
+}
+
+void Recreator::sort(std::vector<Node>& pending, Random& random) {
+  const bool short_of_room = !plan_.missed_stops().empty();
+  Order order = problem_.level() == Level::kUntimed ? random.pick(kUntimedOrders) : random.pick(kTimedOrders);
+  if (short_of_room && random.chance(0.15)) order = Order::kSmallest;
+  const bool by_weight = mixed_weights_ && random.chance(short_of_room ? 0.9 : 0.5);
+  const Timing* timings = problem_.vehicle(0).timings;
+  const auto key = [&](Node stop) -> int64_t {
+    switch (order) {
+      case Order::kLargest:
+        return -problem_.bulk(stop);
+      case Order::kSmallest:
+        return problem_.bulk(stop);
+      case Order::kFarthest:
+        return -traits_[stop].away;
+      case Order::kNearest:
+        return traits_[stop].away;
+      case Order::kNarrowest:
+        return timings[stop].closes - timings[stop].opens;
+      case Order::kOpensFirst:
+        return timings[stop].opens;
+      case Order::kClosesLast:
+        return -timings[stop].closes;
+      case Order::kRandom:
+        break;
+    }
+    return 0;
+  };
+  random.shuffle(pending);
+  if (order == Order::kRandom && !by_weight) return;
+  // An insertion sort: there are few stops, and ties keep their random order.
+  keys_.resize(pending.size());
+  for (size_t sorted = 0; sorted < pending.size(); ++sorted) {
+    const Node stop = pending[sorted];
+    const std::pair<int64_t, uint64_t> own(by_weight ? -traits_[stop].weight : 0, key(stop) + kMaxLoad + 1);
+    size_t place = sorted;
+    for (; place > 0 && own < keys_[place - 1]; --place) {
+      keys_[place] = keys_[place - 1];
+      pending[place] = pending[place - 1];
+    }
+    keys_[place] = own;
+    pending[place] = stop;
+  }
+}
+
+Placement Recreator::find_place(Node stop, const InsertionStyle& style, Random& random) {
+  routes_.clear();
+  for (const int index : plan_.touched_routes()) routes_.add(index);
+  const std::span<const Node> near = neighbours_.of(stop);
+  for (const Node other : near.first(std::min<size_t>(near.size(), kTuning.scanned_neighbours))) {
+    routes_.add(plan_.route_of(other));
+  }
+  const Placement placement = inserter_.cheapest(stop, routes_.routes(), style, random);
+  if (placement.found() || traits_[stop].weight == 0 || plan_.missed_stops().empty()) return placement;
+
+  // Serving a stop comes before any cost, so far routes are worth a look.
+  const size_t scanned = routes_.routes().size();
+  const std::span<const int> used = plan_.used_routes();
+  for (size_t i = 0; i < std::min(used.size(), kAllRoutesLimit); ++i) {
+    routes_.add(used.size() <= kAllRoutesLimit ? used[i] : random.pick(used));
+  }
+  return inserter_.cheapest(stop, routes_.routes().subspan(scanned), style, random);
+}
+
+bool Recreator::recreate(std::vector<Node>& pending, Score bar, Random& random) {
+  sort(pending, random);
+  InsertionStyle style;
+  style.pricing.duration_weight =
+      static_cast<float>(kTuning.least_duration_weight + (1 - kTuning.least_duration_weight) * random.unit());
+  if (random.chance(kTuning.free_vehicle_chance)) style.fixed_cost_share = random.chance(0.5) ? 0 : random.unit();
+  const bool generous = problem_.has().prizes && random.chance(kTuning.generous_chance);
+  int gifts = generous ? random.between(1, 3) : 0;  // optional stops that go in at any price
+
+  // The best that can come of it: all pending stops served, for the cost of their service alone.
+  Score hope{plan_.score().missed, 0};
+  Cost absorbed = 0;
+  for (const Node stop : pending) {
+    hope.missed -= traits_[stop].weight;
+    hope.cost += traits_[stop].sure_cost - traits_[stop].prize;
+  }
+  for (const int index : plan_.touched_routes()) absorbed += plan_.route(index).slack_cost();
+
+  for (const Node stop : pending) {
+    if (Score{hope.missed, plan_.score().cost + hope.cost - absorbed} > bar) return false;
+    const Traits& traits = traits_[stop];
+    hope.cost -= traits.sure_cost - traits.prize;
+    style.pricing.blink = static_cast<int>(random.next() & kBlinkMask);
+    const Placement placement = find_place(stop, style, random);
+    const bool on_board = problem_.has().barred_stops && problem_.stop(stop).bound_type != kNone;
+    if (on_board && !placement.found()) return false;
+    const bool pays = traits.weight > 0 || on_board || placement.price < traits.prize || (placement.found() && gifts-- > 0);
+    if (!placement.found() || !pays) {
+      hope.missed += traits.weight;
+      continue;
+    }
+    if (placement.route != kNone) absorbed -= std::min(absorbed, plan_.route(placement.route).slack_cost());
+    absorbed += plan_.route(plan_.place(placement)).slack_cost();
+    if (!plan_.feasible()) return false;
+  }
+  return true;
+}
+
+}  // namespace shiftroute

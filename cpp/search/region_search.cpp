@@ -1,0 +1,73 @@
+#include "search/region_search.hpp"
+
+#include "model/subproblem.hpp"
+#include "moves/tuning.hpp"
+#include "search/first_plan.hpp"
+#include "search/parallel.hpp"
+#include "search/partition.hpp"
+
+namespace shiftroute {
+namespace {
+
+// `round` is this region's own share.
+Annealed anneal_apart(const Problem& problem, const Layout& layout, Region region, const Cooling& cooling,
+                      const Round& round, const Deadline& whole_round, uint64_t seed) {
+  if (whole_round.passed() || (region.idle.empty() && region.solution.tours.empty())) {
+    return {region.solution, region.solution, 0};
+  }
+  const Subproblem part(problem, layout, std::move(region));
+  const Neighbours neighbours(part.problem(), whole_round);
+  Stretch stretch = cooling.stretch(round, temperature_unit(part.problem(), neighbours));
+  stretch.iterations = round.iterations;
+  stretch.seed = seed;
+  Annealed result = Annealer(part.problem(), neighbours).run(part.region(), stretch);
+  return {part.to_parent(std::move(result.current)), part.to_parent(std::move(result.best)), result.iterations};
+}
+
+}  // namespace
+
+void search_regions(const Problem& problem, const Layout& layout, Solution current, Cooling cooling,
+                    const Budget& budget, Monitor& monitor) {
+  Random random(budget.seed);
+  while (!cooling.over()) {
+    // A multiple of the threads, so that none stands idle at the end of a round.
+    int count = region_count(problem, current, kTuning.region_stops);
+    if (count > 1) count += (budget.threads - count % budget.threads) % budget.threads;
+    const std::vector<Part> parts = partition(problem, layout, current, count, random);
+    const Round round = cooling.next_round(kTuning.region_iterations * problem.stop_count());
+    const uint64_t seed = random.next();
+    const int tasks = count_of(parts);
+    std::vector<Annealed> results(tasks);
+    run_in_parallel(budget.threads, tasks, [&](int index) {
+      Round share = round;
+      if (round.iterations != kNone) {
+        share.iterations = (round.iterations + index) / tasks;
+      } else {
+        const int turns_left = (tasks - 1) / budget.threads - index / budget.threads + 1;
+        const double now = seconds_now();
+        share.deadline.at = now + (round.deadline.at - now) / turns_left;
+      }
+      results[index] = anneal_apart(problem, layout, region_of(current, parts[index]), cooling, share, round.deadline,
+                                    Random(seed + index).next());
+      monitor.update([&](Outcome& outcome) {
+        outcome.iterations += results[index].iterations;
+        outcome.fraction += (round.to - round.from) / tasks;
+      });
+    });
+
+    Solution best;
+    current = {};
+    int64_t iterations = 0;
+    for (Annealed& result : results) {
+      current.append(std::move(result.current));
+      best.append(std::move(result.best));
+      iterations += result.iterations;
+    }
+    cooling.spend(round, iterations);
+    monitor.offer(problem, std::move(best));
+    monitor.update([&](Outcome& outcome) { outcome.fraction = cooling.fraction(); });
+  }
+  if (budget.stage_to < 1) monitor.offer(problem, std::move(current), true);
+}
+
+}  // namespace shiftroute

@@ -1,0 +1,152 @@
+#include "search/whole_search.hpp"
+
+#include <deque>
+
+#include "moves/tuning.hpp"
+#include "search/first_plan.hpp"
+#include "search/parallel.hpp"
+#include "search/partition.hpp"
+#include "search/recombination.hpp"
+
+namespace shiftroute {
+namespace {
+
+constexpr size_t kPoolRoutes = 60'000;
+constexpr size_t kPoolVisits = 1'500'000;
+constexpr double kWorkPerIteration = 6'000;  // selection's work that takes as long as one iteration
+
+class WholeSearch {
+ public:
+  WholeSearch(const Problem& parent, const Subproblem& whole, const Budget& budget, const Deadline& deadline, Monitor& monitor)
+      : parent_(parent),
+        whole_(whole),
+        problem_(whole.problem()),
+        budget_(budget),
+        deadline_(deadline),
+        monitor_(monitor),
+        neighbours_(problem_, deadline),
+        layout_(problem_),
+        random_(budget.seed) {}
+
+  void run() {
+    const bool warm = budget_.stage_from == 0 && budget_.stage_to == 1 && is_mostly_planned(whole_.region().solution);
+    Constructed first = fill(problem_, neighbours_, whole_.region(), options_for_search(problem_.stop_count()), deadline_);
+    best_ = current_ = std::move(first.solution);
+    monitor_.offer(parent_, whole_.to_parent(best_));
+    monitor_.update([&](Outcome& outcome) { outcome.timed_out = !first.log.finished; });
+    if (deadline_.passed()) return;
+
+    unit_ = temperature_unit(problem_, neighbours_);
+    Cooling cooling(budget_, deadline_, problem_.stop_count(), warm);
+    const double per_round = std::max(kTuning.round_iterations * problem_.stop_count(), 1000.0 * budget_.threads);
+    while (!cooling.over()) {
+      anneal(cooling, cooling.next_round(per_round));
+      if (pools_.size() > 0 && cooling.fraction() >= next_selection() && !cooling.over()) select(cooling);
+      monitor_.update([&](Outcome& outcome) {
+        outcome.iterations = cooling.iterations();
+        outcome.fraction = cooling.fraction();
+      });
+    }
+    if (budget_.stage_to < 1) monitor_.offer(parent_, whole_.to_parent(current_), true);
+  }
+
+ private:
+  std::vector<Region> cut() {
+    const int parts = std::min({budget_.threads, problem_.stop_count() / kTuning.shared_region_stops,
+                                count_of(current_.tours) / kTuning.shared_region_routes});
+    if (parts <= 1) return {{current_, idle_vehicles(problem_, current_)}};
+    std::vector<Region> regions;
+    for (const Part& part : partition(problem_, layout_, current_, parts, random_)) regions.push_back(region_of(current_, part));
+    return regions;
+  }
+
+  // Thread t takes region t modulo their number. Where several take one, the best of them goes on.
+  void anneal(Cooling& cooling, const Round& round) {
+    const std::vector<Region> regions = cut();
+    const int parts = count_of(regions), threads = budget_.threads;
+    const bool pooling = round.from >= kTuning.pool_from && kTuning.selections > 0;
+    const Cost total = current_.score(problem_).cost;
+    std::vector<Stretch> stretches(threads, cooling.stretch(round, unit_));
+    for (int thread = 0; thread < threads; ++thread) {
+      if (thread == count_of(annealers_)) annealers_.emplace_back(problem_, neighbours_);
+      if (pooling && thread == count_of(pools_)) pools_.emplace_back(problem_.stop_count(), kPoolRoutes, kPoolVisits);
+      Stretch& stretch = stretches[thread];
+      stretch.seed = random_.next();
+      if (round.iterations != kNone) stretch.iterations = (round.iterations + thread) / threads;
+      stretch.pool = pooling ? &pools_[thread] : nullptr;
+      stretch.outside_cost = total - regions[thread % parts].solution.score(problem_).cost;
+    }
+    std::vector<Annealed> results(threads);
+    run_in_parallel(threads, threads, [&](int thread) {
+      results[thread] = annealers_[thread].run(regions[thread % parts], stretches[thread]);
+    });
+
+    int64_t iterations = 0;
+    for (int thread = threads - 1; thread >= 0; --thread) {
+      iterations += results[thread].iterations;
+      for (Solution Annealed::*kept : {&Annealed::current, &Annealed::best}) {
+        Solution& leader = results[thread % parts].*kept;
+        if ((results[thread].*kept).score(problem_) < leader.score(problem_)) leader = std::move(results[thread].*kept);
+      }
+    }
+    cooling.spend(round, iterations);
+    Solution best;
+    current_ = {};
+    for (int part = 0; part < parts; ++part) {
+      current_.append(std::move(results[part].current));
+      best.append(std::move(results[part].best));
+    }
+    offer(std::move(best));
+  }
+
+  double next_selection() const {
+    return kTuning.select_from + (kTuning.select_until - kTuning.select_from) * selections_ / std::max(1, kTuning.selections - 1) + (selections_ >= kTuning.selections);
+  }
+
+  void select(const Cooling& cooling) {
+    ++selections_;
+    for (size_t thread = 1; thread < pools_.size(); ++thread) {
+      pools_[0].merge(pools_[thread]);
+      pools_[thread].clear();
+    }
+    const double share = kTuning.selection_share / kTuning.selections / budget_.threads;
+    const double work = std::min(1e15, share * cooling.expected_iterations() * kWorkPerIteration);
+    Solution chosen = recombine(problem_, pools_[0], best_, static_cast<int64_t>(work), deadline_);
+    if (!(chosen.score(problem_) < best_.score(problem_))) return;
+    current_ = chosen;
+    offer(std::move(chosen));
+  }
+
+  void offer(Solution solution) {
+    if (!(solution.score(problem_) < best_.score(problem_))) return;
+    best_ = std::move(solution);
+    monitor_.offer(parent_, whole_.to_parent(best_));
+  }
+
+  const Problem& parent_;
+  const Subproblem& whole_;
+  const Problem& problem_;
+  const Budget& budget_;
+  const Deadline& deadline_;
+  Monitor& monitor_;
+  Neighbours neighbours_;
+  Layout layout_;
+  Random random_;
+  Cost unit_ = 0;
+  Solution current_, best_;
+  std::deque<Annealer> annealers_;  // one for each thread, like the pools
+  std::deque<RoutePool> pools_;
+  int selections_ = 0;
+};
+
+}  // namespace
+
+void search_whole(const Problem& problem, const Layout& layout, Solution start, const Budget& budget,
+                  const Deadline& deadline, Monitor& monitor) {
+  std::vector<Vehicles> idle = idle_vehicles(problem, start);
+  if (idle.empty() && start.tours.empty()) return monitor.update([](Outcome& outcome) { outcome.timed_out = false; });
+  const Subproblem whole(problem, layout, {std::move(start), std::move(idle)});
+  WholeSearch(problem, whole, budget, deadline, monitor).run();
+}
+
+}  // namespace shiftroute
