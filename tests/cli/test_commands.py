@@ -149,6 +149,14 @@ def test_the_summary_of_a_large_plan_fits_a_screen():
     assert any(line.split()[:5] == ["van", "1", "1", "08:00", "08:02"] for line in lines)
 
 
+def test_a_shortened_list_of_unserved_gives_the_plans_own_reasons():
+    pairs = [sr.Shipment(sr.Stop(f"p{k}", (k, 1)), sr.Stop(f"d{k}", (k, 2)), amount=5) for k in range(80)]
+    vans = [sr.Vehicle("van", start=(0, 0), capacity=1)]
+    plan = sr.check(sr.Problem([sr.Stop("a", (1, 1), demand=2)], vans, sr.Euclidean(), shipments=pairs), [])
+    listed = summary.describe(plan, timetables=False)[-11:-1]
+    assert all(line.endswith(entry.detail) for line, entry in zip(listed, plan.unserved[:10], strict=True))
+
+
 def test_a_long_run_saves_its_improvements_for_a_small_share_of_the_time():
     plan, now, savings = sr.check(sr.read("day.vrp"), {"type1": [1]}), 0.0, []
 

@@ -16,7 +16,7 @@ _MOST_ROUTES = 20
 _MOST_UNSERVED = 10
 _MOST_VIOLATIONS = 30
 _MOST_TIMETABLED_STOPS = 100
-_MOST_REASONS_COUNTED = 500  # Each reason takes a search for the nearest miss.
+_MOST_REASONS_COUNTED = 100  # Each reason takes a search for the nearest miss.
 _ROUNDINGS = {
     "round": "to whole numbers",
     "trunc": "down to whole numbers",
@@ -119,15 +119,22 @@ def _unserved(plan: Plan) -> list[str]:
     rows = plan._unserved_rows
     if not len(rows):
         return []
-    title = f"Unserved: {_stops(len(rows))}"
-    if _MOST_UNSERVED < len(rows) <= _MOST_REASONS_COUNTED:
-        reasons = Counter(entry.reason for entry in plan.unserved)
-        title += f" ({', '.join(f'{count:,} {reason}' for reason, count in reasons.most_common())})"
-    required_first = np.argsort(~np.isnan(plan.problem._columns.prize[rows]), kind="stable")
-    shown = [plan.unserved[position] for position in required_first[:_MOST_UNSERVED].tolist()]
+    from shiftroute.checker.reasons import reasons
+
+    columns, title = plan.problem._columns, f"Unserved: {_stops(len(rows))}"
+    required_first = rows[np.argsort(~np.isnan(columns.prize[rows]), kind="stable")]
+    shown = required_first[:_MOST_UNSERVED].tolist()
+    # `plan.unserved` would explain every stop. A shipment's ends are explained together.
+    wanted = rows
+    if len(rows) > _MOST_REASONS_COUNTED:
+        wanted = np.intersect1d(rows, [*shown, *map(columns.partner, shown)])
+    found = reasons(plan.problem, plan._arrays, wanted, timed_out=plan._timed_out)
+    if len(shown) < len(wanted) == len(rows):
+        tally = Counter(reason for reason, _ in found.values())
+        title += f" ({', '.join(f'{count:,} {reason}' for reason, count in tally.most_common())})"
     cells = [
-        (str(entry.name) + ("" if entry.kind == "stop" else f" ({entry.kind})"), entry.reason, entry.detail)
-        for entry in shown
+        (str(columns.names[row]) + ("" if row < columns.plain else f" ({columns.kind(row)})"), *found[row])
+        for row in shown
     ]
     return [title, *table(cells, left=(0, 1, 2)), *_more(len(rows) - len(shown))]
 
