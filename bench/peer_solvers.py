@@ -26,6 +26,7 @@ def _pyvrp(instance: WholeInstance, seconds: float, seed: int) -> Search:
     kinds, clients = instance.kinds, instance.clients
     depots = sorted({place for kind in kinds for place in (kind.depot, *kind.reloads)})
     accesses = list(dict.fromkeys(kind.allowed for kind in kinds))
+    never = pyvrp.Client(0).tw_late  # Its own value for no limit.
 
     def matrix_for(allowed: frozenset[str | int] | None) -> Any:
         """PyVRP has no skills: a barred stop is one too far away to reach in time."""
@@ -48,7 +49,7 @@ def _pyvrp(instance: WholeInstance, seconds: float, seed: int) -> Search:
                     release_time=client.release,
                     prize=client.prize or 0,
                     required=client.prize is None,
-                    **({"tw_late": client.closes} if instance.timed else {}),
+                    tw_late=client.closes if instance.timed else never,
                 )
                 for client in clients
             ],
@@ -65,9 +66,8 @@ def _pyvrp(instance: WholeInstance, seconds: float, seed: int) -> Search:
                     unit_duration_cost=kind.per_duration,
                     profile=accesses.index(kind.allowed),
                     reload_depots=[depots.index(place) for place in kind.reloads],
-                    # A limit that binds nothing would still switch on its slower moves.
-                    **({"tw_late": kind.closes} if instance.timed or kind.allowed is not None else {}),
-                    **({"shift_duration": kind.shift_limit} if kind.shift_limit < instance.horizon else {}),
+                    tw_late=kind.closes if instance.timed or kind.allowed is not None else never,
+                    shift_duration=kind.shift_limit if kind.shift_limit < instance.horizon else never,
                 )
                 for kind in kinds
             ],
