@@ -157,7 +157,7 @@ def test_loads_of_different_kinds_are_not_paired(read):
     [
         ("name,lat,lon\nA,@\nB,@\nC,48.85,2.35", r"row 4, .* km from the other stops"),
         ("name,lat,lon,servce\nA,@,5", 'if it means "service"'),
-        ("name,lat,lon,size\nA,@,large", "holds no numbers"),
+        ("name,lat,lon,size\nA,@,large", 'if it means "demand"'),
         ("name,lat,lon,time\nA,@,9:00", 'if it means "window"'),
         ("name,lat,lon,from\nA,@,8.50", "8.50 is read as 8:50"),
         ("name,lat,lon,demand\nA,@,5", "no capacity column"),

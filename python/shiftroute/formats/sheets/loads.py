@@ -25,7 +25,6 @@ def read_loads(stops: Table, fleet: Table) -> list[Load]:
     for column in stops.candidates("demand"):  # "size" over "large" and "small" is the user's own.
         if column.rank and any(texts := stops.texts(column)) and not re.search(r"\d", "".join(texts)):
             stops.reassign(column, None)
-            stops.doubt(f"{stops.label(column)} holds no numbers, so it is not read as demand")
     needed, held = stops.variants("demand", "pickup"), fleet.variants("capacity")
     if len(stops.variants("demand")) == len(stops.variants("pickup")) == 1 and "" in needed:
         # "demand (kg)" beside a bare "pickup" is one kind of load.
