@@ -96,8 +96,12 @@ def test_a_fraction_in_a_late_row_keeps_the_earlier_rows(tmp_path):
 
 
 def test_null_is_left_out_and_a_whole_float_is_whole(tmp_path):
-    loose = day([vehicle(breaks=None)], [{"id": 1.0, "location_index": 1.0, "service": None}], shipments=None)
-    assert read(tmp_path, loose) == read(tmp_path, day([vehicle()], [job(1)]))
+    loose = day(
+        [vehicle(breaks=None, skills=[2.0])],
+        [{"id": 1.0, "location_index": 1.0, "service": None}],
+        shipments=None,
+    )
+    assert read(tmp_path, loose) == read(tmp_path, day([vehicle(skills=[2])], [job(1)]))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])

@@ -17,6 +17,7 @@ from shiftroute.formats.files import PathLike
 Shape = TypeVar("Shape", bound=msgspec.Struct)
 
 _MOST_WARNINGS = 20
+_LISTS_OF_NAMES = ("skills", "allowed")
 _OTHER_NAMES = {
     "demand": "delivery",
     "duration": "service",
@@ -79,8 +80,10 @@ def _tidy(
             del entry[key]
         elif value is None:
             del entry[key]
-        elif type(value) is float and value.is_integer() and abs(value) < 2**53:
-            entry[key] = int(value)
+        elif type(value) is float:
+            entry[key] = _whole_if_it_is(value)
+        elif key in _LISTS_OF_NAMES and isinstance(value, list):
+            entry[key] = [_whole_if_it_is(name) for name in value]
         elif nested := fields[key]:
             inner, by_name = nested
             here = f"{where}.{key}" if where else key
@@ -92,6 +95,10 @@ def _tidy(
                     _tidy(item, inner, f"{here}.{name}", unknown)
             else:
                 _tidy(value, inner, here, unknown)
+
+
+def _whole_if_it_is(value: Any) -> Any:
+    return int(value) if type(value) is float and value.is_integer() and abs(value) < 2**53 else value
 
 
 def _warn_of(unknown: dict[tuple[Any, str], list[str]], path: PathLike) -> None:
