@@ -55,7 +55,7 @@ def _score(problem: sr.Problem, unserved, cost: float) -> tuple[int, int, float]
 
 
 def _every_route(problem: sr.Problem, index: int) -> Iterator[list[int]]:
-    """A reload may come between any two stops, as each trip serves at least one."""
+    """Reloads may come anywhere: even with nothing to load, one can be a short cut or a place to rest."""
     columns, vehicle = problem._columns, problem.vehicles[index]
     allowed, locked = problem._fleet.allowed[index], list(problem._fleet.locked[index])
     rows = [
@@ -64,7 +64,8 @@ def _every_route(problem: sr.Problem, index: int) -> Iterator[list[int]]:
         if columns.skill_sets[columns.skill_set[row]] <= vehicle.skills
         and (allowed is None or row in allowed)
     ]
-    between = [[], *([-1 - k] for k in range(len(vehicle.reloads)))]
+    reloads = range(-len(vehicle.reloads), 0)
+    between = [chain for length in range(len(reloads) + 1) for chain in permutations(reloads, length)]
     for size in range(1, len(rows) + 1):
         for chosen in combinations(rows, size):
             if any(row >= columns.plain and columns.partner(row) not in chosen for row in chosen):
@@ -75,9 +76,7 @@ def _every_route(problem: sr.Problem, index: int) -> Iterator[list[int]]:
                     for at, row in enumerate(order)
                 ):
                     continue
-                for joints in product(between, repeat=size - 1):
-                    visits = [
-                        v for joint, row in zip(([], *joints), order, strict=True) for v in (*joint, row)
-                    ]
+                for *joints, last in product(between, repeat=size + 1):
+                    visits = [v for joint, row in zip(joints, order, strict=True) for v in (*joint, row)]
                     if visits[: len(locked)] == locked:
-                        yield visits
+                        yield [*visits, *last]

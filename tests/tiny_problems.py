@@ -10,8 +10,11 @@ import shiftroute as sr
 PLACES = 5
 
 
-def tiny_problem(seed: int, most_stops: int = 5) -> sr.Problem:
-    return _Draw(seed).problem(most_stops)
+def tiny_problem(seed: int, most_stops: int = 5, *, locks: bool = True) -> sr.Problem:
+    draw = _Draw(seed)
+    if not locks:
+        draw.active["locks"] = False
+    return draw.problem(most_stops)
 
 
 class _Draw:
@@ -19,6 +22,7 @@ class _Draw:
         self.rng = random.Random(seed)
         self.density = self.rng.choice([0.12, 0.25, 0.5])
         self.active: dict[str, bool] = {}
+        self.most_reloads = 0
         self.dims = self.rng.choice([1, 1, 2])
 
     def uses(self, rule: str, chance: float = 0.6) -> bool:
@@ -102,7 +106,10 @@ class _Draw:
         rng = self.rng
         opens = self.some("hours", 0, 20)
         start = None if self.uses("open start") else self.some("depots", 0, PLACES - 1, 0)
-        reloads = [sr.Reload(place, rng.randint(0, 4)) for place in range(self.some("reloads", 1, 2, 0, 0.8))]
+        reloads = [
+            sr.Reload(place, rng.randint(0, 4))
+            for place in range(self.most_reloads * self.uses("reloads", 0.8))
+        ]
         return sr.Vehicle(
             name,
             count=1 if locked else rng.choice([1, 1, 2]),
@@ -128,7 +135,8 @@ class _Draw:
 
     def problem(self, most_stops: int) -> sr.Problem:
         # Reloads multiply the routes that there are to try.
-        size = self.rng.randint(2, most_stops - self.uses("reloads", 1))
+        self.most_reloads = self.rng.choice([1, 1, 2]) if self.uses("reloads", 1) else 0
+        size = self.rng.randint(2, max(2, most_stops - [0, 1, 3][self.most_reloads]))
         pairs = self.some("shipments", 1, size // 2, 0, chance=1)
         shipments = [
             sr.Shipment(self.stop(f"p{n}"), self.stop(f"d{n}"), amount=self.load(0, 4), **self.order())
