@@ -19,17 +19,24 @@ ROUTES = {"Van": ["Bakery", "Café"], "Truck": ["Hotel"]}
 
 
 @pytest.fixture(scope="module")
-def browser():
+def page():
+    """One tab for all tests, because opening a tab takes longer than most of them."""
     with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=CHROMIUM, args=["--host-resolver-rules=MAP * ~NOTFOUND"])
+        flags = ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-gpu"]
+        yield driver.chromium.launch(executable_path=CHROMIUM, args=flags).new_page()
 
 
 @pytest.fixture
-def show(browser, tmp_path, monkeypatch):
+def show(page, tmp_path, monkeypatch):
     """Opens a plan or some HTML. `page.asked` holds its requests. A script's error fails the test."""
     monkeypatch.delenv("SHIFTROUTE_TILES", raising=False)
-    page, errors = browser.new_page(viewport={"width": 1300, "height": 800}), []
-    page.on("pageerror", lambda error: errors.append(error))
+    page.set_viewport_size({"width": 1300, "height": 800})
+    errors = []
+
+    def note(error):
+        errors.append(error)
+
+    page.on("pageerror", note)
 
     def opened(plan, *, served=False):
         html = plan if isinstance(plan, str) else render_page(plan)
@@ -41,13 +48,15 @@ def show(browser, tmp_path, monkeypatch):
             page.asked.append(route.request)
             return route.abort()
 
+        page.goto("about:blank")
+        page.unroute_all()
         page.asked = []
         page.route(re.compile("^http"), answer)
         page.goto(SERVED_AT if served else (tmp_path / "plan.html").as_uri())
         return page
 
     yield opened
-    page.close()
+    page.remove_listener("pageerror", note)
     assert not errors
 
 

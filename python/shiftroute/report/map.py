@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from shiftroute.errors import ShiftrouteWarning
+from shiftroute.formats.route_lines import corners, road_line
 from shiftroute.plan import Plan
 from shiftroute.problem.columns import Floats
 from shiftroute.report.units import round_step
@@ -50,10 +51,7 @@ class Chart:
         points = self._places.coordinates[list(self._numbers)]
         geographic = self._places.geographic
         routes, problem = self._plan.routes, self._plan.problem
-        lines = [points[[self._numbers[v._place] for v in route.visits if v._place >= 0]] for route in routes]
-        travels = dict(zip((vehicle.name for vehicle in problem.vehicles), problem._travels, strict=True))
-        by_road = [travels[r.vehicle.name]._geometry(line) for r, line in zip(routes, lines, strict=True)]
-        lines = [line if road is None else road for line, road in zip(lines, by_road, strict=True)]
+        lines = [self._line(route) for route in range(len(routes))]
         roads = next((travel for travel in problem._travels if isinstance(travel, RoadTravel)), None)
         streets = roads._streets(np.concatenate([points, *lines])) if roads else []
         depots = {v._place for route in routes for v in route.visits if v.kind in ("start", "end", "reload")}
@@ -72,6 +70,10 @@ class Chart:
             "credit": _OSM_CREDIT if roads else "",
             "tiles": _tiles() if geographic else None,
         }
+
+    def _line(self, route: int) -> Floats:
+        by_road = road_line(self._plan, route)
+        return np.asarray(corners(self._plan, route) if by_road is None else by_road)
 
 
 def _tiles() -> dict[str, Any] | None:
