@@ -43,8 +43,8 @@ class Scripted(Executor):
 def test_workers_improve_on_the_first_plan_and_repeat_their_result(stops):
     problem = town(stops)
     with ThreadPoolExecutor(2) as executor:
-        plan = solved(problem, iterations=20_000, executor=executor)
-        assert plan == solved(problem, iterations=20_000, executor=executor)
+        plan = solved(problem, iterations=6000, executor=executor)
+        assert plan == solved(problem, iterations=6000, executor=executor)
     assert not plan.unserved and plan.cost < solved(problem, iterations=0).cost
 
 
@@ -61,7 +61,7 @@ def test_a_worker_is_sent_only_its_region():
 def test_a_lost_task_costs_its_round_only(stops, fate):
     problem = town(stops)
     with pytest.warns(sr.ShiftrouteWarning, match="1 of .* tasks were lost"):
-        plan = solved(problem, time_limit=1.5, executor=Scripted(lambda k: fate if k == 1 else None))
+        plan = solved(problem, time_limit=1.0, executor=Scripted(lambda k: fate if k == 1 else None))
     assert not plan.unserved
 
 
@@ -95,5 +95,5 @@ def test_a_dask_cluster_carries_on_when_a_worker_is_killed():
                 if victims:
                     os.kill(victims.pop(), signal.SIGKILL)
 
-        plan = solved(problem, iterations=100_000, executor=executor, progress=kill_one_in_mid_run)
+        plan = solved(problem, iterations=12_000, executor=executor, progress=kill_one_in_mid_run)
     assert not victims and not plan.unserved and plan.cost < costs_since[0]

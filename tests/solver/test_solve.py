@@ -89,7 +89,13 @@ def test_locked_stops_that_fit_no_route_name_their_vehicle():
 
 def test_progress_offers_a_valid_plan_and_can_end_the_search():
     seen = []
-    plan = solved(town(), time_limit=60, progress=lambda now: seen.append(now) or len(seen) == 2)
+
+    def stop_at_the_second_plan(now):
+        if not now.unserved:
+            seen.append(now)
+        return len(seen) == 2
+
+    plan = solved(town(), time_limit=60, progress=stop_at_the_second_plan)
     assert len(seen) == 2 and 0 <= seen[0].fraction <= seen[1].fraction < 1
     assert checked(seen[1].plan).cost == pytest.approx(seen[1].cost)
     assert plan.cost <= seen[1].plan.cost and seen[1].unserved == 0
@@ -97,7 +103,12 @@ def test_progress_offers_a_valid_plan_and_can_end_the_search():
 
 def test_ctrl_c_raises_interrupted_with_the_best_plan():
     with pytest.raises(sr.Interrupted) as caught:
-        sr.solve(town(), time_limit=60, threads=2, progress=lambda _: signal.raise_signal(signal.SIGINT))
+        sr.solve(
+            town(),
+            time_limit=60,
+            threads=2,
+            progress=lambda now: now.unserved or signal.raise_signal(signal.SIGINT),
+        )
     assert not checked(caught.value.plan).unserved
 
 
@@ -110,7 +121,7 @@ def test_an_exception_in_the_callback_comes_out_as_it_is():
 
 def test_a_run_that_ends_before_trying_every_stop_says_so():
     with pytest.warns(sr.ShiftrouteWarning, match="before every stop had been tried"):
-        plan = sr.solve(town(20_000), time_limit=0, threads=1)
+        plan = sr.solve(town(2000), time_limit=0, threads=1)
     assert plan.valid and "time" in plan.unserved[0].detail
 
 

@@ -63,6 +63,11 @@ def test_a_window_between_two_ticks_can_still_be_met():
     assert not solved(two_stops(windows=(100 / 3, 100 / 3))).unserved
 
 
+def test_a_release_within_a_tick_of_a_fixed_start_is_still_too_late():
+    problem = two_stops(vehicle={"hours": (1 / 3, 1e7), "fixed_start": True}, release=0.34, service=5e6)
+    assert [stop.name for stop in solved(problem).unserved] == ["a"]
+
+
 def test_like_vehicles_are_one_type_and_each_gets_its_own_route_back():
     vans = [sr.Vehicle(name, start=0, capacity=1, description=name) for name in ("Ann", "Bo", "Cy")]
     problem = sr.Problem([sr.Stop(k, 1, demand=1) for k in range(3)], vans, sr.Matrix(TRIANGLE))

@@ -49,9 +49,9 @@ class Found:
         return cls(outcome.routes, outcome.cost, outcome.unserved, outcome.timed_out, outcome.error)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Task:
-    """What is sent to a worker."""
+    """What is sent to a worker. Dask names a task by its repr, so that holds no arrays."""
 
     ticks: TickProblem
     start: TickRoutes

@@ -16,7 +16,7 @@ _FINEST = 30
 
 @dataclass(frozen=True)
 class Scale:
-    """A value is (value - origin) * per_unit ticks. Anything past `most` ticks is out of reach."""
+    """A time is time * per_unit - origin ticks. Anything past `most` ticks is out of reach."""
 
     per_unit: float
     most: int
@@ -34,10 +34,9 @@ class Scale:
         room = max(most - terms - 2, most // 2)
         return cls(10.0 ** min(_FINEST, math.floor(math.log10(room / max(span, 1e-30)))), most, exact=False)
 
-    def starting_at(self, origin: float) -> Scale:
-        """The origin moves back to a whole tick, so that decimals which fit stay exact."""
-        ticks = float(np.floor(self._snapped(origin)))
-        return Scale(self.per_unit, self.most, self.exact, ticks / self.per_unit)
+    def starting_at(self, time: float) -> Scale:
+        """The origin is a whole tick, so that decimals which fit stay exact."""
+        return Scale(self.per_unit, self.most, self.exact, float(np.floor(self._snapped(time))))
 
     def up(self, amounts: ArrayLike) -> Indices:
         """For what is spent: rounded up, and `most` + 1 if it is out of reach."""
@@ -49,24 +48,19 @@ class Scale:
 
     def not_before(self, times: ArrayLike) -> Indices:
         """From 0 to `most` + 1."""
-        return np.maximum(np.minimum(np.ceil(self._snapped(times, self.origin)), self.most + 1), 0).astype(
-            np.int32
-        )
+        ticks = np.ceil(self._snapped(times)) - self.origin
+        return np.maximum(np.minimum(ticks, self.most + 1), 0).astype(np.int32)
 
     def not_after(self, times: ArrayLike) -> Indices:
         """From -1 to `most`."""
-        return np.maximum(np.minimum(np.floor(self._snapped(times, self.origin)), self.most), -1).astype(
-            np.int32
-        )
+        ticks = np.floor(self._snapped(times)) - self.origin
+        return np.maximum(np.minimum(ticks, self.most), -1).astype(np.int32)
 
-    def _snapped(self, values: ArrayLike, origin: float = 0.0) -> Floats:
+    def _snapped(self, values: ArrayLike) -> Floats:
         """In ticks. 1.1 * 100 is a shade over 110 in floating point, and must not become 111."""
-        ticks = (np.asarray(values, np.float64) - origin) * self.per_unit
-        ticks = np.minimum(np.maximum(ticks, -1e200), 1e200)
+        ticks = np.minimum(np.maximum(np.asarray(values, np.float64) * self.per_unit, -1e200), 1e200)
         whole = np.rint(ticks)
-        return np.where(
-            np.abs(ticks - whole) <= noise(np.abs(ticks) + abs(origin) * self.per_unit), whole, ticks
-        )
+        return np.where(np.abs(ticks - whole) <= noise(ticks), whole, ticks)
 
 
 def common_decimals(numbers: Floats, *others: int | None) -> int | None:

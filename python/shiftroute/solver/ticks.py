@@ -92,8 +92,8 @@ def _stop_columns(problem: Problem, clock: Scale, loads: LoadScales, kinds: Sequ
     )
     offsets, windows, extra = tick_windows(clock, columns.window_offsets, columns.windows)
     result: Columns = {"location": columns.place, "window_offsets": offsets, "windows": windows}
-    if columns.release.max() > clock.origin:
-        release = clock.not_before(columns.release)
+    if columns.release.max() > -math.inf:
+        release = _releases(problem, clock)
         extra[release > MAX_TICKS] = MAX_TICKS + 1
         result["release"] = np.minimum(release, MAX_TICKS)
     result["service"] = lengthened(clock.up([columns.service_for(kind) for kind in kinds]), extra)
@@ -114,6 +114,18 @@ def _stop_columns(problem: Problem, clock: Scale, loads: LoadScales, kinds: Sequ
     if columns.priority[required].any():
         result["priority"] = np.where(required, columns.priority, 0).astype(np.int32)
     return result
+
+
+def _releases(problem: Problem, clock: Scale) -> Indices:
+    """A release just after a fixed start stays after it, even where both round to one tick."""
+    release = problem._columns.release
+    ticks = clock.not_before(release)
+    starts = np.sort(problem._fleet.opens[[vehicle.fixed_start for vehicle in problem.vehicles]])
+    starts = starts[clock.not_before(starts) != clock.not_after(starts)]
+    if len(starts):
+        earlier = np.searchsorted(starts, release) - 1
+        ticks += (earlier >= 0) & (clock.not_before(starts)[earlier] == ticks)
+    return ticks
 
 
 def _shift_columns(problem: Problem, examples: list[int], clock: Scale, loads: LoadScales) -> Columns:
