@@ -102,12 +102,16 @@ def test_progress_offers_a_valid_plan_and_can_end_the_search():
 
 
 def test_ctrl_c_raises_interrupted_with_the_best_plan():
+    def press_ctrl_c(now):
+        if not now.unserved:
+            signal.raise_signal(signal.SIGINT)
+
     with pytest.raises(sr.Interrupted) as caught:
         sr.solve(
             town(),
             time_limit=60,
             threads=2,
-            progress=lambda now: now.unserved or signal.raise_signal(signal.SIGINT),
+            progress=press_ctrl_c,
         )
     assert not checked(caught.value.plan).unserved
 

@@ -105,11 +105,12 @@ class Rounds:
         self._pool: list[TickRoutes] = []
 
     def run(self, start: TickRoutes | None) -> Found:
+        began = time.perf_counter()
         self._best = self._settled(start, lambda outcome: self._report(Found.of(outcome)))
         if self._best.error is not None or self._best.timed_out:
             return self._best
         try:
-            self._search()
+            self._search(set_up=time.perf_counter() - began)
         except KeyboardInterrupt as error:
             return replace(self._best, error=error)
         finally:
@@ -120,15 +121,12 @@ class Rounds:
             warnings.warn(message, ShiftrouteWarning, stacklevel=4)
         return self._best
 
-    def _search(self) -> None:
+    def _search(self, set_up: float) -> None:
         budget, current = self._budget, self._best.routes
         began = time.perf_counter()
         # The last moments are for selection, and for answers that are still on their way.
         whole = self._time_left() - min(0.05 + 0.02 * self._time_left(), 0.25 * self._time_left(), 1.0)
-        longest = max(10.0, len(self._ticks) / 5000)
-        rounds = (
-            ROUNDS if whole == math.inf else max(min(ROUNDS, int(whole / 0.4)), math.ceil(whole / longest), 1)
-        )
+        rounds = _round_count(whole, set_up)
         for done in range(rounds if budget.iterations else 0):
             share = (began + whole - time.perf_counter()) / (rounds - done)
             if share <= 0 or self._report(self._best):
@@ -265,3 +263,13 @@ class Rounds:
 
     def _time_left(self) -> float:
         return max(0.0, self._budget.deadline - time.perf_counter())
+
+
+def _round_count(seconds: float, set_up: float) -> int:
+    """Workers set up anew each round, so a round lasts several times what the first plan took."""
+    if seconds == math.inf:
+        return ROUNDS
+    shortest = max(0.4, 4 * set_up)
+    # Progress and checkpoints come once a round, so a long run has more rounds, not longer ones.
+    longest = max(10.0, 3 * shortest)
+    return max(min(ROUNDS, int(seconds / shortest)), math.ceil(seconds / longest), 2)
