@@ -79,6 +79,13 @@ def test_an_address_with_no_scheduler_is_a_service_error():
             pass
 
 
+@pytest.mark.parametrize("address", ["", "127.0.0.1:notaport", "127.0.0.1:99999", "nonsense://127.0.0.1:1"])
+def test_a_malformed_address_is_refused_before_connecting(address):
+    pytest.importorskip("distributed")
+    with pytest.raises(sr.InputError, match="must be like"), connect(address, timeout=0.3):
+        pass
+
+
 @pytest.mark.filterwarnings("ignore::shiftroute.ShiftrouteWarning")
 def test_a_dask_cluster_carries_on_when_a_worker_is_killed():
     distributed = pytest.importorskip("distributed")

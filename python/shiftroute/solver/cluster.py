@@ -21,9 +21,13 @@ def connect(address: str, *, timeout: float = 10) -> Iterator[Executor]:
         import distributed
     except ImportError:
         raise ServiceError("a cluster needs Dask: pip install 'shiftroute[cluster]'") from None
-    if not address.strip():
-        raise InputError("the cluster's address is empty")
     dask: Any = distributed
+    try:
+        # A client made with a malformed address hangs as it is thrown away.
+        if not address.strip() or not 0 <= dask.comm.get_address_host_port(address)[1] < 65536:
+            raise ValueError(address)
+    except (ValueError, TypeError, NotImplementedError):
+        raise InputError(f"the cluster's address must be like tcp://host:8786, not {address!r}") from None
     try:
         client = dask.Client(address, timeout=timeout, set_as_default=False)
     except Exception as error:
