@@ -17,7 +17,8 @@ class Columns {
   std::vector<Value> required(const char* name, size_t size = kAnySize) const {
     if (!has(name)) throw py::value_error(std::string(name) + " is missing");
     std::vector<Value> values = to_vector<Value>(columns_[name], name);
-    if (size != kAnySize && values.size() != size) throw py::value_error(std::string(name) + " has the wrong size");
+    if (size != kAnySize && values.size() != size)
+      throw py::value_error(std::string(name) + " has the wrong size");
     return values;
   }
 
@@ -82,7 +83,8 @@ void read_stops(const Columns& columns, ProblemData& data) {
   for (size_t i = 0; i < count; ++i) {
     const bool optional = !prizes.empty() && !std::isnan(prizes[i]);
     data.stops[i].prize = optional ? prizes[i] : 0;
-    data.stops[i].weight = optional ? 0 : weight_of(priorities.empty() ? 0 : priorities[i], count_of(data.stops));
+    data.stops[i].weight =
+        optional ? 0 : weight_of(priorities.empty() ? 0 : priorities[i], count_of(data.stops));
   }
   data.window_offsets = columns.required("window_offsets");
   data.windows = columns.windows("windows");
@@ -99,7 +101,8 @@ void read_pauses_and_trips(const Columns& columns, ProblemData& data) {
   if (columns.has("break_offsets")) {
     std::vector<Break> breaks(columns.required("break_duration").size());
     columns.fill("break_duration", breaks, &Break::duration);
-    spread_loads(columns.required("break_max_load", breaks.size() * data.dimensions), data.dimensions, breaks, &Break::max_load);
+    spread_loads(columns.required("break_max_load", breaks.size() * data.dimensions), data.dimensions, breaks,
+                 &Break::max_load);
     columns.spread("break_window_offsets", columns.windows("break_windows"), breaks, &Break::windows);
     columns.spread("break_offsets", breaks, data.types, &VehicleType::breaks);
   }
@@ -118,16 +121,26 @@ void read_vehicles(const Columns& columns, ProblemData& data) {
   using Type = VehicleType;
   std::vector<Type>& types = data.types;
   types.resize(columns.required("count").size());
-  const std::pair<const char*, int32_t Type::*> numbers[] = {
-      {"count", &Type::count}, {"start", &Type::start}, {"end", &Type::end}, {"shift_limit", &Type::shift_limit},
-      {"max_driving", &Type::max_driving}, {"max_distance", &Type::max_distance}, {"max_stops", &Type::max_stops},
-      {"time_table", &Type::time_table}, {"distance_table", &Type::distance_table}, {"toll_table", &Type::toll_table},
-      {"overtime_after", &Type::overtime_after}, {"kind", &Type::kind}, {"access", &Type::access},
-      {"rest_after", &Type::rest_after}, {"rest_duration", &Type::rest_duration}};
+  const std::pair<const char*, int32_t Type::*> numbers[] = {{"count", &Type::count},
+                                                             {"start", &Type::start},
+                                                             {"end", &Type::end},
+                                                             {"shift_limit", &Type::shift_limit},
+                                                             {"max_driving", &Type::max_driving},
+                                                             {"max_distance", &Type::max_distance},
+                                                             {"max_stops", &Type::max_stops},
+                                                             {"time_table", &Type::time_table},
+                                                             {"distance_table", &Type::distance_table},
+                                                             {"toll_table", &Type::toll_table},
+                                                             {"overtime_after", &Type::overtime_after},
+                                                             {"kind", &Type::kind},
+                                                             {"access", &Type::access},
+                                                             {"rest_after", &Type::rest_after},
+                                                             {"rest_duration", &Type::rest_duration}};
   for (const auto& [name, field] : numbers) columns.fill(name, types, field);
   const std::pair<const char*, Cost Rates::*> rates[] = {
-      {"fixed_cost", &Rates::fixed}, {"per_duration", &Rates::duration}, {"per_driving", &Rates::driving},
-      {"per_distance", &Rates::distance}, {"per_toll", &Rates::toll}, {"per_task", &Rates::task},
+      {"fixed_cost", &Rates::fixed},     {"per_duration", &Rates::duration},
+      {"per_driving", &Rates::driving},  {"per_distance", &Rates::distance},
+      {"per_toll", &Rates::toll},        {"per_task", &Rates::task},
       {"per_overtime", &Rates::overtime}};
   for (const auto& rate : rates) {
     columns.fill<double>(rate.first, types, [&](Type& type) -> Cost& { return type.rates.*rate.second; });
@@ -135,7 +148,8 @@ void read_vehicles(const Columns& columns, ProblemData& data) {
   columns.fill("opens", types, [](Type& type) -> Tick& { return type.hours.opens; });
   columns.fill("closes", types, [](Type& type) -> Tick& { return type.hours.closes; });
   columns.fill("fixed_start", types, &Type::fixed_start);
-  spread_loads(columns.required("capacity", types.size() * data.dimensions), data.dimensions, types, &Type::capacity);
+  spread_loads(columns.required("capacity", types.size() * data.dimensions), data.dimensions, types,
+               &Type::capacity);
   if (columns.has("allowed")) {
     data.groups = columns.extent("allowed", 1);
     data.allowed = std::make_shared<const std::vector<uint8_t>>(columns.required<uint8_t>("allowed"));
@@ -181,7 +195,8 @@ ProblemData read_problem(std::vector<Table> tables, const py::dict& stops, const
 
 std::vector<Tour> read_tours(const Problem& problem, const py::object& routes) {
   if (routes.is_none()) return {};
-  if (!py::isinstance<py::tuple>(routes) || py::len(routes) != 3) throw py::value_error("routes must be three arrays");
+  if (!py::isinstance<py::tuple>(routes) || py::len(routes) != 3)
+    throw py::value_error("routes must be three arrays");
   const auto arrays = routes.cast<py::tuple>();
   const auto types = to_vector<int32_t>(arrays[0], "route types");
   const auto offsets = to_vector<int64_t>(arrays[1], "route offsets");
@@ -189,7 +204,8 @@ std::vector<Tour> read_tours(const Problem& problem, const py::object& routes) {
   check_offsets(offsets, types.size(), visits.size(), "route offsets");
   std::vector<Tour> tours;
   for (size_t index = 0; index < types.size(); ++index) {
-    if (types[index] < 0 || types[index] >= problem.type_count()) throw py::value_error("route type out of range");
+    if (types[index] < 0 || types[index] >= problem.type_count())
+      throw py::value_error("route type out of range");
     tours.push_back({types[index], {visits.begin() + offsets[index], visits.begin() + offsets[index + 1]}});
     for (const int visit : tours.back().visits) {
       if (visit < -count_of(problem.vehicle(types[index]).reloads) || visit >= problem.stop_count()) {

@@ -20,7 +20,8 @@ std::vector<Value> to_vector(const py::handle& values, const char* name) {
   if (!array) throw py::value_error(std::string(name) + " has the wrong type");
   if (array.size() > INT32_MAX) throw py::value_error(std::string(name) + " is too long");
   std::vector<Value> copy(array.size());
-  if (!copy.empty()) std::memcpy(copy.data(), static_cast<const py::array&>(array).data(), copy.size() * sizeof(Value));
+  if (!copy.empty())
+    std::memcpy(copy.data(), static_cast<const py::array&>(array).data(), copy.size() * sizeof(Value));
   return copy;
 }
 

@@ -38,7 +38,8 @@ void require(bool holds, const char* message) {
 BoundTable make_table(const py::array& values, const std::string& kind, double scale, double factor,
                       const std::string& rounding) {
   require(rounding == "none" || rounding == "nearest" || rounding == "down", "unknown rounding");
-  const Rounding mode = rounding == "none" ? Rounding::kKeep : (rounding == "down" ? Rounding::kDown : Rounding::kNearest);
+  const Rounding mode =
+      rounding == "none" ? Rounding::kKeep : (rounding == "down" ? Rounding::kDown : Rounding::kNearest);
   return {read_table(values, kind, {scale, factor, mode}), values};
 }
 
@@ -78,7 +79,8 @@ BoundOutcome watch(const Problem& problem, const py::object& poll, Work work) {
     try {
       if (PyErr_CheckSignals() != 0) throw py::error_already_set();
       const Outcome latest = monitor.latest();
-      if (!poll.is_none() && latest.solution && py::bool_(poll(bind_outcome(problem, latest)))) monitor.cancel();
+      if (!poll.is_none() && latest.solution && py::bool_(poll(bind_outcome(problem, latest))))
+        monitor.cancel();
     } catch (const py::error_already_set& raised) {
       monitor.cancel();
       error = raised.value();
@@ -91,29 +93,35 @@ BoundOutcome watch(const Problem& problem, const py::object& poll, Work work) {
   return outcome;
 }
 
-BoundOutcome run_solve(const Model& model, const py::object& start, double time_limit, int64_t iterations, int threads,
-                       uint64_t seed, const py::object& poll, std::pair<double, double> stage, double whole_time) {
+BoundOutcome run_solve(const Model& model, const py::object& start, double time_limit, int64_t iterations,
+                       int threads, uint64_t seed, const py::object& poll, std::pair<double, double> stage,
+                       double whole_time) {
   require(!std::isnan(time_limit) && iterations >= kNone && threads >= 1, "bad budget");
   require(iterations != kNone || time_limit < kInfeasible, "a search needs a limit");
-  require(0 <= stage.first && stage.first <= stage.second && stage.second <= 1 && whole_time >= 0, "bad stage");
-  const Budget budget{time_limit, iterations, std::min(threads, kMaxThreads), seed, stage.first, stage.second, whole_time};
+  require(0 <= stage.first && stage.first <= stage.second && stage.second <= 1 && whole_time >= 0,
+          "bad stage");
+  const Budget budget{time_limit,   iterations, std::min(threads, kMaxThreads), seed, stage.first,
+                      stage.second, whole_time};
   std::vector<Tour> tours = read_tours(*model.problem, start);
-  return watch(*model.problem, poll, [&](Monitor& monitor) { solve(*model.problem, std::move(tours), budget, monitor); });
+  return watch(*model.problem, poll,
+               [&](Monitor& monitor) { solve(*model.problem, std::move(tours), budget, monitor); });
 }
 
-BoundOutcome run_construct(const Model& model, int every, int candidates, const std::string& criterion, bool swap,
-                           bool reinsert, double time_limit, const py::object& start) {
+BoundOutcome run_construct(const Model& model, int every, int candidates, const std::string& criterion,
+                           bool swap, bool reinsert, double time_limit, const py::object& start) {
   require(every >= 0 && candidates >= 0 && (criterion == "savings" || criterion == "waiting"), "bad options");
-  const ConstructionOptions options{every, candidates, criterion == "savings" ? Criterion::kSavings : Criterion::kWaiting,
-                                    swap, reinsert};
+  const ConstructionOptions options{
+      every, candidates, criterion == "savings" ? Criterion::kSavings : Criterion::kWaiting, swap, reinsert};
   std::vector<Tour> tours = read_tours(*model.problem, start);
-  return watch(*model.problem, py::none(),
-               [&](Monitor& monitor) { construct(*model.problem, std::move(tours), options, time_limit, monitor); });
+  return watch(*model.problem, py::none(), [&](Monitor& monitor) {
+    construct(*model.problem, std::move(tours), options, time_limit, monitor);
+  });
 }
 
 BoundOutcome run_select(const Model& model, const py::object& routes, double time_limit) {
   const std::vector<Tour> tours = read_tours(*model.problem, routes);
-  return watch(*model.problem, py::none(), [&](Monitor& monitor) { select(*model.problem, tours, time_limit, monitor); });
+  return watch(*model.problem, py::none(),
+               [&](Monitor& monitor) { select(*model.problem, tours, time_limit, monitor); });
 }
 
 py::list run_cut(const Model& model, const py::object& routes, int count, uint64_t seed) {
@@ -133,19 +141,21 @@ py::list run_cut(const Model& model, const py::object& routes, int count, uint64
       types.push_back(idle.type);
       counts.push_back(idle.count);
     }
-    result.append(py::make_tuple(to_array(part.tours), to_array(part.unserved), to_array(types), to_array(counts)));
+    result.append(
+        py::make_tuple(to_array(part.tours), to_array(part.unserved), to_array(types), to_array(counts)));
   }
   return result;
 }
 
-py::tuple run_cover(const py::object& offset_array, const py::object& stop_array, const py::object& type_array,
-                    const py::object& cost_array, const py::object& skip_costs, const py::object& vehicle_counts,
-                    double time_limit) {
+py::tuple run_cover(const py::object& offset_array, const py::object& stop_array,
+                    const py::object& type_array, const py::object& cost_array, const py::object& skip_costs,
+                    const py::object& vehicle_counts, double time_limit) {
   const auto offsets = to_vector<int64_t>(offset_array, "offsets");
   const auto stops = to_vector<int32_t>(stop_array, "stops");
   const auto types = to_vector<int32_t>(type_array, "types");
   const auto costs = to_vector<double>(cost_array, "costs");
-  const SelectionRules rules{to_vector<double>(skip_costs, "skip costs"), to_vector<int32_t>(vehicle_counts, "counts")};
+  const SelectionRules rules{to_vector<double>(skip_costs, "skip costs"),
+                             to_vector<int32_t>(vehicle_counts, "counts")};
   check_offsets(offsets, types.size(), stops.size(), "offsets");
   require(costs.size() == types.size(), "costs do not match their rows");
   Selection selection;
@@ -189,10 +199,12 @@ PYBIND11_MODULE(_core, module) {
   py::register_exception<LockError>(module, "LockError", PyExc_ValueError);
 
   py::class_<BoundTable>(module, "Table")
-      .def(py::init(&make_table), "values"_a, py::kw_only(), "kind"_a, "scale"_a, "factor"_a = 1.0, "rounding"_a = "none");
+      .def(py::init(&make_table), "values"_a, py::kw_only(), "kind"_a, "scale"_a, "factor"_a = 1.0,
+           "rounding"_a = "none");
   py::class_<Model>(module, "Model").def(py::init(&make_model), "tables"_a, "stops"_a, "vehicles"_a);
   py::class_<BoundOutcome>(module, "Outcome")
-      .def_property_readonly("routes", [](const BoundOutcome& outcome) { return write_tours(outcome.solution->tours); })
+      .def_property_readonly("routes",
+                             [](const BoundOutcome& outcome) { return write_tours(outcome.solution->tours); })
       .def_property_readonly("cost", [](const BoundOutcome& outcome) { return outcome.score.cost; })
       .def_property_readonly("moves", &moves_of)
       .def_readonly("unserved", &BoundOutcome::unserved)
@@ -201,10 +213,11 @@ PYBIND11_MODULE(_core, module) {
       .def_readonly("timed_out", &BoundOutcome::timed_out)
       .def_readonly("error", &BoundOutcome::error);
 
-  module.def("solve", &run_solve, "model"_a, py::kw_only(), "start"_a, "time_limit"_a, "iterations"_a, "threads"_a,
-             "seed"_a, "poll"_a = py::none(), "stage"_a = std::pair(0.0, 1.0), "whole_time"_a = 0.0);
-  module.def("construct", &run_construct, "model"_a, py::kw_only(), "every"_a, "candidates"_a, "criterion"_a, "swap"_a,
-             "reinsert"_a, "time_limit"_a, "start"_a = py::none());
+  module.def("solve", &run_solve, "model"_a, py::kw_only(), "start"_a, "time_limit"_a, "iterations"_a,
+             "threads"_a, "seed"_a, "poll"_a = py::none(), "stage"_a = std::pair(0.0, 1.0),
+             "whole_time"_a = 0.0);
+  module.def("construct", &run_construct, "model"_a, py::kw_only(), "every"_a, "candidates"_a, "criterion"_a,
+             "swap"_a, "reinsert"_a, "time_limit"_a, "start"_a = py::none());
   module.def("select", &run_select, "model"_a, "routes"_a, py::kw_only(), "time_limit"_a);
   module.def("cut", &run_cut, "model"_a, "routes"_a, py::kw_only(), "parts"_a, "seed"_a);
   module.def("cover", &run_cover, "offsets"_a, "stops"_a, "types"_a, "costs"_a, py::kw_only(), "skip_costs"_a,

@@ -31,11 +31,14 @@ Node farthest(const std::vector<double>& squares, int stops) {
 // A stop that roads join to much of the problem, to measure from.
 Node well_connected_stop(const Problem& problem) {
   constexpr int kSamples = 8;
-  const auto sample = [&](int index) { return static_cast<Node>(int64_t{problem.stop_count()} * index / kSamples); };
+  const auto sample = [&](int index) {
+    return static_cast<Node>(int64_t{problem.stop_count()} * index / kSamples);
+  };
   std::pair best{-1, 0};
   for (int a = 0; a < kSamples; ++a) {
     int roads = 0;
-    for (int b = 0; b < kSamples; ++b) roads += (*problem.vehicle(0).time)(sample(a), sample(b)) < kNoRoad ? 1 : 0;
+    for (int b = 0; b < kSamples; ++b)
+      roads += (*problem.vehicle(0).time)(sample(a), sample(b)) < kNoRoad ? 1 : 0;
     best = std::max(best, {roads, sample(a)});
   }
   return best.second;

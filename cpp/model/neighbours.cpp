@@ -8,7 +8,7 @@ namespace shiftroute {
 namespace {
 
 constexpr int kListLength = 40;
-constexpr int kStoredSpan = 2500;   // how many stops each one is compared with
+constexpr int kStoredSpan = 2500;  // how many stops each one is compared with
 constexpr int kComputedSpan = 600;
 constexpr float kWaitingWeight = 0.2F;  // waiting can be filled with other stops; lateness cannot be undone
 constexpr float kFar = std::numeric_limits<float>::max();
@@ -69,7 +69,8 @@ Neighbours::Neighbours(const Problem& problem, const Deadline& deadline)
       continue;
     }
     const Node first = std::clamp(stop - span / 2, 0, stops - span);
-    if (!problem.stored()) vehicle.time->compute_rows(stop, first, span, computed_from.data(), computed_to.data());
+    if (!problem.stored())
+      vehicle.time->compute_rows(stop, first, span, computed_from.data(), computed_to.data());
     const Tick* from = problem.stored() ? vehicle.time->row_from(stop) + first : computed_from.data();
     const Tick* to = problem.stored() ? vehicle.time->row_to(stop) + first : computed_to.data();
     float* __restrict row = scores.data();

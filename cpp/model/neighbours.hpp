@@ -15,7 +15,9 @@ class Neighbours {
   // does). Lists that the deadline cuts short hold the stop itself.
   explicit Neighbours(const Problem& problem, const Deadline& deadline = {});
 
-  std::span<const Node> of(Node stop) const { return {lists_.data() + static_cast<size_t>(stop) * length_, length_}; }
+  std::span<const Node> of(Node stop) const {
+    return {lists_.data() + static_cast<size_t>(stop) * length_, length_};
+  }
 
  private:
   size_t length_;

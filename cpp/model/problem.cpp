@@ -15,16 +15,24 @@ bool any_nonzero(const Container& values) {
   return std::ranges::any_of(values, [](auto value) { return value != 0; });
 }
 
+bool is_roomier(const Vehicle& one, const Vehicle& other) {
+  return one.allowed != other.allowed || one.shift_limit > other.shift_limit ||
+         one.max_stops > other.max_stops ||
+         !std::ranges::equal(one.capacity, other.capacity, std::less_equal());
+}
+
 }  // namespace
 
-Problem::Problem(ProblemData data, Tables tables) : data_(std::move(data)), stop_count_(count_of(data_.stops)) {
+Problem::Problem(ProblemData data, Tables tables)
+    : data_(std::move(data)), stop_count_(count_of(data_.stops)) {
   vehicles_.reserve(data_.types.size());
   for (VehicleType& type : data_.types) {
     for (Tick* limit : {&type.hours.closes, &type.shift_limit, &type.max_driving, &type.max_distance}) {
       *limit = std::min(*limit, kMaxTicks);
     }
     Vehicle& vehicle = vehicles_.emplace_back(std::move(type));
-    if (data_.allowed) vehicle.allowed = &(*data_.allowed)[static_cast<size_t>(vehicle.access) * data_.groups];
+    if (data_.allowed)
+      vehicle.allowed = &(*data_.allowed)[static_cast<size_t>(vehicle.access) * data_.groups];
   }
   data_.types.clear();
   build_timings(number_nodes());
@@ -84,7 +92,8 @@ void Problem::build_timings(std::span<const Tick> reload_service) {
     }
     for (const Tick service : reload_service) timings_.push_back({.service = service});
   }
-  for (Vehicle& vehicle : vehicles_) vehicle.timings = &timings_[static_cast<size_t>(vehicle.kind) * node_count()];
+  for (Vehicle& vehicle : vehicles_)
+    vehicle.timings = &timings_[static_cast<size_t>(vehicle.kind) * node_count()];
 }
 
 void Problem::build_travel(Tables tables) {
@@ -110,8 +119,8 @@ void Problem::find_families() {
   const auto shape = [&](int type) {
     const Vehicle& v = vehicles_[type];
     const int alone = v.locked.empty() ? kNone : type;
-    return std::tuple(alone, v.start_node, v.end_node, v.hours.opens, v.hours.closes, v.fixed_start, v.time_table,
-                      v.distance_table, v.toll_table, v.kind, std::span(v.reload_nodes).size());
+    return std::tuple(alone, v.start_node, v.end_node, v.hours.opens, v.hours.closes, v.fixed_start,
+                      v.time_table, v.distance_table, v.toll_table, v.kind, std::span(v.reload_nodes).size());
   };
   const auto size = [&](int type) {
     const Vehicle& v = vehicles_[type];
@@ -119,9 +128,8 @@ void Problem::find_families() {
   };
   std::vector<int> order(vehicles_.size());
   for (int type = 0; type < type_count(); ++type) order[type] = type;
-  std::ranges::stable_sort(order, [&](int a, int b) {
-    return shape(a) != shape(b) ? shape(a) < shape(b) : size(a) < size(b);
-  });
+  std::ranges::stable_sort(
+      order, [&](int a, int b) { return shape(a) != shape(b) ? shape(a) < shape(b) : size(a) < size(b); });
   for (int first = 0, last = 0; first < type_count(); first = last) {
     while (last < type_count() && shape(order[last]) == shape(order[first]) &&
            vehicles_[order[last]].reload_nodes == vehicles_[order[first]].reload_nodes) {
@@ -133,7 +141,9 @@ void Problem::find_families() {
       vehicle.rank = rank;
       const int from = std::max(first, std::min(rank - kMaxKin / 2, last - kMaxKin - 1));
       for (int other = from; other < std::min(last, from + kMaxKin + 1); ++other) {
-        if (other != rank) vehicle.kin.push_back(order[other]);
+        if (other == rank) continue;
+        vehicle.kin.push_back(order[other]);
+        if (is_roomier(vehicles_[order[other]], vehicle)) vehicle.roomier_kin |= type_bit(order[other]);
       }
     }
   }

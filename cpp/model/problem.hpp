@@ -26,6 +26,9 @@ struct alignas(16) Timing {
   bool irregular = false;  // this is a relaxation: it has several windows, or a set-up that it may be spared
 };
 
+// Sets of types as bits, for a quick test. Types past the 63rd share the last bit.
+constexpr uint64_t type_bit(int type) { return uint64_t{1} << (type < 63 ? type : 63); }
+
 struct Vehicle : VehicleType {
   explicit Vehicle(VehicleType type) : VehicleType(std::move(type)) {}
 
@@ -39,8 +42,9 @@ struct Vehicle : VehicleType {
   const uint8_t* allowed = nullptr;  // by group; null: all
   // Types of one family give any route the same caches, so one can take over from another in O(1).
   int family = 0;
-  int rank = 0;  // by size, within the family
-  std::vector<int> kin;  // the others of its family that are most like it, smallest first
+  int rank = 0;              // by size, within the family
+  std::vector<int> kin;      // the others of its family that are most like it, smallest first
+  uint64_t roomier_kin = 0;  // those that may take a stop that it cannot
 };
 
 struct Features {
@@ -87,7 +91,8 @@ class Problem {
 
   // A shipment is placed and taken out through its pickup; any other stop stands for itself.
   Node leader(Node node) const {
-    return features_.shipments && stop(node).partner != kNone && !stop(node).is_pickup ? stop(node).partner : node;
+    return features_.shipments && stop(node).partner != kNone && !stop(node).is_pickup ? stop(node).partner
+                                                                                       : node;
   }
 
   bool may_serve(int type, Node node) const {

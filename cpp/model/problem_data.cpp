@@ -36,8 +36,9 @@ void validate_stops(const ProblemData& data, int locations) {
   const size_t loads = stops * data.dimensions;
   require(data.kinds >= 1 && data.dimensions >= 0 && data.groups >= 1, "shape");
   require(data.service.size() == stops * data.kinds && all_within(data.service, 0, kNoRoad), "service");
-  require((data.setup.empty() || data.setup.size() == data.service.size()) && all_within(data.setup, 0, kNoRoad),
-          "setup");
+  require(
+      (data.setup.empty() || data.setup.size() == data.service.size()) && all_within(data.setup, 0, kNoRoad),
+      "setup");
   require(data.delivery.size() == loads && all_within(data.delivery, 0, kMaxLoad + 1), "delivery");
   require((data.pickup.empty() || data.pickup.size() == loads) && all_within(data.pickup, 0, kMaxLoad + 1),
           "pickup");
@@ -68,8 +69,8 @@ void validate_type(const ProblemData& data, const VehicleType& type, int locatio
   require(within(type.start, kNone, locations - 1) && within(type.end, kNone, locations - 1), "start or end");
   validate_windows({&type.hours, 1});
   require(count_of(type.capacity) == data.dimensions && all_within(type.capacity, 0, kMaxLoad), "capacity");
-  require(all_within({type.shift_limit, type.max_driving, type.max_distance, type.max_stops, type.overtime_after,
-                      type.rest_after, type.rest_duration},
+  require(all_within({type.shift_limit, type.max_driving, type.max_distance, type.max_stops,
+                      type.overtime_after, type.rest_after, type.rest_duration},
                      0, kNoRoad),
           "limit");
   const Rates& r = type.rates;

@@ -14,9 +14,9 @@ struct Stop {
   int partner = kNone;     // the other end of its shipment
   bool is_pickup = false;  // of a shipment
   Tick release = 0;
-  int group = 0;       // its column in ProblemData::allowed
-  int64_t weight = 1;  // what leaving it out counts for, ahead of any cost; 0 makes it optional
-  Cost prize = 0;      // what leaving it out costs
+  int group = 0;           // its column in ProblemData::allowed
+  int64_t weight = 1;      // what leaving it out counts for, ahead of any cost; 0 makes it optional
+  Cost prize = 0;          // what leaving it out costs
   int bound_type = kNone;  // set by bind_locked_shipments(): the one vehicle that may serve it
 };
 

@@ -75,7 +75,9 @@ ProblemData Subproblem::extract(const Problem& parent, const Layout& layout) {
   std::vector<std::pair<Node, Node>> numbers;
   for (const Node stop : stops_) numbers.emplace_back(stop, count_of(numbers));
   std::ranges::sort(numbers);
-  const auto stop_number = [&](Node stop) { return std::ranges::lower_bound(numbers, std::pair(stop, 0))->second; };
+  const auto stop_number = [&](Node stop) {
+    return std::ranges::lower_bound(numbers, std::pair(stop, 0))->second;
+  };
   const auto type_number = [&](int type) {
     return static_cast<int>(std::ranges::lower_bound(types_, type) - types_.begin());
   };
@@ -105,7 +107,8 @@ ProblemData Subproblem::extract(const Problem& parent, const Layout& layout) {
 }
 
 Solution Subproblem::to_parent(Solution solution) const {
-  renumber(solution, [&](Node stop) { return stops_[stop]; }, [&](int type) { return types_[type]; });
+  renumber(
+      solution, [&](Node stop) { return stops_[stop]; }, [&](int type) { return types_[type]; });
   return solution;
 }
 

@@ -9,7 +9,7 @@ namespace shiftroute {
 namespace {
 
 constexpr double kNoRoadFrom = 1e9;
-constexpr double kFloatNoise = 1e-6;  // 0.7 * 10 must make 7 ticks, not 8
+constexpr double kLessNoise = 1 - 0x1p-49;  // 0.07 * 100 must make 7 ticks, not 8
 
 // These two avoid libm and branches, so that the loops around them are vectorised.
 double nearest_whole(double value) { return (value + 0x1.8p52) - 0x1.8p52; }
@@ -77,7 +77,7 @@ void Table::convert(std::span<const int> targets, Tick* row, Raw raw) const {
       for (double& value : values) value *= factor;
     }
     for (size_t i = 0; i < values.size(); ++i) {
-      const double ticks = -whole_below(kFloatNoise - values[i] * scale);
+      const double ticks = -whole_below(-values[i] * scale * kLessNoise);
       const double capped = ticks < kNoRoad ? ticks : kNoRoad;  // NaN too
       row[done + i] = static_cast<Tick>(capped > 0 ? capped : 0);
     }

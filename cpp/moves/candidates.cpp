@@ -33,7 +33,8 @@ void Candidates::route_changed(int index) {
       if (merit.value <= merits_[list.back()].value) continue;
       list.pop_back();
     }
-    list.insert(std::ranges::find_if(list, [&](Node other) { return merits_[other].value < merit.value; }), stop);
+    list.insert(std::ranges::find_if(list, [&](Node other) { return merits_[other].value < merit.value; }),
+                stop);
   }
 }
 

@@ -7,18 +7,17 @@ namespace shiftroute {
 namespace {
 
 constexpr int kFewTypes = 32;  // of more, a sample is offered, so that no step costs stops times vehicles
-constexpr float kNotYetKnown = -1;
 
 }  // namespace
 
 Inserter::Inserter(const Plan& plan)
     : plan_(plan), problem_(plan.problem()), pricer_(problem_), alone_(problem_.stop_count(), kNotYetKnown) {
-  for (const Vehicle& vehicle : problem_.vehicles()) least_fixed_cost_ = std::min(least_fixed_cost_, vehicle.rates.fixed);
+  for (const Vehicle& vehicle : problem_.vehicles())
+    least_fixed_cost_ = std::min(least_fixed_cost_, vehicle.rates.fixed);
 }
 
-float Inserter::price_alone(Node stop) {
+float Inserter::scan_alone(Node stop) {
   if (problem_.type_count() > kFewTypes) return 0;
-  if (alone_[stop] != kNotYetKnown) return alone_[stop];
   pricer_.begin(stop, {});
   for (int type = 0; type < problem_.type_count(); ++type) {
     if (plan_.blank(type).has_room(type, stop)) pricer_.offer(plan_.blank(type), kNone, type, 0);
@@ -26,15 +25,21 @@ float Inserter::price_alone(Node stop) {
   return alone_[stop] = std::max(0.0F, pricer_.settle().price);
 }
 
-Placement Inserter::cheapest(Node stop, std::span<const int> routes, const InsertionStyle& style, Random& random) {
+Placement Inserter::cheapest(Node stop, std::span<const int> routes, const InsertionStyle& style,
+                             Random& random) {
   const float alone = price_alone(stop);
   pricer_.begin(stop, style.pricing);
   for (const int index : routes) {
     const Route& route = plan_.route(index);
     if (route.empty()) continue;
-    const bool has_room = route.has_room(route.type(), stop);
+    const Vehicle& vehicle = route.vehicle();
+    // A stop that shortens the driving could fit a full shift all the same, but that is rare.
+    const bool has_room =
+        route.has_room(route.type(), stop) &&
+        (route.busy() + vehicle.timings[stop].service <= vehicle.shift_limit || style.pricing.thorough);
     if (has_room) pricer_.offer(route, index, route.type(), 0);
-    if (problem_.has().kin) offer_larger_vehicle(stop, index, has_room, style);
+    if ((vehicle.roomier_kin & plan_.idle_type_bits()) != 0)
+      offer_larger_vehicle(stop, index, has_room, style);
   }
   const float best = pricer_.settle().price;
   if (best > alone + least_fixed_cost_ * style.fixed_cost_share) offer_idle_vehicles(stop, style, random);
@@ -59,14 +64,17 @@ void Inserter::offer_larger_vehicle(Node stop, int index, bool has_room, const I
   // Loads kept for each gap are not judged by has_room(), and a long day may be at its limit.
   const bool near_capacity = problem_.has().leg_loads && problem_.dimensions() > 0 &&
                              route.peak_load(0) + problem_.bulk(stop) > own.capacity[0];
-  const bool near_limit = route.duration() + own.timings[stop].service > own.shift_limit - own.shift_limit / 16;
+  const bool near_limit =
+      route.duration() + own.timings[stop].service > own.shift_limit - own.shift_limit / 16;
   if (has_room && !near_capacity && !near_limit) return;
   int best = kNone;
   Cost best_cost = kInfeasible;
   for (const int type : own.kin) {
-    if (plan_.idle(type) == 0 || !route.has_room(type, stop)) continue;
+    if ((own.roomier_kin & type_bit(type)) == 0 || plan_.idle(type) == 0 || !route.has_room(type, stop))
+      continue;
     const Vehicle& other = problem_.vehicle(type);
-    const bool helps = !has_room || (near_capacity ? other.capacity[0] > own.capacity[0] : other.shift_limit > own.shift_limit);
+    const bool helps = !has_room || (near_capacity ? other.capacity[0] > own.capacity[0]
+                                                   : other.shift_limit > own.shift_limit);
     if (!helps) continue;
     if (const Cost cost = route.cost_for_kin(type); cost < best_cost) {
       best = type;
@@ -84,7 +92,8 @@ void Inserter::offer_idle_vehicles(Node stop, const InsertionStyle& style, Rando
   for (int i = 0; i < most; ++i) {
     const int type = types[(first + i) % count];
     const Route& blank = plan_.blank(type);
-    if (blank.has_room(type, stop)) pricer_.offer(blank, kNone, type, blank.vehicle().rates.fixed * style.fixed_cost_share);
+    if (blank.has_room(type, stop))
+      pricer_.offer(blank, kNone, type, blank.vehicle().rates.fixed * style.fixed_cost_share);
   }
 }
 

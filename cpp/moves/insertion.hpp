@@ -2,6 +2,8 @@
 // or into a vehicle that is idle.
 #pragma once
 
+#include <functional>
+
 #include "model/neighbours.hpp"
 #include "model/random.hpp"
 #include "route/plan.hpp"
@@ -11,7 +13,8 @@ namespace shiftroute {
 // Routes without repeats, quick to empty.
 class RouteList {
  public:
-  explicit RouteList(const Plan& plan) : marks_(plan.route_limit() + kOffset), routes_(plan.route_limit() + 1) {}
+  explicit RouteList(const Plan& plan)
+      : marks_(plan.route_limit() + kOffset), routes_(plan.route_limit() + 1) {}
 
   void clear() {
     size_ = 0;
@@ -19,11 +22,19 @@ class RouteList {
     marks_[Plan::kUnserved + kOffset] = marks_[Plan::kElsewhere + kOffset] = mark_;
   }
   // Takes whatever Plan::route_of() gives. It has no branch, for none could be predicted.
-  void add(int route) {
-    routes_[size_] = route;
-    size_ += static_cast<size_t>(!contains(route));
-    marks_[route + kOffset] = mark_;
+  template <class Items, class RouteOf>
+  void add_all(const Items& items, RouteOf route_of) {
+    uint64_t* marks = marks_.data() + kOffset;
+    int* end = routes_.data() + size_;
+    const uint64_t mark = mark_;
+    for (const auto item : items) {
+      const int route = *end = route_of(item);
+      end += static_cast<ptrdiff_t>(marks[route] != mark);
+      marks[route] = mark;
+    }
+    size_ = end - routes_.data();
   }
+  void add(int route) { add_all(std::array{route}, std::identity()); }
   bool contains(int route) const { return marks_[route + kOffset] == mark_; }
   std::span<const int> routes() const { return {routes_.data(), size_}; }
 
@@ -55,7 +66,10 @@ class Inserter {
  private:
   void offer_larger_vehicle(Node stop, int index, bool has_room, const InsertionStyle& style);
   void offer_idle_vehicles(Node stop, const InsertionStyle& style, Random& random);
-  float price_alone(Node stop);
+  float price_alone(Node stop) { return alone_[stop] == kNotYetKnown ? scan_alone(stop) : alone_[stop]; }
+  float scan_alone(Node stop);
+
+  static constexpr float kNotYetKnown = -1;
 
   const Plan& plan_;
   const Problem& problem_;

@@ -8,7 +8,11 @@
 namespace shiftroute {
 
 Remover::Remover(Plan& plan, const Neighbours& neighbours)
-    : plan_(plan), problem_(plan.problem()), neighbours_(neighbours), ruined_(plan), leaving_(problem_.stop_count()) {
+    : plan_(plan),
+      problem_(plan.problem()),
+      neighbours_(neighbours),
+      ruined_(plan),
+      leaving_(problem_.stop_count()) {
   removed_.reserve(problem_.stop_count());
   kept_.reserve(2 * static_cast<size_t>(problem_.stop_count()));
   cuts_.reserve(plan.route_limit());
@@ -42,15 +46,18 @@ void Remover::remove_string_at(Node stop, double longest, Random& random) {
   const int movable = route.size() - route.locked();
   if (position <= route.locked()) return;
   ruined_.add(index);
-  const int length = std::min(movable, static_cast<int>(1 + random.unit() * std::min<double>(movable, longest + 0.5)));
+  const int length =
+      std::min(movable, static_cast<int>(1 + random.unit() * std::min<double>(movable, longest + 0.5)));
   int kept = 0;
   if (length > 1 && length < movable && random.chance(kTuning.split_chance)) {
     for (kept = 1; length + kept < movable && random.chance(kTuning.keep_more_chance);) ++kept;
   }
   const int span = length + kept;
-  const int first = random.between(std::max(route.locked() + 1, position - span + 1), std::min(position, route.size() - span + 1));
+  const int first = random.between(std::max(route.locked() + 1, position - span + 1),
+                                   std::min(position, route.size() - span + 1));
   const int keep_first = kept == 0 ? first : first + random.between(1, length - 1);
-  remove(index, first, first + span, keep_first, keep_first + kept, problem_.has().reloads && random.chance(0.5));
+  remove(index, first, first + span, keep_first, keep_first + kept,
+         problem_.has().reloads && random.chance(0.5));
   cuts_.push_back({index, std::min(first - 1, route.size())});
 }
 
@@ -87,9 +94,9 @@ void Remover::remove(int index, int first, int last, int keep_first, int keep_la
   int stops_left = route.locked();
   for (int position = route.locked() + 1; position <= route.size(); ++position) {
     const Node node = route[position];
-    const bool stays = problem_.is_stop(node)
-                           ? leaving_[problem_.leader(node)] == 0
-                           : !(with_reloads && in_string(position)) && (route.vehicle().fixed_start || !at_depot(node));
+    const bool stays = problem_.is_stop(node) ? leaving_[problem_.leader(node)] == 0
+                                              : !(with_reloads && in_string(position)) &&
+                                                    (route.vehicle().fixed_start || !at_depot(node));
     if (stays) kept_.push_back(node);
     stops_left += stays && problem_.is_stop(node) ? 1 : 0;
   }

@@ -5,7 +5,12 @@
 namespace shiftroute {
 
 Exchanger::Exchanger(Plan& plan, Inserter& inserter)
-    : plan_(plan), inserter_(inserter), home_(plan.blank(0)), target_(home_), new_home_(home_), new_target_(home_) {}
+    : plan_(plan),
+      inserter_(inserter),
+      home_(plan.blank(0)),
+      target_(home_),
+      new_home_(home_),
+      new_target_(home_) {}
 
 void Exchanger::copy_without(Node stop, Route& copy) const {
   copy.copy_from(plan_.route(plan_.route_of(stop)));
@@ -38,7 +43,8 @@ Tick Exchanger::least_detour(Node stop, const Route& route) const {
   const Travel& travel = *route.vehicle().time;
   Tick least = kNoRoad;
   for (int gap = 0; gap <= route.size(); ++gap) {
-    least = std::min(least, travel(route[gap], stop) + travel(stop, route[gap + 1]) - route.before(kLeg)[gap]);
+    least =
+        std::min(least, travel(route[gap], stop) + travel(stop, route[gap + 1]) - route.before(kLeg)[gap]);
   }
   return least;
 }
@@ -60,15 +66,16 @@ std::optional<Move> Exchanger::best_swap(Node candidate, std::span<const int> ro
 
       // Bounds that hold for any matrix spare most of the trials.
       const Tick* legs = target.before(kLeg);
-      const Tick in_place = travel(target[position - 1], candidate) + travel(candidate, target[position + 1]) -
-                            legs[position - 1] - legs[position];
+      const Tick in_place = travel(target[position - 1], candidate) +
+                            travel(candidate, target[position + 1]) - legs[position - 1] - legs[position];
       const Cost target_floor = target.cost_floor(std::min(in_place, detour - target.detour_of(position)),
                                                   timings[candidate].service - timings[other].service);
       const Cost allowance = bar + home.cost() + target.cost();
       if (home_.feasible()) {
         const Placement placement = inserter_.cheapest_in(other, home_, kNone, {.thorough = true});
         const Cost rounding = 1e-6 * std::abs(placement.price);
-        if (!placement.found() || home_.cost() + placement.price - rounding + target_floor >= allowance) continue;
+        if (!placement.found() || home_.cost() + placement.price - rounding + target_floor >= allowance)
+          continue;
       }
       copy_without(other, target_);
       const Cost target_cost = insert_best(candidate, target_, new_target_);
@@ -87,7 +94,8 @@ std::optional<Move> Exchanger::best_reinsertion(Node candidate, std::span<const 
   for (const int index : routes) {
     const Route& target = plan_.route(index);
     if (&target == &home || target.empty()) continue;
-    const Cost cost = (insert_best(candidate, target, new_target_) - target.cost()) + (home_.cost() - home.cost());
+    const Cost cost =
+        (insert_best(candidate, target, new_target_) - target.cost()) + (home_.cost() - home.cost());
     if (cost < bar) best = Move{candidate, kNone, index, bar = cost};
   }
   return best;

@@ -17,7 +17,7 @@ bool TailExchanger::fit_vehicle(Route& route, int taken) const {
   return route.feasible();
 }
 
-bool TailExchanger::try_once(std::span<const Cut> cuts, Random& random) {
+bool TailExchanger::try_once(std::span<const Cut> cuts, Cost allowance, Random& random) {
   if (cuts.empty()) return false;
   const Cut cut = random.pick(cuts);
   Cut other = random.pick(cuts);
@@ -29,6 +29,15 @@ bool TailExchanger::try_once(std::span<const Cut> cuts, Random& random) {
   if (a.empty() || (!splits && b.empty()) || cut.gap < a.locked() || other.gap < b.locked()) return false;
   if (cut.gap == a.size() && other.gap == b.size()) return false;
   if (!a.may_join(cut.gap, b, other.gap) || !b.may_join(other.gap, a, cut.gap)) return false;
+
+  const auto link = [](const Route& head, int gap, const Route& tail, int tail_gap) {
+    const Node next = tail_gap == tail.size() ? head.vehicle().end_node : tail[tail_gap + 1];
+    return gap == 0 && tail_gap == tail.size()
+               ? 0
+               : (*head.vehicle().time)(head[gap], next) - head.before(kLeg)[gap];
+  };
+  const Cost per_tick = a.vehicle().rates.driving + a.vehicle().rates.duration;
+  if (per_tick * (link(a, cut.gap, b, other.gap) + link(b, other.gap, a, cut.gap)) > allowance) return false;
 
   first_.copy_from(a);
   first_.replace(cut.gap + 1, a.size() + 1, b.visits().subspan(other.gap));

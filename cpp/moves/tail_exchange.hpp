@@ -9,8 +9,9 @@ class TailExchanger {
  public:
   explicit TailExchanger(Plan& plan);
 
-  // Tries one exchange at the cuts, and makes it if it keeps every rule, whatever it costs.
-  bool try_once(std::span<const Cut> cuts, Random& random);
+  // Tries one exchange at the cuts, and makes it if it keeps every rule and its links add at most
+  // `allowance`.
+  bool try_once(std::span<const Cut> cuts, Cost allowance, Random& random);
 
  private:
   bool fit_vehicle(Route& route, int taken) const;

@@ -1,58 +1,60 @@
 // Every constant that was set by measuring, with its reason.
+// A "unit" is the cost of the arc from a stop to its fifth neighbour (see temperature_unit).
 #pragma once
 
 namespace shiftroute {
 
 struct Tuning {
   // Construction
-  double improve_share = 0.1;
-  double bulk_hardness = 0.3;
-  double window_hardness = 0.5;
-  double construction_duration_weight = 0.5;
+  double improve_share = 0.1;  // of the stops, between passes of improvement
+  // A route is opened once a detour costs this share of one. At 1, the first few routes sprawl over the map.
+  double opening_share = 0.25;
+  double window_hardness = 0.2;  // how much a narrow window counts beside being far out
+  double construction_duration_weight = 0.35;
+  double savings_shape = 1.3;  // above 1, savings favour short links over far ends, and make rounder routes
 
   // Ruin
-  double mean_removed = 12;    // stops an iteration
-  double longest_string = 10;  // longer strings are rarely put back better
-  double split_chance = 0.5;   // a string keeps a stretch in its middle
+  double mean_removed = 12;       // stops an iteration
+  double longest_string = 10;     // longer strings are rarely put back better
+  double split_chance = 0.5;      // a string keeps a stretch in its middle
   double keep_more_chance = 0.7;  // and that stretch grows by one more
+  int sweep_step = 3;             // seeds move on by up to this many stops, which keeps their rows in cache
+  int unserved_nearby = 6;        // unserved stops near the seed that get a try
   double tail_exchange_chance = 0.3;
-  double trade_chance = 0.1;  // two routes trade vehicles
-  double resize_chance = 0.1;
-  double early_downsize_chance = 0.5;
-  int unserved_nearby = 6;  // unserved stops near the seed that get a try
+  double tail_allowance = 3;  // units of added driving; an exchange that adds much more is never kept
+  double vehicle_change_chance = 0.04;  // each of a trade and a reassignment
+  double early_downsize_chance = 0.5;   // always would make every ruined route look full
 
   // Recreate
-  int scanned_neighbours = 20;       // their routes are scanned
+  int scanned_neighbours = 12;         // their routes are scanned; more find little
   double least_duration_weight = 0.3;  // pricing by true duration alone fills waiting with long detours
-  double free_vehicle_chance = 0.1;    // fixed costs are ignored, so that a route can start that pays later
-  double generous_chance = 0.3;        // optional stops go in though they do not pay alone
-  double chain_chance = 0.02;
+  double free_vehicle_chance = 0.1;  // fixed costs are discounted, so that a route can start that pays later
+  double generous_chance = 0.3;      // a few optional stops go in though they do not pay alone
+  double expected_detour = 0.1;      // units that each pending stop is taken to add, to give up sooner
 
-  // Annealing, in units of the cost of the arc to a stop's fifth neighbour
-  double hottest = 5;
-  double coldest = 0.15;
-  double heat_exponent = 0;
-  double cold_exponent = 0;
-  double urgent_until = 0.8;
-  double full_heat_iterations = 100;
-  double absence_weight = 0.05;
+  // Annealing, in units
+  double hottest = 4;
+  double coldest = 0.12;
+  double full_heat_iterations = 15;  // for each stop; fewer start cooler in proportion
+  double absence_weight = 0.3;       // temperatures that each failed try adds to an unserved stop's claim
+  double urgent_until = 0.8;         // after this share of the cooling, cost alone chooses who is left out
 
   // Regions and threads
   int whole_limit = 1500;  // up to this many stops are searched on one table
   int region_stops = 600;
-  int region_routes = 8;
+  int region_routes = 8;  // at least; fewer leave a ruin no choice of routes
   int shared_region_stops = 60;
   int shared_region_routes = 4;
-  double round_iterations = 3;   // for each stop, between cuts, on a shared table
-  double region_iterations = 15;  // and where each region builds its own table
+  double round_iterations = 3;    // for each stop, between cuts, on a shared table
+  double region_iterations = 15;  // and where each region must first build its own
 
-  // Selection
+  // Selection, in shares of the budget
+  double pool_iterations = 60;  // for each stop; with fewer, routes are too poor to be worth choosing among
   double pool_from = 0.3;
-  double pool_margin = 0.01;
-  double selection_share = 0.1;
-  int selections = 3;
   double select_from = 0.6;
   double select_until = 0.95;
+  int selections = 3;
+  double selection_share = 0.1;
 };
 
 inline constexpr Tuning kTuning;

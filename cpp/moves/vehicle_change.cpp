@@ -27,13 +27,15 @@ void VehicleChanger::downsize() {
   for (const int index : plan_.touched_routes()) {
     const Route& route = plan_.route(index);
     if (route.empty()) continue;
-    if (const int type = cheapest_idle_kin(plan_, route); type != route.type()) plan_.hand_to_kin(index, type);
+    if (const int type = cheapest_idle_kin(plan_, route); type != route.type())
+      plan_.hand_to_kin(index, type);
   }
 }
 
 void VehicleChanger::copy_as(int index, int type, Route& copy) const {
   const Route& route = plan_.route(index);
-  if (plan_.problem().vehicle(type).family != route.vehicle().family) return copy.assign(type, route.visits());
+  if (plan_.problem().vehicle(type).family != route.vehicle().family)
+    return copy.assign(type, route.visits());
   copy.copy_from(route);
   copy.hand_to_kin(type);
 }

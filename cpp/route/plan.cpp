@@ -29,6 +29,7 @@ void Plan::load(const Region& region) {
   missed_stops_.reset(problem_->stop_count());
   touched_.clear();
   old_assignments_.clear();
+  idle_type_bits_ = 0;
   missed_ = broken_ = 0;
   route_cost_ = lost_prizes_ = 0;
 
@@ -67,6 +68,7 @@ void Plan::load(const Region& region) {
       stops_.push_back(node);
     }
   }
+  std::ranges::sort(stops_);
   for (const Vehicles& vehicles : region.idle) {
     idle_[vehicles.type] += vehicles.count;
     list_idle(vehicles.type);
@@ -117,12 +119,14 @@ void Plan::edit(int index, Change change) {
 
 void Plan::set_route(Node stop, int index) {
   const int old_index = route_of_[stop];
-  old_assignments_.push_back({stop, old_index});
+  Assignment& old = old_assignments_.emplace_back();
+  old.stop = stop;
+  old.route = old_index;
   route_of_[stop] = index;
   const int left_out = static_cast<int>(index == kUnserved) - static_cast<int>(old_index == kUnserved);
   unserved_count_ += left_out;
   missed_ += left_out * problem_->stop(stop).weight;
-  lost_prizes_ += left_out * problem_->stop(stop).prize;
+  if (problem_->has().prizes) lost_prizes_ += left_out * problem_->stop(stop).prize;
 }
 
 // A stop may have been put on its next route already.

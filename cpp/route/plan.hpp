@@ -52,13 +52,14 @@ class Plan {
 
   int route_of(Node stop) const { return route_of_[stop]; }
   const Route& route(int index) const { return routes_[index]; }
-  std::span<const Route> routes() const { return routes_; }  // empty ones too
+  std::span<const Route> routes() const { return routes_; }     // empty ones too
   const Route& blank(int type) const { return blanks_[type]; }  // an empty route, to price opening one
   int route_limit() const { return route_limit_; }              // above any index
-  std::span<const Node> stops() const { return stops_; }
+  std::span<const Node> stops() const { return stops_; }        // ascending
   std::span<const int> used_routes() const { return used_.members(); }
   int idle(int type) const { return idle_[type]; }
   std::span<const int> idle_types() const { return idle_types_.members(); }
+  uint64_t idle_type_bits() const { return idle_type_bits_; }  // the shared last bit may be set in vain
   // As of the last commit:
   std::span<const Node> missed_stops() const { return missed_stops_.members(); }  // required and unserved
   int unserved_count() const { return committed_.unserved_count; }
@@ -86,7 +87,11 @@ class Plan {
   void account(const Route& route, int sign);
   void set_route(Node stop, int index);
   void release(std::span<const Node> nodes, int index);
-  void list_idle(int type) { idle_types_.set(type, idle_[type] > 0); }
+  void list_idle(int type) {
+    idle_types_.set(type, idle_[type] > 0);
+    if (type < 63) idle_type_bits_ &= ~type_bit(type);
+    if (idle_[type] > 0) idle_type_bits_ |= type_bit(type);
+  }
 
   const Problem* problem_;
   int route_limit_;
@@ -96,6 +101,7 @@ class Plan {
   std::vector<Node> stops_;
   std::vector<int> idle_;
   IndexSet used_, vacant_, idle_types_, missed_stops_;
+  uint64_t idle_type_bits_ = 0;
   int unserved_count_ = 0;
   int longest_ = 0;  // what new routes reserve
 

@@ -14,17 +14,16 @@ void apply(const Placement& placement, Route& route) {
   if (route.type() != placement.type) route.hand_to_kin(placement.type);
   if (placement.second_node == kNone) return route.insert(placement.gap, placement.node);
   thread_local std::vector<Node> stretch;
-  const std::span<const Node> between = route.visits().subspan(placement.gap, placement.second_gap - placement.gap);
+  const std::span<const Node> between =
+      route.visits().subspan(placement.gap, placement.second_gap - placement.gap);
   stretch.assign(1, placement.node);
   stretch.insert(stretch.end(), between.begin(), between.end());
   stretch.push_back(placement.second_node);
   route.replace(placement.gap + 1, placement.second_gap + 1, stretch);
 }
 
-Pricer::Pricer(const Problem& problem)
-    : problem_(problem),
-      scan_(chosen_instruction_set().scan_for_level(static_cast<int>(problem.level()))),
-      trial_(problem, 0) {
+Pricer::Pricer(const Problem& problem, const InstructionSet& set)
+    : problem_(problem), scan_(set.scan_for_level(static_cast<int>(problem.level()))), trial_(problem, 0) {
   if (!problem.stored()) computed_.resize(6 * static_cast<size_t>(problem.node_count()));
   if (problem.level() != Level::kRich) return;
   constexpr size_t kUsualGaps = 4096;
@@ -126,18 +125,21 @@ void Pricer::confirm() {
   const auto cheaper = [](const Candidate& a, const Candidate& b) { return a.price < b.price; };
   int confirmed = 0;
   for (int trials = 0; !candidates_.empty(); ++trials) {
-    const auto next = pricing_.thorough ? candidates_.end() - 1 : std::ranges::min_element(candidates_, cheaper);
+    const auto next =
+        pricing_.thorough ? candidates_.end() - 1 : std::ranges::min_element(candidates_, cheaper);
     const Candidate candidate = *next;
     *next = candidates_.back();
     candidates_.pop_back();
-    if (!pricing_.thorough && (candidate.price >= best_.price || confirmed == kMaxConfirmed || trials == kMaxTrials)) {
+    if (!pricing_.thorough &&
+        (candidate.price >= best_.price || confirmed == kMaxConfirmed || trials == kMaxTrials)) {
       return;
     }
     const Offer& offer = offers_[candidate.offer];
     const Route& route = *offer.route;
     const Vehicle& vehicle = problem_.vehicle(offer.type);
-    Placement placement{candidate.price, offer.id,       offer.type,           candidate.gap,
-                        candidate.node,  candidate.second_gap, candidate.second_node};
+    Placement placement{candidate.price,      offer.id,       offer.type,
+                        candidate.gap,        candidate.node, candidate.second_gap,
+                        candidate.second_node};
     const bool exact = candidate.second_node == kNone && !route.irregular() && !vehicle.pauses() &&
                        !vehicle.timings[stop_].irregular;
     if (!exact) {
@@ -149,7 +151,8 @@ void Pricer::confirm() {
                                                        : route.cost_for_kin(offer.type);
       const Cost unblended = vehicle.rates.duration * (1 - pricing_.duration_weight);
       const Tick added_waiting = (trial_.duration() - trial_.busy()) - (route.duration() - route.busy());
-      placement.price = static_cast<float>(offer.surcharge + trial_.cost() - before - unblended * added_waiting);
+      placement.price =
+          static_cast<float>(offer.surcharge + trial_.cost() - before - unblended * added_waiting);
       ++confirmed;
     }
     if (placement.price < best_.price) best_ = placement;

@@ -37,7 +37,7 @@ struct Pricing {
 
 class Pricer {
  public:
-  explicit Pricer(const Problem& problem);
+  explicit Pricer(const Problem& problem, const InstructionSet& set = chosen_instruction_set());
 
   void begin(Node stop, const Pricing& pricing);  // a shipment by its pickup
   // `route` must keep every rule, have room for the stop as `type`, and stay as it is until settle().

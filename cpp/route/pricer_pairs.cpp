@@ -29,14 +29,16 @@ void Pricer::list_shipment_gaps(int offer) {
   const Vehicle& vehicle = problem_.vehicle(offers_[offer].type);
   const ScanJob& job = jobs_[offer];
   const Node pickup = stop_, delivery = problem_.stop(pickup).partner;
-  if (route.stop_count() + 2 > vehicle.max_stops || !problem_.may_serve(offers_[offer].type, delivery)) return;
+  if (route.stop_count() + 2 > vehicle.max_stops || !problem_.may_serve(offers_[offer].type, delivery))
+    return;
   const Travel& travel = *vehicle.time;
   const Timing* timings = vehicle.timings;
   const Tick* legs = route.before(kLeg);
   const Tick* departs = route.before(kDepart);
   const Tick* arrive_bys = route.after(kArriveBy);
   const Tick service = timings[pickup].service + timings[delivery].service;
-  const int64_t detour_limit = std::min<int64_t>(job.detour_limit, int64_t{vehicle.shift_limit} - route.busy() - service);
+  const int64_t detour_limit =
+      std::min<int64_t>(job.detour_limit, int64_t{vehicle.shift_limit} - route.busy() - service);
   // Waiting may absorb the added time, so it is left to the trial to price that.
   const bool waits = route.duration() > route.busy();
   const Cost per_time = vehicle.rates.duration * (waits ? 1 - pricing_.duration_weight : 1);
@@ -62,7 +64,8 @@ void Pricer::list_shipment_gaps(int offer) {
   }
   const auto delivers = [&](int gap, Tick arrival) {
     const Tick start = start_at(delivery, arrival);
-    return start <= timings[delivery].closes && start + timings[delivery].service + outs[gap] <= arrive_bys[gap];
+    return start <= timings[delivery].closes &&
+           start + timings[delivery].service + outs[gap] <= arrive_bys[gap];
   };
   const bool list_all = pricing_.thorough || route.size() <= kShortRoute;
   const Tick direct = travel(pickup, delivery);
@@ -70,17 +73,20 @@ void Pricer::list_shipment_gaps(int offer) {
   for (int first = job.first_gap; first < job.gaps && departs[first] <= timings[pickup].closes; ++first) {
     const Tick in = job.to[route[first]], out = job.from[route[first + 1]];
     const Tick start = start_at(pickup, departs[first] + in);
-    if (start > timings[pickup].closes || (route[first] & kBlinkMask) == pricing_.blink || !carries(first)) continue;
+    if (start > timings[pickup].closes || (route[first] & kBlinkMask) == pricing_.blink || !carries(first))
+      continue;
     const Tick loaded = start + timings[pickup].service;
     if (const Tick detour = in + direct + outs[first] - legs[first];
         detour <= detour_limit && delivers(first, loaded + direct)) {
-      const Cost price = base + per_detour * detour + distance_price(route, vehicle, first, {pickup, delivery});
+      const Cost price =
+          base + per_detour * detour + distance_price(route, vehicle, first, {pickup, delivery});
       candidates_.push_back({static_cast<float>(price), offer, first, first, pickup, delivery});
     }
     Tick arrival = loaded + out;
     if (arrival > arrive_bys[first]) continue;
     const Tick first_detour = in + out - legs[first];
-    const Cost first_price = base + per_detour * first_detour + distance_price(route, vehicle, first, {pickup});
+    const Cost first_price =
+        base + per_detour * first_detour + distance_price(route, vehicle, first, {pickup});
     Candidate best{Placement::kNowhere, offer, first, first, pickup, delivery};
     for (int second = first + 1; second < job.gaps && carries(second); ++second) {
       const Tick depart = start_at(route[second], arrival) + timings[route[second]].service;
@@ -88,8 +94,8 @@ void Pricer::list_shipment_gaps(int offer) {
       arrival = depart + legs[second];
       const Tick detour = ins[second] + outs[second] - legs[second];
       if (first_detour + detour > detour_limit || !delivers(second, depart + ins[second])) continue;
-      const auto price =
-          static_cast<float>(first_price + per_detour * detour + distance_price(route, vehicle, second, {delivery}));
+      const auto price = static_cast<float>(first_price + per_detour * detour +
+                                            distance_price(route, vehicle, second, {delivery}));
       if (list_all) {
         candidates_.push_back({price, offer, first, second, pickup, delivery});
       } else if (price < best.price) {
@@ -104,7 +110,8 @@ void Pricer::list_shipment_gaps(int offer) {
 void Pricer::list_new_trips(int offer) {
   const Route& route = *offers_[offer].route;
   const Vehicle& vehicle = route.vehicle();
-  if (is_shipment_ || route.stop_count() >= vehicle.max_stops || !problem_.may_serve(route.type(), stop_)) return;
+  if (is_shipment_ || route.stop_count() >= vehicle.max_stops || !problem_.may_serve(route.type(), stop_))
+    return;
   const Travel& travel = *vehicle.time;
   const Timing& timing = vehicle.timings[stop_];
   const Tick release = problem_.stop(stop_).release;
@@ -125,7 +132,8 @@ void Pricer::list_new_trips(int offer) {
     Tick leave = route.before(kDepart)[gap];
     if (!problem_.is_stop(route[gap])) {
       leave = gap == 0 ? vehicle.hours.opens
-                       : route.before(kDepart)[gap - 1] + route.before(kLeg)[gap - 1] + vehicle.timings[route[gap]].service;
+                       : route.before(kDepart)[gap - 1] + route.before(kLeg)[gap - 1] +
+                             vehicle.timings[route[gap]].service;
     }
     if (leave > timing.closes) break;
     for (const bool reload_first : {true, false}) {
@@ -133,15 +141,18 @@ void Pricer::list_new_trips(int offer) {
       if (empty_trip || !fits(gap, reload_first)) continue;
       for (const Node reload : vehicle.reload_nodes) {
         const Node first = reload_first ? reload : stop_, second = reload_first ? stop_ : reload;
-        const Tick in = travel(route[gap], first), middle = travel(first, second), out = travel(second, route[gap + 1]);
+        const Tick in = travel(route[gap], first), middle = travel(first, second),
+                   out = travel(second, route[gap + 1]);
         const Tick loading = vehicle.timings[reload].service;
-        const Tick arrival = reload_first ? std::max(leave + in + loading, release) + middle : std::max(leave, release) + in;
+        const Tick arrival =
+            reload_first ? std::max(leave + in + loading, release) + middle : std::max(leave, release) + in;
         const int64_t start = std::max(arrival, timing.opens);
         const int64_t onward = start + timing.service + (reload_first ? 0 : middle + loading) + out;
         if (start > timing.closes || onward > route.after(kArriveBy)[gap]) continue;
         const Tick detour = in + middle + out - route.before(kLeg)[gap];
         const Cost price = vehicle.rates.driving * detour + per_time * (detour + loading + timing.service) +
-                           vehicle.rates.task * timing.service + distance_price(route, vehicle, gap, {first, second});
+                           vehicle.rates.task * timing.service +
+                           distance_price(route, vehicle, gap, {first, second});
         candidates_.push_back({static_cast<float>(price), offer, gap, gap, first, second});
       }
     }

@@ -114,20 +114,28 @@ void Route::copy_from(const Route& other) {
   copy_fields(other.cells_.data(), other.stride_, cells_.data(), stride_, fields_, size() + 2);
 }
 
-void Route::count(std::span<const Node> nodes, int sign) {
+inline void Route::count(std::span<const Node> nodes, int sign) {
+  if (nodes.empty()) return;
   const Problem& problem = *problem_;
-  const int summed = problem.has().leg_loads ? 0 : problem.dimensions();
+  const Timing* timings = vehicle_->timings;
+  int64_t service = 0;
+  for (const Node node : nodes) service += timings[node].service;
+  totals_.service += sign * service;
+  totals_.stops += sign * count_of(nodes);
+  for (int d = 0; d < problem.dimensions() && !problem.has().leg_loads; ++d) {
+    int64_t load = 0;
+    for (const Node node : nodes) load += problem.delivery(node)[d];
+    peaks_[d] += sign * load;
+  }
+  if (problem.level() != Level::kRich && !problem.has().barred_stops) return;
   for (const Node node : nodes) {
-    const Timing& timing = vehicle_->timings[node];
-    totals_.service += int64_t{sign} * timing.service;
-    if (!problem.is_stop(node)) {
-      totals_.reload_service += int64_t{sign} * timing.service;
-      continue;
+    if (problem.is_stop(node)) {
+      totals_.irregular += timings[node].irregular ? sign : 0;
+      totals_.barred += problem.may_serve(type(), node) ? 0 : sign;
+    } else {
+      totals_.stops -= sign;
+      totals_.reload_service += int64_t{sign} * timings[node].service;
     }
-    totals_.stops += sign;
-    totals_.irregular += timing.irregular ? sign : 0;
-    totals_.barred += problem.may_serve(type(), node) ? 0 : sign;
-    for (int d = 0; d < summed; ++d) peaks_[d] += int64_t{sign} * problem.delivery(node)[d];
   }
 }
 
@@ -215,7 +223,8 @@ bool Route::update_times(int first, int last) {
     const Timing timing = timings[nodes[position]];
     const Tick leg = legs[position - 1];
     Tick start = std::max(depart + leg, timing.opens);
-    if (kRich && timing.irregular) start = earliest_start(problem_->data().windows_of(nodes[position]), start);
+    if (kRich && timing.irregular)
+      start = earliest_start(problem_->data().windows_of(nodes[position]), start);
     lateness = std::max(lateness, start - timing.closes);
     depart = start + timing.service;
     if constexpr (kRich) depart = std::max(depart, ready[position]);
@@ -235,7 +244,8 @@ bool Route::update_times(int first, int last) {
   for (int position = last - 1; position >= 1; --position) {
     const Timing timing = timings[nodes[position]];
     arrive_by = std::min(arrive_by - (legs[position] + timing.service), timing.closes);
-    if (kRich && timing.irregular) arrive_by = latest_start(problem_->data().windows_of(nodes[position]), arrive_by);
+    if (kRich && timing.irregular)
+      arrive_by = latest_start(problem_->data().windows_of(nodes[position]), arrive_by);
     arrive_bys[position - 1] = arrive_by;
     if constexpr (kSpans) {
       const Tick done = std::max(timing.opens + timing.service, kRich ? ready[position] : 0);
@@ -265,7 +275,8 @@ Cost Route::price(int type, int barred) const {
     if (totals_.distance > vehicle.max_distance || totals_.toll > kMaxTicks) return kInfeasible;
     if (totals_.irregular > 0 || vehicle.pauses()) schedule = shortest_schedule(*this, vehicle);
     if (schedule.duration > vehicle.shift_limit) return kInfeasible;
-    cost += rates.distance * static_cast<Cost>(totals_.distance) + rates.toll * static_cast<Cost>(totals_.toll) +
+    cost += rates.distance * static_cast<Cost>(totals_.distance) +
+            rates.toll * static_cast<Cost>(totals_.toll) +
             rates.overtime * std::max(0, schedule.duration - vehicle.overtime_after);
   }
   const int64_t task_time = totals_.service - totals_.reload_service + schedule.setup;
@@ -273,7 +284,8 @@ Cost Route::price(int type, int barred) const {
 }
 
 Cost Route::cost_for_kin(int type) const {
-  const bool same_access = !problem_->has().barred_stops || problem_->vehicle(type).allowed == vehicle_->allowed;
+  const bool same_access =
+      !problem_->has().barred_stops || problem_->vehicle(type).allowed == vehicle_->allowed;
   if (same_access) return price(type, totals_.barred);
   for (const Node node : visits()) {
     if (problem_->is_stop(node) && !problem_->may_serve(type, node)) return kInfeasible;

@@ -47,7 +47,9 @@ class Route {
     if (vehicle_->rates.duration == 0 || empty()) return 0;
     return irregular() ? cost() - cost_floor(0, 0) : vehicle_->rates.duration * (totals_.duration - busy());
   }
-  bool irregular() const { return totals_.irregular > 0 || vehicle_->pauses(); }  // its caches are a relaxation
+  bool irregular() const {
+    return totals_.irregular > 0 || vehicle_->pauses();
+  }  // its caches are a relaxation
 
   Tick driving() const { return static_cast<Tick>(totals_.driving); }
   Tick distance() const { return static_cast<Tick>(totals_.distance); }
@@ -80,7 +82,7 @@ class Route {
     bool in_order = true;  // on time, with whole shipments and the vehicle's own reloads
     Tick duration = 0;
     int64_t driving = 0;
-    int64_t service = 0;         // at stops and reloads
+    int64_t service = 0;  // at stops and reloads
     int64_t reload_service = 0;
     int64_t distance = 0;
     int64_t toll = 0;

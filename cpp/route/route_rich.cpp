@@ -97,7 +97,8 @@ int64_t Route::update_legs(const Travel* travel, GapField field) {
   if (travel == nullptr) return 0;
   Tick* legs = edit(before(field));
   int64_t total = 0;
-  for (int gap = 0; gap <= size(); ++gap) total += legs[gap] = empty() ? 0 : (*travel)(cells_[gap], cells_[gap + 1]);
+  for (int gap = 0; gap <= size(); ++gap)
+    total += legs[gap] = empty() ? 0 : (*travel)(cells_[gap], cells_[gap + 1]);
   return total;
 }
 

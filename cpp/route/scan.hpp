@@ -8,8 +8,8 @@
 
 namespace shiftroute {
 
-struct ScanMetric {       // distance or toll
-  const int32_t* to;      // null: not in use
+struct ScanMetric {   // distance or toll
+  const int32_t* to;  // null: not in use
   const int32_t* from;
   int32_t detour_limit;
   float rate;

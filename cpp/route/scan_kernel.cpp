@@ -161,7 +161,8 @@ template <int level>
       const Ints duration = max(work, finish - min(gaps.before(kLeaveBy), start_by - lead));
       fits &= duration <= job.shift_limit;
       price += job.per_duration * to_floats(duration - job.duration);
-      if constexpr (level == kRich) price += job.per_overtime * to_floats(max(duration - job.overtime_after, Ints{}));
+      if constexpr (level == kRich)
+        price += job.per_overtime * to_floats(max(duration - job.overtime_after, Ints{}));
     }
   }
   for (int index = 0; level == kRich && index < 2; ++index) {

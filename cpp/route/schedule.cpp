@@ -36,7 +36,8 @@ struct Label {
 
   bool dominates(const Label& other, bool rests) const {
     return breaks == other.breaks && earliest <= other.earliest && elapsed <= other.elapsed &&
-           leave_by >= other.leave_by && (!rests || (on_duty <= other.on_duty && rested_by >= other.rested_by));
+           leave_by >= other.leave_by &&
+           (!rests || (on_duty <= other.on_duty && rested_by >= other.rested_by));
   }
 };
 
@@ -70,7 +71,10 @@ class Front {
 class Scheduler {
  public:
   Scheduler(const Route& route, const Vehicle& vehicle)
-      : route_(route), vehicle_(vehicle), rests_(vehicle.rest_after < kMaxTicks), fronts_{Front(rests_), Front(rests_)} {}
+      : route_(route),
+        vehicle_(vehicle),
+        rests_(vehicle.rest_after < kMaxTicks),
+        fronts_{Front(rests_), Front(rests_)} {}
 
   Schedule run() {
     const Problem& problem = route_.problem();
@@ -78,8 +82,12 @@ class Scheduler {
     next_->add({route_.before(kDepart)[0], 0, leave_by, 0, leave_by, 0});
     int64_t setups = 0;
     for (int gap = 0;; ++gap) {
-      if (rests_ && gap > 0) step([&](const Label& label) { pause_at_stop(label, gap); });
-      step([&](const Label& label) { drive(label, label.earliest, gap); });
+      const Tick ready = route_.before(kReady)[gap];  // a pause can fill the wait for a trip's goods
+      if (gap > 0 && (rests_ || ready > 0)) step([&](const Label& label) { pause_at_stop(label, gap); });
+      step([&](Label label) {
+        label.earliest = std::max(label.earliest, ready);
+        drive(label, label.earliest, gap);
+      });
       if (gap == route_.size()) break;
       if (next_->labels().empty()) return {kNoRoad, 0};
       if (rests_) step([&](const Label& label) { pause_at_stop(label, gap); });
@@ -133,7 +141,7 @@ class Scheduler {
   void pause_at_stop(const Label& label, int gap) {
     if (hopeless(label) || !next_->add(label)) return;
     const auto rest = [&](Label rested, Tick duration) {
-      if (!end_duty(rested)) return;
+      if (!rests_ || !end_duty(rested)) return;
       rested.advance(duration);
       rested.on_duty = 0;
       rested.rested_by = kMaxTicks;
@@ -179,7 +187,7 @@ class Scheduler {
     if (!route_.problem().is_stop(node)) {
       Label loaded = label;
       loaded.advance(work);
-      if (loaded.keep({route_.before(kReady)[position], kMaxTicks})) next_->add(loaded);
+      next_->add(loaded);
       return;
     }
     for (const Window& window : route_.problem().data().windows_of(node)) {
@@ -199,6 +207,8 @@ class Scheduler {
 
 }  // namespace
 
-Schedule shortest_schedule(const Route& route, const Vehicle& vehicle) { return Scheduler(route, vehicle).run(); }
+Schedule shortest_schedule(const Route& route, const Vehicle& vehicle) {
+  return Scheduler(route, vehicle).run();
+}
 
 }  // namespace shiftroute

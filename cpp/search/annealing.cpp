@@ -15,7 +15,8 @@ Cost temperature_unit(const Problem& problem, const Neighbours& neighbours) {
   for (int type = 0; type < problem.type_count(); type += 1 + problem.type_count() / kSampledTypes) {
     const Vehicle& vehicle = problem.vehicle(type);
     const Rates& rates = vehicle.rates;
-    fallback = std::max({fallback, rates.fixed / 1000, rates.duration + rates.driving + rates.distance + rates.toll});
+    fallback = std::max(
+        {fallback, rates.fixed / 1000, rates.duration + rates.driving + rates.distance + rates.toll});
     for (Node stop = 0; stop < problem.stop_count(); ++stop) {
       const std::span<const Node> near = neighbours.of(stop);
       // Past those at the same address, or many orders at few addresses would leave no heat at all.
@@ -24,7 +25,8 @@ Cost temperature_unit(const Problem& problem, const Neighbours& neighbours) {
       const auto arc = [&](const Travel* travel) {
         return travel == nullptr ? 0 : std::min((*travel)(stop, near[rank]), (*travel)(near[rank], stop));
       };
-      if (near.empty() || std::max({arc(vehicle.time), arc(vehicle.distance), arc(vehicle.toll)}) >= kNoRoad) continue;
+      if (near.empty() || std::max({arc(vehicle.time), arc(vehicle.distance), arc(vehicle.toll)}) >= kNoRoad)
+        continue;
       total += (rates.duration + rates.driving) * arc(vehicle.time) + rates.distance * arc(vehicle.distance) +
                rates.toll * arc(vehicle.toll);
       ++arcs;
@@ -47,7 +49,7 @@ Annealer::Annealer(const Problem& problem, const Neighbours& neighbours)
   pooled_.visits.reserve(2 * static_cast<size_t>(problem.stop_count()));
 }
 
-Annealed Annealer::run(const Region& region, const Stretch& stretch) {
+void Annealer::begin(const Region& region, const Stretch& stretch) {
   stretch_ = &stretch;
   random_ = Random(stretch.seed);
   plan_.load(region);
@@ -55,18 +57,24 @@ Annealed Annealer::run(const Region& region, const Stretch& stretch) {
   best_routes_.resize(plan_.routes().size(), plan_.blank(0));
   for (size_t index = 0; index < best_routes_.size(); ++index) best_routes_[index] = plan_.routes()[index];
   best_score_ = plan_.score();
+  sweep_ = random_.below(count_of(plan_.stops()));
+}
 
+void Annealer::anneal() {
   constexpr int kClockEvery = 8;
+  const Stretch& stretch = *stretch_;
   const double began = seconds_now();
-  const double cooling = stretch.first_temperature > 0 ? std::log(stretch.last_temperature / stretch.first_temperature) : 0;
+  const double cooling =
+      stretch.first_temperature > 0 ? std::log(stretch.last_temperature / stretch.first_temperature) : 0;
   Cost temperature = stretch.first_temperature;
   int64_t done = 0;
   for (; done != stretch.iterations && !plan_.stops().empty(); ++done) {
     if (done % kClockEvery == 0) {
       const double now = seconds_now();
       if (stretch.deadline.passed(now)) break;
-      const double share = stretch.iterations == kNone ? (now - began) / (stretch.deadline.at - began)
-                                                       : static_cast<double>(done) / static_cast<double>(stretch.iterations);
+      const double share = stretch.iterations == kNone
+                               ? (now - began) / (stretch.deadline.at - began)
+                               : static_cast<double>(done) / static_cast<double>(stretch.iterations);
       temperature = stretch.first_temperature * std::exp(cooling * share);
     }
     if (iterate(temperature)) {
@@ -77,7 +85,7 @@ Annealed Annealer::run(const Region& region, const Stretch& stretch) {
       plan_.undo();
     }
   }
-  return {plan_.solution(), best(), done};
+  iterations_ = done;
 }
 
 bool Annealer::iterate(Cost temperature) {
@@ -93,7 +101,7 @@ bool Annealer::iterate(Cost temperature) {
 
   Score hope = bar;
   for (const Node stop : retried_) hope.cost += absences_[stop] * stretch_->urgency * temperature;
-  if (!recreator_.recreate(remover_.removed(), hope, random_)) return false;
+  if (!recreator_.recreate(remover_.removed(), hope, stretch_->unit, random_)) return false;
   if (problem_.has().kin) vehicles_.downsize();
 
   // A stop that is left out time and again comes to outweigh the cost of leaving out another instead.
@@ -113,7 +121,8 @@ Node Annealer::choose_seed() {
     const Node stop = random_.pick(plan_.missed_stops());
     if (recreator_.fits_alone(problem_.leader(stop)) || random_.chance(0.1)) return stop;
   }
-  return random_.pick(plan_.stops());
+  sweep_ = (sweep_ + random_.between(1, kTuning.sweep_step)) % count_of(plan_.stops());
+  return plan_.stops()[sweep_];
 }
 
 // Unserved stops near the ruin, and a required one from anywhere, get another chance.
@@ -142,15 +151,25 @@ void Annealer::add_unserved(Node seed) {
 // Changes that insertion cannot make. They come between ruin and recreate, when the routes have room.
 void Annealer::reshape() {
   const std::span<const Cut> cuts = remover_.cuts();
-  if (plan_.feasible() && random_.chance(kTuning.tail_exchange_chance)) tails_.try_once(cuts, random_);
+  if (plan_.feasible() && random_.chance(kTuning.tail_exchange_chance)) {
+    constexpr int kTries = 3;
+    for (int tries = 0; tries < kTries; ++tries) {
+      if (tails_.try_once(cuts, -kTuning.tail_allowance * stretch_->unit * std::log(1 - random_.unit()),
+                          random_))
+        break;
+    }
+  }
+  // A move that is seldom of use is tried more often in a small problem, where it may be the only way on.
+  const double rarely = std::clamp(2.0 / count_of(plan_.stops()), 0.002, 0.3);
   if (problem_.type_count() > 1 && !cuts.empty()) {
+    // Without kin, insertion and downsizing never change a vehicle, so these two moves do it all.
+    const double chance = std::max(rarely, kTuning.vehicle_change_chance * (problem_.has().kin ? 1 : 3));
     if (problem_.has().kin && random_.chance(kTuning.early_downsize_chance)) vehicles_.downsize();
-    if (random_.chance(kTuning.trade_chance)) vehicles_.trade(random_.pick(cuts).route, random_);
-    if (random_.chance(kTuning.resize_chance)) vehicles_.reassign(random_.pick(cuts).route, remover_, random_);
+    if (random_.chance(chance)) vehicles_.trade(random_.pick(cuts).route, random_);
+    if (random_.chance(chance)) vehicles_.reassign(random_.pick(cuts).route, remover_, random_);
   }
   std::vector<Node>& pending = remover_.removed();
-  const double chain_chance = std::max(kTuning.chain_chance / 10, 2.0 / count_of(plan_.stops()));
-  if ((!plan_.feasible() && !problem_.has().reloads) || random_.chance(std::min(0.5, chain_chance))) {
+  if (random_.chance(plan_.used_routes().empty() ? 0.3 : rarely)) {
     if (!chains_.try_once(pending, plan_.touched_routes(), random_)) return;
     std::erase_if(pending, [&](Node stop) { return plan_.route_of(stop) != Plan::kUnserved; });
   }
@@ -185,7 +204,8 @@ Solution Annealer::best() const {
     route.write_to(solution.tours.emplace_back());
     for (const Node node : route.visits()) served[node] = true;
   }
-  std::ranges::copy_if(plan_.stops(), std::back_inserter(solution.unserved), [&](Node stop) { return !served[stop]; });
+  std::ranges::copy_if(plan_.stops(), std::back_inserter(solution.unserved),
+                       [&](Node stop) { return !served[stop]; });
   return solution;
 }
 

@@ -14,6 +14,7 @@ Cost temperature_unit(const Problem& problem, const Neighbours& neighbours);
 
 // A stretch of the cooling.
 struct Stretch {
+  Cost unit = 0;  // see temperature_unit
   Cost first_temperature = 0;
   Cost last_temperature = 0;
   int64_t iterations = kNone;  // if none, it lasts until the deadline
@@ -34,7 +35,15 @@ class Annealer {
  public:
   Annealer(const Problem& problem, const Neighbours& neighbours);
 
-  Annealed run(const Region& region, const Stretch& stretch);
+  Annealed run(const Region& region, const Stretch& stretch) {
+    begin(region, stretch);
+    anneal();
+    return result();
+  }
+
+  void begin(const Region& region, const Stretch& stretch);
+  void anneal();  // allocates only if a route outgrows, or the routes outnumber, what begin() set aside
+  Annealed result() const { return {plan_.solution(), best(), iterations_}; }
 
  private:
   bool iterate(Cost temperature);
@@ -56,12 +65,14 @@ class Annealer {
   Random random_{0};
   const Stretch* stretch_ = nullptr;
 
+  int sweep_ = 0;  // the last seed, among the plan's stops
+  int64_t iterations_ = 0;
   Score best_score_;
   std::vector<Route> best_routes_;  // by the plan's indices
   IndexSet changed_since_best_;
   Tour pooled_;
 
-  std::vector<Node> retried_;     // this iteration's stops that were unserved before it
+  std::vector<Node> retried_;    // this iteration's stops that were unserved before it
   std::vector<float> absences_;  // by stop: how often it has been tried in vain
 };
 

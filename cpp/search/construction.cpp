@@ -9,14 +9,15 @@
 namespace shiftroute {
 namespace {
 
-constexpr size_t kMoveRoutes = 4;       // a candidate's moves go to this many routes, its nearest neighbours'
+constexpr size_t kMoveRoutes = 4;  // a candidate's moves go to this many routes, its nearest neighbours'
 constexpr size_t kAllRoutesLimit = 200;  // with more routes, only the neighbours' are scanned
-constexpr int kPushOutTrials = 60;
+constexpr int kPushOutTrials = 30;
 constexpr int kPushOutPatience = 30;  // after this many failures in a row the fleet is taken to be full
 
 class Construction {
  public:
-  Construction(Plan& plan, const Neighbours& neighbours, const ConstructionOptions& options, const Deadline& deadline)
+  Construction(Plan& plan, const Neighbours& neighbours, const ConstructionOptions& options,
+               const Deadline& deadline)
       : plan_(plan),
         problem_(plan.problem()),
         neighbours_(neighbours),
@@ -45,30 +46,32 @@ class Construction {
   }
 
  private:
-  // Weighty stops, then those that use most of a vehicle: far out, bulky, or with a narrow window.
+  // Weighty stops, then those with the fewest ways to be served: far out, or with a narrow window.
   std::vector<Node> hardest_first() const {
     std::vector<Node> stops;
     for (const Node stop : plan_.stops()) {
       if (plan_.route_of(stop) == Plan::kUnserved && problem_.leader(stop) == stop) stops.push_back(stop);
     }
     constexpr int kDepots = 16;
-    std::vector<std::array<double, 3>> traits(problem_.stop_count());
-    std::array<double, 3> most{1, 1, 1};
+    std::vector<std::array<double, 2>> traits(problem_.stop_count());
+    std::array<double, 2> most{1, 1};
     for (const Node stop : stops) {
       Tick away = kNoRoad;
       for (int type = 0; type < problem_.type_count(); type += 1 + problem_.type_count() / kDepots) {
         const Vehicle& vehicle = problem_.vehicle(type);
-        away = std::min(away, (*vehicle.time)(vehicle.start_node, stop) + (*vehicle.time)(stop, vehicle.end_node));
+        away = std::min(away,
+                        (*vehicle.time)(vehicle.start_node, stop) + (*vehicle.time)(stop, vehicle.end_node));
       }
       const Vehicle& any = problem_.vehicle(0);
       const Tick width = std::min(any.timings[stop].closes, any.hours.closes) - any.timings[stop].opens;
-      traits[stop] = {away < kNoRoad ? away : 0.0, static_cast<double>(problem_.bulk(stop)), static_cast<double>(width)};
+      traits[stop] = {away < kNoRoad ? away : 0.0, static_cast<double>(width)};
       for (size_t i = 0; i < most.size(); ++i) most[i] = std::max(most[i], traits[stop][i]);
     }
     std::ranges::sort(stops, {}, [&](Node stop) {
-      const auto [away, bulk, width] = traits[stop];
-      const double hardness = away / most[0] + kTuning.bulk_hardness * bulk / most[1] - kTuning.window_hardness * width / most[2];
-      return std::tuple(problem_.stop(stop).bound_type == kNone, -problem_.stop(stop).weight, -hardness, stop);
+      const auto [away, width] = traits[stop];
+      const double hardness = away / most[0] - kTuning.window_hardness * width / most[1];
+      return std::tuple(problem_.stop(stop).bound_type == kNone, -problem_.stop(stop).weight, -hardness,
+                        stop);
     });
     return stops;
   }
@@ -82,12 +85,20 @@ class Construction {
   }
 
   std::span<const int> routes_for(Node stop) {
-    return plan_.used_routes().size() <= kAllRoutesLimit ? plan_.used_routes() : routes_near(stop, kAllRoutesLimit, others_);
+    return plan_.used_routes().size() <= kAllRoutesLimit ? plan_.used_routes()
+                                                         : routes_near(stop, kAllRoutesLimit, others_);
   }
 
   bool insert(Node stop) {
-    InsertionStyle style{.pricing = {.duration_weight = static_cast<float>(kTuning.construction_duration_weight)}};
+    InsertionStyle style{
+        .pricing = {.duration_weight = static_cast<float>(kTuning.construction_duration_weight)}};
     Placement placement = inserter_.cheapest(stop, routes_for(stop), style, random_);
+    if (placement.found() && placement.route != kNone && problem_.stop(stop).weight > 0) {
+      const Placement fresh = inserter_.cheapest(stop, {}, style, random_);
+      const Vehicle& vehicle = problem_.vehicle(fresh.type);
+      const Cost service = (vehicle.rates.duration + vehicle.rates.task) * vehicle.timings[stop].service;
+      if ((fresh.price - service) * kTuning.opening_share < placement.price - service) placement = fresh;
+    }
     if (!placement.found() && problem_.stop(stop).weight > 0 && failures_ < kPushOutPatience) {
       style.pricing.thorough = true;
       placement = inserter_.cheapest(stop, plan_.used_routes(), style, random_);
@@ -102,7 +113,8 @@ class Construction {
 
   // Takes the place of a nearby stop, which must then find another unless it weighs less.
   bool push_out_for(Node stop) {
-    if (problem_.stop(stop).weight == 0 || failures_ >= kPushOutPatience || !inserter_.fits_alone(stop)) return false;
+    if (problem_.stop(stop).weight == 0 || failures_ >= kPushOutPatience || !inserter_.fits_alone(stop))
+      return false;
     int trials = 0;
     const Score before = plan_.score();
     for (const Node other : neighbours_.of(stop)) {
@@ -112,11 +124,13 @@ class Construction {
       if (++trials > kPushOutTrials) break;
       remover_.clear();
       remover_.remove(other);
-      const Placement placement = plan_.feasible() ? inserter_.cheapest_in(stop, plan_.route(index), index, {}) : Placement{};
+      const Placement placement =
+          plan_.feasible() ? inserter_.cheapest_in(stop, plan_.route(index), index, {}) : Placement{};
       if (placement.found()) {
         plan_.place(placement);
         const Node pushed = problem_.leader(other);
-        const Placement elsewhere = plan_.feasible() ? inserter_.cheapest(pushed, routes_for(pushed), {}, random_) : Placement{};
+        const Placement elsewhere =
+            plan_.feasible() ? inserter_.cheapest(pushed, routes_for(pushed), {}, random_) : Placement{};
         if (elsewhere.found()) plan_.place(elsewhere);
         if (plan_.feasible() && plan_.score().missed < before.missed) {
           failures_ = 0;

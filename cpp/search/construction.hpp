@@ -12,6 +12,7 @@ struct ConstructionOptions {
   Criterion criterion = Criterion::kSavings;
   bool swap = true;
   bool reinsert = true;
+  bool savings = false;  // fill() first joins stops by savings, where no clock matters
 };
 
 struct MoveMade {

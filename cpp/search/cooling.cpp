@@ -7,7 +7,8 @@
 namespace shiftroute {
 namespace {
 
-constexpr double kUsualRate = 80'000;  // iterations a second on one thread; only its order of magnitude matters
+constexpr double kUsualRate =
+    80'000;  // iterations a second on one thread; only its order of magnitude matters
 constexpr double kLongestRound = 0.25;  // of the budget
 constexpr double kWarmHeat = 0.3;
 
@@ -15,29 +16,32 @@ constexpr double kWarmHeat = 0.3;
 
 Cooling::Cooling(const Budget& budget, const Deadline& deadline, int stops, bool warm)
     : budget_(budget), deadline_(deadline), began_(seconds_now()) {
-  const double rate = kUsualRate * budget.threads;
-  expected_ = budget.iterations != kNone ? static_cast<double>(budget.iterations) : rate * (deadline.at - began_);
-  const double whole = budget.whole_seconds > 0 ? rate * budget.whole_seconds
-                                                : expected_ / std::max(1e-9, budget.stage_to - budget.stage_from);
+  expected_ = budget.iterations != kNone ? static_cast<double>(budget.iterations)
+                                         : kUsualRate * budget.threads * (deadline.at - began_);
+  const double whole = budget.whole_seconds > 0
+                           ? kUsualRate * budget.threads * budget.whole_seconds
+                           : expected_ / std::max(1e-9, budget.stage_to - budget.stage_from);
   // With few iterations for each stop, there is no time to recover from much heat.
-  const double plenty = std::max(1e-3, whole / std::max(1, stops) / kTuning.full_heat_iterations);
-  coldest_ = kTuning.coldest * std::pow(plenty, kTuning.cold_exponent);
-  hottest_ = kTuning.hottest * std::pow(std::min(1.0, plenty), kTuning.heat_exponent) * (warm ? kWarmHeat : 1);
-  hottest_ = std::max(hottest_, coldest_);
+  const double plenty = std::min(1.0, whole / std::max(1, stops) / kTuning.full_heat_iterations);
+  hottest_ = std::max(kTuning.coldest, kTuning.hottest * plenty * (warm ? kWarmHeat : 1));
 }
 
-bool Cooling::over() const { return deadline_.passed() || (budget_.iterations != kNone && spent_ >= budget_.iterations); }
+bool Cooling::over() const {
+  return deadline_.passed() || (budget_.iterations != kNone && spent_ >= budget_.iterations);
+}
 
 double Cooling::fraction() const {
   if (over()) return 1;
-  if (budget_.iterations != kNone) return static_cast<double>(spent_) / static_cast<double>(budget_.iterations);
+  if (budget_.iterations != kNone)
+    return static_cast<double>(spent_) / static_cast<double>(budget_.iterations);
   return std::min(1.0, (seconds_now() - began_) / (deadline_.at - began_));
 }
 
 Round Cooling::next_round(double iterations) const {
   Round round{fraction(), 1, kNone, deadline_};
   if (budget_.iterations != kNone) {
-    round.iterations = std::min(budget_.iterations - spent_, static_cast<int64_t>(std::min(iterations, kLongestRound * expected_)) + 1);
+    round.iterations = std::min(budget_.iterations - spent_,
+                                static_cast<int64_t>(std::min(iterations, kLongestRound * expected_)) + 1);
     round.to = static_cast<double>(spent_ + round.iterations) / expected_;
     return round;
   }
@@ -57,8 +61,11 @@ void Cooling::spend(const Round& round, int64_t iterations) {
 }
 
 Stretch Cooling::stretch(const Round& round, Cost unit) const {
-  const auto temperature = [&](double fraction) { return unit * hottest_ * std::pow(coldest_ / hottest_, stage(fraction)); };
+  const auto temperature = [&](double fraction) {
+    return unit * hottest_ * std::pow(kTuning.coldest / hottest_, stage(fraction));
+  };
   Stretch stretch;
+  stretch.unit = unit;
   stretch.first_temperature = temperature(round.from);
   stretch.last_temperature = temperature(round.to);
   stretch.deadline = round.deadline;

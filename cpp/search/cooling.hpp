@@ -38,14 +38,15 @@ class Cooling {
   Stretch stretch(const Round& round, Cost unit) const;  // its temperatures and urgency
 
  private:
-  double stage(double fraction) const { return budget_.stage_from + fraction * (budget_.stage_to - budget_.stage_from); }
+  double stage(double fraction) const {
+    return budget_.stage_from + fraction * (budget_.stage_to - budget_.stage_from);
+  }
 
   Budget budget_;
   Deadline deadline_;
   double began_;
   double expected_;
   double hottest_;
-  double coldest_;
   int64_t done_ = 0;
   int64_t spent_ = 0;  // of the budget's iterations; a region with nothing to do spends without doing
 };

@@ -7,18 +7,20 @@
 #include "moves/tuning.hpp"
 #include "search/parallel.hpp"
 #include "search/partition.hpp"
+#include "search/savings.hpp"
 
 namespace shiftroute {
 namespace {
 
 constexpr int kMostPasses = 6;  // a region that runs out of vehicles gets others' spare ones in the next
 
-Constructed fill_apart(const Problem& problem, const Layout& layout, Region region, const ConstructionOptions& options,
-                       const Deadline& deadline) {
+Constructed fill_apart(const Problem& problem, const Layout& layout, Region region,
+                       const ConstructionOptions& options, const Deadline& deadline) {
   if (region.idle.empty() && region.solution.tours.empty()) return {std::move(region.solution), {}};
   if (deadline.passed()) return {std::move(region.solution), {{}, false}};
   const Subproblem part(problem, layout, std::move(region));
-  Constructed built = fill(part.problem(), Neighbours(part.problem(), deadline), part.region(), options, deadline);
+  Constructed built =
+      fill(part.problem(), Neighbours(part.problem(), deadline), part.region(), options, deadline);
   built.solution = part.to_parent(std::move(built.solution));
   for (MoveMade& made : built.log.moves) {
     made.move.candidate = part.parent_stop(made.move.candidate);
@@ -30,7 +32,8 @@ Constructed fill_apart(const Problem& problem, const Layout& layout, Region regi
 }  // namespace
 
 ConstructionOptions options_for_search(int stops) {
-  return {.every = static_cast<int>(std::ceil(kTuning.improve_share * stops))};
+  return {.every = static_cast<int>(std::ceil(kTuning.improve_share * stops)),
+          .savings = stops > kTuning.whole_limit};
 }
 
 bool is_mostly_planned(const Solution& solution) {
@@ -45,13 +48,15 @@ int region_count(const Problem& problem, const Solution& solution, int stops) {
   if (!is_mostly_planned(solution)) {
     for (const Vehicles& idle : idle_vehicles(problem, solution)) vehicles += idle.count;
   }
-  return static_cast<int>(std::clamp<int64_t>(vehicles / kTuning.region_routes, 1, problem.stop_count() / stops));
+  return static_cast<int>(
+      std::clamp<int64_t>(vehicles / kTuning.region_routes, 1, problem.stop_count() / stops));
 }
 
 Constructed fill(const Problem& problem, const Neighbours& neighbours, const Region& region,
                  const ConstructionOptions& options, const Deadline& deadline) {
   Plan plan(problem);
   plan.load(region);
+  if (options.savings && problem.level() == Level::kUntimed) join_by_savings(plan, neighbours, deadline);
   ConstructionLog log = construct(plan, neighbours, options, deadline);
   return {plan.solution(), std::move(log)};
 }
@@ -73,8 +78,9 @@ Constructed fill_by_regions(const Problem& problem, const Layout& layout, Soluti
     std::vector<Constructed> results(parts.size());
     run_in_parallel(threads, count_of(parts), [&](int index) {
       Region region = region_of(whole.solution, parts[index]);
-      results[index] = region.solution.unserved.empty() ? Constructed{std::move(region.solution), {}}
-                                                        : fill_apart(problem, layout, std::move(region), each, deadline);
+      results[index] = region.solution.unserved.empty()
+                           ? Constructed{std::move(region.solution), {}}
+                           : fill_apart(problem, layout, std::move(region), each, deadline);
     });
     whole.solution = {};
     for (Constructed& result : results) {

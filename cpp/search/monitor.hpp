@@ -14,8 +14,8 @@ struct Outcome {
   std::shared_ptr<const Solution> solution;  // it keeps every rule
   Score score;
   int64_t iterations = 0;
-  double fraction = 0;     // of the budget
-  bool timed_out = true;   // not every stop has been tried yet
+  double fraction = 0;    // of the budget
+  bool timed_out = true;  // not every stop has been tried yet
   std::vector<MoveMade> moves;
 };
 

@@ -16,7 +16,8 @@ void run_in_parallel(int threads, int tasks, Task task) {
     for (int index = next++; index < tasks; index = next++) task(index);
   };
   std::vector<std::future<void>> others;
-  for (int thread = 1; thread < std::min(threads, tasks); ++thread) others.push_back(std::async(std::launch::async, work));
+  for (int thread = 1; thread < std::min(threads, tasks); ++thread)
+    others.push_back(std::async(std::launch::async, work));
   work();
   for (std::future<void>& other : others) other.get();
 }

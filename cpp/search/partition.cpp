@@ -8,7 +8,7 @@ namespace shiftroute {
 namespace {
 
 constexpr size_t kNearDepots = 16;
-constexpr int kUsualTypes = 48;     // idle types that a part takes, unless it has many stops to place
+constexpr int kUsualTypes = 48;    // idle types that a part takes, unless it has many stops to place
 constexpr int kUnservedClaim = 8;  // an unserved stop needs a vehicle more than a served one does
 
 struct Item {
@@ -110,10 +110,12 @@ class Partition {
       item.along = axis.x * item.place.x + axis.y * item.place.y;
       total += item.weight;
     }
-    std::ranges::sort(items, {}, [](const Item& item) { return std::tuple(item.along, item.kind, item.index); });
+    std::ranges::sort(items, {},
+                      [](const Item& item) { return std::tuple(item.along, item.kind, item.index); });
     const int left = random_.between(std::max(1, count / 3), count / 2);
     size_t border = 0;
-    for (int64_t passed = 0; border + 1 < items.size() && (2 * passed + items[border].weight) * count < 2 * total * left;) {
+    for (int64_t passed = 0;
+         border + 1 < items.size() && (2 * passed + items[border].weight) * count < 2 * total * left;) {
       passed += items[border++].weight;
     }
     split(items.first(border), left);
@@ -132,7 +134,8 @@ class Partition {
         if (depot != depot_at_.end()) depots_[depot->second].claim(index, item.weight);
       } else {
         part.unserved.push_back(item.index);
-        if (const int partner = problem_.stop(item.index).partner; partner != kNone) part.unserved.push_back(partner);
+        if (const int partner = problem_.stop(item.index).partner; partner != kNone)
+          part.unserved.push_back(partner);
       }
       part.stops += item.weight;
     }
@@ -144,7 +147,8 @@ class Partition {
     const std::vector<Node>& stops = parts_[index].unserved;
     const Point middle = layout_[stops[stops.size() / 2]];
     std::vector<std::pair<float, int>> near;
-    for (const Depot& depot : depots_) near.emplace_back(squared_distance(depot.place, middle), count_of(near));
+    for (const Depot& depot : depots_)
+      near.emplace_back(squared_distance(depot.place, middle), count_of(near));
     const auto end = near.begin() + static_cast<ptrdiff_t>(std::min(kNearDepots, near.size()));
     std::ranges::partial_sort(near, end);
     for (const Node stop : stops) {
@@ -159,16 +163,19 @@ class Partition {
   // In proportion to the claims, by evenly spaced draws.
   void deal(Depot& depot) {
     std::vector<double> ends;
-    for (const auto& claim : depot.claims) ends.push_back((ends.empty() ? 0 : ends.back()) + static_cast<double>(claim.second));
+    for (const auto& claim : depot.claims)
+      ends.push_back((ends.empty() ? 0 : ends.back()) + static_cast<double>(claim.second));
     random_.shuffle(depot.idle);
     for (const Vehicles& idle : depot.idle) {
       const double spacing = ends.back() / idle.count, offset = random_.unit() * spacing;
       for (int dealt = 0; dealt < idle.count;) {
-        const size_t claim = std::min<size_t>(std::ranges::upper_bound(ends, offset + dealt * spacing) - ends.begin(), ends.size() - 1);
+        const size_t claim = std::min<size_t>(
+            std::ranges::upper_bound(ends, offset + dealt * spacing) - ends.begin(), ends.size() - 1);
         const double through = std::ceil((ends[claim] - offset) / spacing);
         const int share = static_cast<int>(std::clamp<double>(through, dealt + 1, idle.count)) - dealt;
         Part& part = parts_[depot.claims[claim].first];
-        if (count_of(part.idle) < std::max(kUsualTypes, count_of(part.unserved) / 2)) part.idle.push_back({idle.type, share});
+        if (count_of(part.idle) < std::max(kUsualTypes, count_of(part.unserved) / 2))
+          part.idle.push_back({idle.type, share});
         dealt += share;
       }
     }

@@ -63,13 +63,16 @@ Solution recombine(const Problem& problem, RoutePool& pool, const Solution& incu
   pool.make_room(incumbent.tours.size(), visits);
   const Cost plan_cost = incumbent.score(problem).cost;
   std::vector<int> columns;
-  for (const Tour& tour : incumbent.tours) columns.push_back(pool.add(tour.type, tour.visits, tour.cost, plan_cost));
+  for (const Tour& tour : incumbent.tours)
+    columns.push_back(pool.add(tour.type, tour.visits, tour.cost, plan_cost));
   std::erase(columns, kNone);
 
-  const Selection chosen = select_routes(pool, rules_of(problem, pool), columns, {work, [&] { return deadline.passed(); }});
+  const Selection chosen =
+      select_routes(pool, rules_of(problem, pool), columns, {work, [&] { return deadline.passed(); }});
   std::vector<Tour> tours;
   for (const int column : chosen.routes) {
-    tours.push_back({pool.type(column), {pool.visits(column).begin(), pool.visits(column).end()}, pool.cost(column)});
+    tours.push_back(
+        {pool.type(column), {pool.visits(column).begin(), pool.visits(column).end()}, pool.cost(column)});
   }
   drop_second_visits(problem, tours);
   return repair(problem, std::move(tours), {});

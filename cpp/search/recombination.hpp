@@ -7,8 +7,8 @@
 
 namespace shiftroute {
 
-// Adds `incumbent` to the pool and chooses. The result keeps every rule, but may leave out stops that would fit.
-// `work` bounds the effort in a way that does not depend on the clock (see SelectionEffort).
+// Adds `incumbent` to the pool and chooses. The result keeps every rule, but may leave out stops that would
+// fit. `work` bounds the effort in a way that does not depend on the clock (see SelectionEffort).
 Solution recombine(const Problem& problem, RoutePool& pool, const Solution& incumbent, int64_t work,
                    const Deadline& deadline);
 

@@ -7,15 +7,25 @@
 namespace shiftroute {
 namespace {
 
-enum class Order : uint8_t { kRandom, kLargest, kSmallest, kFarthest, kNearest, kNarrowest, kOpensFirst, kClosesLast };
+enum class Order : uint8_t {
+  kRandom,
+  kLargest,
+  kSmallest,
+  kFarthest,
+  kNearest,
+  kNarrowest,
+  kOpensFirst,
+  kClosesLast
+};
 
-constexpr std::array kUntimedOrders{Order::kRandom,  Order::kRandom,  Order::kRandom,   Order::kRandom,
-                                    Order::kLargest, Order::kLargest, Order::kLargest,  Order::kLargest,
+constexpr std::array kUntimedOrders{Order::kRandom,   Order::kRandom,   Order::kRandom,  Order::kRandom,
+                                    Order::kLargest,  Order::kLargest,  Order::kLargest, Order::kLargest,
                                     Order::kFarthest, Order::kFarthest, Order::kNearest};
-constexpr std::array kTimedOrders{Order::kRandom,    Order::kRandom,    Order::kRandom,     Order::kLargest,
-                                  Order::kLargest,   Order::kFarthest,  Order::kFarthest,   Order::kNearest,
-                                  Order::kNarrowest, Order::kNarrowest, Order::kOpensFirst, Order::kClosesLast};
-constexpr size_t kAllRoutesLimit = 40;
+constexpr std::array kTimedOrders{Order::kRandom,    Order::kRandom,     Order::kRandom,
+                                  Order::kLargest,   Order::kLargest,    Order::kFarthest,
+                                  Order::kFarthest,  Order::kNearest,    Order::kNarrowest,
+                                  Order::kNarrowest, Order::kOpensFirst, Order::kClosesLast};
+constexpr size_t kFarRoutes = 40;
 
 }  // namespace
 
@@ -27,7 +37,8 @@ Recreator::Recreator(Plan& plan, const Neighbours& neighbours)
     Traits traits{problem_.stop(stop).weight, problem_.stop(stop).prize, kInfeasible, kNoRoad};
     for (int type = 0; type < problem_.type_count(); type += 1 + problem_.type_count() / kSampledTypes) {
       const Vehicle& vehicle = problem_.vehicle(type);
-      traits.sure_cost = std::min(traits.sure_cost, (vehicle.rates.duration + vehicle.rates.task) * vehicle.timings[stop].service);
+      traits.sure_cost = std::min(
+          traits.sure_cost, (vehicle.rates.duration + vehicle.rates.task) * vehicle.timings[stop].service);
       traits.away = std::min(traits.away, (*vehicle.time)(vehicle.start_node, stop));
     }
     traits_.push_back(traits);
@@ -91,50 +102,53 @@ void Recreator::sort(std::vector<Node>& pending, Random& random) {
 
 Placement Recreator::find_place(Node stop, const InsertionStyle& style, Random& random) {
   routes_.clear();
-  for (const int index : plan_.touched_routes()) routes_.add(index);
+  routes_.add_all(plan_.touched_routes(), std::identity());
   const std::span<const Node> near = neighbours_.of(stop);
-  for (const Node other : near.first(std::min<size_t>(near.size(), kTuning.scanned_neighbours))) {
-    routes_.add(plan_.route_of(other));
-  }
+  routes_.add_all(near.first(std::min<size_t>(near.size(), kTuning.scanned_neighbours)),
+                  [&](Node other) { return plan_.route_of(other); });
   const Placement placement = inserter_.cheapest(stop, routes_.routes(), style, random);
   if (placement.found() || traits_[stop].weight == 0 || plan_.missed_stops().empty()) return placement;
 
   // Serving a stop comes before any cost, so far routes are worth a look.
   const size_t scanned = routes_.routes().size();
   const std::span<const int> used = plan_.used_routes();
-  for (size_t i = 0; i < std::min(used.size(), kAllRoutesLimit); ++i) {
-    routes_.add(used.size() <= kAllRoutesLimit ? used[i] : random.pick(used));
+  for (size_t i = 0; i < std::min(used.size(), kFarRoutes); ++i) {
+    routes_.add(used.size() <= kFarRoutes ? used[i] : random.pick(used));
   }
   return inserter_.cheapest(stop, routes_.routes().subspan(scanned), style, random);
 }
 
-bool Recreator::recreate(std::vector<Node>& pending, Score bar, Random& random) {
+bool Recreator::recreate(std::vector<Node>& pending, Score bar, Cost unit, Random& random) {
   sort(pending, random);
   InsertionStyle style;
   style.pricing.duration_weight =
       static_cast<float>(kTuning.least_duration_weight + (1 - kTuning.least_duration_weight) * random.unit());
-  if (random.chance(kTuning.free_vehicle_chance)) style.fixed_cost_share = random.chance(0.5) ? 0 : random.unit();
+  if (random.chance(kTuning.free_vehicle_chance))
+    style.fixed_cost_share = random.chance(0.5) ? 0 : random.unit();
   const bool generous = problem_.has().prizes && random.chance(kTuning.generous_chance);
   int gifts = generous ? random.between(1, 3) : 0;  // optional stops that go in at any price
 
-  // The best that can come of it: all pending stops served, for the cost of their service alone.
+  // The best that is likely to come of it: all pending stops served, for little more than their service.
   Score hope{plan_.score().missed, 0};
   Cost absorbed = 0;
   for (const Node stop : pending) {
     hope.missed -= traits_[stop].weight;
     hope.cost += traits_[stop].sure_cost - traits_[stop].prize;
   }
+  const Cost expected = problem_.has().prizes ? 0 : kTuning.expected_detour * unit;
+  hope.cost += expected * count_of(pending);
   for (const int index : plan_.touched_routes()) absorbed += plan_.route(index).slack_cost();
 
   for (const Node stop : pending) {
     if (Score{hope.missed, plan_.score().cost + hope.cost - absorbed} > bar) return false;
     const Traits& traits = traits_[stop];
-    hope.cost -= traits.sure_cost - traits.prize;
+    hope.cost -= traits.sure_cost - traits.prize + expected;
     style.pricing.blink = static_cast<int>(random.next() & kBlinkMask);
     const Placement placement = find_place(stop, style, random);
     const bool on_board = problem_.has().barred_stops && problem_.stop(stop).bound_type != kNone;
     if (on_board && !placement.found()) return false;
-    const bool pays = traits.weight > 0 || on_board || placement.price < traits.prize || (placement.found() && gifts-- > 0);
+    const bool pays =
+        traits.weight > 0 || on_board || placement.price < traits.prize || (placement.found() && gifts-- > 0);
     if (!placement.found() || !pays) {
       hope.missed += traits.weight;
       continue;

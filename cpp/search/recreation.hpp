@@ -10,7 +10,7 @@ class Recreator {
   Recreator(Plan& plan, const Neighbours& neighbours);
 
   // Gives up, returning false, once the plan can no longer come out at `bar` or better.
-  bool recreate(std::vector<Node>& pending, Score bar, Random& random);
+  bool recreate(std::vector<Node>& pending, Score bar, Cost unit, Random& random);
 
   bool fits_alone(Node stop) { return inserter_.fits_alone(stop); }
 

@@ -21,7 +21,8 @@ Annealed anneal_apart(const Problem& problem, const Layout& layout, Region regio
   stretch.iterations = round.iterations;
   stretch.seed = seed;
   Annealed result = Annealer(part.problem(), neighbours).run(part.region(), stretch);
-  return {part.to_parent(std::move(result.current)), part.to_parent(std::move(result.best)), result.iterations};
+  return {part.to_parent(std::move(result.current)), part.to_parent(std::move(result.best)),
+          result.iterations};
 }
 
 }  // namespace
@@ -47,8 +48,8 @@ void search_regions(const Problem& problem, const Layout& layout, Solution curre
         const double now = seconds_now();
         share.deadline.at = now + (round.deadline.at - now) / turns_left;
       }
-      results[index] = anneal_apart(problem, layout, region_of(current, parts[index]), cooling, share, round.deadline,
-                                    Random(seed + index).next());
+      results[index] = anneal_apart(problem, layout, region_of(current, parts[index]), cooling, share,
+                                    round.deadline, Random(seed + index).next());
       monitor.update([&](Outcome& outcome) {
         outcome.iterations += results[index].iterations;
         outcome.fraction += (round.to - round.from) / tasks;

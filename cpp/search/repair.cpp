@@ -4,12 +4,13 @@
 #include <map>
 #include <numeric>
 
+#include "model/random.hpp"
 #include "route/route.hpp"
 
 namespace shiftroute {
 namespace {
 
-constexpr int kMaxOrdersTried = 5040;
+constexpr int kWaysTried = 20'000;
 
 class Repair {
  public:
@@ -65,7 +66,8 @@ class Repair {
     }
     tour.visits = locked;
     for (const int visit : given) {
-      if (visit >= 0 && (taken_[visit] || (problem_.stop(visit).bound_type != tour.type && !problem_.may_serve(tour.type, visit)))) {
+      if (visit >= 0 && (taken_[visit] || (problem_.stop(visit).bound_type != tour.type &&
+                                           !problem_.may_serve(tour.type, visit)))) {
         continue;
       }
       tour.visits.push_back(visit);
@@ -74,22 +76,37 @@ class Repair {
     take(std::span(tour.visits).subspan(locked.size()), false);
   }
 
-  // Moves the deliveries that are on board to just after the locked visits, in an order that holds.
-  void order_on_board(Tour& tour) {
-    const ptrdiff_t locked = std::ssize(problem_.vehicle(tour.type).locked);
-    const auto rest = std::stable_partition(tour.visits.begin() + locked, tour.visits.end(), [&](int v) { return is_on_board(v); });
-    Tour core{.type = tour.type, .visits = {tour.visits.begin(), rest}};
-    const auto sooner = [&](Node a, Node b) {
-      const Timing* timings = problem_.vehicle(tour.type).timings;
-      return std::pair(timings[a].closes, a) < std::pair(timings[b].closes, b);
-    };
-    std::sort(core.visits.begin() + locked, core.visits.end(), sooner);
-    for (int tried = 0; !holds(core); ++tried) {
-      if (tried == kMaxOrdersTried || !std::next_permutation(core.visits.begin() + locked, core.visits.end(), sooner)) {
-        throw LockError(tour.type);
-      }
+  // Finds a way from the locked visits to the end that delivers what is on board, and makes that the head of
+  // the tour. Returns its length. Where a road is missing, the way may lead by a reload or another stop.
+  size_t find_way_home(Tour& tour) {
+    const Vehicle& vehicle = problem_.vehicle(tour.type);
+    const std::vector<int> rest(tour.visits.begin() + std::ssize(vehicle.locked), tour.visits.end());
+    std::vector<int> on_board;
+    std::ranges::copy_if(rest, std::back_inserter(on_board), [&](int visit) { return is_on_board(visit); });
+    std::ranges::stable_sort(on_board, {}, [&](Node stop) { return vehicle.timings[stop].closes; });
+    Random random(0);
+    for (int tried = 0; tried < kWaysTried; ++tried) {
+      std::vector<int> way = on_board;
+      if (tried % 2 == 1) random.shuffle(way);
+      for (int detours = tried == 0 ? 0 : random.below(5); detours > 0; --detours)
+        add_detour(vehicle, way, random);
+      tour.visits = vehicle.locked;
+      tour.visits.insert(tour.visits.end(), way.begin(), way.end());
+      if (!holds(tour)) continue;
+      std::ranges::copy_if(rest, std::back_inserter(tour.visits), [&](int visit) {
+        return visit < 0 || std::ranges::find(way, visit) == way.end();
+      });
+      return vehicle.locked.size() + way.size();
     }
-    std::ranges::copy(core.visits, tour.visits.begin());
+    throw LockError(tour.type);
+  }
+
+  void add_detour(const Vehicle& vehicle, std::vector<int>& way, Random& random) const {
+    const bool reloads = !vehicle.reloads.empty() && random.chance(0.5);
+    const int visit =
+        reloads ? reload_code(random.below(count_of(vehicle.reloads))) : random.below(problem_.stop_count());
+    if (!reloads && (taken_[visit] || std::ranges::find(way, visit) != way.end())) return;
+    way.insert(way.begin() + random.between(0, count_of(way)), visit);
   }
 
   // Starts from what must stay, and takes the other visits back at their old places, the weightiest first.
@@ -104,18 +121,16 @@ class Repair {
       }
       return holds(trial);
     };
-    const auto keep_essentials = [&] {
-      for (size_t i = 0; i < kept.size(); ++i) kept[i] = i < locked || is_on_board(tour.visits[i]);
-      return kept_hold();
-    };
-    if (!keep_essentials()) {
-      order_on_board(tour);
-      keep_essentials();
+    for (size_t i = 0; i < kept.size(); ++i) kept[i] = i < locked || is_on_board(tour.visits[i]);
+    if (!kept_hold()) {
+      kept.assign(find_way_home(tour), true);
+      kept.resize(tour.visits.size());
     }
     std::vector<size_t> order(tour.visits.size() - locked);
     std::iota(order.begin(), order.end(), locked);
     std::erase_if(order, [&](size_t i) { return tour.visits[i] < 0; });
-    std::ranges::stable_sort(order, std::greater{}, [&](size_t i) { return problem_.stop(tour.visits[i]).weight; });
+    std::ranges::stable_sort(order, std::greater{},
+                             [&](size_t i) { return problem_.stop(tour.visits[i]).weight; });
     for (const size_t i : order) {
       if (kept[i] || deadline_.passed()) continue;
       const std::vector<bool> before = kept;

@@ -11,7 +11,9 @@ namespace {
 
 constexpr double kRepairGrace = 0.02;  // seconds: a given plan is worth keeping even past the limit
 
-Deadline deadline_in(double seconds, const Monitor& monitor) { return {seconds_now() + seconds, monitor.cancelled()}; }
+Deadline deadline_in(double seconds, const Monitor& monitor) {
+  return {seconds_now() + seconds, monitor.cancelled()};
+}
 
 // Returns whether there is anything left to plan.
 bool begin(const Problem& problem, const Solution& start, Monitor& monitor) {
@@ -37,15 +39,15 @@ void solve(const Problem& problem, std::vector<Tour> start, const Budget& budget
     return search_whole(problem, layout, std::move(solution), budget, deadline, monitor);
   }
   const bool warm = budget.stage_from == 0 && budget.stage_to == 1 && is_mostly_planned(solution);
-  Constructed first = fill_by_regions(problem, layout, std::move(solution), options_for_search(problem.stop_count()),
-                                      budget.threads, deadline);
+  Constructed first = fill_by_regions(problem, layout, std::move(solution),
+                                      options_for_search(problem.stop_count()), budget.threads, deadline);
   publish(problem, first, monitor);
-  search_regions(problem, layout, std::move(first.solution), Cooling(budget, deadline, problem.stop_count(), warm),
-                 budget, monitor);
+  search_regions(problem, layout, std::move(first.solution),
+                 Cooling(budget, deadline, problem.stop_count(), warm), budget, monitor);
 }
 
-void construct(const Problem& problem, std::vector<Tour> start, const ConstructionOptions& options, double seconds,
-               Monitor& monitor) {
+void construct(const Problem& problem, std::vector<Tour> start, const ConstructionOptions& options,
+               double seconds, Monitor& monitor) {
   const Deadline deadline = deadline_in(seconds, monitor);
   Solution solution = repair(problem, std::move(start), {deadline.at + kRepairGrace});
   if (!begin(problem, solution, monitor)) return;

@@ -12,8 +12,8 @@ namespace shiftroute {
 void solve(const Problem& problem, std::vector<Tour> start, const Budget& budget, Monitor& monitor);
 
 // Construction alone.
-void construct(const Problem& problem, std::vector<Tour> start, const ConstructionOptions& options, double seconds,
-               Monitor& monitor);
+void construct(const Problem& problem, std::vector<Tour> start, const ConstructionOptions& options,
+               double seconds, Monitor& monitor);
 
 // The best plan that can be made of these tours; stops that it leaves out are inserted where they fit.
 void select(const Problem& problem, const std::vector<Tour>& tours, double seconds, Monitor& monitor);

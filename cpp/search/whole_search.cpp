@@ -13,11 +13,12 @@ namespace {
 
 constexpr size_t kPoolRoutes = 60'000;
 constexpr size_t kPoolVisits = 1'500'000;
-constexpr double kWorkPerIteration = 6'000;  // selection's work that takes as long as one iteration
+constexpr double kWorkPerIteration = 5'000;  // selection's work that takes as long as one iteration
 
 class WholeSearch {
  public:
-  WholeSearch(const Problem& parent, const Subproblem& whole, const Budget& budget, const Deadline& deadline, Monitor& monitor)
+  WholeSearch(const Problem& parent, const Subproblem& whole, const Budget& budget, const Deadline& deadline,
+              Monitor& monitor)
       : parent_(parent),
         whole_(whole),
         problem_(whole.problem()),
@@ -29,8 +30,10 @@ class WholeSearch {
         random_(budget.seed) {}
 
   void run() {
-    const bool warm = budget_.stage_from == 0 && budget_.stage_to == 1 && is_mostly_planned(whole_.region().solution);
-    Constructed first = fill(problem_, neighbours_, whole_.region(), options_for_search(problem_.stop_count()), deadline_);
+    const bool warm =
+        budget_.stage_from == 0 && budget_.stage_to == 1 && is_mostly_planned(whole_.region().solution);
+    Constructed first =
+        fill(problem_, neighbours_, whole_.region(), options_for_search(problem_.stop_count()), deadline_);
     best_ = current_ = std::move(first.solution);
     monitor_.offer(parent_, whole_.to_parent(best_));
     monitor_.update([&](Outcome& outcome) { outcome.timed_out = !first.log.finished; });
@@ -38,10 +41,13 @@ class WholeSearch {
 
     unit_ = temperature_unit(problem_, neighbours_);
     Cooling cooling(budget_, deadline_, problem_.stop_count(), warm);
-    const double per_round = std::max(kTuning.round_iterations * problem_.stop_count(), 1000.0 * budget_.threads);
+    const double per_round =
+        std::max(kTuning.round_iterations * problem_.stop_count(), 1000.0 * budget_.threads);
     while (!cooling.over()) {
       anneal(cooling, cooling.next_round(per_round));
-      if (pools_.size() > 0 && cooling.fraction() >= next_selection() && !cooling.over()) select(cooling);
+      if (!pools_.empty() && selections_ < kTuning.selections && cooling.fraction() >= next_selection() &&
+          !cooling.over())
+        select(cooling);
       monitor_.update([&](Outcome& outcome) {
         outcome.iterations = cooling.iterations();
         outcome.fraction = cooling.fraction();
@@ -56,7 +62,8 @@ class WholeSearch {
                                 count_of(current_.tours) / kTuning.shared_region_routes});
     if (parts <= 1) return {{current_, idle_vehicles(problem_, current_)}};
     std::vector<Region> regions;
-    for (const Part& part : partition(problem_, layout_, current_, parts, random_)) regions.push_back(region_of(current_, part));
+    for (const Part& part : partition(problem_, layout_, current_, parts, random_))
+      regions.push_back(region_of(current_, part));
     return regions;
   }
 
@@ -64,12 +71,14 @@ class WholeSearch {
   void anneal(Cooling& cooling, const Round& round) {
     const std::vector<Region> regions = cut();
     const int parts = count_of(regions), threads = budget_.threads;
-    const bool pooling = round.from >= kTuning.pool_from && kTuning.selections > 0;
+    const bool pooling = round.from >= kTuning.pool_from && selections_ < kTuning.selections &&
+                         cooling.expected_iterations() >= kTuning.pool_iterations * problem_.stop_count();
     const Cost total = current_.score(problem_).cost;
     std::vector<Stretch> stretches(threads, cooling.stretch(round, unit_));
     for (int thread = 0; thread < threads; ++thread) {
       if (thread == count_of(annealers_)) annealers_.emplace_back(problem_, neighbours_);
-      if (pooling && thread == count_of(pools_)) pools_.emplace_back(problem_.stop_count(), kPoolRoutes, kPoolVisits);
+      if (pooling && thread == count_of(pools_))
+        pools_.emplace_back(problem_.stop_count(), kPoolRoutes, kPoolVisits);
       Stretch& stretch = stretches[thread];
       stretch.seed = random_.next();
       if (round.iterations != kNone) stretch.iterations = (round.iterations + thread) / threads;
@@ -86,7 +95,8 @@ class WholeSearch {
       iterations += results[thread].iterations;
       for (Solution Annealed::*kept : {&Annealed::current, &Annealed::best}) {
         Solution& leader = results[thread % parts].*kept;
-        if ((results[thread].*kept).score(problem_) < leader.score(problem_)) leader = std::move(results[thread].*kept);
+        if ((results[thread].*kept).score(problem_) < leader.score(problem_))
+          leader = std::move(results[thread].*kept);
       }
     }
     cooling.spend(round, iterations);
@@ -100,7 +110,8 @@ class WholeSearch {
   }
 
   double next_selection() const {
-    return kTuning.select_from + (kTuning.select_until - kTuning.select_from) * selections_ / std::max(1, kTuning.selections - 1) + (selections_ >= kTuning.selections);
+    return kTuning.select_from +
+           (kTuning.select_until - kTuning.select_from) * selections_ / std::max(1, kTuning.selections - 1);
   }
 
   void select(const Cooling& cooling) {
@@ -144,7 +155,8 @@ class WholeSearch {
 void search_whole(const Problem& problem, const Layout& layout, Solution start, const Budget& budget,
                   const Deadline& deadline, Monitor& monitor) {
   std::vector<Vehicles> idle = idle_vehicles(problem, start);
-  if (idle.empty() && start.tours.empty()) return monitor.update([](Outcome& outcome) { outcome.timed_out = false; });
+  if (idle.empty() && start.tours.empty())
+    return monitor.update([](Outcome& outcome) { outcome.timed_out = false; });
   const Subproblem whole(problem, layout, {std::move(start), std::move(idle)});
   WholeSearch(problem, whole, budget, deadline, monitor).run();
 }
