@@ -50,6 +50,7 @@ add_library(shiftroute::core ALIAS shiftroute_core)
 target_include_directories(shiftroute_core PUBLIC cpp)
 target_compile_features(shiftroute_core PUBLIC cxx_std_20)
 find_package(Threads REQUIRED)
+target_compile_options(shiftroute_core PRIVATE $<$<AND:$<CONFIG:Debug>,$<CXX_COMPILER_ID:GNU>>:-Og>)  # for the tests
 target_link_libraries(shiftroute_core PUBLIC Threads::Threads)
 
 # The one scan, built into `target` as the function `name`_scan; further arguments are compiler flags.
@@ -86,7 +87,6 @@ if(SHIFTROUTE_TESTS)
   add_executable(shiftroute_tests ${test_sources})
   set_target_properties(shiftroute_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   set_source_files_properties(tests/cpp/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-  target_compile_options(shiftroute_tests PRIVATE -O0)
   target_include_directories(shiftroute_tests PRIVATE tests/cpp)
   target_link_libraries(shiftroute_tests PRIVATE shiftroute_core)
   # AVX-512's width without its instructions, so that any CPU tests that logic.
@@ -96,5 +96,6 @@ endif()
 if(SHIFTROUTE_BENCH)
   file(GLOB bench_sources CONFIGURE_DEPENDS bench/*.cpp)
   add_executable(shiftroute_bench ${bench_sources})
+  set_target_properties(shiftroute_bench PROPERTIES UNITY_BUILD ON)
   target_link_libraries(shiftroute_bench PRIVATE shiftroute_core)
 endif()

@@ -14,9 +14,10 @@ from tiny_problems import tiny_problem
 
 FIRST = int(os.environ.get("SHIFTROUTE_OPTIMUM_SEED", "0"))
 DRAWS = int(os.environ.get("SHIFTROUTE_OPTIMUM_DRAWS", "60"))
+LOCKED_BEHIND_A_MISSING_ROAD = (617, 796, 858, 910)  # the way on is by a reload
 
 
-@pytest.mark.parametrize("seed", range(FIRST, FIRST + DRAWS))
+@pytest.mark.parametrize("seed", [*range(FIRST, FIRST + DRAWS), *LOCKED_BEHIND_A_MISSING_ROAD])
 def test_the_plan_equals_the_optimum(seed):
     problem = tiny_problem(seed)
     best = best_plan(problem)

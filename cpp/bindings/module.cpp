@@ -66,7 +66,6 @@ BoundOutcome bind_outcome(const Problem& problem, Outcome outcome) {
 // Runs `work` on a thread of its own, so that this one is free to see Ctrl-C and to report progress.
 template <class Work>
 BoundOutcome watch(const Problem& problem, const py::object& poll, Work work) {
-  chosen_instruction_set();  // a bad choice is reported even where nothing is scanned
   Monitor monitor;
   py::object error = py::none();
   std::future<void> running = std::async(std::launch::async, [&] { work(monitor); });

@@ -17,7 +17,7 @@ _Routes: TypeAlias = tuple[NDArray[np.int32], NDArray[np.int64], NDArray[np.int3
 A visit is a stop's index, or -1 - k for the k-th reload of the route's vehicle type."""
 
 class Table:
-    """Travel between locations: ceil(rounding(raw * factor) * scale - 1e-6) ticks.
+    """Travel between locations: ceil(rounding(raw * factor) * scale) ticks, float noise aside.
 
     matrix: `values` is square, C-contiguous int32, uint32, int64, float32 or float64, and is
         not copied. Raw values that are NaN, or a billion and more, mean no road.

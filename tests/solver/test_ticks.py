@@ -167,7 +167,7 @@ def drawn(seed):
 def test_no_accepted_input_leaves_the_range_of_ticks():
     loads = {"delivery", "pickup", "carried", "capacity", "break_max_load"}
     signed = {"carried", "start", "end", "partner", "distance_table", "toll_table"}
-    for seed in range(200):
+    for seed in [*range(200), 254, 259, 406]:  # the last have legs far below one tick
         with warnings.catch_warnings():
             warnings.simplefilter("error")
             ticks = convert(drawn(seed)).ticks

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import os
 import time
 import warnings
 from collections.abc import Iterator
@@ -22,10 +24,14 @@ from shiftroute.solver.ticks import convert, lock_error
 class Job:
     """One call's problem in ticks, its clock, and the plan that it must not do worse than."""
 
-    def __init__(self, problem: Problem, time_limit: float) -> None:
+    def __init__(self, problem: Problem, time_limit: float, *, afresh: bool = False) -> None:
+        """`afresh` says that the caller brings no routes, so running out of time early loses nothing."""
         self._deadline = time.perf_counter() + time_limit
+        _require_instruction_set()
         self.problem = problem
-        conversion = convert(problem)
+        afresh = afresh and not any(vehicle.locked or vehicle.steps for vehicle in problem.vehicles)
+        conversion = convert(problem, self._deadline if afresh else math.inf)
+        self.timed_out = conversion.timed_out
         self.ticks, self.types, self._exact = conversion.ticks, conversion.types, conversion.exact
         # Handing the routes back to vehicles comes after the search, and must fit in the limit too.
         self._deadline -= 2e-4 + 2e-7 * len(problem._columns)
@@ -109,6 +115,12 @@ class Job:
             raise InputError(
                 f"memory ran out on {stops:,} stops; use fewer threads, or split the problem"
             ) from None
+
+
+def _require_instruction_set() -> None:
+    forced, sets = os.environ.get("SHIFTROUTE_SIMD"), _core.instruction_sets()
+    if forced and forced not in sets:
+        raise InputError(f"SHIFTROUTE_SIMD is {forced!r}, but this CPU runs {', '.join(sets)}")
 
 
 def _rank(plan: Plan) -> tuple[int, int, float]:

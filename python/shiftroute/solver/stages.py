@@ -47,10 +47,12 @@ def solve(
         if threads is None
         else values.whole(threads, "threads", least=1, most=options.MAX_THREADS)
     )
-    job = Job(problem, seconds)
-    start = job.start(start_from())
+    began = time.perf_counter()
+    given = start_from()
+    job = Job(problem, seconds - (time.perf_counter() - began), afresh=given is None)
+    start = job.start(given)
     if job.ticks is None:
-        return job.plan(None)
+        return job.finish(join_routes([]), None, timed_out=job.timed_out)
 
     def poll(outcome: _core.Outcome | Found) -> bool:
         if progress is None:

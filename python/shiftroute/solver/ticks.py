@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -27,18 +28,25 @@ from shiftroute.solver.vehicle_types import VehicleTypes
 @dataclass(frozen=True)
 class Conversion:
     ticks: TickProblem | None
-    """None where there is no stop, or no vehicle that can be used."""
+    """None where there is no stop, no vehicle that can be used, or no time."""
     types: VehicleTypes
     exact: bool
     """Nothing was rounded, so the core accepts the very routes that the checker does."""
+    timed_out: bool = False
 
 
-def convert(problem: Problem) -> Conversion:
+def convert(problem: Problem, deadline: float = math.inf) -> Conversion:
+    """Gives up between its steps once `deadline` has passed: thousands of different vehicles take a while."""
     types = VehicleTypes.of(problem)
     if not types.members or not len(problem._columns):
         return Conversion(None, types, exact=True)
+    given_up = Conversion(None, types, exact=False, timed_out=True)
+    if time.perf_counter() > deadline:
+        return given_up
     stops = most_stops(problem, types.examples)
     clock = time_scale(problem, types.examples, stops)
+    if time.perf_counter() > deadline:
+        return given_up
     types = _on_the_clock(types, clock)
     if not types.members:
         return Conversion(None, types, clock.exact)
@@ -51,6 +59,8 @@ def convert(problem: Problem) -> Conversion:
 
     stop_columns = _stop_columns(problem, clock, loads, list(kinds))
     tables, travel, travel_is_exact = travel_columns(problem, examples, clock, stops)
+    if time.perf_counter() > deadline:
+        return given_up
     vehicles = {"count": types.counts(), **travel}
     vehicles |= _shift_columns(problem, examples, clock, loads)
     vehicles |= _break_columns(used, clock, loads, problem._columns.dims)
