@@ -75,7 +75,8 @@ void Problem::build_timings(std::span<const Tick> reload_service) {
     std::vector<int> sorted = locations_;
     std::ranges::sort(sorted);
     for (const Stop& stop : data_.stops) {
-      shares_address_.push_back(std::ranges::equal_range(sorted, stop.location).size() > 1);
+      const auto [first, last] = std::equal_range(sorted.begin(), sorted.end(), stop.location);
+      shares_address_.push_back(last - first > 1);
     }
   }
   timings_.reserve(static_cast<size_t>(data_.kinds) * node_count());

@@ -17,7 +17,7 @@ constexpr double kRequired = std::numeric_limits<double>::infinity();
 
 using Visits = std::vector<int32_t>;
 using Routes = std::vector<int>;
-using Score = std::pair<int, double>;  // Required stops missed, then cost.
+using Rank = std::pair<int, double>;  // Required stops missed, then cost.
 
 struct Case {
   RoutePool pool;
@@ -43,10 +43,10 @@ Case random_case(unsigned seed, unsigned stops, unsigned routes, unsigned vehicl
   return made;
 }
 
-Score score_of(const Case& made, const Routes& routes) {
+Rank score_of(const Case& made, const Routes& routes) {
   std::vector<double> owed = made.rules.skip_costs;
   std::vector<int> vehicles = made.rules.vehicle_counts;
-  Score score;
+  Rank score;
   for (const int route : routes) {
     if (--vehicles[static_cast<std::size_t>(made.pool.type(route))] < 0) return {1'000'000, 0};
     score.second += made.pool.cost(route);
@@ -61,8 +61,8 @@ Score score_of(const Case& made, const Routes& routes) {
   return score;
 }
 
-Score best_by_enumeration(const Case& made) {
-  Score best = score_of(made, {});
+Rank best_by_enumeration(const Case& made) {
+  Rank best = score_of(made, {});
   Routes routes;
   for (int subset = 1; subset < 1 << made.pool.size(); ++subset) {
     routes.clear();
@@ -114,9 +114,9 @@ TEST_CASE("selection agrees with enumeration") {
   for (unsigned seed = 0; seed < 300; ++seed) {
     CAPTURE(seed);
     const Case made = random_case(seed, 10, 12, 4);
-    const Score best = best_by_enumeration(made);
+    const Rank best = best_by_enumeration(made);
     const Selection chosen = select_routes(made.pool, made.rules, {}, {});
-    const Score found = score_of(made, chosen.routes);
+    const Rank found = score_of(made, chosen.routes);
     CHECK(found.first == best.first);
     CHECK(found.second == doctest::Approx(best.second).epsilon(1e-12));
     CHECK(chosen.cost == doctest::Approx(found.second).epsilon(1e-12));
