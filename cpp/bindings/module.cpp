@@ -45,6 +45,7 @@ BoundTable make_table(const py::array& values, const std::string& kind, double s
 
 Model make_model(std::vector<BoundTable> bound, const py::dict& stops, const py::dict& vehicles) {
   std::vector<Table> tables;
+  tables.reserve(bound.size());
   for (const BoundTable& entry : bound) tables.push_back(entry.table);
   ProblemData data = read_problem(std::move(tables), stops, vehicles);
   std::unique_ptr<Problem> problem;

@@ -10,6 +10,7 @@ constexpr int kLongestChain = 64;
 }  // namespace
 
 ChainInserter::ChainInserter(Plan& plan) : plan_(plan), trial_(plan.blank(0)) {
+  trial_.reserve(plan.problem().stop_count());
   choices_.reserve(2 * static_cast<size_t>(plan.problem().stop_count()));
 }
 

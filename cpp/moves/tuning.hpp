@@ -36,8 +36,11 @@ struct Tuning {
   double hottest = 4;
   double coldest = 0.12;
   double full_heat_iterations = 15;  // for each stop; fewer start cooler in proportion
-  double absence_weight = 0.3;       // temperatures that each failed try adds to an unserved stop's claim
-  double urgent_until = 0.8;         // after this share of the cooling, cost alone chooses who is left out
+  // A long budget cools several times, and the pool combines what the cycles found.
+  double cycle_iterations = 1500;  // for each stop
+  double most_cycles = 8;
+  double absence_weight = 0.3;  // temperatures that each failed try adds to an unserved stop's claim
+  double urgent_until = 0.8;    // after this share of the cooling, cost alone chooses who is left out
 
   // Regions and threads
   int whole_limit = 1500;  // up to this many stops are searched on one table

@@ -27,6 +27,7 @@ Pricer::Pricer(const Problem& problem, const InstructionSet& set)
   if (!problem.stored()) computed_.resize(6 * static_cast<size_t>(problem.node_count()));
   if (problem.level() != Level::kRich) return;
   constexpr size_t kUsualGaps = 4096;
+  trial_.reserve(problem.stop_count());
   prices_.resize(kUsualGaps);
   candidates_.reserve(kUsualGaps);
   delivery_legs_.reserve(kUsualGaps);

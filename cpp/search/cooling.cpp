@@ -24,6 +24,10 @@ Cooling::Cooling(const Budget& budget, const Deadline& deadline, int stops, bool
   // With few iterations for each stop, there is no time to recover from much heat.
   const double plenty = std::min(1.0, whole / std::max(1, stops) / kTuning.full_heat_iterations);
   hottest_ = std::max(kTuning.coldest, kTuning.hottest * plenty * (warm ? kWarmHeat : 1));
+  if (budget.stage_from == 0 && budget.stage_to == 1 && stops <= kTuning.whole_limit) {
+    cycles_ = std::clamp(std::floor(whole / std::max(1, stops) / kTuning.cycle_iterations), 1.0,
+                         kTuning.most_cycles);
+  }
 }
 
 bool Cooling::over() const {
@@ -60,16 +64,26 @@ void Cooling::spend(const Round& round, int64_t iterations) {
   spent_ += round.iterations;
 }
 
-Stretch Cooling::stretch(const Round& round, Cost unit) const {
-  const auto temperature = [&](double fraction) {
-    return unit * hottest_ * std::pow(kTuning.coldest / hottest_, stage(fraction));
+std::pair<double, double> Cooling::stages(const Round& round) const {
+  const double cycle = std::min(std::floor(round.from * cycles_), cycles_ - 1);
+  const auto stage = [&](double fraction) {
+    return budget_.stage_from +
+           std::min(1.0, fraction * cycles_ - cycle) * (budget_.stage_to - budget_.stage_from);
   };
+  return {stage(round.from), stage(round.to)};
+}
+
+Stretch Cooling::stretch(const Round& round, Cost unit) const {
+  const auto temperature = [&](double stage) {
+    return unit * hottest_ * std::pow(kTuning.coldest / hottest_, stage);
+  };
+  const auto [first, last] = stages(round);
   Stretch stretch;
   stretch.unit = unit;
-  stretch.first_temperature = temperature(round.from);
-  stretch.last_temperature = temperature(round.to);
+  stretch.first_temperature = temperature(first);
+  stretch.last_temperature = temperature(last);
   stretch.deadline = round.deadline;
-  stretch.urgency = stage(round.from) < kTuning.urgent_until ? 1 : 0;
+  stretch.urgency = first < kTuning.urgent_until ? 1 : 0;
   return stretch;
 }
 

@@ -35,18 +35,16 @@ class Cooling {
 
   Round next_round(double iterations) const;  // of about this many
   void spend(const Round& round, int64_t iterations);
-  Stretch stretch(const Round& round, Cost unit) const;  // its temperatures and urgency
+  std::pair<double, double> stages(const Round& round) const;  // from hot, 0, to cold, 1, at its two ends
+  Stretch stretch(const Round& round, Cost unit) const;        // its temperatures and urgency
 
  private:
-  double stage(double fraction) const {
-    return budget_.stage_from + fraction * (budget_.stage_to - budget_.stage_from);
-  }
-
   Budget budget_;
   Deadline deadline_;
   double began_;
   double expected_;
   double hottest_;
+  double cycles_ = 1;
   int64_t done_ = 0;
   int64_t spent_ = 0;  // of the budget's iterations; a region with nothing to do spends without doing
 };

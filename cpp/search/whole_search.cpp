@@ -71,7 +71,8 @@ class WholeSearch {
   void anneal(Cooling& cooling, const Round& round) {
     const std::vector<Region> regions = cut();
     const int parts = count_of(regions), threads = budget_.threads;
-    const bool pooling = round.from >= kTuning.pool_from && selections_ < kTuning.selections &&
+    const bool pooling = cooling.stages(round).first >= kTuning.pool_from &&
+                         selections_ < kTuning.selections &&
                          cooling.expected_iterations() >= kTuning.pool_iterations * problem_.stop_count();
     const Cost total = current_.score(problem_).cost;
     std::vector<Stretch> stretches(threads, cooling.stretch(round, unit_));
