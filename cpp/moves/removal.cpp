@@ -29,9 +29,11 @@ void Remover::remove_strings(Node seed, Random& random) {
   const int routes = count_of(plan_.used_routes());
   if (routes == 0) return;
   const double mean_length = static_cast<double>(count_of(plan_.stops()) - plan_.unserved_count()) / routes;
-  const double longest = std::clamp(mean_length, 1.0, kTuning.longest_string);
-  const double mean_removed = kTuning.mean_removed * (problem_.has().shipments ? 0.8 : 1);
-  const auto strings = static_cast<size_t>(1 + random.unit() * (4 * mean_removed / (1 + longest) - 1));
+  const bool short_strings = problem_.has().shipments || random.chance(kTuning.short_string_chance);
+  const double longest =
+      std::clamp(mean_length, 1.0, short_strings ? kTuning.short_string : kTuning.longest_string);
+  const auto strings =
+      static_cast<size_t>(1 + random.unit() * (4 * kTuning.mean_removed / (1 + longest) - 1));
   if (!ruined_.contains(plan_.route_of(seed))) remove_string_at(seed, longest, random);
   for (const Node stop : neighbours_.of(seed)) {
     if (cuts_.size() >= strings) break;

@@ -14,21 +14,27 @@ struct Tuning {
   double savings_shape = 1.3;  // above 1, savings favour short links over far ends, and make rounder routes
 
   // Ruin
-  double mean_removed = 12;       // stops an iteration
-  double longest_string = 10;     // longer strings are rarely put back better
+  double mean_removed = 11;    // stops an iteration
+  double longest_string = 10;  // longer strings are rarely put back better
+  // Short strings from many routes repack full vehicles. Shipments always get them: each end takes the other
+  // along.
+  double short_string = 3;
+  double short_string_chance = 0.25;
   double split_chance = 0.5;      // a string keeps a stretch in its middle
   double keep_more_chance = 0.7;  // and that stretch grows by one more
   int sweep_step = 3;             // seeds move on by up to this many stops, which keeps their rows in cache
   int unserved_nearby = 6;        // unserved stops near the seed that get a try
   double tail_exchange_chance = 0.3;
-  double tail_allowance = 3;  // units of added driving; an exchange that adds much more is never kept
+  double tail_allowance = 5;  // units of added driving; an exchange that adds much more is never kept
   double vehicle_change_chance = 0.04;  // each of a trade and a reassignment
   double early_downsize_chance = 0.5;   // always would make every ruined route look full
 
   // Recreate
   int scanned_neighbours = 12;         // their routes are scanned; more find little
+  double wide_chance = 0.05;           // all neighbours' routes are scanned
+  double barred_wide_chance = 0.7;     // where skills may bar the nearest routes
   double least_duration_weight = 0.3;  // pricing by true duration alone fills waiting with long detours
-  double free_vehicle_chance = 0.1;  // fixed costs are discounted, so that a route can start that pays later
+  double free_vehicle_chance = 0.2;  // fixed costs are discounted, so that a route can start that pays later
   double generous_chance = 0.3;      // a few optional stops go in though they do not pay alone
   double expected_detour = 0.1;      // units that each pending stop is taken to add, to give up sooner
 
@@ -44,7 +50,7 @@ struct Tuning {
 
   // Regions and threads
   int whole_limit = 1500;  // up to this many stops are searched on one table
-  int region_stops = 600;
+  int region_stops = 1000;
   int region_routes = 8;  // at least; fewer leave a ruin no choice of routes
   int shared_region_stops = 60;
   int shared_region_routes = 4;

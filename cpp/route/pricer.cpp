@@ -91,6 +91,7 @@ const Placement& Pricer::settle() {
     if (new_trips_) {
       for (int offer = 0; offer < offer_count_; ++offer) list_new_trips(offer);
     } else if (is_shipment_) {
+      shipment_bar_ = best_.price;
       for (int offer = 0; offer < offer_count_; ++offer) list_shipment_gaps(offer);
     } else {
       list_gaps();

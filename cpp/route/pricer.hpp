@@ -83,6 +83,7 @@ class Pricer {
   Pricing pricing_;
   ScanStop query_{};
   Placement best_;
+  float shipment_bar_ = Placement::kNowhere;  // pairs of gaps that cost this much are not listed
 
   int offer_count_ = 0;
   std::array<Offer, kMaxOffers> offers_{};

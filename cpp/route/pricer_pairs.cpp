@@ -58,19 +58,37 @@ void Pricer::list_shipment_gaps(int offer) {
   delivery_legs_.resize(2 * static_cast<size_t>(job.gaps));
   Tick* ins = delivery_legs_.data();
   Tick* outs = ins + job.gaps;
-  for (int gap = job.first_gap; gap < job.gaps; ++gap) {
-    ins[gap] = travel(route[gap], delivery);
-    outs[gap] = travel(delivery, route[gap + 1]);
+  // The gaps that the delivery's window leaves it, and the least that it adds in one of them.
+  int last = kNone;
+  Tick least_detour = kNoRoad;
+  const Timing& due = timings[delivery];
+  const Tick* to = travel.stored() ? travel.row_to(delivery) : nullptr;
+  const Tick* from = travel.stored() ? travel.row_from(delivery) : nullptr;
+  for (int gap = job.first_gap; gap < job.gaps && departs[gap] <= due.closes; last = gap++) {
+    ins[gap] = to != nullptr ? to[route[gap]] : travel(route[gap], delivery);
+    outs[gap] = to != nullptr ? from[route[gap + 1]] : travel(delivery, route[gap + 1]);
+    const bool in_time = due.opens + due.service + outs[gap] <= arrive_bys[gap];
+    least_detour = std::min(least_detour, in_time ? ins[gap] + outs[gap] - legs[gap] : kNoRoad);
   }
+  if (least_detour == kNoRoad) return;
   const auto delivers = [&](int gap, Tick arrival) {
     const Tick start = start_at(delivery, arrival);
     return start <= timings[delivery].closes &&
            start + timings[delivery].service + outs[gap] <= arrive_bys[gap];
   };
   const bool list_all = pricing_.thorough || route.size() <= kShortRoute;
+  // Where the filters cover every rule in force, a listed pair will pass its trial, and dearer ones can go.
+  const bool sure = vehicle.rates.duration + vehicle.rates.overtime == 0 &&
+                    vehicle.shift_limit == kMaxTicks && vehicle.max_distance == kMaxTicks &&
+                    !problem_.has().irregular && !problem_.has().releases;
+  const auto list = [&](const Candidate& candidate) {
+    if (!pricing_.thorough && candidate.price >= shipment_bar_) return;
+    candidates_.push_back(candidate);
+    if (sure) shipment_bar_ = candidate.price;
+  };
   const Tick direct = travel(pickup, delivery);
 
-  for (int first = job.first_gap; first < job.gaps && departs[first] <= timings[pickup].closes; ++first) {
+  for (int first = job.first_gap; first <= last && departs[first] <= timings[pickup].closes; ++first) {
     const Tick in = job.to[route[first]], out = job.from[route[first + 1]];
     const Tick start = start_at(pickup, departs[first] + in);
     if (start > timings[pickup].closes || (route[first] & kBlinkMask) == pricing_.blink || !carries(first))
@@ -80,15 +98,16 @@ void Pricer::list_shipment_gaps(int offer) {
         detour <= detour_limit && delivers(first, loaded + direct)) {
       const Cost price =
           base + per_detour * detour + distance_price(route, vehicle, first, {pickup, delivery});
-      candidates_.push_back({static_cast<float>(price), offer, first, first, pickup, delivery});
+      list({static_cast<float>(price), offer, first, first, pickup, delivery});
     }
     Tick arrival = loaded + out;
     if (arrival > arrive_bys[first]) continue;
     const Tick first_detour = in + out - legs[first];
     const Cost first_price =
         base + per_detour * first_detour + distance_price(route, vehicle, first, {pickup});
+    if (!pricing_.thorough && first_price + per_detour * least_detour >= shipment_bar_) continue;
     Candidate best{Placement::kNowhere, offer, first, first, pickup, delivery};
-    for (int second = first + 1; second < job.gaps && carries(second); ++second) {
+    for (int second = first + 1; second <= last && carries(second); ++second) {
       const Tick depart = start_at(route[second], arrival) + timings[route[second]].service;
       if (depart > timings[delivery].closes) break;
       arrival = depart + legs[second];
@@ -97,13 +116,13 @@ void Pricer::list_shipment_gaps(int offer) {
       const auto price = static_cast<float>(first_price + per_detour * detour +
                                             distance_price(route, vehicle, second, {delivery}));
       if (list_all) {
-        candidates_.push_back({price, offer, first, second, pickup, delivery});
+        list({price, offer, first, second, pickup, delivery});
       } else if (price < best.price) {
         best.price = price;
         best.second_gap = second;
       }
     }
-    if (best.price < Placement::kNowhere) candidates_.push_back(best);
+    if (best.price < Placement::kNowhere) list(best);
   }
 }
 

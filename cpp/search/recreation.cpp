@@ -103,9 +103,14 @@ void Recreator::sort(std::vector<Node>& pending, Random& random) {
 Placement Recreator::find_place(Node stop, const InsertionStyle& style, Random& random) {
   routes_.clear();
   routes_.add_all(plan_.touched_routes(), std::identity());
-  const std::span<const Node> near = neighbours_.of(stop);
-  routes_.add_all(near.first(std::min<size_t>(near.size(), kTuning.scanned_neighbours)),
-                  [&](Node other) { return plan_.route_of(other); });
+  const auto add_routes_near = [&](Node end) {
+    const std::span<const Node> near = neighbours_.of(end);
+    routes_.add_all(near.first(std::min(near.size(), breadth_)),
+                    [&](Node other) { return plan_.route_of(other); });
+  };
+  add_routes_near(stop);
+  if (problem_.has().shipments && problem_.stop(stop).partner != kNone)
+    add_routes_near(problem_.stop(stop).partner);
   const Placement placement = inserter_.cheapest(stop, routes_.routes(), style, random);
   if (placement.found() || traits_[stop].weight == 0 || plan_.missed_stops().empty()) return placement;
 
@@ -120,6 +125,9 @@ Placement Recreator::find_place(Node stop, const InsertionStyle& style, Random& 
 
 bool Recreator::recreate(std::vector<Node>& pending, Score bar, Cost unit, Random& random) {
   sort(pending, random);
+  const bool wide =
+      random.chance(problem_.has().barred_stops ? kTuning.barred_wide_chance : kTuning.wide_chance);
+  breadth_ = wide ? SIZE_MAX : kTuning.scanned_neighbours;
   InsertionStyle style;
   style.pricing.duration_weight =
       static_cast<float>(kTuning.least_duration_weight + (1 - kTuning.least_duration_weight) * random.unit());

@@ -33,6 +33,7 @@ class Recreator {
   RouteList routes_;
   std::vector<Traits> traits_;
   std::vector<std::pair<int64_t, uint64_t>> keys_;
+  size_t breadth_ = 0;  // how many neighbours' routes this iteration scans
   bool mixed_weights_ = false;
 };
 
