@@ -49,10 +49,10 @@ struct Tuning {
   double urgent_until = 0.8;    // after this share of the cooling, cost alone chooses who is left out
 
   // Regions and threads
-  int whole_limit = 1500;  // up to this many stops are searched on one table
-  int region_stops = 1000;
+  int whole_limit = 2000;  // up to this many stops are searched on one table
+  int region_stops = 1200;
   int region_routes = 8;  // at least; fewer leave a ruin no choice of routes
-  int shared_region_stops = 60;
+  int shared_region_stops = 90;
   int shared_region_routes = 4;
   double round_iterations = 3;    // for each stop, between cuts, on a shared table
   double region_iterations = 15;  // and where each region must first build its own

@@ -49,7 +49,7 @@ int region_count(const Problem& problem, const Solution& solution, int stops) {
     for (const Vehicles& idle : idle_vehicles(problem, solution)) vehicles += idle.count;
   }
   return static_cast<int>(
-      std::clamp<int64_t>(vehicles / kTuning.region_routes, 1, problem.stop_count() / stops));
+      std::clamp<int64_t>(vehicles / kTuning.region_routes, 1, (problem.stop_count() + stops / 2) / stops));
 }
 
 Constructed fill(const Problem& problem, const Neighbours& neighbours, const Region& region,
