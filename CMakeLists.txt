@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.18)
 project(shiftroute LANGUAGES CXX)
 
-option(SHIFTROUTE_PYTHON "Build the Python module" ${SKBUILD})
+option(SHIFTROUTE_PYTHON "Build the Python module" OFF)
 option(SHIFTROUTE_TESTS "Build the C++ tests, which need doctest" OFF)
 option(SHIFTROUTE_BENCH "Build the benchmark binary" OFF)
 option(SHIFTROUTE_WERROR "Treat warnings as errors" OFF)

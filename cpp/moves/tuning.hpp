@@ -51,10 +51,10 @@ struct Tuning {
   // Regions and threads
   int whole_limit = 2000;  // up to this many stops are searched on one table
   int region_stops = 1200;
-  int region_routes = 8;  // at least; fewer leave a ruin no choice of routes
-  int shared_region_stops = 90;
+  int region_routes = 8;          // at least; fewer leave a ruin no choice of routes
+  int shared_region_stops = 160;  // with fewer, threads do better to search apart
   int shared_region_routes = 4;
-  double round_iterations = 3;    // for each stop, between cuts, on a shared table
+  double round_iterations = 4;    // for each stop, between cuts, on a shared table
   double region_iterations = 15;  // and where each region must first build its own
 
   // Selection, in shares of the budget

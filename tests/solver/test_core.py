@@ -52,7 +52,7 @@ def test_an_unknown_instruction_set_is_refused_by_name(monkeypatch):
 
 
 def test_python_threads_may_solve_at_once():
-    problem = scattered(200)
+    problem = scattered(400)
     with ThreadPoolExecutor(4) as pool:
         costs = set(pool.map(lambda _: solved(problem, threads=2).cost, range(4)))
     assert costs == {solved(problem, threads=2).cost}

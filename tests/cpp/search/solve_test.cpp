@@ -41,7 +41,7 @@ TEST_CASE("a given plan is never made worse, and a broken one is repaired") {
 }
 
 TEST_CASE("threads give the same plan for the same seed, apart, on a shared table and in regions") {
-  for (const int stops : {30, 300, 2500}) {
+  for (const int stops : {30, 500, 2500}) {
     const RandomProblem problem(1, {.stops = stops, .matrix = false}, Problem::Tables::kComputed);
     const Budget budget{.iterations = 1500, .threads = 3, .seed = 7};
     const Outcome first = solved(problem, budget);
