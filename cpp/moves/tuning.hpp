@@ -1,4 +1,4 @@
-// Every constant that was set by measuring, with its reason.
+// The constants that were set by measuring, with their reasons.
 // A "unit" is the cost of the arc from a stop to its fifth neighbour (see temperature_unit).
 #pragma once
 

@@ -120,15 +120,19 @@ class Scheduler {
     return label.on_duty <= vehicle_.rest_after && label.keep({0, label.rested_by + vehicle_.rest_after});
   }
 
-  // The break that is due next, if the load across the gap lets it be taken.
-  const Break* next_break(const Label& label, int gap) const {
-    if (label.breaks == count_of(vehicle_.breaks)) return nullptr;
+  // Calls take(label at the break's start, its duration) for each way to begin the break that is due next.
+  template <class Take>
+  void begin_next_break(const Label& label, int gap, Take take) const {
+    if (label.breaks == count_of(vehicle_.breaks)) return;
     const Break& pause = vehicle_.breaks[label.breaks];
-    if (!route_.problem().has().leg_loads) return &pause;
-    for (int d = 0; d < count_of(pause.max_load); ++d) {
-      if (route_.loads(d, kLoad)[gap] > pause.max_load[d]) return nullptr;
+    for (int d = 0; d < count_of(pause.max_load) && route_.problem().has().leg_loads; ++d) {
+      if (route_.loads(d, kLoad)[gap] > pause.max_load[d]) return;
     }
-    return &pause;
+    for (const Window& window : pause.windows) {
+      Label taken = label;
+      ++taken.breaks;
+      if (taken.keep(window)) take(taken, pause.duration);
+    }
   }
 
   bool hopeless(const Label& label) const {
@@ -148,16 +152,11 @@ class Scheduler {
       pause_at_stop(rested, gap);
     };
     rest(label, vehicle_.rest_duration);
-    const Break* pause = next_break(label, gap);
-    if (pause == nullptr) return;
-    for (const Window& window : pause->windows) {
-      Label taken = label;
-      ++taken.breaks;
-      if (!taken.keep(window)) continue;
-      if (pause->duration >= vehicle_.rest_duration) rest(taken, pause->duration);
-      taken.advance(pause->duration);
+    begin_next_break(label, gap, [&](Label taken, Tick duration) {
+      if (duration >= vehicle_.rest_duration) rest(taken, duration);
+      taken.advance(duration);
       pause_at_stop(taken, gap);
-    }
+    });
   }
 
   // Driving fills any wait for a break, so the breaks are placed first and the leg is added to `unhindered`,
@@ -170,15 +169,10 @@ class Scheduler {
     arrived.earliest = std::max(label.earliest, unhindered + leg);
     if (arrived.earliest > route_.after(kArriveBy)[gap]) return;
     if (!hopeless(arrived)) next_->add(arrived);
-    const Break* pause = next_break(label, gap);
-    if (pause == nullptr) return;
-    for (const Window& window : pause->windows) {
-      Label taken = label;
-      ++taken.breaks;
-      if (!taken.keep(window)) continue;
-      taken.advance(pause->duration);
-      drive(taken, unhindered + pause->duration, gap);
-    }
+    begin_next_break(label, gap, [&](Label taken, Tick duration) {
+      taken.advance(duration);
+      drive(taken, unhindered + duration, gap);
+    });
   }
 
   void serve(const Label& label, int position, Tick setup) {

@@ -32,7 +32,7 @@ void publish(const Problem& problem, const Constructed& built, Monitor& monitor)
 
 void solve(const Problem& problem, std::vector<Tour> start, const Budget& budget, Monitor& monitor) {
   const Deadline deadline = deadline_in(budget.seconds, monitor);
-  Solution solution = repair(problem, std::move(start), {deadline.at + kRepairGrace});
+  Solution solution = repair(problem, std::move(start), deadline_in(budget.seconds + kRepairGrace, monitor));
   if (!begin(problem, solution, monitor) || deadline.passed()) return;
   const Layout layout(problem);
   if (region_count(problem, solution, kTuning.region_stops) == 1) {
@@ -49,7 +49,7 @@ void solve(const Problem& problem, std::vector<Tour> start, const Budget& budget
 void construct(const Problem& problem, std::vector<Tour> start, const ConstructionOptions& options,
                double seconds, Monitor& monitor) {
   const Deadline deadline = deadline_in(seconds, monitor);
-  Solution solution = repair(problem, std::move(start), {deadline.at + kRepairGrace});
+  Solution solution = repair(problem, std::move(start), deadline_in(seconds + kRepairGrace, monitor));
   if (!begin(problem, solution, monitor)) return;
   Constructed built = fill_by_regions(problem, Layout(problem), std::move(solution), options, 1, deadline);
   publish(problem, built, monitor);
