@@ -48,7 +48,8 @@ def read_places(table: Table, role: str = "", named: Mapping[str, Point] | None 
     prefix = f"{role} " if role else ""
     for first, second in (("lat", "lon"), ("x", "y")):
         found = [
-            [c for c in table.candidates(prefix + name) if any(table.texts(c))] for name in (first, second)
+            [c for c in table.candidates(prefix + name) if any(map(cell_text, table.cells(c)))]
+            for name in (first, second)
         ]
         if all(found):
             return _two_cells(table, prefix + first, prefix + second, vehicles=named is not None)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import TypeVar
@@ -99,7 +100,7 @@ class Table:
     def find(self, name: str, variant: str = "") -> Column | None:
         """The column for a field, which from now on counts as used."""
         found = [column for column in self.candidates(name) if column.variant == variant]
-        found = [column for column in found if any(self.texts(column))] or found
+        found = [column for column in found if any(map(cell_text, self.cells(column)))] or found
         if not found:
             return None
         best = found[0]
@@ -127,10 +128,15 @@ class Table:
         """None for an empty or bad cell. Unless `strict`, "n/a" and its like count as empty."""
         if column is None:
             return [None] * len(self)
+        cells = self.cells(column)
+        if all(type(cell) is float for cell in cells):  # as a workbook holds numbers: none is a word
+            with suppress(CellError):  # the loop below names every bad cell
+                parsed = {cell: parse(cell) for cell in dict.fromkeys(cells)}
+                return [parsed[cell] for cell in cells]
         values: list[T | None] = []
         seen: dict[tuple[type, Cell], T | None] = {}
         not_given = []
-        for row, cell in enumerate(self.cells(column)):
+        for row, cell in enumerate(cells):
             key = type(cell), cell
             if key not in seen:
                 word = folded(cell) if isinstance(cell, str) and not cell[-1:].isdigit() else "?"

@@ -16,6 +16,8 @@ _MAX_PARTS = 50_000
 _CHUNK = 2**18
 _CELL = rb'<(?:\w+:)?c r="([A-Z]{1,7})(\d{1,10})"'
 _FILLED = re.compile(_CELL + rb"[^<>]*(?<!/)>")
+# Past column Z or row 999,999. With none, the sheet is within the limit, and its cells need no counting.
+_FAR_CELL = re.compile(rb'c r="[A-Z](?:[A-Z]|\d{7})')
 _ERROR = re.compile(_CELL + rb'[^<>]* t="e"[^<>]*>(?:<f[^<>]*>(?:[^<>]*</f>)?)?<v>([^<>]*)<')
 _UNCALCULATED = re.compile(_CELL + rb'(?![^<>]* t="str")[^<>]*><f[^<>]*>[^<>]*</f>(?:<v ?/>|<v></v>)?</c>')
 
@@ -80,7 +82,8 @@ def _inspect_archive(data: bytes, file: str) -> dict[str, _Errors]:
         errors = {}
         for name, part in _sheet_parts(archive).items():
             xml = archive.read(part)
-            _limit_cells(_xlsx_cells(xml), file)
+            if _FAR_CELL.search(xml):
+                _limit_cells(_xlsx_cells(xml), file)
             failed = _ERROR.findall(xml) if b't="e"' in xml else []
             if b"</f>" in xml:
                 failed += [(*place, NO_VALUE.encode()) for place in _UNCALCULATED.findall(xml)]
