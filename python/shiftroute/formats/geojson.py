@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from shiftroute.errors import OutputError
+from shiftroute.formats.collector import collector_paused
 from shiftroute.formats.route_lines import corners, road_line
-from shiftroute.formats.vroom.collector import collector_paused
 from shiftroute.formats.vroom.layout import Block, Rows, rendered
 from shiftroute.formats.vroom.sites import file_pairs
 from shiftroute.plan import Plan, Route

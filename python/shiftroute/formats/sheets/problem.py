@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from shiftroute.errors import InputError
+from shiftroute.formats.collector import collector_paused
 from shiftroute.formats.files import PathLike, same_file
 from shiftroute.problem import Problem, Source
 from shiftroute.travel.base import Travel
@@ -31,19 +30,7 @@ from .timeline import Timeline
 _Travels = Travel | Mapping[str, Travel]
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Reading makes many small objects and no cycles, and the garbage collector would add a quarter to it."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_collector_paused()
+@collector_paused()
 def read_problem(path: PathLike, *, fleet: PathLike | None = None, travel: _Travels | None = None) -> Problem:
     findings, timeline = Findings(), Timeline()
     stop_table, fleet_table = _open_tables(path, fleet, findings)

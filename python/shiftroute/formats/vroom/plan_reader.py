@@ -8,9 +8,9 @@ from typing import Annotated
 from msgspec import Meta, Struct, field
 
 from shiftroute.errors import InputError, ShiftrouteWarning
+from shiftroute.formats.collector import collector_paused
 from shiftroute.formats.files import PathLike
 from shiftroute.formats.vroom import schema
-from shiftroute.formats.vroom.collector import collector_paused
 from shiftroute.formats.vroom.keys import fitted
 from shiftroute.formats.vroom.parsing import load, located
 from shiftroute.plan import NamedRoute

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from shiftroute.formats.collector import collector_paused
 from shiftroute.formats.route_lines import road_line
-from shiftroute.formats.vroom.collector import collector_paused
 from shiftroute.formats.vroom.layout import Block, Rows, rendered
 from shiftroute.formats.vroom.rounding import Rounding, total
 from shiftroute.formats.vroom.schema import FORMAT_VERSION

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from shiftroute.formats.collector import collector_paused
 from shiftroute.formats.vroom import schema
-from shiftroute.formats.vroom.collector import collector_paused
 from shiftroute.formats.vroom.layout import Block, Rows, rendered
 from shiftroute.formats.vroom.rates import HOUR, per_many, written_costs, written_speed
 from shiftroute.formats.vroom.sites import Locator, file_pairs

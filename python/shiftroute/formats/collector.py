@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """JSON values hold no cycles, yet making a million has the collector scan them again and again."""
+    """Values in files hold no cycles, yet making a million has the collector scan them again and again."""
     was_on = gc.isenabled()
     gc.disable()
     try:
