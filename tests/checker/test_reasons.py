@@ -145,3 +145,21 @@ def test_the_work_does_not_grow_with_stops_times_vehicles(monkeypatch):
     unserved = sr.check(problem, {n: [n] for n in range(500)}).unserved
     assert sum(left.reason == "fleet_full" for left in unserved) > 800
     assert sum(pairs) < 80 * len(unserved)
+
+
+def test_each_stop_may_have_skills_and_each_vehicle_a_list_of_its_own():
+    fleet = [
+        sr.Vehicle(n, start=(0, 0), capacity=n, skills=["any", f"own {n}"], allowed=[n, (n + 1) % 300])
+        for n in range(300)
+    ]
+    stops = [sr.Stop(n, (3, 4), demand=100, skills=["any", f"own {n + (n % 50 == 0)}"]) for n in range(300)]
+    for left in sr.check(sr.Problem(stops, fleet, sr.Euclidean()), {}).unserved:
+        n = left.name
+        if n % 50 == 0:
+            assert (
+                left.detail == f"No vehicle with the skills 'any' and 'own {n + 1}' is allowed to serve it."
+            )
+        elif n < 100:
+            assert left.detail == f"Needs 100, and the largest vehicle that may serve it holds {n}."
+        else:
+            assert f"vehicle {n} has room for it at an added cost of 10." in left.detail

@@ -11,20 +11,17 @@ from numpy.typing import NDArray
 from shiftroute.checker.nearby import Nearby
 from shiftroute.checker.screen import Screen
 from shiftroute.problem import Problem
-from shiftroute.problem.values import Name
+from shiftroute.problem.vehicle_sets import Holders, Ranking, VehicleSet, listed, members_among, set_of
 
 _CACHED_BYTES = 50_000_000
 
 
 class Eligible(NamedTuple):
-    skilled: NDArray[np.bool_]
-    permitted: NDArray[np.bool_]
+    skilled: VehicleSet
+    permitted: VehicleSet
     """Skilled, and allowed at the stop."""
-    able: NDArray[np.bool_]
+    able: VehicleSet
     """Permitted, and large enough."""
-    able_count: int
-    champions: NDArray[np.intp]
-    """Of the able: the one that starts first, the one with the longest shift, and so on."""
 
 
 class Eligibility:
@@ -33,61 +30,58 @@ class Eligibility:
     def __init__(self, problem: Problem, screen: Screen, rows: NDArray[np.intp]) -> None:
         self._problem = problem
         columns, fleet, vehicles = problem._columns, problem._fleet, problem.vehicles
-        self.exists = np.array([vehicle.count > 0 for vehicle in vehicles], bool)
-        self._holders: dict[Name, list[int]] = {}
-        sharing: dict[int, list[int]] = {}
-        for index, (vehicle, allowed) in enumerate(zip(vehicles, fleet.allowed, strict=True)):
-            for skill in vehicle.skills:
-                self._holders.setdefault(skill, []).append(index)
-            if allowed is not None:
-                sharing.setdefault(id(allowed), []).append(index)
-        self._unrestricted = np.array([allowed is None for allowed in fleet.allowed], bool)
-        self._groups = list(sharing.values())
-        self._groups_at: dict[int, list[int]] = {row: [] for row in rows.tolist()}
-        wanted = np.zeros(len(columns), bool)
-        wanted[rows] = True
-        for group, members in enumerate(self._groups):
-            listed = np.asarray(fleet.allowed[members[0]])
-            for row in listed[wanted[listed]].tolist():
-                self._groups_at[row].append(group)
+        self._size = len(vehicles)
+        self._existing = set_of(np.array([vehicle.count > 0 for vehicle in vehicles], bool))
+        self._skills = Holders([vehicle.skills for vehicle in vehicles])
+        self._lists = Holders([(id(allowed),) for allowed in fleet.allowed])
+        lists_at = _lists_by_row(problem, rows)
+
         self._room = (fleet.capacity + 1e-6).T.copy()
         needs = np.maximum(np.maximum(columns.demand[rows], columns.pickup[rows]), columns.carried[rows])
         self.needs: dict[int, list[float]] = dict(zip(rows.tolist(), needs.tolist(), strict=True))
-        ranks = np.zeros(needs.shape, np.intp)
+        sizes = np.zeros(needs.shape, np.intp)
         for dim, room in enumerate(self._room):
-            ranks[:, dim] = np.sort(room).searchsorted(needs[:, dim])
-        self._size_class = dict(zip(rows.tolist(), map(tuple, ranks.tolist()), strict=True))
-        limits = [screen.limits[key] for key in ("shift_limit", "max_driving", "max_distance", "max_stops")]
-        span = fleet.closes - fleet.opens
-        merits = [
-            -fleet.opens,
-            fleet.closes,
-            np.minimum(span, limits[0]),
-            screen.speed,
-            -screen.break_time,
-            *limits,
-        ]
-        self._rankings = [np.argsort(-merit, kind="stable") for merit in merits if (merit != merit[:1]).any()]
+            sizes[:, dim] = np.sort(room).searchsorted(needs[:, dim])
+        self._kind = {
+            row: (columns.skill_set.item(row), tuple(lists_at[row]), tuple(size))
+            for row, size in zip(rows.tolist(), sizes.tolist(), strict=True)
+        }
+        self._rankings = _rankings(problem, screen)
         self._known: dict[object, Eligible] = {}
+        self._large_enough: dict[tuple[int, int], VehicleSet] = {}
+        self._champions: dict[object, NDArray[np.intp]] = {}
 
     def __call__(self, row: int) -> Eligible:
-        key = (self._problem._columns.skill_set.item(row), tuple(self._groups_at[row]), self._size_class[row])
-        if key not in self._known:
-            if 3 * len(self._known) * len(self.exists) > _CACHED_BYTES:
+        kind = self._kind[row]
+        if kind not in self._known:
+            if len(self._known) * self._size // 2 > _CACHED_BYTES:
                 self._known.clear()
-            self._known[key] = self._work_out(row)
-        return self._known[key]
+                self._large_enough.clear()
+            self._known[kind] = self._work_out(row)
+        return self._known[kind]
+
+    def able_count(self, row: int) -> int:
+        return self(row).able.bit_count()
+
+    def able_among(self, row: int, vehicles: NDArray[np.intp]) -> NDArray[np.bool_]:
+        return members_among(self(row).able, self._size, vehicles)
+
+    def champions(self, row: int) -> NDArray[np.intp]:
+        """Of the able: the one that starts first, the one with the longest shift, and so on."""
+        kind = self._kind[row]
+        if kind not in self._champions:
+            able = self(row).able
+            self._champions[kind] = np.array(sorted({r.best_of(able) for r in self._rankings}), np.intp)
+        return self._champions[kind]
 
     def shortlist(self, row: int, width: int) -> NDArray[np.intp]:
         """All the able vehicles if there are `width` or fewer; else the champions and those based nearby."""
-        eligible = self(row)
-        if eligible.able_count <= width:
-            return np.flatnonzero(eligible.able)
-        near = self._depots(
-            self._problem._columns.place.item(row), width * len(self.exists) // eligible.able_count
-        )
-        near = near[eligible.able[near]]
-        return np.concatenate([eligible.champions, near[:: len(near) // (2 * width) + 1]])
+        count = self.able_count(row)
+        if count <= width:
+            return np.array(listed(self(row).able, self._size), np.intp)
+        near = self._depots(self._problem._columns.place.item(row), width * self._size // count)
+        near = near[self.able_among(row, near)]
+        return np.concatenate([self.champions(row), near[:: len(near) // (2 * width) + 1]])
 
     @cached_property
     def _depots(self) -> Nearby:
@@ -95,20 +89,34 @@ class Eligibility:
         return Nearby(self._problem, np.where(fleet.start < 0, fleet.end, fleet.start).astype(np.intp))
 
     def _work_out(self, row: int) -> Eligible:
-        columns = self._problem._columns
-        skilled = self.exists.copy()
-        for skill in columns.skill_sets[columns.skill_set[row]]:
-            has_it = np.zeros_like(skilled)
-            has_it[self._holders.get(skill, [])] = True
-            skilled &= has_it
-        permitted = self._unrestricted.copy()
-        for group in self._groups_at[row]:
-            permitted[self._groups[group]] = True
-        permitted &= skilled
-        able = permitted.copy()
-        for room, need in zip(self._room, self.needs[row], strict=True):
-            able &= room >= need
-        champions = {able.argmax(), *(ranking[able[ranking].argmax()] for ranking in self._rankings)}
-        return Eligible(
-            skilled, permitted, able, int(np.count_nonzero(able)), np.array(sorted(champions), np.intp)
-        )
+        skill_set, lists, sizes = self._kind[row]
+        skilled = self._existing & self._skills.of_all(self._problem._columns.skill_sets[skill_set])
+        permitted = self._lists.of(id(None))
+        for allowed in lists:
+            permitted |= self._lists.of(allowed)
+        able = permitted = permitted & skilled
+        for dim, size in enumerate(sizes):
+            if (dim, size) not in self._large_enough:
+                self._large_enough[dim, size] = set_of(self._room[dim] >= self.needs[row][dim])
+            able &= self._large_enough[dim, size]
+        return Eligible(skilled, permitted, able)
+
+
+def _lists_by_row(problem: Problem, rows: NDArray[np.intp]) -> dict[int, list[int]]:
+    """The `id` of each list of allowed stops that holds the row."""
+    found: dict[int, list[int]] = {row: [] for row in rows.tolist()}
+    wanted = np.zeros(len(problem._columns), bool)
+    wanted[rows] = True
+    for key, allowed in {id(rows): rows for rows in problem._fleet.allowed if rows is not None}.items():
+        for row in allowed[wanted[allowed]].tolist():
+            found[row].append(key)
+    return found
+
+
+def _rankings(problem: Problem, screen: Screen) -> list[Ranking]:
+    """The fleet's own order, and one for each merit in which vehicles differ."""
+    fleet = problem._fleet
+    limits = [screen.limits[key] for key in ("shift_limit", "max_driving", "max_distance", "max_stops")]
+    longest = np.minimum(fleet.closes - fleet.opens, limits[0])
+    merits = [-fleet.opens, fleet.closes, longest, screen.speed, -screen.break_time, *limits]
+    return [Ranking(np.zeros(len(longest))), *(Ranking(m) for m in merits if (m != m[:1]).any())]

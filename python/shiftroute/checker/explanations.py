@@ -14,6 +14,7 @@ from shiftroute.checker.tolerance import tidy
 from shiftroute.checker.wording import Wording, counted, figure, listed, vehicle_name
 from shiftroute.plan import Reason
 from shiftroute.problem import Problem
+from shiftroute.problem.vehicle_sets import Ranking
 
 Explanation: TypeAlias = tuple[Reason, str]
 
@@ -53,7 +54,7 @@ class Explainer:
         self._problem, self._timed_out = problem, timed_out
         self._say = Wording(problem)
         self._skills = {skill for vehicle in problem.vehicles if vehicle.count for skill in vehicle.skills}
-        self._by_size = np.argsort(-problem._fleet.capacity, axis=0, kind="stable").T
+        self._by_size = [Ranking(capacity) for capacity in problem._fleet.capacity.T]
         self._fleet_size = sum(vehicle.count > 0 for vehicle in problem.vehicles)
 
     def half_served(self, row: int) -> Explanation:
@@ -67,18 +68,16 @@ class Explainer:
             return "fleet_full", "There are no vehicles."
         if lacking := skills - self._skills:
             return "skills", f"Needs {self._say.skills(lacking)}, which no vehicle has."
-        if not eligible.skilled.any():
+        if not eligible.skilled:
             return "skills", f"Needs {self._say.skills(skills)}, which no one vehicle has together."
-        if not eligible.permitted.any():
+        if not eligible.permitted:
             which = f" with {self._say.skills(skills)}" if skills else ""
             return "skills", f"No vehicle{which} is allowed to serve it."
         capacity = self._problem._fleet.capacity
-        which = "" if np.count_nonzero(eligible.permitted) == self._fleet_size else " that may serve it"
+        which = "" if eligible.permitted.bit_count() == self._fleet_size else " that may serve it"
         largest = []
         for dim, (need, ranking) in enumerate(zip(needs, self._by_size, strict=True)):
-            largest.append(
-                ranking.item(0 if eligible.permitted[ranking[0]] else eligible.permitted[ranking].argmax())
-            )
+            largest.append(ranking.best_of(eligible.permitted))
             if need > (most := capacity.item(largest[-1], dim)):
                 load = f"{figure(need)}{self._say.dimension(dim)}"
                 return "capacity", f"Needs {load}, and the largest vehicle{which} holds {figure(most)}."
@@ -112,9 +111,8 @@ class Explainer:
             elif miss.rule == "hours":
                 part += f" at {say.moment(self._problem._fleet.closes.item(attempt.route))}"
             parts.append(part)
-        return _REASONS[
-            rule
-        ], f"Even with no other stop, {name} would be {listed(parts)}.{self._times(row, rule)}"
+        detail = f"Even with no other stop, {name} would be {listed(parts)}.{self._times(row, rule)}"
+        return _REASONS[rule], detail
 
     def crowded_out(self, row: int, attempt: Attempt, name: str) -> Explanation:
         """For a stop that an empty vehicle could serve. `name` is that of the attempt's route."""

@@ -50,7 +50,7 @@ def reasons(
     screen = Screen(problem)
     eligibility = Eligibility(problem, screen, np.array(rows, np.intp))
     for row in rows:
-        if not eligibility(row).able_count:
+        if not eligibility(row).able:
             found[row] = explain.ineligible(row, eligibility(row), eligibility.needs[row])
     alone = _on_empty_vehicles(problem, screen, eligibility, [row for row in rows if row not in found])
     found |= {row: explain.barred(row, attempt) for row, attempt in alone.items() if attempt.misses}
@@ -75,7 +75,7 @@ def _on_empty_vehicles(
     gaps.finish()
     attempts = Attempts(problem, screen, routes, gaps, _EFFORT_ON_EMPTY)
     found = attempts.best(rows, lambda row: eligibility.shortlist(row, _LEAST_WIDTH))
-    doubtful = [row for row in rows if found[row].misses and eligibility(row).able_count > _LEAST_WIDTH]
+    doubtful = [row for row in rows if found[row].misses and eligibility.able_count(row) > _LEAST_WIDTH]
     if doubtful and (width := 2 * _PAIRS // len(doubtful)) > _LEAST_WIDTH:
         for row, attempt in attempts.best(doubtful, lambda row: eligibility.shortlist(row, width)).items():
             found[row] = min(found[row], attempt) if attempt.exact or attempt.misses else attempt
@@ -135,10 +135,10 @@ class _Openings:
         def candidates(row: int) -> NDArray[np.intp]:
             near = everywhere
             if nearby is not None:
-                likely = [able[row], *eligibility(row).champions.tolist()]
+                likely = [able[row], *eligibility.champions(row).tolist()]
                 near = np.concatenate(
                     [nearby(problem._columns.place.item(row), width), self._last_gap[likely]]
                 )
-            return near[eligibility(row).able[driver[near]]]
+            return near[eligibility.able_among(row, driver[near])]
 
         return Attempts(problem, screen, self._routes, gaps, _EFFORT_ON_ROUTES).best(list(able), candidates)

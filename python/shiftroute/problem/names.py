@@ -77,6 +77,7 @@ class StopIndex:
     ) -> list[int]:
         """Rows, and -1 - k for the vehicle's k-th reload. Tells `unknown` of each step that it leaves out."""
         result: list[int] = []
+        picked_up: set[int] = set()
         for step in steps:
             if isinstance(step, Reload) or (isinstance(step, Step) and step.kind == "reload"):
                 if (position := _reload_position(step, vehicle)) is not None:
@@ -90,10 +91,12 @@ class StopIndex:
                 rows = [row for row in rows if stop_at(row) == step] or rows
             if len(rows) == 1:
                 result.append(rows[0])
+                picked_up.add(rows[0])
             elif not rows:
                 unknown(f"{step.kind if isinstance(step, Step) else 'stop'} named {name!r}")
             elif len(rows) == 2 and self._columns.partner(rows[0]) == rows[1]:
-                result.append(rows[rows[0] in result])
+                result.append(rows[rows[0] in picked_up])
+                picked_up.add(rows[0])
             else:
                 kinds = " and a ".join(self._columns.kind(row) for row in rows)
                 raise InputError(f"{name!r} names a {kinds}; give the Stop itself in place of its name")
