@@ -12,6 +12,7 @@ from shiftroute._core import MAX_LOAD, MAX_TICKS
 from shiftroute.checker.assessment import Assessment
 from shiftroute.solver.parts import part_of
 from shiftroute.solver.ticks import convert
+from shiftroute.solver.vehicle_types import VehicleTypes
 
 EPOCH = 1_900_000_000
 TRIANGLE = np.array([[0, 10, 20], [10, 0, 15], [20, 15, 0]], np.int32)
@@ -221,3 +222,33 @@ def test_a_part_gives_its_stops_the_rules_that_they_have_in_the_whole():
             assert sr.Plan(problem, routes, Assessment).valid, seed
             served += len(routes.visits)
     assert served > 20
+
+
+def test_stops_that_the_same_vehicles_may_serve_share_a_column_of_the_access_table():
+    stops = [sr.Stop(n, (n, 0), skills=[f"key {n}"]) for n in range(600)]
+    fleet = [sr.Vehicle(k, skills=[f"key {n}" for n in range(k, 600, 3)]) for k in range(3)]
+    ticks = convert(sr.Problem(stops, fleet, sr.Euclidean())).ticks
+    assert ticks.vehicles["allowed"].shape == (3, 3)
+
+
+def test_the_access_table_follows_skills_and_lists_together():
+    rng = np.random.default_rng(1)
+    stops = [sr.Stop(n, (n, 0), skills=rng.integers(0, 12, 2)) for n in range(600)]
+    fleet = [
+        sr.Vehicle(k, capacity=k, skills=rng.integers(0, 12, 15), allowed=rng.integers(0, 600, 200))
+        for k in range(15)
+    ]
+    fleet += [sr.Vehicle(k, capacity=k, skills=rng.integers(0, 12, 15)) for k in range(15, 30)]
+    ticks = convert(sr.Problem(stops, fleet, sr.Euclidean())).ticks
+    table = ticks.vehicles["allowed"][np.ix_(ticks.vehicles["access"], ticks.stops["group"])]
+    assert table.tolist() == [
+        [s.skills <= v.skills and (v.allowed is None or s.name in v.allowed) for s in stops] for v in fleet
+    ]
+
+
+def test_a_large_fleet_is_not_sorted_into_types_once_time_is_up():
+    fleet = [sr.Vehicle(k, capacity=k) for k in range(1000)]
+    problem = sr.Problem([sr.Stop("a", (0, 0))], fleet, sr.Euclidean())
+    assert len(VehicleTypes.of(problem).members) == 1000
+    assert VehicleTypes.of(problem, deadline=-1) is None
+    assert convert(problem, deadline=-1).timed_out

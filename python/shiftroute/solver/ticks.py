@@ -37,10 +37,11 @@ class Conversion:
 
 def convert(problem: Problem, deadline: float = math.inf) -> Conversion:
     """Gives up between its steps once `deadline` has passed: thousands of different vehicles take a while."""
-    types = VehicleTypes.of(problem)
+    given_up = Conversion(None, VehicleTypes(problem, []), exact=False, timed_out=True)
+    if (types := VehicleTypes.of(problem, deadline)) is None:
+        return given_up
     if not types.members or not len(problem._columns):
         return Conversion(None, types, exact=True)
-    given_up = Conversion(None, types, exact=False, timed_out=True)
     if time.perf_counter() > deadline:
         return given_up
     stops = most_stops(problem, types.examples)
@@ -87,6 +88,8 @@ def _on_the_clock(types: VehicleTypes, clock: Scale) -> VehicleTypes:
     usable = clock.not_before(problem._fleet.opens[examples]) <= clock.not_after(
         problem._fleet.closes[examples]
     )
+    if usable.all():
+        return types
     for position in np.flatnonzero(~usable):
         if problem.vehicles[examples[position]].locked:
             raise lock_error(problem.vehicles[examples[position]])

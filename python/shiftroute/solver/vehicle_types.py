@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from operator import attrgetter
 
 import numpy as np
@@ -17,6 +20,8 @@ _RULES = attrgetter(
     "start", "end", "capacity", "hours", "fixed_start", "shift_limit", "max_driving", "max_distance",
     "max_stops", "allowed", "speed_factor", "costs", "overtime_after", "rest", "reloads",
 )  # fmt: skip
+_BREAK_RULES = attrgetter("duration", "windows", "max_load")
+_BETWEEN_CLOCK_READINGS = 256
 
 
 @dataclass(frozen=True)
@@ -26,25 +31,28 @@ class VehicleTypes:
     """For each type, its positions in `Problem.vehicles`."""
 
     @classmethod
-    def of(cls, problem: Problem) -> VehicleTypes:
+    def of(cls, problem: Problem, deadline: float = math.inf) -> VehicleTypes | None:
+        """None once `deadline` has passed, on `time.perf_counter`."""
         columns = problem._columns
         timed_types = {*columns.service_by_type, *columns.setup_by_type}
         wanted_skills = frozenset().union(*columns.skill_sets)
         members: dict[object, list[int]] = {}
-        for position, vehicle in enumerate(problem.vehicles):
+        for position, (vehicle, legs) in enumerate(zip(problem.vehicles, problem._legs, strict=True)):
+            if not (position + 1) % _BETWEEN_CLOCK_READINGS and time.perf_counter() > deadline:
+                return None
             if vehicle.count:
                 key = (
                     _RULES(vehicle),
-                    tuple((pause.duration, pause.windows, pause.max_load) for pause in vehicle.breaks),
-                    vehicle.skills & wanted_skills,
+                    tuple(map(_BREAK_RULES, vehicle.breaks)),
+                    vehicle.skills & wanted_skills or None,
                     vehicle.type if vehicle.type in timed_types else None,
-                    problem._legs[position],
+                    legs,
                     position if vehicle.locked else None,
                 )
                 members.setdefault(key, []).append(position)
         return cls(problem, list(members.values()))
 
-    @property
+    @cached_property
     def examples(self) -> list[int]:
         """One vehicle of each type."""
         return [members[0] for members in self.members]
