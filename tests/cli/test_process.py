@@ -54,7 +54,10 @@ def test_a_problem_may_come_through_a_pipe_and_the_summary_go_to_a_closed_one(tm
     [
         (["--help"], {"numpy"}),
         (["--version"], {"numpy"}),
-        (["solve", DAY, "--iterations", "10", "-o", "day.sol"], {"jinja2", "rich", "httpx", "msgspec"}),
+        (
+            ["solve", DAY, "--iterations", "10", "-o", "day.sol"],
+            {"jinja2", "rich", "httpx", "msgspec", "logging", "difflib"},
+        ),
     ],
 )
 def test_start_up_imports_only_what_the_command_needs(tmp_path, arguments, unwanted):

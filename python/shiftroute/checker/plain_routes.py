@@ -22,7 +22,7 @@ def measure_plain_routes(problem: Problem, arrays: RouteArrays) -> Floats:
     lengths = np.diff(arrays.offsets)
     # Routes are padded to a rectangle, so those of like length go together.
     classes = np.frexp(np.maximum(lengths, 31))[1]
-    for size in np.unique(classes).tolist():
+    for size in set(classes.tolist()):
         alike, step = np.flatnonzero(classes == size), max(1, _LEGS_AT_ONCE >> size)
         for first in range(0, len(alike), step):
             routes = alike[first : first + step]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import os
 import warnings
 from collections.abc import Sequence
@@ -16,6 +17,18 @@ _BAD_INPUT, _SERVICE_FAILED, _INTERRUPTED = 2, 3, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is not None:
+        return _main(argv)
+    # As a program, nearly all that is made lives to the end. Looking for cycles among the modules, as they
+    # load and again at exit, would take a fifth of a short run.
+    gc.set_threshold(200_000)
+    try:
+        return _main(None)
+    finally:
+        gc.freeze()
+
+
+def _main(argv: Sequence[str] | None) -> int:
     parser = build_parser()
     args = parser.parse_args(argv)
     if not args.version and args.command is None:
@@ -52,6 +65,5 @@ def _run(args: argparse.Namespace) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("always", ShiftrouteWarning)
         warnings.showwarning = tell_once
-        return {"solve": commands.solve, "check": commands.check, "template": commands.template}[
-            args.command
-        ](args)
+        command = {"solve": commands.solve, "check": commands.check, "template": commands.template}
+        return command[args.command](args)

@@ -127,7 +127,7 @@ def _unserved(plan: Plan) -> list[str]:
     # `plan.unserved` would explain every stop. A shipment's ends are explained together.
     wanted = rows
     if len(rows) > _MOST_REASONS_COUNTED:
-        wanted = np.intersect1d(rows, [*shown, *map(columns.partner, shown)])
+        wanted = np.array(sorted({*shown, *map(columns.partner, shown)}.intersection(rows.tolist())))
     found = reasons(plan.problem, plan._arrays, wanted, timed_out=plan._timed_out)
     if len(shown) < len(wanted) == len(rows):
         tally = Counter(reason for reason, _ in found.values())

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import Executor
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from shiftroute.entry.arguments import Given, loaded, require_problem
 from shiftroute.plan import Plan, Progress, RouteArrays
 from shiftroute.problem import Problem, values
 from shiftroute.problem.values import DurationLike
 from shiftroute.solver import stages
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 
 def solve(

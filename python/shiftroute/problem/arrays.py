@@ -29,7 +29,7 @@ def numeric(given: ArrayLike, what: str) -> NDArray[Any]:
         array = array / np.timedelta64(1, "s")
     if array.dtype.kind not in "iuf":
         raise InputError(f"{what} must hold numbers, not {array.dtype.name}")
-    if isinstance(given, np.ma.MaskedArray):
+    if hasattr(given, "mask") and isinstance(given, np.ma.MaskedArray):  # np.ma is slow to import.
         array = np.where(np.ma.getmaskarray(given), np.nan, array)
     return array
 

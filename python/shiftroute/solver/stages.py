@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import Executor
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from shiftroute import _core
 from shiftroute.errors import InputError
@@ -15,8 +14,12 @@ from shiftroute.problem import Problem, values
 from shiftroute.problem.values import DurationLike
 from shiftroute.solver import options
 from shiftroute.solver.job import Job
-from shiftroute.solver.rounds import Budget, Found, Rounds
 from shiftroute.solver.tick_routes import join_routes
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from shiftroute.solver.rounds import Found
 
 
 def solve(
@@ -78,6 +81,8 @@ def solve(
                 poll=None if progress is None else poll,
             )
         else:
+            from shiftroute.solver.rounds import Budget, Rounds
+
             budget = Budget(time.perf_counter() + job.time_left(), steps, cores, seed)
             outcome = Rounds(job.ticks, model, executor, budget, poll).run(start)
     return job.finish(outcome.routes, outcome.error, timed_out=outcome.timed_out)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import re
 from typing import Any
 
@@ -53,6 +52,8 @@ class Sections:
             if not has_colon and key == body.title:
                 cause = f"expected 'KEY : value', a section's title or numbers, found {quoted(key)}"
             else:
+                import difflib
+
                 close = difflib.get_close_matches(key[:60], _KEYS, n=1, cutoff=0.85)
                 hint = f"did you mean {close[0]}?" if close else "leaving it out could change the problem"
                 cause = f"{quoted(body.title)} is not supported; {hint}"
