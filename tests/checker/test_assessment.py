@@ -139,3 +139,13 @@ def test_visits_add_up_to_the_totals_and_survive_pickling():
                 assert visit.arrival == before.departure + visit.driving - before.driving
                 assert visit.departure == visit.arrival + visit.waiting + visit.setup + visit.service
             assert pickle.loads(pickle.dumps(route)) == route
+
+
+def test_timetables_are_the_same_in_whatever_order_they_are_read():
+    stops = [sr.Stop(n, (n, 0)) for n in range(900)]
+    problem = sr.Problem(stops, [sr.Vehicle("van", count=301, start=(0, 0))], sr.Euclidean())
+    routes = [list(range(300)), *([n, n + 1] for n in range(300, 900, 2))]
+    plan = sr.check(problem, {"van": routes})
+    for position in [300, 5, 4, *range(301)]:
+        route = routes[position]
+        assert [visit.arrival for visit in plan.routes[position].visits] == [0, *route, 2 * route[-1]]

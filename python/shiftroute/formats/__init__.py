@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from shiftroute.errors import InputError, OutputError
 from shiftroute.formats import files
+from shiftroute.formats.collector import collector_paused
 from shiftroute.formats.detection import detect_format
 from shiftroute.formats.files import PathLike
 
@@ -33,6 +34,7 @@ _PLAN_WRITERS = {
 }
 
 
+@collector_paused()
 def read(
     path: PathLike,
     *,
@@ -73,6 +75,7 @@ def read(
             raise InputError(f"{path}: {error}") from None
 
 
+@collector_paused()
 def read_routes(path: PathLike, problem: Problem) -> Sequence[NamedRoute]:
     """The routes of a plan in a .sol, JSON or spreadsheet file."""
     if Path(path).suffix.lower() in (".html", ".htm", ".geojson"):
@@ -101,6 +104,7 @@ def check_plan_format(path: PathLike, problem: Problem) -> None:
             raise OutputError(f"{path}: {error}") from None
 
 
+@collector_paused()
 def render_plan(plan: Plan, path: PathLike) -> bytes:
     """What `write_plan` would put in a file of this name."""
     module, function = _plan_writer(path)
@@ -116,6 +120,7 @@ def write_plan(plan: Plan, path: PathLike) -> None:
     files.write_bytes(path, render_plan(plan, path))
 
 
+@collector_paused()
 def write_problem(problem: Problem, path: PathLike) -> None:
     if Path(_require_path(path)).suffix.lower() != ".json":
         raise OutputError(f"{path}: a problem is written as JSON, so the name must end in .json")

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from shiftroute.errors import OutputError
-from shiftroute.formats.collector import collector_paused
 from shiftroute.formats.route_lines import corners, road_line
 from shiftroute.formats.vroom.layout import Block, Rows, rendered
 from shiftroute.formats.vroom.sites import file_pairs
@@ -25,7 +24,6 @@ def check_problem(problem: Problem) -> None:
         raise OutputError("GeoJSON needs coordinates, and this problem has only a matrix")
 
 
-@collector_paused()
 def render_plan(plan: Plan) -> bytes:
     """Plain x and y are written as they are, which map tools show with no base map."""
     check_problem(plan.problem)

@@ -147,3 +147,16 @@ def test_reloads_shipments_and_like_names_read_back(name, tmp_path):
 def test_a_plan_with_no_routes_reads_back(name, day, tmp_path):
     sr.check(day, {}).write(tmp_path / name)
     assert len(sr.check(day, tmp_path / name).unserved) == 25
+
+
+def test_hundreds_of_routes_share_one_sheet_and_are_read_back(tmp_path):
+    stops = [sr.Stop(f"s{n}", (n, 0)) for n in range(502)]
+    problem = sr.Problem(stops, [sr.Vehicle("van", count=251, start=(0, 0))], sr.Euclidean())
+    plan = sr.check(problem, {"van": [[f"s{n}", f"s{n + 251}"] for n in range(251)]})
+    plan.write(tmp_path / "plan.xlsx")
+    sheets = tabs(tmp_path / "plan.xlsx")
+    assert list(sheets) == ["Summary", "Routes", "Unserved"]
+    with zipfile.ZipFile(tmp_path / "plan.xlsx") as archive:
+        assert b"""<hyperlink ref="A6" location="'Routes'!A9\"""" in archive.read("xl/worksheets/sheet1.xml")
+    assert sheets["Routes"][9 - 1][:3] == ["van 2", "", "start"]
+    assert routes(sr.check(problem, tmp_path / "plan.xlsx")) == routes(plan)

@@ -21,7 +21,8 @@ class Book:
 
         self._file = io.BytesIO()
         self._book = xlsxwriter.Workbook(self._file, {"in_memory": True})
-        self._styles: dict[str, Any] = {}
+        self._formats: dict[str, Any] = {}
+        self._styles: dict[tuple[str, bool, bool], Any] = {}
 
     def sheet(self, title: str, *, heading: str | None = None, about: str = "") -> Any:
         sheet = self._book.add_worksheet(title)
@@ -65,17 +66,19 @@ class Book:
         """The format "@" keeps a cell that begins with = as text even when it is edited."""
         if plain:
             return self._format(num_format=number)
-        options: dict[str, object] = {"num_format": number, "valign": "top", "align": "left"}
-        options |= {"text_wrap": number == "@", "bottom": 1, "bottom_color": "#D0D5DB"}
-        options |= {"bg_color": "#EEF1F5"} if shaded else {}
-        options |= {"font_color": "#0B57B0", "underline": 1} if link else {}
-        return self._format(**options)
+        if (key := (number, shaded, link)) not in self._styles:
+            options: dict[str, object] = {"num_format": number, "valign": "top", "align": "left"}
+            options |= {"text_wrap": number == "@", "bottom": 1, "bottom_color": "#D0D5DB"}
+            options |= {"bg_color": "#EEF1F5"} if shaded else {}
+            options |= {"font_color": "#0B57B0", "underline": 1} if link else {}
+            self._styles[key] = self._format(**options)
+        return self._styles[key]
 
     def _format(self, **options: object) -> Any:
         key = repr(options)
-        if key not in self._styles:
-            self._styles[key] = self._book.add_format(options)
-        return self._styles[key]
+        if key not in self._formats:
+            self._formats[key] = self._book.add_format(options)
+        return self._formats[key]
 
     def finish(self) -> bytes:
         self._book.close()

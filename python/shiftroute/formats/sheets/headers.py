@@ -165,7 +165,11 @@ def known_fields(columns: list[Column]) -> int:
 
 
 def _columns(headers: list[str], vocabulary: Vocabulary) -> list[Column]:
-    return [vocabulary.column(i, text) if text else Column(i, "") for i, text in enumerate(headers)]
+    return [_column(vocabulary, i, text) if text else Column(i, "") for i, text in enumerate(headers)]
+
+
+# A plan's workbook repeats its headers on every driver's sheet.
+_column = lru_cache(maxsize=1024)(Vocabulary.column)
 
 
 def _is_number(cell: Cell) -> bool:

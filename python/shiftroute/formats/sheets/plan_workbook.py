@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable
+from itertools import accumulate
 from typing import Any
 
+from shiftroute.checker.wording import counted
 from shiftroute.errors import OutputError
 from shiftroute.plan import Plan, Route
 
@@ -14,7 +16,9 @@ from .book import MAX_ROWS, Book
 from .plan_table import Link, PlanTable, Row, Time, Value
 from .times import DAY
 
-_SUMMARY, _UNSERVED = "Summary", "Unserved"
+_SUMMARY, _ROUTES, _UNSERVED = "Summary", "Routes", "Unserved"
+# Nobody finds their way among more tabs, and XlsxWriter compares each new title with all before it.
+_MOST_DRIVERS_SHEETS = 250
 _DURATIONS = ("duration", "driving", "service", "waiting", "breaks", "overtime")
 _EXCEL_DAYS_BEFORE_1970 = 25_569
 _MAX_LINKS = 65_000  # Excel opens no sheet with many more.
@@ -22,15 +26,17 @@ _MAX_LINKS = 65_000  # Excel opens no sheet with many more.
 
 def render_workbook(plan: Plan) -> bytes:
     table, book = PlanTable(plan), Book()
-    titles = _sheet_titles([table.route_name(route) for route in plan.routes])
-    _write_summary(book, table, titles)
-    for route, title in zip(plan.routes, titles, strict=True):
-        own = [f"{key}: {value}" for key, value in route.vehicle.extra.items()]
-        facts = [_count(len(route.stops), "stop"), route.vehicle.description, *own]
-        sheet = book.sheet(title, heading=table.route_name(route), about=" · ".join(filter(None, facts)))
-        _write_rows(book, sheet, table, table.headers, list(table.route_rows(route)))
+    if len(plan.routes) <= _MOST_DRIVERS_SHEETS:
+        titles = _sheet_titles([table.route_name(route) for route in plan.routes])
+        _write_summary(book, table, [(title, 1) for title in titles])
+        for route, title in zip(plan.routes, titles, strict=True):
+            _write_drivers_sheet(book, table, route, title)
+    else:
+        lines = accumulate((len(route.visits) for route in plan.routes[:-1]), initial=Book.HEADER_ROW + 2)
+        _write_summary(book, table, [(_ROUTES, line) for line in lines])
+        _write_all_routes(book, table)
     about = (
-        "To try one of these on a route, add its name to that driver's sheet." if plan.unserved else "None."
+        "To try one of these on a route, add its name among that driver's rows." if plan.unserved else "None."
     )
     sheet = book.sheet(_UNSERVED, heading="Unserved stops", about=about)
     headers = ["kind", "stop", "reason", "detail", "window", *table.own_headers]
@@ -38,11 +44,29 @@ def render_workbook(plan: Plan) -> bytes:
     return book.finish()
 
 
-def _write_summary(book: Book, table: PlanTable, titles: list[str]) -> None:
+def _write_drivers_sheet(book: Book, table: PlanTable, route: Route, title: str) -> None:
+    own = [f"{key}: {value}" for key, value in route.vehicle.extra.items()]
+    facts = [counted(len(route.stops), "stop"), route.vehicle.description, *own]
+    sheet = book.sheet(title, heading=table.route_name(route), about=" · ".join(filter(None, facts)))
+    _write_rows(book, sheet, table, table.headers, list(table.route_rows(route)))
+
+
+def _write_all_routes(book: Book, table: PlanTable) -> None:
+    rows: list[Row] = []
+    for route in table.plan.routes:
+        driver: Row = {"vehicle": table.route_name(route)}
+        rows += [driver | row for row in table.route_rows(route)]
+    sheet = book.sheet(_ROUTES, heading="All routes", about="Filter the first column to see one driver's.")
+    last = _write_rows(book, sheet, table, ["vehicle", *table.headers], rows)
+    sheet.autofilter(Book.HEADER_ROW, 0, last, len(table.headers))
+
+
+def _write_summary(book: Book, table: PlanTable, targets: list[tuple[str, int]]) -> None:
+    """`targets` holds the sheet and the line at which each route begins."""
     plan = table.plan
     served = sum(len(route.stops) for route in plan.routes)
-    about = f"{_count(served, 'stop')} on {_count(len(titles), 'route')}, {len(plan.unserved):,} unserved"
-    about += "" if plan.valid else f". It breaks {_count(len(plan.violations), 'rule')}, listed below"
+    about = f"{counted(served, 'stop')} on {counted(len(targets), 'route')}, {len(plan.unserved):,} unserved"
+    about += "" if plan.valid else f". It breaks {counted(len(plan.violations), 'rule')}, listed below"
     sheet = book.sheet(
         _SUMMARY, heading=f"Plan: {plan.problem.name}" if plan.problem.name else "Plan", about=about
     )
@@ -63,8 +87,9 @@ def _write_summary(book: Book, table: PlanTable, titles: list[str]) -> None:
     last = _write_rows(
         book, sheet, table, headers, [*rows, {"vehicle": "Total", "stops": served, **totals(plan)}]
     )
-    for line, (row, title) in enumerate(zip(rows[:_MAX_LINKS], titles, strict=False), Book.HEADER_ROW + 1):
-        target = "internal:'" + title.replace("'", "''") + "'!A1"
+    linked = zip(rows[:_MAX_LINKS], targets, strict=False)
+    for line, (row, (title, first)) in enumerate(linked, Book.HEADER_ROW + 1):
+        target = "internal:'" + title.replace("'", "''") + f"'!A{first}"
         sheet.write_url(line, 0, target, book.style(link=True), str(row["vehicle"])[:255])
     for line, violation in enumerate(plan.violations[:1000], last + 2):
         book.text(sheet, line, 0, violation.detail, book.style(plain=True))
@@ -122,7 +147,3 @@ def _sheet_titles(names: Iterable[str]) -> list[str]:
         taken.add(title.lower())
         titles.append(title)
     return titles
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

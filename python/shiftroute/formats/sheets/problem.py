@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from shiftroute.errors import InputError
-from shiftroute.formats.collector import collector_paused
 from shiftroute.formats.files import PathLike, same_file
 from shiftroute.problem import Problem, Source
 from shiftroute.travel.base import Travel
@@ -30,7 +29,6 @@ from .timeline import Timeline
 _Travels = Travel | Mapping[str, Travel]
 
 
-@collector_paused()
 def read_problem(path: PathLike, *, fleet: PathLike | None = None, travel: _Travels | None = None) -> Problem:
     findings, timeline = Findings(), Timeline()
     stop_table, fleet_table = _open_tables(path, fleet, findings)

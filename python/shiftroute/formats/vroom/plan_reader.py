@@ -8,7 +8,6 @@ from typing import Annotated
 from msgspec import Meta, Struct, field
 
 from shiftroute.errors import InputError, ShiftrouteWarning
-from shiftroute.formats.collector import collector_paused
 from shiftroute.formats.files import PathLike
 from shiftroute.formats.vroom import schema
 from shiftroute.formats.vroom.keys import fitted
@@ -51,7 +50,6 @@ class _Plan(Struct):
     vehicles: list[_Vehicle] = field(default_factory=list)
 
 
-@collector_paused()
 def read_routes(path: PathLike, problem: Problem) -> list[NamedRoute]:
     values = load(path)
     with located(path):

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from shiftroute.formats.collector import collector_paused
 from shiftroute.formats.route_lines import road_line
 from shiftroute.formats.vroom.layout import Block, Rows, rendered
 from shiftroute.formats.vroom.rounding import Rounding, total
@@ -19,7 +18,6 @@ from shiftroute.travel import polyline
 _SUMMED = ("setup", "service", "duration", "waiting_time", "shift", "priority")
 
 
-@collector_paused()
 def render_plan(plan: Plan) -> bytes:
     return rendered(_Writer(plan).document())
 

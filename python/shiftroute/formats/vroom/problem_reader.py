@@ -8,7 +8,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from shiftroute.errors import InputError, ShiftrouteWarning
-from shiftroute.formats.collector import collector_paused
 from shiftroute.formats.files import PathLike
 from shiftroute.formats.route_lines import DRAWN_BY
 from shiftroute.formats.vroom import schema
@@ -28,7 +27,6 @@ _TIMESTAMPS = (1e9, 1e10)
 """The years 2001 to 2286, as seconds from 1970."""
 
 
-@collector_paused()
 def read_problem(path: PathLike, *, travel: Travel | Mapping[str, Travel] | None = None) -> Problem:
     """`travel` serves the profiles that have no matrix in the file."""
     values = load(path)

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from shiftroute.formats.collector import collector_paused
 from shiftroute.formats.vroom import schema
 from shiftroute.formats.vroom.layout import Block, Rows, rendered
 from shiftroute.formats.vroom.rates import HOUR, per_many, written_costs, written_speed
@@ -23,7 +22,6 @@ from shiftroute.travel.matrix import Matrix
 from shiftroute.travel.straight_line import StraightLine
 
 
-@collector_paused()
 def render_problem(problem: Problem) -> bytes:
     one = not isinstance(problem.travel, Mapping)
     sources = _stored_travel(problem)
