@@ -4,6 +4,7 @@ import csv
 import datetime as dt
 import io
 import random
+import struct
 import zipfile
 from pathlib import Path
 
@@ -12,7 +13,7 @@ import xlsxwriter
 
 import shiftroute as sr
 from shiftroute.formats import sheets
-from shiftroute.formats.sheets import workbook
+from shiftroute.formats.sheets import archive, workbook
 
 pytestmark = pytest.mark.filterwarnings("ignore::shiftroute.ShiftrouteWarning")
 
@@ -143,8 +144,74 @@ def test_a_stray_cell_in_the_far_corner_is_refused_before_memory_is_taken(tmp_pa
         sr.read(path)
 
 
+def record(kind, body=b""):
+    """Of an xlsb file."""
+    return (bytes([kind]) if kind < 128 else bytes([kind & 127 | 128, kind >> 7])) + bytes([len(body)]) + body
+
+
+def wide(text):
+    return struct.pack("<I", len(text)) + text.encode("utf-16-le")
+
+
+def save_xlsb(path, cells):
+    sheet = record(0x81) + record(0x94, bytes(16)) + record(0x91)
+    for (row, column), text in cells.items():
+        sheet += record(0, struct.pack("<I", row) + bytes(13))
+        sheet += record(6, struct.pack("<II", column, 0) + wide(text))
+    book = record(0x9C, bytes(8) + wide("rId1") + wide("stops")) + record(0x90) + record(0x84)
+    link = '<Relationships><Relationship Id="rId1" Target="worksheets/sheet1.bin"/></Relationships>'
+    with zipfile.ZipFile(path, "w") as file:
+        file.writestr("xl/workbook.bin", book)
+        file.writestr("xl/_rels/workbook.bin.rels", link)
+        file.writestr("xl/worksheets/sheet1.bin", sheet + record(0x92) + record(0x82))
+    return path
+
+
+def test_an_xlsb_is_read_unless_a_stray_cell_makes_it_too_large(tmp_path):
+    cells = {(0, 0): "lat", (0, 1): "lon", (1, 0): "51.45", (1, 1): "-2.6"}
+    problem = sr.read(save_xlsb(tmp_path / "a.xlsb", cells), fleet=EXAMPLES / "fleet.csv")
+    assert [stop.location for stop in problem.stops] == [(51.45, -2.6)]
+    for stray in ((1_048_575, 16_383), (999_999, 89)):
+        with pytest.raises(sr.InputError, match=r"a\.xlsb: .* more than .*; delete stray cells"):
+            sr.read(save_xlsb(tmp_path / "a.xlsb", cells | {stray: "x"}))
+
+
+def test_an_xls_with_a_cell_in_its_far_corner_is_refused_where_memory_is_short(tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, "free_memory", lambda: 2**27)
+    data = bytearray((STORED / "day.xls").read_bytes())
+    text_cell = data.rindex(struct.pack("<HH", 0xFD, 10))
+    struct.pack_into("<HH", data, text_cell + 4, 65_535, 255)
+    (tmp_path / "a.xls").write_bytes(data)
+    with pytest.raises(sr.InputError, match=r"a\.xls: opening it needs more than 128 MB"):
+        sr.read(tmp_path / "a.xls")
+
+
+def test_an_ods_that_repeats_a_long_text_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, "MAX_WORKBOOK_MEMORY", 2**27)
+    row = (
+        '<table:table-row table:number-rows-repeated="1000"><table:table-cell office:value-type="string" '
+        f'table:number-columns-repeated="100"><text:p>{"x" * 30_000}</text:p></table:table-cell>'
+        "</table:table-row><table:table-row "
+    )
+    with zipfile.ZipFile(STORED / "day.ods") as old, zipfile.ZipFile(tmp_path / "a.ods", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"<table:table-row ", row.encode(), 1))
+    with pytest.raises(sr.InputError, match=r"a\.ods: opening it needs more than 128 MB"):
+        sr.read(tmp_path / "a.ods")
+
+
+def test_an_xlsx_that_repeats_a_long_text_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, "MAX_WORKBOOK_MEMORY", 2**27)
+    text = "x" * 30_000
+    path = save(
+        tmp_path / "a.xlsx", {"stops": STOPS}, lambda sheet: sheet.write_column("K2", [text] * 10_000)
+    )
+    with pytest.raises(sr.InputError, match=r"a\.xlsx: opening it needs more than 128 MB"):
+        sr.read(path)
+
+
 def test_the_unpacked_size_is_limited(monkeypatch):
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(archive, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(sr.InputError, match="unpacks to more than"):
         sr.read(STORED / "day.xlsx")
 

@@ -11,6 +11,10 @@ MAX_FILE_BYTES = 2**29
 MAX_UNPACKED_BYTES = 2**30
 MAX_CELLS = 40_000_000
 MAX_COLUMNS = 16_384
+MAX_WORKBOOK_MEMORY = 2**31
+
+NO_VALUE = "#NO-VALUE"
+"""Stands in a cell whose formula was saved without its result."""
 
 _DASH = re.compile("[\u2010-\u2015\u2212]")
 _INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\ufeff]")

@@ -12,11 +12,10 @@ from typing import TypeVar
 from shiftroute.errors import InputError
 
 from .findings import Findings, listed_rows
-from .grid import MAX_CELLS, Cell, Grid, cell_text, column_letters, folded, quoted
+from .grid import MAX_CELLS, NO_VALUE, Cell, Grid, cell_text, column_letters, folded, quoted
 from .headers import Column, Vocabulary, find_header
 from .quantities import UNITS, CellError, converted, decimal_marks, parse_quantity
 from .times import parse_duration
-from .workbook import NO_VALUE
 
 T = TypeVar("T")
 

@@ -1,0 +1,65 @@
+"""Has calamine read a workbook's cells, in this process or in one whose memory is capped.
+
+calamine holds the whole rectangle around a sheet's cells, and ends the process if it cannot. This file is
+also the capped process's program, so it imports nothing of shiftroute's.
+"""
+
+from __future__ import annotations
+
+import io
+import pickle
+import subprocess
+import sys
+from contextlib import suppress
+from typing import Any, TypeAlias
+
+Sheet: TypeAlias = tuple[str, list[list[Any]], list[Any]]
+"""Its title, its rows from A1, and the corners of its merged cells."""
+
+
+def visible_sheets(data: bytes, most_cells: int) -> list[Sheet] | None:
+    """None if they span more than `most_cells`."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    sheets: list[Sheet] = []
+    for index, about in enumerate(book.sheets_metadata):
+        if about.typ != SheetTypeEnum.WorkSheet or about.visible != SheetVisibleEnum.Visible:
+            continue
+        sheet = book.get_sheet_by_index(index)
+        last_row, last_column = sheet.end or (0, 0)
+        most_cells -= (last_row + 1) * (last_column + 1)
+        if most_cells < 0:
+            return None
+        merged = getattr(sheet, "merged_cell_ranges", None) or []
+        sheets.append((about.name, sheet.to_python(skip_empty_area=False), merged))
+    return sheets
+
+
+def visible_sheets_capped(data: bytes, most_cells: int, most_bytes: int) -> list[Sheet] | None:
+    """As `visible_sheets`, but a workbook that needs more than `most_bytes` is a MemoryError."""
+    if not sys.executable or getattr(sys, "frozen", False):  # There is no interpreter to start.
+        return visible_sheets(data, most_cells)
+    command = [sys.executable, "-I", "-S", __file__, str(most_cells), str(most_bytes), *map(str, sys.path)]
+    done = subprocess.run(command, input=data, capture_output=True, check=False)
+    if done.returncode:
+        complaint = done.stderr.decode(errors="replace").strip()
+        if "memory allocation" in complaint or "MemoryError" in complaint:
+            raise MemoryError
+        raise ValueError(complaint.rpartition("\n")[2].partition(": ")[2] or "its reader crashed")
+    sheets: list[Sheet] | None = pickle.loads(done.stdout)
+    return sheets
+
+
+def _serve(most_cells: str, most_bytes: str, *module_path: str) -> None:
+    sys.path[:] = module_path
+    with suppress(ImportError, OSError, ValueError):  # Not every system has these limits.
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_AS, (int(most_bytes), int(most_bytes)))
+    pickle.dump(visible_sheets(sys.stdin.buffer.read(), int(most_cells)), sys.stdout.buffer)
+
+
+if __name__ == "__main__":
+    _serve(*sys.argv[1:])
