@@ -4,9 +4,13 @@ import argparse
 import dataclasses
 import inspect
 from pathlib import Path
+from typing import get_args
 
 import shiftroute as sr
 from shiftroute.cli.arguments import build_parser
+from shiftroute.formats.sheets.columns import FLEET_FIELDS, PLAN_FIELDS, STOP_FIELDS
+from shiftroute.formats.vroom import schema
+from shiftroute.plan import Reason, Rule, VisitKind
 
 
 def call(name, function):
@@ -19,7 +23,7 @@ def call(name, function):
 
 def members(name, kind):
     fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
-    for member in sorted({*fields, *dir(kind)}):
+    for member in sorted({*fields, *inspect.get_annotations(kind), *dir(kind)}):
         if not member.startswith("_"):
             yield f"{name}.{member}"
             if inspect.isfunction(method := getattr(kind, member, None)) or inspect.ismethod(method):
@@ -43,5 +47,16 @@ def surface():
             yield from (f"shiftroute {command} {flag}" for flag in action.option_strings or [action.dest])
 
 
+def file_surface():
+    for name, shape in vars(schema).items():
+        if inspect.isclass(shape) and issubclass(shape, schema.Entry):
+            yield from (f"JSON {name}: {key}" for key in shape.__struct_fields__)
+    for sheet, fields in (("stops", STOP_FIELDS), ("fleet", FLEET_FIELDS), ("plan", PLAN_FIELDS)):
+        yield from (f"column of {sheet}: {field.name}" for field in fields)
+    for name, words in (("Visit.kind", VisitKind), ("Unserved.reason", Reason), ("Violation.rule", Rule)):
+        yield from (f"{name} may be {word}" for word in get_args(words))
+
+
 def test_the_public_surface_is_the_one_promised():
-    assert set(surface()) == set(Path(__file__).with_name("public_surface.txt").read_text().splitlines())
+    promised = Path(__file__).with_name("public_surface.txt").read_text().splitlines()
+    assert {*surface(), *file_surface()} == set(promised)

@@ -56,7 +56,7 @@ def test_one_rule_is_reported_alone(stop, vehicle, rule, excess, words):
 def test_lateness_is_carried_on_and_every_rule_is_listed():
     stops = [sr.Stop("a", 1, windows=[(50, 60)], demand=9), sr.Stop("b", 2, windows=[(0, 20)])]
     plan = broken(stops, {"van": ["a", "b"]}, capacity=5, hours=(0, 65))
-    found = [(violation.rule, violation.stop, violation.excess) for violation in plan.violations]
+    found = [(violation.rule, violation.name, violation.excess) for violation in plan.violations]
     assert found == [("capacity", None, 4), ("time_window", "b", 40), ("hours", None, 5)]
     assert [visit.start for visit in plan.routes[0].visits] == [40, 50, 60, 70]
 
@@ -91,7 +91,7 @@ def test_more_routes_than_vehicles():
 @pytest.mark.parametrize("steps", [["a", "b"], ["a"], []])
 def test_a_locked_stop_that_is_moved_or_dropped(steps):
     plan = broken(TWO_STOPS, {"van": steps}, locked=["b"])
-    assert [(violation.rule, violation.stop) for violation in plan.violations] == [("locked", "b")]
+    assert [(violation.rule, violation.name) for violation in plan.violations] == [("locked", "b")]
 
 
 @pytest.mark.parametrize(("routes", "count"), [([["b", "a"]], 1), ([["a"]], 1), ([["a"], ["b"]], 2)])

@@ -98,7 +98,9 @@ def test_swap_example_has_no_place_for_6_in_route_3():
 
 def test_swap_example_exchanges_7_and_8_and_totals_440():
     plan = checked(sr.construct(SWAP, start_from=START, every="end", moves=["swap"]))
-    assert [(move.kind, {move.stop, move.other}, move.cost) for move in plan.moves] == [("swap", {7, 8}, -30)]
+    assert [(move.kind, {move.stop.name, move.other.name}, move.cost) for move in plan.moves] == [
+        ("swap", {7, 8}, -30)
+    ]
     assert stops_by_vehicle(plan) == {"route 1": [5, 6, 7], "route 2": [2, 3, 4], "route 3": [1, 8]}
     assert plan.cost == 440
 
@@ -118,7 +120,7 @@ def test_reinsertion_example_fits_8_only_as_second_stop_where_it_shortens_the_ro
 
 def test_reinsertion_example_moves_8_and_totals_445():
     plan = checked(sr.construct(REINSERTION, start_from=START, every="end", moves=["reinsert"]))
-    assert [(move.kind, move.stop, move.other, move.cost) for move in plan.moves] == [
+    assert [(move.kind, move.stop.name, move.other, move.cost) for move in plan.moves] == [
         ("reinsert", 8, None, -25)
     ]
     assert stops_by_vehicle(plan) == {"route 1": [5, 6], "route 2": [2, 3, 4], "route 3": [1, 8, 7]}
@@ -144,7 +146,7 @@ def test_moves_change_the_cost_by_exactly_what_they_state(seed, criterion):
     problem = scattered(seed)
     start = {"van": [[f"shop {k}"] for k in range(40)]}
     plan = checked(sr.construct(problem, start_from=start, every="end", criterion=criterion))
-    assert plan.moves and all(move.cost < 0 and move.stop.startswith("shop") for move in plan.moves)
+    assert plan.moves and all(move.cost < 0 and move.stop.name.startswith("shop") for move in plan.moves)
     assert plan.cost == pytest.approx(sr.check(problem, start).cost + sum(move.cost for move in plan.moves))
 
 

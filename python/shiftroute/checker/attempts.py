@@ -145,7 +145,7 @@ class Attempts:
         )
 
     def _miss(self, row: int, journey: Journey, breach: Breach) -> Miss:
-        rule = breach.rule
+        rule: str = breach.rule
         if rule == "time_window" and (late := journey.visits[breach.call or 0]) != row:
             rule = "delivery_window" if late == self._problem._columns.partner(row) else "other_window"
         return Miss(rule, breach.excess, breach.which if rule == "capacity" else 0)

@@ -9,10 +9,11 @@ from shiftroute.checker.itinerary import Schedule, Windows
 from shiftroute.checker.journey import Journey
 from shiftroute.checker.timetable import timetable
 from shiftroute.checker.tolerance import exceeds, noise
+from shiftroute.plan import Rule
 
 
 class Breach(NamedTuple):
-    rule: str
+    rule: Rule
     value: float
     limit: float
     call: int | None = None
@@ -42,11 +43,12 @@ def breaches(journey: Journey, schedule: Schedule) -> Iterator[Breach]:
         schedule.duration - noise(schedule.departure), vehicle.shift_limit
     ):
         yield Breach("shift_limit", schedule.duration, vehicle.shift_limit)
-    for rule, value, limit in (
+    limits: tuple[tuple[Rule, float, float | None], ...] = (
         ("max_driving", sum(journey.itinerary.legs), vehicle.max_driving),
         ("max_distance", sum(journey.distances), vehicle.max_distance),
         ("max_stops", len(journey.visits) - len(journey.reloads), vehicle.max_stops),
-    ):
+    )
+    for rule, value, limit in limits:
         if limit is not None and exceeds(value, limit):
             yield Breach(rule, value, limit)
 

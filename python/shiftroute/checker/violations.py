@@ -11,7 +11,7 @@ from shiftroute.checker.itinerary import Schedule
 from shiftroute.checker.journey import Journey
 from shiftroute.checker.tolerance import tidy
 from shiftroute.checker.wording import Wording, counted, figure, vehicle_name
-from shiftroute.plan import RouteArrays, Violation
+from shiftroute.plan import RouteArrays, Rule, Violation
 from shiftroute.problem import Problem
 
 _SENTENCES = {
@@ -68,9 +68,9 @@ class Inspector:
         return vehicle_name(vehicle, self._arrays.number.item(route))
 
     def _violation(
-        self, rule: str, route: int, text: str, row: int = -1, excess: float | None = None
+        self, rule: Rule, route: int, text: str, row: int = -1, excess: float | None = None
     ) -> Violation:
-        stop = self._problem._columns.names[row] if row >= 0 else None
+        stop = self._problem._stop(row) if row >= 0 else None
         return Violation(
             rule=rule, detail=f"{self._name(route)} {text}", route=route, stop=stop, excess=excess
         )
@@ -151,6 +151,6 @@ class Inspector:
                     rule="locked",
                     detail=f"{name} must have {what} as visit {position + 1}, where it is locked",
                     route=route,
-                    stop=None if visit < 0 else self._problem._columns.names[visit],
+                    stop=None if visit < 0 else self._problem._stop(visit),
                 )
                 return

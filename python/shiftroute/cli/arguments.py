@@ -45,8 +45,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_outputs(check)
 
     template = command("template", "write a filled-in workbook to start from")
-    template.add_argument("file", nargs="?", metavar="FILE", help="where to write it (default: day.xlsx)")
-    template.add_argument("-o", "--output", metavar="FILE", help="the same as FILE")
+    template.add_argument("file", nargs="?", default="day.xlsx", metavar="FILE", help="default: day.xlsx")
     return parser
 
 

@@ -40,12 +40,9 @@ def check(args: argparse.Namespace) -> int:
 
 
 def template(args: argparse.Namespace) -> int:
-    if args.file and args.output:
-        raise sr.InputError("name the template once, either as FILE or with -o")
-    path = args.file or args.output or "day.xlsx"
-    formats.write_template(path)
-    command = f"shiftroute solve {shlex.quote(path)} -o plan.html"
-    terminal.show([f"Wrote {path}. Put in your own stops and vehicles, then run: {command}"])
+    formats.write_template(args.file)
+    command = f"shiftroute solve {shlex.quote(args.file)} -o plan.html"
+    terminal.show([f"Wrote {args.file}. Put in your own stops and vehicles, then run: {command}"])
     return 0
 
 

@@ -1,6 +1,6 @@
 """What a user gets back: a plan, its routes and what it leaves out."""
 
-from shiftroute.plan.parts import Move, Reason, Route, Totals, Unserved, Violation, Visit, VisitKind
+from shiftroute.plan.parts import Move, Reason, Route, Rule, Totals, Unserved, Violation, Visit, VisitKind
 from shiftroute.plan.plan import Assessment, Plan, Progress
 from shiftroute.plan.routes import NamedRoute, RouteArrays, RoutesLike, resolve_routes
 
@@ -14,6 +14,7 @@ __all__ = [
     "Route",
     "RouteArrays",
     "RoutesLike",
+    "Rule",
     "Totals",
     "Unserved",
     "Violation",

@@ -20,6 +20,26 @@ Reason: TypeAlias = Literal[
     "fleet_full",
     "not_worth_it",
 ]
+Rule: TypeAlias = Literal[
+    "capacity",
+    "break_load",
+    "time_window",
+    "break",
+    "hours",
+    "release",
+    "shift_limit",
+    "rest",
+    "max_driving",
+    "max_distance",
+    "max_stops",
+    "vehicle_count",
+    "skills",
+    "allowed",
+    "shipment",
+    "duplicate",
+    "locked",
+    "no_road",
+]
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -113,13 +133,18 @@ class Unserved:
 class Violation:
     """A broken rule."""
 
-    rule: str
+    rule: Rule
     detail: str
     route: int | None = None
     """Its position in `Plan.routes`."""
-    stop: Name | None = None
+    stop: Stop | None = None
     excess: float | None = None
     """By how much, where the rule has a measure."""
+
+    @property
+    def name(self) -> Name | None:
+        """The stop's name, or None where the rule is not broken at a stop."""
+        return None if self.stop is None else self.stop.name
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,7 +154,7 @@ class Move:
     kind: Literal["swap", "reinsert"]
     insertions: int
     """How many had been made by then."""
-    stop: Name
-    other: Name | None
+    stop: Stop
+    other: Stop | None
     """The stop that it changed routes with, in a swap."""
     cost: float

@@ -120,13 +120,12 @@ def construct(
             reinsert="reinsert" in kinds,
             time_limit=job.time_left(),
         )
-    names = problem._columns.names
     made = tuple(
         Move(
             kind=kind,
             insertions=insertions,
-            stop=names[stop],
-            other=None if other < 0 else names[other],
+            stop=problem._stop(stop),
+            other=None if other < 0 else problem._stop(other),
             cost=values.plain(float(f"{cost:.12g}")),
         )
         for kind, insertions, stop, other, cost in outcome.moves

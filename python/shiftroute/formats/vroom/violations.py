@@ -74,7 +74,7 @@ def _positions(route: Route, violation: Violation, named: dict[object, list[int]
                 yield position
     elif violation.stop is not None:
         # A job, a pickup and a delivery may share an id.
-        for position in named.get(violation.stop, ()):
+        for position in named.get(violation.name, ()):
             visit = visits[position]
             if rule == "time_window" and visit.stop is not None:
                 if _is_late_by(visit, visit.stop.windows, violation):
