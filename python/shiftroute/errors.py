@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -37,3 +39,12 @@ class Interrupted(KeyboardInterrupt):
 
 class ShiftrouteWarning(UserWarning):
     """Something was estimated, dropped or cut short, and the work went on."""
+
+
+@contextmanager
+def located(where: object) -> Iterator[None]:
+    """Puts the file, entry or owner in front of the message of any InputError or OutputError."""
+    try:
+        yield
+    except (InputError, OutputError) as error:
+        raise type(error)(f"{where}: {error}") from None

@@ -5,13 +5,14 @@ import pytest
 
 import shiftroute as sr
 from shiftroute.formats import files
+from shiftroute.formats.decoding import decode_text
 
 TEXT = "name;note\r\nCafé Müller;größer\r\n"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
 def test_unicode_is_decoded_in_every_form(encoding):
-    assert files.decode_text(TEXT.encode(encoding), "a.csv") == TEXT
+    assert decode_text(TEXT.encode(encoding), "a.csv") == TEXT
 
 
 @pytest.mark.parametrize(
@@ -24,17 +25,17 @@ def test_unicode_is_decoded_in_every_form(encoding):
 )
 def test_a_legacy_code_page_is_guessed_with_a_warning(text, encoding):
     with pytest.warns(sr.ShiftrouteWarning, match=encoding):
-        assert files.decode_text(text.encode(encoding), "a.csv") == text
+        assert decode_text(text.encode(encoding), "a.csv") == text
 
 
 def test_one_stray_byte_does_not_garble_a_utf8_file():
     with pytest.warns(sr.ShiftrouteWarning, match="line 3"):
-        assert files.decode_text(TEXT.encode() + b"Ren\xe9", "a.csv") == TEXT + "René"
+        assert decode_text(TEXT.encode() + b"Ren\xe9", "a.csv") == TEXT + "René"
 
 
 def test_binary_data_is_not_text():
     with pytest.raises(sr.InputError, match="not a text file"):
-        files.decode_text(bytes(range(256)), "a.csv")
+        decode_text(bytes(range(256)), "a.csv")
 
 
 def test_missing_files_folders_and_oversized_files_are_named(tmp_path):

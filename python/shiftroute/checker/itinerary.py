@@ -8,8 +8,8 @@ from math import floor, inf
 from typing import NamedTuple, TypeAlias
 
 from shiftroute.checker.labels import Choice
+from shiftroute.problem.values import Window
 
-Window: TypeAlias = tuple[float, float]
 Windows: TypeAlias = Sequence[Window]
 
 ANYTIME: Windows = ((-inf, inf),)

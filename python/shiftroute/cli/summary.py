@@ -7,10 +7,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from shiftroute.checker.wording import counted
 from shiftroute.cli.terminal import table
 from shiftroute.plan import Plan, Route, Visit
 from shiftroute.problem import Problem
-from shiftroute.report.units import Units, counted, figure
+from shiftroute.report.units import Units, figure
 
 _MOST_ROUTES = 20
 _MOST_UNSERVED = 10

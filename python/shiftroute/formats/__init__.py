@@ -8,7 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from shiftroute.errors import InputError, OutputError
+from shiftroute.errors import InputError, OutputError, located
 from shiftroute.formats import files
 from shiftroute.formats.collector import collector_paused
 from shiftroute.formats.detection import detect_format
@@ -49,12 +49,13 @@ def read(
     a spreadsheet of vehicles, and `travel` gives the times between a file's coordinates.
     """
     from shiftroute.formats import scoring
+    from shiftroute.travel.euclidean import ROUNDINGS
 
     _require_path(path)
     if objective not in (None, "duration", "distance"):
         raise InputError(f"objective must be 'duration' or 'distance', not {objective!r}")
-    if rounding not in (None, *scoring.ROUNDINGS):
-        raise InputError(f"rounding must be one of {', '.join(scoring.ROUNDINGS)}, not {rounding!r}")
+    if rounding not in (None, *ROUNDINGS):
+        raise InputError(f"rounding must be one of {', '.join(ROUNDINGS)}, not {rounding!r}")
     with files.rereadable(path) as file:
         name = detect_format(file)
         if name == "sol":
@@ -69,10 +70,8 @@ def read(
         if name in _BENCHMARKS:
             return reader(file, objective=objective, rounding=rounding)
         problem = reader(file, travel=travel, **({} if fleet is None else {"fleet": _require_path(fleet)}))
-        try:
+        with located(path):
             return scoring.with_objective(problem, objective) if objective else problem
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
 
 
 @collector_paused()
@@ -98,10 +97,8 @@ def check_plan_format(path: PathLike, problem: Problem) -> None:
     """Raises if no plan for this problem could be written in the path's format."""
     module, _ = _plan_writer(path)
     if module in ("formats.geojson", "formats.sol"):
-        try:
+        with located(path):
             import_module(f"shiftroute.{module}").check_problem(problem)
-        except OutputError as error:
-            raise OutputError(f"{path}: {error}") from None
 
 
 @collector_paused()
@@ -109,10 +106,8 @@ def render_plan(plan: Plan, path: PathLike) -> bytes:
     """What `write_plan` would put in a file of this name."""
     module, function = _plan_writer(path)
     options = {"separator": "\t"} if Path(path).suffix.lower() == ".tsv" else {}
-    try:
+    with located(path):
         content: str | bytes = getattr(import_module(f"shiftroute.{module}"), function)(plan, **options)
-    except OutputError as error:
-        raise OutputError(f"{path}: {error}") from None
     return content.encode(errors="backslashreplace") if isinstance(content, str) else content
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Literal, TypeAlias
 
 from shiftroute.errors import InputError
-from shiftroute.formats.files import PathLike, marked_encoding, read_head
+from shiftroute.formats.decoding import marked_encoding
+from shiftroute.formats.files import PathLike, read_head
 
 Format: TypeAlias = Literal["vrplib", "solomon", "li_lim", "sol", "vroom", "sheets"]
 

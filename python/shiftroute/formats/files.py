@@ -1,32 +1,19 @@
-"""Files as every format needs them: bounded reads, text decoding, and writes that are whole or not at all."""
+"""Files as every format needs them: bounded reads, and writes that are whole or not at all."""
 
 from __future__ import annotations
 
-import codecs
 import contextlib
 import os
-import re
 import stat
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from shiftroute.errors import InputError, OutputError, ShiftrouteWarning
+from shiftroute.errors import InputError, OutputError
 
 PathLike = str | os.PathLike[str]
 
 MAX_FILE_BYTES = 2**31
 _CHUNK_BYTES = 2**24
-# UTF-32 comes first: its little-endian mark begins with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"]
-_CODE_PAGES += ["cp932", "gb18030", "cp949", "cp950", "koi8_r", "cp866", "cp850", "mac_roman"]
 
 
 def read_bytes(path: PathLike, *, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -74,75 +61,6 @@ def rereadable(path: PathLike) -> Iterator[PathLike]:
             yield held
         except InputError as error:
             raise InputError(str(error).replace(str(held), str(path))) from None
-
-
-def read_text(path: PathLike, *, limit: int = MAX_FILE_BYTES) -> str:
-    """The whole file as text, with its line ends as they are."""
-    return decode_text(read_bytes(path, limit=limit), path)
-
-
-def marked_encoding(data: bytes) -> str | None:
-    """The encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    head = data[:4096]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 8 and min(even, odd) * 4 < max(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
-
-
-def decode_text(data: bytes, path: PathLike) -> str:
-    """Unicode in any of its forms, or else a legacy code page, which is guessed with a warning."""
-    marked = marked_encoding(data)
-    if not marked and b"\0" in data:
-        raise InputError(f"{path}: not a text file (byte {data.index(0) + 1} is zero)")
-    try:
-        return data.decode(marked or "utf-8").lstrip("\ufeff")
-    except UnicodeDecodeError as error:
-        if marked:
-            name = marked.removesuffix("-sig").upper()
-            raise InputError(f"{path}: starts as {name} text, but byte {error.start + 1} is not") from None
-        line = data.count(b"\n", 0, error.start) + 1
-    text = data.decode("utf-8", "surrogateescape")
-    strays = len(data) - len(text.encode("utf-8", "ignore"))
-    if len(text) - len(text.encode("ascii", "ignore")) >= 2 * strays:
-        # Mostly sound UTF-8, which a code page would garble: a few bytes were pasted in from elsewhere.
-        message = f"{path}, line {line}: bytes that are not UTF-8 were read as Windows-1252"
-        warnings.warn(message, ShiftrouteWarning, stacklevel=2)
-        return re.sub(
-            "[\udc80-\udcff]", lambda bad: bytes([ord(bad[0]) & 255]).decode("cp1252", "replace"), text
-        )
-    encoding = _guess_code_page(data)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        raise InputError(f"{path}: the text's encoding is unknown; save the file as UTF-8") from None
-    message = f"{path} is not UTF-8 and was read as {encoding}; if names look wrong, save it as UTF-8"
-    warnings.warn(message, ShiftrouteWarning, stacklevel=2)
-    return text
-
-
-def _guess_code_page(data: bytes) -> str:
-    # Only lines with bytes past ASCII tell code pages apart.
-    sample = b"\n".join([line for line in data[: 2**22].splitlines() if not line.isascii()][:500])
-    if _reads_as_western(sample):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
-
-
-def _reads_as_western(sample: bytes) -> bool:
-    """Statistics mistake a few accents for many things, and Windows-1252 is by far the likeliest."""
-    try:
-        text = sample.decode("cp1252")
-    except UnicodeDecodeError:
-        return False
-    odd_inside_word = r"[A-Za-z][\xa1-\xa9\xac\xaf\xb1\xb3\xb6\xb8\xb9\xbc-\xbe\u0192\u02c6\u02dc\u201a]"
-    return not re.search(rf"[^\x00-\x7f]{{3}}|{odd_inside_word}|[a-z][\xc0-\xd6\u017d\u0160]", text)
 
 
 def same_file(first: PathLike, second: PathLike) -> bool:

@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from shiftroute.formats.files import PathLike
-from shiftroute.formats.number_lines import Floats, NumberLines, read_plain_text
+from shiftroute.formats.number_lines import NumberLines, read_plain_text
 from shiftroute.formats.scoring import Objective, Scoring
 from shiftroute.formats.task_table import CLOSES, DEMAND, NUMBER, OPENS, SERVICE, X, Y, read_fleet, read_tasks
 from shiftroute.problem import Problem, Shipment, Stop
+from shiftroute.problem.columns import Floats
 from shiftroute.travel.euclidean import Euclidean, Rounding
 
 _ITS_PICKUP, _ITS_DELIVERY = 7, 8
@@ -44,7 +45,7 @@ def read_problem(
         shipments=shipments,
         name=Path(path).stem,
     )
-    return problem._with_source(scoring.source("li_lim", 1))
+    return problem._with_source(scoring.source("li_lim"))
 
 
 def _check_pairs(tasks: Floats, rows: NumberLines) -> None:

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.errors import InputError
-from shiftroute.formats.files import PathLike, read_text
-
-Floats = NDArray[np.float64]
+from shiftroute.formats.decoding import decode_text
+from shiftroute.formats.files import PathLike, read_bytes
+from shiftroute.problem.columns import Floats
 
 # Beyond this a number scaled by 1,000 is no longer exact in a float.
 LARGEST_NUMBER = 9e12
@@ -25,7 +25,7 @@ _DIGITS_TO_ZERO = str.maketrans("123456789", "0" * 9)
 
 def read_plain_text(path: PathLike) -> str:
     """The file with plain line ends and spaces, and with its `#` comment lines left blank."""
-    text = read_text(path)
+    text = decode_text(read_bytes(path), path)
     for odd, plain in (("\r\n", "\n"), ("\r", "\n"), ("\xa0", " "), ("\x1a", " ")):
         if odd in text:
             text = text.replace(odd, plain)

@@ -1,4 +1,4 @@
-"""The line that a route draws on a map."""
+"""The line that a route draws on a map, and the link that leads to a place."""
 
 from __future__ import annotations
 
@@ -33,3 +33,8 @@ def road_line(plan: Plan, route: int) -> Floats | None:
     if isinstance(travel, Matrix):
         travel = plan.problem._source.details.get(DRAWN_BY) or travel
     return None if points is None else travel._geometry(points)
+
+
+def directions_link(latitude: float, longitude: float) -> str:
+    """Opens the maps application of a driver's phone."""
+    return f"https://www.google.com/maps/dir/?api=1&destination={latitude:.6f}%2C{longitude:.6f}"

@@ -12,16 +12,9 @@ from numpy.typing import NDArray
 from shiftroute.errors import InputError
 from shiftroute.problem import Costs, Problem
 from shiftroute.problem.source import Source
-from shiftroute.travel.euclidean import Rounding
+from shiftroute.travel.euclidean import ROUNDINGS, Rounding
 
 Objective: TypeAlias = Literal["duration", "distance"]
-
-ROUNDINGS: dict[str, tuple[np.ufunc, int]] = {
-    "round": (np.rint, 1),
-    "trunc": (np.trunc, 1),
-    "dimacs": (np.trunc, 10),
-    "exact": (np.rint, 1000),
-}
 
 
 @dataclass(frozen=True)
@@ -33,14 +26,14 @@ class Scoring:
         """In the file's own unit: "dimacs" keeps one decimal, and "exact" three."""
         if values.dtype.kind == "i":
             return values
-        to_whole, scale = ROUNDINGS[self.rounding]
-        scaled: NDArray[Any] = values * scale
-        to_whole(scaled, out=scaled)
-        scaled /= scale
+        way, decimals = ROUNDINGS[self.rounding]
+        scaled: NDArray[Any] = values * 10**decimals
+        (np.rint if way == "nearest" else np.trunc)(scaled, out=scaled)
+        scaled /= 10**decimals
         return scaled
 
-    def source(self, format_name: str, depots: int) -> Source:
-        return Source(format=format_name, objective=self.objective, rounding=self.rounding, depots=depots)
+    def source(self, format_name: str) -> Source:
+        return Source(format=format_name, objective=self.objective, rounding=self.rounding)
 
 
 def costs_for(objective: Objective, *, fixed: float = 0, per_distance: float = 1) -> Costs:

@@ -50,4 +50,4 @@ def read_problem(
         windows=stops[:, [OPENS, CLOSES]],
         name=Path(path).stem if name.upper() in ("", "VEHICLE") else name,
     )
-    return problem._with_source(scoring.source("solomon", 1))
+    return problem._with_source(scoring.source("solomon"))

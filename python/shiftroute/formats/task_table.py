@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from shiftroute.formats.number_lines import Floats, NumberLines
+from shiftroute.formats.number_lines import NumberLines
 from shiftroute.formats.scoring import Scoring, costs_for
 from shiftroute.problem import Vehicle
+from shiftroute.problem.columns import Floats
 
 NUMBER, X, Y, DEMAND, OPENS, CLOSES, SERVICE = range(7)
 _MAX_VEHICLES = 10_000_000

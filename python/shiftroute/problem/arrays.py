@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from shiftroute.errors import InputError
 from shiftroute.problem import values
-from shiftroute.problem.columns import Floats, Indices, StopColumns
+from shiftroute.problem.columns import Floats, Indices, StopColumns, numbered_sets
 from shiftroute.problem.lazy import LazySequence
 from shiftroute.problem.values import LARGEST, Name
 
@@ -82,13 +82,11 @@ def array_columns(
     releases = _column(np.nan if release is None else release, "release", n)
     releases[np.isnan(releases) | (releases < -LARGEST)] = -np.inf
     refuse(releases > LARGEST, releases, "release", "be finite")
-    skill_sets: dict[frozenset[Name], int] = {frozenset(): 0}
-    skill_set = np.zeros(n, np.int32)
-    if skills is not None:
-        needs = (
-            values.names(row, "a skill") for row in _one_each(values.items(skills, "skills"), "skills", n)
-        )
-        skill_set[:] = [skill_sets.setdefault(need, len(skill_sets)) for need in needs]
+    if skills is None:
+        skill_set, skill_sets = np.zeros(n, np.int32), numbered_sets(())[1]
+    else:
+        needs = _one_each(values.items(skills, "skills"), "skills", n)
+        skill_set, skill_sets = numbered_sets(values.names(row, "a skill") for row in needs)
     offsets, spans = _windows((-np.inf, np.inf) if windows is None else windows, n)
     return StopColumns(
         plain=n,
@@ -105,7 +103,7 @@ def array_columns(
         prize=prizes,
         release=releases,
         skill_set=skill_set,
-        skill_sets=tuple(skill_sets),
+        skill_sets=skill_sets,
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypeAlias
 
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from shiftroute.errors import InputError
 from shiftroute.problem.memory import require_memory
 from shiftroute.problem.stop import Shipment, Stop
-from shiftroute.problem.values import Location, Name, plain
+from shiftroute.problem.values import Location, Name, Window, plain
 
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int32]
@@ -153,8 +153,8 @@ def columns_of(rows: Sequence[Stop], shipments: Sequence[Shipment], place: Indic
     carried[first_end + 1 :: 2] *= -1
     prize = np.array([math.nan if owner.prize is None else owner.prize for owner in owners], np.float64)
     prize[first_end + 1 :: 2] *= 0
-    skill_sets: dict[frozenset[Name], int] = {frozenset(): 0}
-    skill_set = [skill_sets.setdefault(owner.skills, len(skill_sets)) for owner in owners]
+    skill_set, skill_sets = numbered_sets(owner.skills for owner in owners)
+    window_offsets, windows = window_columns([stop.windows for stop in rows])
     return StopColumns(
         plain=first_end,
         names=tuple(stop.name for stop in rows),
@@ -164,15 +164,15 @@ def columns_of(rows: Sequence[Stop], shipments: Sequence[Shipment], place: Indic
         carried=carried,
         service=np.array([stop.service for stop in rows], np.float64),
         setup=np.array([stop.setup for stop in rows], np.float64),
-        window_offsets=np.cumsum([0, *(len(stop.windows) or 1 for stop in rows)], dtype=np.int64),
-        windows=np.array([w for stop in rows for w in stop.windows or _ALWAYS], np.float64).reshape(-1, 2),
+        window_offsets=window_offsets,
+        windows=windows,
         priority=np.array([owner.priority for owner in owners], np.int32),
         prize=prize,
         release=np.array([-math.inf if stop.release is None else stop.release for stop in rows], np.float64),
-        skill_set=np.array(skill_set, np.int32),
-        skill_sets=tuple(skill_sets),
-        service_by_type=_by_type([stop.service_by_type for stop in rows]),
-        setup_by_type=_by_type([stop.setup_by_type for stop in rows]),
+        skill_set=skill_set,
+        skill_sets=skill_sets,
+        service_by_type=times_by_type(stop.service_by_type for stop in rows),
+        setup_by_type=times_by_type(stop.setup_by_type for stop in rows),
         descriptions={row: stop.description for row, stop in enumerate(rows) if stop.description},
         extras={row: stop.extra for row, stop in enumerate(rows) if stop.extra},
     )
@@ -182,11 +182,25 @@ def _load(amounts: list[float]) -> tuple[float, ...]:
     return tuple(map(plain, amounts)) if any(amounts) else ()
 
 
-def _by_type(rows: Sequence[Mapping[str, float]]) -> dict[str, dict[int, float]]:
+def numbered_sets(rows: Iterable[Iterable[Name]]) -> tuple[Indices, tuple[frozenset[Name], ...]]:
+    """`skill_set` and `skill_sets`, from each row's skills."""
+    numbers: dict[frozenset[Name], int] = {frozenset(): 0}
+    column = [numbers.setdefault(frozenset(skills), len(numbers)) for skills in rows]
+    return np.array(column, np.int32), tuple(numbers)
+
+
+def window_columns(rows: Sequence[Sequence[Window]]) -> tuple[NDArray[np.int64], Floats]:
+    """`window_offsets` and `windows`. A row with none is always open."""
+    offsets = np.cumsum([0, *(len(windows) or 1 for windows in rows)], dtype=np.int64)
+    spans = [window for windows in rows for window in windows or _ALWAYS]
+    return offsets, np.array(spans, np.float64).reshape(-1, 2)
+
+
+def times_by_type(rows: Iterable[Mapping[str, float] | None]) -> dict[str, dict[int, float]]:
     result: dict[str, dict[int, float]] = {}
     for row, times in enumerate(rows):
-        for key, time in times.items():
-            result.setdefault(key, {})[row] = time
+        for key, time in times.items() if times else ():
+            result.setdefault(key, {})[row] = plain(time)
     return result
 
 

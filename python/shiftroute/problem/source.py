@@ -16,8 +16,6 @@ class Source:
     format: str | None = None
     objective: str | None = None
     rounding: str | None = None
-    depots: int = 0
-    """How many nodes come before the first stop in the file's own numbering."""
     notes: tuple[str, ...] = ()
     """Lines for the summary."""
     clock: Clock | None = None

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from shiftroute.errors import InputError
+from shiftroute.errors import InputError, located
 from shiftroute.problem import values
 from shiftroute.problem.values import (
     AmountLike,
@@ -123,7 +123,7 @@ class Shipment:
     ) -> None:
         if not (isinstance(pickup, Stop) and isinstance(delivery, Stop)):
             raise InputError("a shipment's pickup and delivery must each be a Stop")
-        try:
+        with located(f"shipment from {pickup.name!r} to {delivery.name!r}"):
             for end in (pickup, delivery):
                 if end.demand or end.pickup or end.skills or end.priority or end.prize is not None:
                     raise InputError("give amount, skills, priority and prize on the shipment, not its stops")
@@ -135,8 +135,6 @@ class Shipment:
                 priority=values.whole(priority, "priority", most=values.MAX_PRIORITY),
                 prize=None if prize is None else values.number(prize, "prize"),
             )
-        except InputError as error:
-            raise InputError(f"shipment from {pickup.name!r} to {delivery.name!r}: {error}") from None
 
 
 def _durations_by_type(given: Mapping[str, DurationLike] | None, what: str) -> dict[str, float]:

@@ -211,10 +211,16 @@ def windows(value: Any, what: str, clocks: set[Clock]) -> tuple[Window, ...]:
     given = () if value is None else items(value, what + "s")
     if given and not is_list(given[0]):
         given = (given,)
-    joined: list[Window] = []
-    for opens, closes in sorted([window(item, what, clocks) for item in given]):
-        if joined and opens <= joined[-1][1]:
-            joined[-1] = (joined[-1][0], max(closes, joined[-1][1]))
+    result = joined([window(item, what, clocks) for item in given])
+    return () if result == [(-math.inf, math.inf)] else tuple(result)
+
+
+def joined(spans: Iterable[Window]) -> list[Window]:
+    """Sorted, with overlaps joined."""
+    result: list[Window] = []
+    for opens, closes in sorted(spans):
+        if result and opens <= result[-1][1]:
+            result[-1] = (result[-1][0], max(closes, result[-1][1]))
         else:
-            joined.append((opens, closes))
-    return () if joined == [(-math.inf, math.inf)] else tuple(joined)
+            result.append((opens, closes))
+    return result

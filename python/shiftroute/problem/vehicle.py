@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
-from shiftroute.errors import InputError
+from shiftroute.errors import InputError, located
 from shiftroute.problem import values
 from shiftroute.problem.stop import Stop
 from shiftroute.problem.values import (
@@ -198,7 +198,7 @@ class Vehicle:
             end = start
         if max_distance is None:
             max_distance = math.inf
-        try:
+        with located(f"vehicle {name!r}"):
             vars(self).update(
                 name=values.name(name, "name"),
                 count=values.whole(count, "count"),
@@ -227,8 +227,6 @@ class Vehicle:
                 extra=values.mapping(extra, "extra"),
             )
             self._check_together()
-        except InputError as error:
-            raise InputError(f"vehicle {name!r}: {error}") from None
         vars(self)["_clocks"] = frozenset(clocks).union(*(pause._clocks for pause in self.breaks))
 
     def _check_together(self) -> None:

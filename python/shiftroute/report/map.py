@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from shiftroute.errors import ShiftrouteWarning
-from shiftroute.formats.route_lines import corners, road_line
+from shiftroute.formats.route_lines import corners, directions_link, road_line
 from shiftroute.plan import Plan
 from shiftroute.problem.columns import Floats
 from shiftroute.report.units import round_step
@@ -39,11 +39,9 @@ class Chart:
         return self._numbers.get(place)
 
     def link(self, place: int) -> str:
-        """Directions in the maps application of a driver's phone."""
         if place < 0 or not self._places.geographic or self._places.coordinates is None:
             return ""
-        latitude, longitude = self._places.coordinates[place]
-        return f"https://www.google.com/maps/dir/?api=1&destination={latitude:.6f},{longitude:.6f}"
+        return directions_link(*self._places.coordinates[place].tolist())
 
     def data(self) -> dict[str, Any] | None:
         if self._places.coordinates is None or not self._numbers:

@@ -7,10 +7,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from shiftroute.checker.wording import counted
 from shiftroute.plan import Route, Visit
 from shiftroute.report.map import Chart
 from shiftroute.report.timeline import windows_of
-from shiftroute.report.units import Units, counted
+from shiftroute.report.units import Units
 
 # Dark enough for white numbers. None is the red that marks trouble.
 _COLOURS = ("#1f6fd0", "#d9660a", "#178a5b", "#9445c4", "#c93384", "#0b8499", "#8a6420", "#4a4fb5", "#668410")

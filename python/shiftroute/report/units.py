@@ -23,10 +23,6 @@ def figure(value: float) -> str:
     return f"{value:.3g}" if 0 < abs(value) < 1 else f"{value + 0.0:,.2f}".rstrip("0").rstrip(".")
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def round_step(least: float) -> float:
     """The smallest of 1, 2, 5, 10, 20 and so on, or of their tenths, that is at least this."""
     power = 10.0 ** math.floor(math.log10(least))

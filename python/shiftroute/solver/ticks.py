@@ -13,7 +13,7 @@ import numpy as np
 from shiftroute._core import MAX_TICKS
 from shiftroute.errors import InputError
 from shiftroute.problem import Problem, Vehicle
-from shiftroute.problem.columns import Indices
+from shiftroute.problem.columns import Indices, window_columns
 from shiftroute.problem.memory import require_memory
 from shiftroute.solver.access import access_of
 from shiftroute.solver.clock import lengthened, tick_windows, time_scale
@@ -182,9 +182,7 @@ def _break_columns(used: Sequence[Vehicle], clock: Scale, loads: LoadScales, dim
     breaks = [pause for vehicle in used for pause in vehicle.breaks]
     if not breaks:
         return {}
-    spans = [pause.windows or ((-math.inf, math.inf),) for pause in breaks]
-    given = np.array([window for some in spans for window in some], np.float64)
-    offsets, windows, extra = tick_windows(clock, _offsets(spans).astype(np.int64), given)
+    offsets, windows, extra = tick_windows(clock, *window_columns([pause.windows for pause in breaks]))
     max_load = np.array([pause.max_load or (math.inf,) * dims for pause in breaks], np.float64)
     return {
         "break_offsets": _offsets([vehicle.breaks for vehicle in used]),

@@ -18,12 +18,13 @@ from shiftroute.travel.base import Legs, Measure, Travel
 
 Rounding: TypeAlias = Literal["round", "trunc", "dimacs", "exact"]
 
-_ROUNDINGS: dict[str, tuple[Literal["nearest", "down"], int]] = {
+ROUNDINGS: dict[str, tuple[Literal["nearest", "down"], int]] = {
     "round": ("nearest", 0),
     "trunc": ("down", 0),
     "dimacs": ("down", 1),
     "exact": ("nearest", 3),
 }
+"""Which way each rounds, and to how many decimals."""
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -38,8 +39,8 @@ class Euclidean(Travel):
     rounding: Rounding | None
 
     def __init__(self, coordinates: ArrayLike | None = None, *, rounding: Rounding | None = None) -> None:
-        if rounding not in (None, *_ROUNDINGS):
-            raise InputError(f"rounding must be None or one of {', '.join(_ROUNDINGS)}, not {rounding!r}")
+        if rounding not in (None, *ROUNDINGS):
+            raise InputError(f"rounding must be None or one of {', '.join(ROUNDINGS)}, not {rounding!r}")
         where = None if coordinates is None else points(coordinates, "coordinates")
         vars(self).update(coordinates=where, rounding=rounding)
 
@@ -58,7 +59,7 @@ class Euclidean(Travel):
         if self.rounding is None:
             measure = Measure("plane", where, across, None)
         else:
-            mode, decimals = _ROUNDINGS[self.rounding]
+            mode, decimals = ROUNDINGS[self.rounding]
             unit = 10.0**decimals
             measure = Measure("plane", where, across + 1 / unit, decimals, unit, mode, unit)
         return Legs(measure, measure)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from shiftroute.errors import InputError
-from shiftroute.formats.files import PathLike, decode_text, read_bytes
+from shiftroute.formats.decoding import decode_text
+from shiftroute.formats.files import PathLike, read_bytes
 
 from .delimited import parse_delimited
 from .grid import MAX_FILE_BYTES, Grid, quoted

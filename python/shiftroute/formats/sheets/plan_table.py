@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from shiftroute.formats.route_lines import directions_link
 from shiftroute.plan import Plan, Route, Unserved, Visit
 from shiftroute.problem import Stop
 from shiftroute.problem.values import Location
@@ -16,7 +17,6 @@ from .headers import PLAN
 from .quantities import tidy
 from .times import DAY
 
-_DIRECTIONS = "https://www.google.com/maps/dir/?api=1&destination={:.6f}%2C{:.6f}"
 _FIRST_DATE, _LAST_DATE = 1e8, 2e11  # Seconds. Less is no timestamp in use; more is past the calendar's end.
 
 
@@ -125,7 +125,7 @@ class PlanTable:
             return {}
         point = location if isinstance(location, tuple) else known[location].tolist()
         row: Row = dict(zip(self._axes, point, strict=True))
-        return row | {"navigate": Link(_DIRECTIONS.format(*point))} if self._geographic else row
+        return row | {"navigate": Link(directions_link(*point))} if self._geographic else row
 
     def time(self, seconds: float) -> Value:
         on_clock = self.clock != "numbers" and 0 <= seconds < _LAST_DATE

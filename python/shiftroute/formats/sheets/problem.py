@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from shiftroute.errors import InputError
+from shiftroute.errors import InputError, located
 from shiftroute.formats.files import PathLike, same_file
 from shiftroute.problem import Problem, Source
 from shiftroute.travel.base import Travel
@@ -51,10 +51,8 @@ def read_problem(path: PathLike, *, fleet: PathLike | None = None, travel: _Trav
     timeline.report()
     findings.finish()
     problem = Problem.__new__(Problem)
-    try:
+    with located(path):
         problem._assemble(locations, make_columns, set(), vehicles, chosen, Path(path).stem)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     source = Source(
         format="sheets",
         notes=tuple(sorted(findings.notes, key=lambda note: not note.startswith(f"{stop_table.grid}:"))),

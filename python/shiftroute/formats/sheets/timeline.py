@@ -8,6 +8,8 @@ import re
 from functools import partial
 from typing import NamedTuple
 
+from shiftroute.problem.values import joined
+
 from .findings import listed_rows
 from .grid import Cell, cell_text
 from .headers import Column
@@ -167,13 +169,7 @@ class Timeline:
             else:
                 days = _days_within(span, working)
                 found += [(max(opens + DAY * day, 0), closes + DAY * day) for day in days] or [span]
-        merged: list[Span] = []
-        for opens, closes in sorted(found):
-            if merged and opens <= merged[-1][1]:
-                merged[-1] = merged[-1][0], max(closes, merged[-1][1])
-            else:
-                merged.append((opens, closes))
-        return merged
+        return joined(found)
 
     @property
     def midnight(self) -> float:

@@ -5,14 +5,13 @@ from __future__ import annotations
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import msgspec
 
-from shiftroute.errors import InputError
-from shiftroute.formats.files import PathLike, decode_text, marked_encoding, read_bytes
+from shiftroute.errors import InputError, located
+from shiftroute.formats.decoding import decode_text, marked_encoding
+from shiftroute.formats.files import PathLike, read_bytes
 from shiftroute.formats.vroom.schema import FORMAT_VERSION
 
 MAX_DEPTH = 64
@@ -33,15 +32,6 @@ def load(path: PathLike) -> dict[str, Any]:
             return _parse(data)
         except RecursionError:
             raise InputError("its lists and objects nest too deeply") from None
-
-
-@contextmanager
-def located(where: PathLike) -> Iterator[None]:
-    """Puts the place in front of any InputError."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
 
 
 def check_depth(value: Any) -> None:

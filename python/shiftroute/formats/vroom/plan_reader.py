@@ -7,11 +7,11 @@ from typing import Annotated
 
 from msgspec import Meta, Struct, field
 
-from shiftroute.errors import InputError, ShiftrouteWarning
+from shiftroute.errors import InputError, ShiftrouteWarning, located
 from shiftroute.formats.files import PathLike
 from shiftroute.formats.vroom import schema
 from shiftroute.formats.vroom.keys import fitted
-from shiftroute.formats.vroom.parsing import load, located
+from shiftroute.formats.vroom.parsing import load
 from shiftroute.plan import NamedRoute
 from shiftroute.problem import Problem, Reload, Step
 from shiftroute.problem.values import MAX_COUNT, Name

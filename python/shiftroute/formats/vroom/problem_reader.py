@@ -7,12 +7,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from shiftroute.errors import InputError, ShiftrouteWarning
+from shiftroute.errors import InputError, ShiftrouteWarning, located
 from shiftroute.formats.files import PathLike
 from shiftroute.formats.route_lines import DRAWN_BY
 from shiftroute.formats.vroom import schema
 from shiftroute.formats.vroom.keys import fitted
-from shiftroute.formats.vroom.parsing import check_depth, load, located
+from shiftroute.formats.vroom.parsing import check_depth, load
 from shiftroute.formats.vroom.rates import MAX_SPEED_FACTOR, read_costs, vroom_speed
 from shiftroute.formats.vroom.sites import BOTH_GIVEN, Owner, Sites
 from shiftroute.formats.vroom.tasks import Tasks, as_written, unique_ids

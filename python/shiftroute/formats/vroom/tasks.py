@@ -7,15 +7,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from shiftroute.errors import InputError
+from shiftroute.errors import InputError, located
 from shiftroute.formats.vroom import schema
-from shiftroute.formats.vroom.parsing import check_depth, located
+from shiftroute.formats.vroom.parsing import check_depth
 from shiftroute.problem import values
-from shiftroute.problem.columns import Floats, Indices, StopColumns
+from shiftroute.problem.columns import (
+    Floats,
+    Indices,
+    StopColumns,
+    numbered_sets,
+    times_by_type,
+    window_columns,
+)
 from shiftroute.problem.memory import require_memory
 from shiftroute.problem.values import LARGEST, Name, Window, plain
-
-_ALWAYS = ((-math.inf, math.inf),)
 
 
 class Tasks:
@@ -48,12 +53,8 @@ class Tasks:
         carried[len(jobs) + 1 :: 2] *= -1
         prize = np.array([owner.prize for owner in owners], np.float64)
         prize[len(jobs) + 1 :: 2] *= 0
-        skill_sets: dict[frozenset[Name], int] = {frozenset(): 0}
-        skill_set = [
-            skill_sets.setdefault(frozenset(owner.skills), len(skill_sets)) if owner.skills else 0
-            for owner in owners
-        ]
-        windows = [self._windows(row, task.time_windows) for row, task in enumerate(rows)]
+        skill_set, skill_sets = numbered_sets(owner.skills or () for owner in owners)
+        offsets, windows = window_columns([self._windows(row, t.time_windows) for row, t in enumerate(rows)])
         extras = {row: task.extra for row, task in enumerate(rows) if task.extra}
         check_depth(extras)
         return StopColumns(
@@ -65,15 +66,15 @@ class Tasks:
             carried=carried,
             service=np.array([task.service for task in rows], np.float64),
             setup=np.array([task.setup for task in rows], np.float64),
-            window_offsets=np.cumsum([0, *map(len, windows)], dtype=np.int64),
-            windows=np.array([window for some in windows for window in some], np.float64).reshape(-1, 2),
+            window_offsets=offsets,
+            windows=windows,
             priority=np.array([owner.priority for owner in owners], np.int32),
             prize=prize,
             release=np.array([-math.inf if t.release is None else t.release for t in rows], np.float64),
-            skill_set=np.array(skill_set, np.int32),
-            skill_sets=tuple(skill_sets),
-            service_by_type=_by_type([task.service_per_type for task in rows]),
-            setup_by_type=_by_type([task.setup_per_type for task in rows]),
+            skill_set=skill_set,
+            skill_sets=skill_sets,
+            service_by_type=times_by_type(task.service_per_type for task in rows),
+            setup_by_type=times_by_type(task.setup_per_type for task in rows),
             descriptions={row: task.description for row, task in enumerate(rows) if task.description},
             extras=extras,
         )
@@ -94,13 +95,13 @@ class Tasks:
 
     def _windows(self, row: int, given: list[schema.Window] | None) -> Sequence[Window]:
         if given is None:
-            return _ALWAYS
+            return ()
         if len(given) == 1:
             opens, closes = given[0]
             if opens is not None and closes is not None and -LARGEST <= opens <= closes <= LARGEST:
                 return ((opens, closes),)
         with located(self.describe(row)):
-            return values.windows([as_written(window) for window in given], "a time window", set()) or _ALWAYS
+            return values.windows([as_written(window) for window in given], "a time window", set())
 
 
 def as_written(window: schema.Window) -> list[float | None]:
@@ -116,11 +117,3 @@ def unique_ids(entries: Sequence[schema.Task | schema.Vehicle | schema.Break], w
         if entry.id is not None:
             seen.add(entry.id)
     return seen
-
-
-def _by_type(rows: Sequence[dict[str, float] | None]) -> dict[str, dict[int, float]]:
-    result: dict[str, dict[int, float]] = {}
-    for row, times in enumerate(rows):
-        for vehicle_type, time in times.items() if times else ():
-            result.setdefault(vehicle_type, {})[row] = plain(time)
-    return result

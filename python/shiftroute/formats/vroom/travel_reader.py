@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from shiftroute.errors import InputError, ShiftrouteWarning
+from shiftroute.errors import InputError, ShiftrouteWarning, located
 from shiftroute.formats.files import PathLike
 from shiftroute.formats.vroom import schema
-from shiftroute.formats.vroom.parsing import located
 from shiftroute.formats.vroom.schema import DEFAULT_PROFILE
 from shiftroute.formats.vroom.sites import Sites, off_the_globe
 from shiftroute.formats.vroom.tables import read_table, whole_table

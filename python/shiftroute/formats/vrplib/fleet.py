@@ -9,11 +9,11 @@ import warnings
 import numpy as np
 
 from shiftroute.errors import InputError, ShiftrouteWarning
-from shiftroute.formats.number_lines import Floats
 from shiftroute.formats.scoring import Scoring, costs_for
 from shiftroute.formats.vrplib.nodes import Nodes, node_indices
 from shiftroute.formats.vrplib.sections import Sections
 from shiftroute.problem import Reload, Vehicle
+from shiftroute.problem.columns import Floats
 
 MAX_VEHICLES = 10_000_000
 SCALED_KEYS = (

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.errors import ShiftrouteWarning
-from shiftroute.formats.number_lines import Floats, NumberLines
+from shiftroute.formats.number_lines import NumberLines
 from shiftroute.formats.vrplib.sections import Sections
+from shiftroute.problem.columns import Floats
 
 # None is any number of load dimensions.
 _WIDTHS = {

@@ -10,15 +10,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from shiftroute.errors import InputError, ShiftrouteWarning
+from shiftroute.errors import InputError, ShiftrouteWarning, located
 from shiftroute.formats.files import PathLike
-from shiftroute.formats.number_lines import Floats, quoted
+from shiftroute.formats.number_lines import quoted
 from shiftroute.formats.scoring import Objective, Scoring, all_whole
 from shiftroute.formats.vrplib.edge_weights import read_matrix
 from shiftroute.formats.vrplib.fleet import SCALED_KEYS, FleetRows
 from shiftroute.formats.vrplib.nodes import Nodes, read_nodes
 from shiftroute.formats.vrplib.sections import Sections
 from shiftroute.problem import Problem
+from shiftroute.problem.columns import Floats
 from shiftroute.travel.euclidean import Euclidean, Rounding
 from shiftroute.travel.matrix import Matrix
 
@@ -53,7 +54,7 @@ def read_problem(
     stops, depots = np.flatnonzero(~nodes.is_depot), int(nodes.is_depot.sum())
     tables = {key: scoring.rounded(table[stops]) for key, table in nodes.columns.items()}
     columns = {key: table[:, 0] for key, table in tables.items()}
-    try:
+    with located(path):
         travel: Matrix | Euclidean
         if matrix is None:
             travel = Euclidean(coordinates, rounding=scoring.rounding)
@@ -73,9 +74,7 @@ def read_problem(
             release=_unless_zero(columns.get("RELEASE_TIME")),
             name=sections.word("NAME") or Path(path).stem,
         )
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    return problem._with_source(scoring.source("vrplib", depots))
+    return problem._with_source(scoring.source("vrplib"))
 
 
 def _kind(sections: Sections) -> str:

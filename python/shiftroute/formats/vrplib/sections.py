@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from shiftroute.errors import InputError
 from shiftroute.formats.files import PathLike
-from shiftroute.formats.number_lines import Floats, NumberLines, quoted, read_plain_text
+from shiftroute.formats.number_lines import NumberLines, quoted, read_plain_text
+from shiftroute.problem.columns import Floats
 
 _WORDS = {"NAME", "COMMENT", "TYPE", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE"}
 _WITHOUT_EFFECT = {"COMMENT", "DISPLAY_DATA_TYPE", "BEST_KNOWN", "OPTIMAL_VALUE"}
