@@ -21,6 +21,9 @@ def test_unicode_is_decoded_in_every_form(encoding):
         (TEXT, "cp1252"),
         ("name\nПекарня на улице Ленина\nМагазин продуктов\nГородская библиотека\n", "cp1251"),  # noqa: RUF001
         ("name\nPiekarnia na ulicy Długiej\nSklep spożywczy w Łodzi\nKsięgarnia Śląska\n", "cp1250"),
+        ("name\nАптека\nШкола Дружба\n", "cp1251"),  # noqa: RUF001
+        ("name\nPiekarnia Łódź\nŻabka Kraków\n", "cp1250"),
+        ("name\nΦούρνος Αθήνα\n", "cp1253"),  # noqa: RUF001
     ],
 )
 def test_a_legacy_code_page_is_guessed_with_a_warning(text, encoding):
@@ -28,9 +31,10 @@ def test_a_legacy_code_page_is_guessed_with_a_warning(text, encoding):
         assert decode_text(text.encode(encoding), "a.csv") == text
 
 
-def test_one_stray_byte_does_not_garble_a_utf8_file():
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
+def test_one_stray_byte_does_not_garble_a_utf8_file(encoding):
     with pytest.warns(sr.ShiftrouteWarning, match="line 3"):
-        assert decode_text(TEXT.encode() + b"Ren\xe9", "a.csv") == TEXT + "René"
+        assert decode_text(TEXT.encode(encoding) + b"Ren\xe9", "a.csv") == TEXT + "René"
 
 
 def test_binary_data_is_not_text():

@@ -19,6 +19,7 @@ _MARKS = (
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"]
 _CODE_PAGES += ["cp932", "gb18030", "cp949", "cp950", "koi8_r", "cp866", "cp850", "mac_roman"]
+_RUSSIAN_VOWELS = "аеёиоуыэюя"
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -41,13 +42,15 @@ def decode_text(data: bytes, path: PathLike) -> str:
     try:
         return data.decode(marked or "utf-8").lstrip("\ufeff")
     except UnicodeDecodeError as error:
-        if marked:
-            name = marked.removesuffix("-sig").upper()
-            raise InputError(f"{path}: starts as {name} text, but byte {error.start + 1} is not") from None
+        if marked and marked != "utf-8-sig":
+            raise InputError(
+                f"{path}: starts as {marked.upper()} text, but byte {error.start + 1} is not"
+            ) from None
+        data = data.removeprefix(codecs.BOM_UTF8)
         line = data.count(b"\n", 0, error.start) + 1
     text = data.decode("utf-8", "surrogateescape")
     strays = len(data) - len(text.encode("utf-8", "ignore"))
-    if len(text) - len(text.encode("ascii", "ignore")) >= 2 * strays:
+    if marked or len(text) - len(text.encode("ascii", "ignore")) >= 2 * strays:
         # Mostly sound UTF-8, which a code page would garble: a few bytes were pasted in from elsewhere.
         message = f"{path}, line {line}: bytes that are not UTF-8 were read as Windows-1252"
         warnings.warn(message, ShiftrouteWarning, stacklevel=2)
@@ -69,6 +72,8 @@ def _guess_code_page(data: bytes) -> str:
     sample = b"\n".join([line for line in data[: 2**22].splitlines() if not line.isascii()][:500])
     if _reads_as_western(sample):
         return "cp1252"
+    if _reads_as_russian(sample):
+        return "cp1251"
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
@@ -82,4 +87,17 @@ def _reads_as_western(sample: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     odd_inside_word = r"[A-Za-z][\xa1-\xa9\xac\xaf\xb1\xb3\xb6\xb8\xb9\xbc-\xbe\u0192\u02c6\u02dc\u201a]"
-    return not re.search(rf"[^\x00-\x7f]{{3}}|{odd_inside_word}|[a-z][\xc0-\xd6\u017d\u0160]", text)
+    odd_before_word = r"[\xa3\xa5\xaf][a-z\xe0-\xff]"
+    late_capital = r"[a-z][\xc0-\xd6\u017d\u0160\u0178]"
+    return not re.search(rf"[^\x00-\x7f]{{3}}|{odd_inside_word}|{odd_before_word}|{late_capital}", text)
+
+
+def _reads_as_russian(sample: bytes) -> bool:
+    """Statistics take a few short names for Hebrew or Korean, in which no capitals and vowels would fit."""
+    words = re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]+", sample)
+    letters = b"".join(words).decode("cp1251", "replace").lower()
+    return (
+        all(re.fullmatch(rb"[\xa8\xc0-\xdf]?[\xb8\xe0-\xff]+|[\xa8\xc0-\xdf]{2,3}", word) for word in words)
+        and any(word[0] < 0xE0 <= word[-1] for word in words)
+        and 3 * sum(map(letters.count, _RUSSIAN_VOWELS)) >= len(letters)
+    )

@@ -160,3 +160,9 @@ def test_hundreds_of_routes_share_one_sheet_and_are_read_back(tmp_path):
         assert b"""<hyperlink ref="A6" location="'Routes'!A9\"""" in archive.read("xl/worksheets/sheet1.xml")
     assert sheets["Routes"][9 - 1][:3] == ["van 2", "", "start"]
     assert routes(sr.check(problem, tmp_path / "plan.xlsx")) == routes(plan)
+
+
+@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
+def test_a_plan_is_not_taken_for_a_sheet_of_stops(name):
+    with pytest.raises(sr.InputError, match="this is a plan, where a sheet of stops is needed"):
+        sr.read(STORED / name, fleet=STORED / "day.xlsx")

@@ -203,3 +203,15 @@ def test_times_with_no_date_fall_on_the_one_day_that_is_named(read):
 def test_a_flat_map_is_driven_at_the_usual_speed(read):
     problem = read("name,x (km),y (km)\nA,9,12", "name,x,y\nVan,0,0")
     assert sr.check(problem, {"Van": ["A"]}).duration == pytest.approx(H)  # 2 x 15 km at 30 km/h
+
+
+@pytest.mark.parametrize("window", ["2-4", "9-5", "11:00-1:30", "after 2", "before 3"])
+def test_an_hour_that_may_mean_the_afternoon_gets_a_warning(read, recwarn, window):
+    read(f"name,lat,lon,window\nA,@,8-10\nB,@,{window}")
+    assert any(f'row 3, column D "window": "{window}" is read as early' in str(w.message) for w in recwarn)
+
+
+@pytest.mark.parametrize("window", ["02:00-04:00", "2-4 am", "2-4 pm", "5-9", "after 6", "0200-0400"])
+def test_an_hour_that_is_plain_gets_none(read, recwarn, window):
+    read(f"name,lat,lon,window\nA,@,{window}")
+    assert not recwarn.list

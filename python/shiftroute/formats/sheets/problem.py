@@ -17,7 +17,7 @@ from shiftroute.travel.straight_line import StraightLine
 
 from .findings import Findings, listed_rows
 from .fleet import FleetSheet, Scale, read_fleet_places
-from .grid import folded, quoted
+from .grid import Grid, folded, quoted
 from .headers import FLEET, STOPS
 from .loads import read_loads
 from .opening import choose_sheet, read_grids
@@ -65,6 +65,8 @@ def read_problem(path: PathLike, *, fleet: PathLike | None = None, travel: _Trav
 
 def _open_tables(path: PathLike, fleet: PathLike | None, findings: Findings) -> tuple[Table, Table]:
     grids = read_grids(path)
+    if all(map(_is_timetable, grids[1:-1] or grids)):  # A plan's workbook has a sheet on either side.
+        raise InputError(f"{path}: this is a plan, where a sheet of stops is needed; name the stops first")
     stops = choose_sheet(grids, STOPS)
     if stops is None and len(grids) == 1 and choose_sheet(grids, FLEET):
         raise InputError(
@@ -88,6 +90,12 @@ def _open_tables(path: PathLike, fleet: PathLike | None, findings: Findings) -> 
     if unread:
         findings.notes.append(f"sheets not read: {', '.join(dict.fromkeys(unread))}")
     return tables
+
+
+def _is_timetable(grid: Grid) -> bool:
+    """One that we wrote, whose starts, ends and breaks would be taken for stops."""
+    ours = ["order", "kind", "stop", "arrival"]
+    return any(ours in (row[:4], row[1:5]) for row in grid.rows[:5])
 
 
 def _read_places(stops: Table, fleet: Table) -> tuple[Places, list[Places]]:

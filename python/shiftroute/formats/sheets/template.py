@@ -13,31 +13,10 @@ _Rows = Sequence[Sequence[str | float | dt.time]]
 
 _STOPS: _Rows = (
     (
-        "name",
-        "lat",
-        "lon",
-        "demand (kg)",
-        "service (min)",
-        "from",
-        "to",
-        "skills",
-        "priority",
-        "phone",
-        "notes",
+        *("name", "lat", "lon", "demand (kg)", "service (min)", "from", "to", "skills", "priority"),
+        *("phone", "notes"),
     ),
-    (
-        "Harbour Café",
-        51.4492,
-        -2.6003,
-        60,
-        15,
-        _at(7, 30),
-        _at(9, 30),
-        "",
-        "",
-        "0117 496 0101",
-        "Quay entrance",
-    ),
+    ("Harbour Café", 51.4492, -2.6003, 60, 15, _at(7, 30), _at(9, 30), "", "", "0117 496 0101", "Quay door"),
     ("Village Deli", 51.4553, -2.6187, 85, 20, _at(8), _at(11), "chilled", "", "0117 496 0102", "Ring twice"),
     ("Green Grocer", 51.4712, -2.6031, 240, 20, _at(8), _at(12), "", "", "", ""),
     ("Corner Bakery", 51.4756, -2.5912, 110, 15, _at(7), _at(9), "", 1, "0117 496 0104", "Back door"),
@@ -77,9 +56,7 @@ def _write_examples(book: Book, title: str, rows: _Rows) -> None:
     widths = [max(len(str(row[column])) for row in rows) + 3 for column in range(len(headers))]
     book.headers(sheet, headers, widths, row=0)
     # Text columns are formatted as text all the way down, so that a phone number keeps its leading zero.
-    numbers = dict.fromkeys(("name", "skills", "phone", "notes"), "@") | dict.fromkeys(
-        ("from", "to"), "hh:mm"
-    )
+    numbers = {"name": "@", "skills": "@", "phone": "@", "notes": "@", "from": "hh:mm", "to": "hh:mm"}
     for column, header in enumerate(headers):
         style = book.style(number=numbers.get(header, "General"))
         sheet.set_column(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from shiftroute.problem.values import joined
 
 from .findings import listed_rows
-from .grid import Cell, cell_text
+from .grid import Cell, cell_text, quoted
 from .headers import Column
 from .quantities import UNITS, CellError
 from .table import Table
@@ -72,6 +72,7 @@ class Timeline:
                 windows.append(TypedWindow(first, last, day, table, row, source))
             self._windows += windows
             rows.append(windows)
+        _doubt_small_hours(table, rows)
         return rows
 
     def whole_day(self, table: Table, row: int) -> list[TypedWindow]:
@@ -179,6 +180,27 @@ class Timeline:
         for table, rows in self._overnight.items():
             where = listed_rows(sorted(set(rows)))
             table.doubt(f"in {where} the end is before the start, and is read as the next day")
+
+
+def _doubt_small_hours(table: Table, rows: list[list[TypedWindow]]) -> None:
+    """In "2-4" and "9-5" the afternoon is mostly meant. Those who mean the night write 04:00 or 4 am."""
+    doubtful = []
+    for windows in rows:
+        for window in windows:
+            last = window.closes or window.opens
+            if last and last.seconds and 3600 <= last.seconds < (7 if window.closes else 5) * 3600:
+                typed = table.texts(window.column)[window.row]
+                if re.search(
+                    rf"(?<![\d:.,]){int(last.seconds // 3600)}(?:[:.h]\d\d)?(?![\d:.]| ?[aA])", typed
+                ):
+                    doubtful.append((window, typed))
+    if doubtful:
+        window, typed = doubtful[0]
+        where = listed_rows(sorted({table.row_numbers[each.row] for each, _ in doubtful}))
+        table.doubt(
+            f"in {where}, {table.label(window.column)}: {quoted(typed)} is read as early morning; "
+            "for the afternoon write 2 pm or 14:00"
+        )
 
 
 def _days_within(daily: Span, working: Span) -> range:
