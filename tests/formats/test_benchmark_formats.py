@@ -8,6 +8,7 @@ import pytest
 
 import shiftroute as sr
 from checked import solved
+from shiftroute.problem import memory
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "day.vrp"
 
@@ -349,3 +350,11 @@ def test_a_damaged_file_is_read_or_refused_by_name(saved, text):
                 refusals.append(str(error))
     assert 0 < len(refusals) < 250
     assert all("fuzz." in message for message in refusals)
+
+
+def test_a_matrix_that_memory_cannot_hold_is_refused_before_it_is_parsed(tmp_path, monkeypatch):
+    monkeypatch.setattr(memory, "free_memory", lambda: 1e7)
+    head = "DIMENSION : 3000\nEDGE_WEIGHT_FORMAT : LOWER_ROW\nEDGE_WEIGHT_SECTION\n"
+    (tmp_path / "a.vrp").write_text(head + "1 " * (3000 * 2999 // 2))
+    with pytest.raises(sr.InputError, match=r"3,000 nodes needs 0\.07 GB of memory, and 0\.01 GB is free"):
+        sr.read(tmp_path / "a.vrp")

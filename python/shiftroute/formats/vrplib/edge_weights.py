@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from shiftroute.formats.number_lines import quoted
 from shiftroute.formats.vrplib.sections import Sections
+from shiftroute.problem.memory import require_memory
 
 # (is the lower triangle, has the diagonal). One triangle by columns is the other by rows.
 _TRIANGLES = {
@@ -29,6 +30,12 @@ def read_matrix(sections: Sections, size: int) -> NDArray[Any]:
         known = ", ".join(["FULL_MATRIX", *sorted(_TRIANGLES)])
         raise sections["EDGE_WEIGHT_FORMAT"].fault(None, f"{quoted(layout)} is not one of {known}")
     body = sections["EDGE_WEIGHT"]
+    if len(body.text) >= size * (size - 1):  # Any shorter, and it is refused below for what it lacks.
+        # The numbers as parsed, and the table made of them.
+        size_bytes = 2 * (8 if "." in body.text else 4) * size**2
+        require_memory(
+            size_bytes, f"{sections.path}: the matrix for {size:,} nodes", "give coordinates instead"
+        )
     numbers = body.stream()
     lower, diagonal = _TRIANGLES.get(layout, (False, False))
     expected = size * size if layout == "FULL_MATRIX" else size * (size + (1 if diagonal else -1)) // 2
