@@ -173,3 +173,16 @@ def test_a_long_run_saves_its_improvements_for_a_small_share_of_the_time():
     # The first is after 10 s, the rest after 25 times the 2 s that saving takes, until the cost stands still.
     assert savings == [10, 62, 114]
     assert sr.check(plan.problem, "day.sol") == plan
+
+
+def test_a_second_file_is_pointed_to_the_fleet_flag(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["solve", "stops.csv", "fleet.csv"])
+    assert "fleet.csv; a file of vehicles goes after --fleet" in capsys.readouterr().err
+
+
+def test_the_summary_says_when_the_cost_is_seconds():
+    stop = sr.Stop("a", (30, 40), windows=("08:00", "09:00"))
+    plan = sr.check(sr.Problem([stop], [sr.Vehicle("van", start=(0, 0))], sr.Euclidean()), {"van": ["a"]})
+    lines = summary.describe(plan, timetables=False)
+    assert "Served 1 of 1 stop on 1 route. Cost 100 (the duration in seconds)." in lines

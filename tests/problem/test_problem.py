@@ -131,3 +131,31 @@ def test_what_memory_cannot_hold_is_refused_with_the_figure(monkeypatch):
     monkeypatch.setattr(memory, "free_memory", lambda: 2e9)
     with pytest.raises(sr.InputError, match=r"needs 40\.00 GB of memory, and 2\.00 GB is free; pass"):
         sr.Matrix(np.broadcast_to(np.int32(1), (100_000, 100_000)))
+
+
+def test_columns_take_times_and_gaps_as_a_data_frame_has_them():
+    fleet = [sr.Vehicle("van", start=0)]
+    problem = sr.Problem.from_arrays(
+        [1, 1],
+        fleet,
+        TRAVEL,
+        service="5m",
+        setup=[30, "1m"],
+        windows=np.array([["08:00", "10:00"], [np.nan, "11:30"]], object),
+        release=[None, "07:00"],
+        skills=["fridge", np.nan],
+    )
+    assert problem.stops == (
+        sr.Stop(0, 1, service=300, setup=30, windows=(28_800, 36_000), skills="fridge"),
+        sr.Stop(1, 1, service=300, setup=60, windows=(None, 41_400), release=25_200),
+    )
+    with pytest.raises(sr.InputError, match="one way"):
+        sr.Problem.from_arrays([1], fleet, TRAVEL, windows=("08:00", None), release=[np.datetime64("2030")])
+
+
+@pytest.mark.parametrize(
+    ("travel", "hint"), [(sr.Euclidean, r"write Euclidean\(\.\.\.\)"), ([[0, 1], [1, 0]], "goes in Matrix")]
+)
+def test_what_is_nearly_travel_gets_a_hint(travel, hint):
+    with pytest.raises(sr.InputError, match=hint):
+        sr.Problem([sr.Stop("a", 1)], [sr.Vehicle("van", start=0)], travel)

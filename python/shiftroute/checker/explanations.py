@@ -11,9 +11,10 @@ import numpy as np
 from shiftroute.checker.attempts import Attempt, Miss
 from shiftroute.checker.eligibility import Eligible
 from shiftroute.checker.tolerance import tidy
-from shiftroute.checker.wording import Wording, counted, figure, listed, vehicle_name
+from shiftroute.checker.wording import Wording, figure, listed, vehicle_name
 from shiftroute.plan import Reason
 from shiftroute.problem import Problem
+from shiftroute.problem.values import counted
 from shiftroute.problem.vehicle_sets import Ranking
 
 Explanation: TypeAlias = tuple[Reason, str]
@@ -149,7 +150,7 @@ class Explainer:
         if rule == "max_distance":
             return f"{self._say.distance(excess)} over its distance limit"
         if rule == "max_stops":
-            return f"{counted(excess, 'stop')} over its limit"
+            return f"{counted(round(excess), 'stop')} over its limit"
         text = _TIME_MISSES[rule]
         if rule == "time_window" and row >= self._problem._columns.plain:
             text = "{} late for the pickup's window"

@@ -10,9 +10,10 @@ from shiftroute.checker.breaches import Breach, breaches
 from shiftroute.checker.itinerary import Schedule
 from shiftroute.checker.journey import Journey
 from shiftroute.checker.tolerance import tidy
-from shiftroute.checker.wording import Wording, counted, figure, vehicle_name
+from shiftroute.checker.wording import Wording, figure, vehicle_name
 from shiftroute.plan import RouteArrays, Rule, Violation
 from shiftroute.problem import Problem
+from shiftroute.problem.values import counted
 
 _SENTENCES = {
     "no_road": "has no road from {before} to {place}",

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from shiftroute.problem import Problem, Vehicle
+from shiftroute.problem.values import counted
 
 _DAY = 86_400
 
@@ -24,10 +25,6 @@ def figure(value: float) -> str:
 def listed(parts: Iterable[str]) -> str:
     *most, last = parts
     return f"{', '.join(most)} and {last}" if most else last
-
-
-def counted(count: float, noun: str) -> str:
-    return f"{figure(count)} {noun}{'' if count == 1 else 's'}"
 
 
 def vehicle_name(vehicle: Vehicle, number: int | None = None) -> str:
@@ -48,7 +45,7 @@ class Wording:
         if self._problem._clock == "numbers":
             return figure(time)
         if time < 60 or (time < 300 and time % 60):
-            return counted(time if time < 10 else round(time), "second")
+            return f"{figure(time)} seconds" if time < 10 and time % 1 else counted(round(time), "second")
         hours, minutes = divmod(round(time / 60), 60)
         return " ".join(counted(n, unit) for n, unit in ((hours, "hour"), (minutes, "minute")) if n)
 

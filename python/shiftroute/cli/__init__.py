@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import shiftroute
 from shiftroute.cli import terminal
-from shiftroute.cli.arguments import build_parser
+from shiftroute.cli.arguments import build_parser, parse
 from shiftroute.errors import ServiceError, ShiftrouteError, ShiftrouteWarning
 
 _BAD_INPUT, _SERVICE_FAILED, _INTERRUPTED = 2, 3, 130
@@ -30,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _main(argv: Sequence[str] | None) -> int:
     parser = build_parser()
-    args = parser.parse_args(argv)
+    args = parse(parser, argv)
     if not args.version and args.command is None:
         terminal.draw(parser.format_help())
         return _BAD_INPUT

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 _EXIT_CODES = """exit codes:
   0  a plan was written; for check, it keeps every rule
@@ -18,6 +18,16 @@ _EXAMPLES = """examples:
   shiftroute solve stops.csv --fleet fleet.csv --roads region.osm.pbf -o plan.html
   shiftroute solve day.vrp --objective duration --time-limit 3 -o day.sol
   shiftroute check day.vrp day.sol --objective duration"""
+
+
+def parse(parser: argparse.ArgumentParser, argv: Sequence[str] | None) -> argparse.Namespace:
+    args, unknown = parser.parse_known_args(argv)
+    if unknown:
+        hint = f"`shiftroute {args.command + ' ' if args.command else ''}--help` lists the flags"
+        if args.command in ("solve", "check") and not unknown[0].startswith("-"):
+            hint = "a file of vehicles goes after --fleet, and each output after -o"
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}; {hint}")
+    return args
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -111,7 +121,7 @@ def _seconds(text: str) -> float:
 
 
 def _whole(least: int, most: int) -> Callable[[str], int]:
-    def parse(text: str) -> int:
+    def number_in(text: str) -> int:
         try:
             number = int(text)
         except ValueError:
@@ -120,4 +130,4 @@ def _whole(least: int, most: int) -> Callable[[str], int]:
             raise argparse.ArgumentTypeError(f"expected a whole number from {least} to {most}, not {text!r}")
         return number
 
-    return parse
+    return number_in

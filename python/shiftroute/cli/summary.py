@@ -7,10 +7,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from shiftroute.checker.wording import counted
 from shiftroute.cli.terminal import table
 from shiftroute.plan import Plan, Route, Visit
 from shiftroute.problem import Problem
+from shiftroute.problem.values import counted
 from shiftroute.report.units import Units, figure
 
 _MOST_ROUTES = 20
@@ -65,6 +65,7 @@ def _totals(plan: Plan, units: Units) -> list[str]:
     stops = len(plan.problem._columns)
     served = stops - len(plan._unserved_rows)
     prizes = f", plus {_cost(plan.missed_prizes)} in prizes left out" if plan.missed_prizes else ""
+    in_seconds = units.clock != "numbers" and plan.cost and plan.cost == plan.duration
     parts = {
         "driving": plan.driving,
         "service": plan.service + plan.setup,
@@ -75,7 +76,7 @@ def _totals(plan: Plan, units: Units) -> list[str]:
     return [
         f"Served {served:,} of {_stops(stops)} on {counted(len(plan.routes), 'route')}"
         + (f", {units.day}" if units.day else "")
-        + f". Cost {_cost(plan.cost)}{prizes}.",
+        + f". Cost {_cost(plan.cost)}{' (the duration in seconds)' if in_seconds else ''}{prizes}.",
         f"Duration {units.duration(plan.duration)}"
         + (f" ({spent})" if spent else "")
         + (f", overtime {units.duration(plan.overtime)}" if plan.overtime else "")

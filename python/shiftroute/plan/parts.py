@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from shiftroute.problem import Stop, Vehicle
-from shiftroute.problem.values import Location, Name
+from shiftroute.problem.values import Location, Name, counted
 
 VisitKind: TypeAlias = Literal["start", "stop", "pickup", "delivery", "reload", "break", "rest", "end"]
 Reason: TypeAlias = Literal[
@@ -111,7 +111,7 @@ class Route(Totals):
         return str(self.vehicle.name) if alone else f"{self.vehicle.name} {self.number}"
 
     def __repr__(self) -> str:
-        return f"<Route {self.name!r}: {len(self.stops):,} stops, cost {self.cost:.10g}>"
+        return f"<Route {self.name!r}: {counted(len(self.stops), 'stop')}, cost {self.cost:.10g}>"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from shiftroute.plan.parts import Move, Route, Totals, Unserved, Violation
 from shiftroute.plan.routes import RouteArrays
 from shiftroute.problem import Problem
-from shiftroute.problem.values import plain
+from shiftroute.problem.values import counted, plain
 
 
 class Assessment(Protocol):
@@ -136,7 +136,7 @@ class Plan:
 
     def __repr__(self) -> str:
         routes, unserved = len(self._arrays), len(self._unserved_rows)
-        return f"<Plan: {routes:,} routes, {unserved:,} unserved, cost {self.cost:.10g}>"
+        return f"<Plan: {counted(routes, 'route')}, {unserved:,} unserved, cost {self.cost:.10g}>"
 
 
 @dataclass(frozen=True)

@@ -158,7 +158,10 @@ def _named(routes: Any) -> Iterator[NamedRoute]:
             for one in given if given and all(map(values.is_list, given)) else (given,):
                 yield NamedRoute(name, steps_of(one, f"the route of {name!r}"))
         else:
-            raise InputError(f"a route must be a pair (vehicle name, list of stop names), not {route!r}")
+            raise InputError(
+                f"a route must be a pair (vehicle name, list of stop names), not {route!r}; "
+                'for bare lists of stops, name their vehicle: {"van": [[3, 1], [2]]}'
+            )
 
 
 def _steps_of_route(route: Route) -> Iterator[StepLike]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from shiftroute.errors import InputError
 from shiftroute.problem import values
 from shiftroute.problem.columns import Floats, Indices, StopColumns, numbered_sets
 from shiftroute.problem.lazy import LazySequence
-from shiftroute.problem.values import LARGEST, Name
+from shiftroute.problem.values import LARGEST, Clock, Name
 
 
 def numeric(given: ArrayLike, what: str) -> NDArray[Any]:
@@ -32,6 +32,45 @@ def numeric(given: ArrayLike, what: str) -> NDArray[Any]:
     if hasattr(given, "mask") and isinstance(given, np.ma.MaskedArray):  # np.ma is slow to import.
         array = np.where(np.ma.getmaskarray(given), np.nan, array)
     return array
+
+
+def moments(given: ArrayLike | None, what: str, clocks: set[Clock]) -> ArrayLike | None:
+    """With its texts and dates as numbers. Adds to `clocks` the way in which they were written."""
+    if given is None:
+        return None
+    result = _parsed(given, lambda cell: values.moment(cell, what, clocks, endless=True))
+    if isinstance(result, np.ndarray) and result.dtype.kind == "M":
+        clocks.add("dated")
+    return result
+
+
+def durations(given: ArrayLike, what: str) -> ArrayLike:
+    return _parsed(given, lambda cell: values.duration(cell, what))
+
+
+def _parsed(given: ArrayLike, parse: Callable[[Any], float]) -> ArrayLike:
+    """Each distinct value is parsed once. Numbers, and anything malformed, are left to `numeric`."""
+    try:
+        array = np.asanyarray(given)
+    except ValueError:
+        return given
+    if array.dtype.kind not in "OU":
+        return array
+    cells = np.array(given, object).ravel().tolist()
+    try:
+        known = {cell: np.nan if _is_missing(cell) else parse(cell) for cell in dict.fromkeys(cells)}
+    except TypeError:
+        return given
+    return np.array([known[cell] for cell in cells], np.float64).reshape(array.shape)
+
+
+def _is_missing(cell: object) -> bool:
+    """None, NaN, or what pandas has for them."""
+    return (
+        cell is None
+        or (isinstance(cell, float) and cell != cell)
+        or type(cell).__name__ in ("NAType", "NaTType")
+    )
 
 
 def refuse(wrong: NDArray[np.bool_], array: NDArray[Any], what: str, must: str) -> None:
@@ -86,7 +125,9 @@ def array_columns(
         skill_set, skill_sets = np.zeros(n, np.int32), numbered_sets(())[1]
     else:
         needs = _one_each(values.items(skills, "skills"), "skills", n)
-        skill_set, skill_sets = numbered_sets(values.names(row, "a skill") for row in needs)
+        skill_set, skill_sets = numbered_sets(
+            () if _is_missing(row) else values.names(row, "a skill") for row in needs
+        )
     offsets, spans = _windows((-np.inf, np.inf) if windows is None else windows, n)
     return StopColumns(
         plain=n,

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from shiftroute.errors import InputError
 from shiftroute.problem import values
-from shiftroute.problem.arrays import array_columns, locations_of
+from shiftroute.problem.arrays import array_columns, durations, locations_of, moments
 from shiftroute.problem.columns import Indices, StopColumns, columns_of
 from shiftroute.problem.fleet import Fleet, fleet_of, load_dimensions, vehicle_locations
 from shiftroute.problem.lazy import LazySequence
@@ -93,8 +93,11 @@ class Problem:
 
         `locations` is (n) indices or (n, 2) coordinates, loads are (n) or (n, dims), and `windows` is (n, 2)
         or (n, k, 2). One value stands for a whole column. NaN means none in `windows`, `prize` and `release`.
-        Stops are named 0 to n - 1 by default.
+        Stops are named 0 to n - 1 by default. Shipments and times by type of vehicle need `Problem(...)`.
         """
+
+        clocks: set[Clock] = set()
+        windows, release = moments(windows, "windows", clocks), moments(release, "release", clocks)
 
         def columns(place: Indices, dims: int) -> StopColumns:
             return array_columns(
@@ -103,8 +106,8 @@ class Problem:
                 names=names,
                 demand=demand,
                 pickup=pickup,
-                service=service,
-                setup=setup,
+                service=durations(service, "service"),
+                setup=durations(setup, "setup"),
                 windows=windows,
                 skills=skills,
                 priority=priority,
@@ -112,11 +115,8 @@ class Problem:
                 release=release,
             )
 
-        dated = any(isinstance(times, np.ndarray) and times.dtype.kind == "M" for times in (windows, release))
         problem = cls.__new__(cls)
-        problem._assemble(
-            locations_of(locations), columns, {"dated"} if dated else set(), vehicles, travel, name
-        )
+        problem._assemble(locations_of(locations), columns, clocks, vehicles, travel, name)
         return problem
 
     @property
@@ -169,11 +169,7 @@ class Problem:
     ) -> None:
         fleet: tuple[Vehicle, ...] = values.items(vehicles, "vehicles", Vehicle)
         sources = list(travel.values()) if isinstance(travel, Mapping) else [travel]
-        if not sources or not all(hasattr(source, "_resolve") for source in sources):
-            raise InputError(
-                "travel must be a Matrix, Euclidean, StraightLine, Roads or Osrm, "
-                "or a mapping of profiles to them"
-            )
+        _require_travel(sources)
         n, dims, depots = len(locations), load_dimensions(fleet), list(vehicle_locations(fleet))
 
         def owner(position: int) -> str:
@@ -247,9 +243,20 @@ class Problem:
 
     def __repr__(self) -> str:
         name = f" {self.name!r}" if self.name else ""
-        shipments = f"{len(self.shipments):,} shipments, " if self.shipments else ""
-        count = sum(vehicle.count for vehicle in self.vehicles)
-        return f"<Problem{name}: {len(self.stops):,} stops, {shipments}{count:,} vehicles>"
+        sizes = [values.counted(len(self.stops), "stop")]
+        sizes += [values.counted(len(self.shipments), "shipment")] if self.shipments else []
+        sizes.append(values.counted(sum(vehicle.count for vehicle in self.vehicles), "vehicle"))
+        return f"<Problem{name}: {', '.join(sizes)}>"
+
+
+def _require_travel(sources: Sequence[object]) -> None:
+    for source in sources or [None]:
+        if isinstance(source, type) and hasattr(source, "_resolve"):
+            raise InputError(f"travel must be an instance: write {source.__name__}(...), with its brackets")
+        if not hasattr(source, "_resolve"):
+            hint = "; a table of times goes in Matrix(...)" if values.is_list(source) else ""
+            kinds = "a Matrix, Euclidean, StraightLine, Roads or Osrm, or a mapping of profiles to them"
+            raise InputError(f"travel must be {kinds}{hint}")
 
 
 def _travel_of(vehicle: Vehicle, travel: Travel | Mapping[str, Travel]) -> Travel:

@@ -44,6 +44,10 @@ def plain(value: float) -> float:
     return int(value) if value.is_integer() and abs(value) <= 2**53 else value
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def number(value: Any, what: str, *, signed: bool = False, endless: bool = False) -> float:
     if type(value) is int and 0 <= value < 2**53:
         return value
@@ -139,7 +143,8 @@ def location(value: Any, what: str) -> Location:
         return whole(value, what)
     pair = tuple(value) if is_list(value) else ()
     if len(pair) != 2:
-        raise InputError(f"{what} must be an index or a pair of coordinates, not {value!r}")
+        hint = "; addresses are not looked up" if isinstance(value, str) else ""
+        raise InputError(f"{what} must be an index or a pair of coordinates, not {value!r}{hint}")
     return number(pair[0], what, signed=True), number(pair[1], what, signed=True)
 
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from shiftroute.checker.wording import counted
 from shiftroute.plan import Route, Visit
+from shiftroute.problem.values import counted
 from shiftroute.report.map import Chart
 from shiftroute.report.timeline import windows_of
 from shiftroute.report.units import Units

@@ -262,3 +262,18 @@ def test_damaged_files_are_read_or_refused_and_never_crash(tmp_path, request):
             except sr.InputError:
                 refused += 1
     assert 60 < refused < 380
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"vehicles": [{"id": 1, "steps": [{"type": "JOB"}]}]}, "start, job, pickup"),
+        ({"travel": {"type": "plane"}}, "matrix, euclidean, straight_line"),
+        ({"profiles": {"car": {"type": "euclidean", "rounding": "up"}}}, "round, trunc"),
+        ({"clock": "UTC"}, "numbers, clock, dated"),
+    ],
+)
+def test_a_wrong_word_is_answered_with_the_right_ones(tmp_path, keys, words):
+    (tmp_path / "day.json").write_text(json.dumps(keys))
+    with pytest.raises(sr.InputError, match=f"it must be one of {words}"):
+        sr.read(tmp_path / "day.json")

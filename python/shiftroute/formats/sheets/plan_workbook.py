@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from itertools import accumulate
 from typing import Any
 
-from shiftroute.checker.wording import counted
 from shiftroute.errors import OutputError
 from shiftroute.plan import Plan, Route
+from shiftroute.problem.values import counted
 
 from .book import MAX_ROWS, Book
 from .plan_table import Link, PlanTable, Row, Time, Value

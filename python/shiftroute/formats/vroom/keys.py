@@ -13,6 +13,9 @@ import msgspec
 
 from shiftroute.errors import InputError, ShiftrouteWarning
 from shiftroute.formats.files import PathLike
+from shiftroute.formats.vroom.schema import StepType, TravelType
+from shiftroute.problem.values import Clock
+from shiftroute.travel.euclidean import Rounding
 
 Shape = TypeVar("Shape", bound=msgspec.Struct)
 
@@ -28,6 +31,7 @@ _OTHER_NAMES = {
     "name": "description",
     "stops": "jobs",
 }
+_WORDS = {"step": StepType, "type": TravelType, "rounding": Rounding, "clock": Clock}
 _PLAIN_WORDS = {
     "int": "a whole number",
     "float": "a number",
@@ -141,7 +145,8 @@ def _explained(message: str, document: dict[str, Any]) -> str:
         return f"{path or 'the file'}{owner} needs the key {missing[1]!r}"
     shown = "" if value is None else f", not {msgspec.json.encode(value)[:60].decode(errors='ignore')}"
     if cause.startswith("Invalid enum value"):
-        return f"{path}{owner} cannot be {value!r:.60}"
+        words = _WORDS["step" if "steps[" in path else path.rpartition(".")[2]]
+        return f"{path}{owner} cannot be {value!r:.60}; it must be one of {', '.join(get_args(words))}"
     wanted = re.sub(r"^Expected |, got .*| \| null", "", cause)
     if "regex" in wanted or wanted == "`float | str`":
         wanted = "a number"

@@ -19,6 +19,7 @@ Pair: TypeAlias = tuple[Signed, Signed]
 Window: TypeAlias = tuple[float | None, float | None]
 Windows: TypeAlias = Annotated[list[Window], Meta(min_length=1)]
 StepType: TypeAlias = Literal["start", "job", "pickup", "delivery", "break", "reload", "rest", "end"]
+TravelType: TypeAlias = Literal["matrix", "euclidean", "straight_line"]
 Rate: TypeAlias = Amount | Annotated[str, Meta(pattern=r"^[0-9]{1,40}(\.[0-9]{1,400})?$")]
 """Text holds a rate that has more digits than a double."""
 
@@ -133,7 +134,7 @@ class Vehicle(Entry):
 
 
 class Travel(Entry):
-    type: Literal["matrix", "euclidean", "straight_line"]
+    type: TravelType
     speed_kmh: Amount | None = None
     rounding: Rounding | None = None
     geographic: bool = False
