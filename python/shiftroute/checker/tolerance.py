@@ -17,9 +17,10 @@ def exceeds(value: float, limit: float | None) -> bool:
 
 def tidy(value: float, clock: float = 0) -> float:
     """A whole number as an int, and 0.7 + 0.7 + 0.7 as 2.1. `clock` is the size of what it came from."""
+    if value % 1 == 0:
+        return int(value)
     if not math.isfinite(value):
         return value
-    if value != int(value):
-        size = max(abs(value), abs(clock))
-        value = round(value, 9 if size < 1e5 else max(14 - int(math.log10(size)), 3))
-    return int(value) if value == int(value) else value
+    size = max(abs(value), abs(clock))
+    value = round(value, 9 if size < 1e5 else max(14 - int(math.log10(size)), 3))
+    return value if value % 1 else int(value)

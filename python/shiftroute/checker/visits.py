@@ -43,7 +43,7 @@ def visits_of(problem: Problem, journey: Journey, schedule: Schedule) -> tuple[V
         return Visit(
             kind=kind,
             stop=stop,
-            location=None if place < 0 else problem._places.location(place),
+            location=stop.location if stop else None if place < 0 else problem._places.location(place),
             arrival=tidy(event.arrival),
             waiting=tidy(event.start - event.arrival, event.start),
             start=tidy(event.start),

@@ -30,7 +30,8 @@ class Places:
         """As the user wrote it."""
         if self.indexed or self.coordinates is None:
             return int(place)
-        return plain(self.coordinates[place, 0]), plain(self.coordinates[place, 1])
+        first, second = self.coordinates[place].tolist()
+        return plain(first), plain(second)
 
 
 def location_array(locations: Sequence[Location], owner: Callable[[int], str]) -> NDArray[Any]:
