@@ -186,3 +186,12 @@ def test_the_summary_says_when_the_cost_is_seconds():
     plan = sr.check(sr.Problem([stop], [sr.Vehicle("van", start=(0, 0))], sr.Euclidean()), {"van": ["a"]})
     lines = summary.describe(plan, timetables=False)
     assert "Served 1 of 1 stop on 1 route. Cost 100 (the duration in seconds)." in lines
+
+
+@pytest.mark.parametrize(("output", "saved"), [("day.sol", True), ("day.xlsx", False)])
+def test_a_large_plan_is_saved_early_only_in_a_format_that_is_quick_to_write(output, saved):
+    plan, now = sr.check(sr.read("day.vrp"), {"type1": [1]}), 0
+    autosave = Autosave([output], 100_000, lambda: now)
+    now = 30
+    autosave.offer(sr.Progress(0.5, 1000, 0, lambda: plan))
+    assert Path(output).exists() == saved

@@ -6,6 +6,7 @@ import math
 import time
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 
 import shiftroute as sr
 from shiftroute import formats
@@ -13,7 +14,9 @@ from shiftroute.formats import files
 
 _LEAST_PAUSE = 10.0
 _WORK_PER_SAVING = 25
-_SAVING_SECONDS_PER_STOP = 3e-5  # A guess, until the first saving has been timed.
+# Guesses by suffix, until the first saving has been timed.
+_SECONDS_PER_STOP = {".sol": 1e-5, ".html": 2e-4, ".htm": 2e-4, ".xlsx": 5e-4}
+_USUAL_SECONDS_PER_STOP = 1e-4
 
 
 def check_outputs(outputs: Sequence[str], inputs: Iterable[str | None]) -> None:
@@ -66,7 +69,8 @@ class Autosave:
         self._outputs = [output for output in outputs if not files.is_stream(output)]
         self._clock = clock
         self._began = self._saved_at = clock()
-        self._saving_takes = stops * _SAVING_SECONDS_PER_STOP * len(self._outputs)
+        suffixes = (Path(output).suffix.lower() for output in self._outputs)
+        self._saving_takes = stops * sum(_SECONDS_PER_STOP.get(s, _USUAL_SECONDS_PER_STOP) for s in suffixes)
         self._saved: tuple[float, float] = (math.inf, math.inf)
 
     def offer(self, progress: sr.Progress) -> None:

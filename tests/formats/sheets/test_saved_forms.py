@@ -132,6 +132,11 @@ def test_a_failed_formula_is_not_an_empty_cell(tmp_path):
         sr.read(path)
 
 
+def test_a_plan_pasted_between_the_sheets_does_not_make_the_workbook_a_plan(tmp_path):
+    tabs = {"stops": STOPS, "last week": [["order", "kind", "stop", "arrival"]], "fleet": FLEET}
+    assert len(sr.read(save(tmp_path / "a.xlsx", tabs)).stops) == 25
+
+
 def test_a_merged_cell_holds_for_all_its_rows(tmp_path):
     tabs = {"fleet": FLEET, "stops": STOPS}
     path = save(tmp_path / "a.xlsx", tabs, lambda sheet: sheet.merge_range("H2:H4", "fragile"))

@@ -65,7 +65,7 @@ def read_problem(path: PathLike, *, fleet: PathLike | None = None, travel: _Trav
 
 def _open_tables(path: PathLike, fleet: PathLike | None, findings: Findings) -> tuple[Table, Table]:
     grids = read_grids(path)
-    if all(map(_is_timetable, grids[1:-1] or grids)):  # A plan's workbook has a sheet on either side.
+    if _is_plan(grids):
         raise InputError(f"{path}: this is a plan, where a sheet of stops is needed; name the stops first")
     stops = choose_sheet(grids, STOPS)
     if stops is None and len(grids) == 1 and choose_sheet(grids, FLEET):
@@ -92,10 +92,11 @@ def _open_tables(path: PathLike, fleet: PathLike | None, findings: Findings) -> 
     return tables
 
 
-def _is_timetable(grid: Grid) -> bool:
+def _is_plan(grids: list[Grid]) -> bool:
     """One that we wrote, whose starts, ends and breaks would be taken for stops."""
     ours = ["order", "kind", "stop", "arrival"]
-    return any(ours in (row[:4], row[1:5]) for row in grid.rows[:5])
+    routes = grids[1:-1] if len(grids) > 2 and grids[0].sheet == "Summary" else grids
+    return all(any(ours in (row[:4], row[1:5]) for row in grid.rows[:5]) for grid in routes)
 
 
 def _read_places(stops: Table, fleet: Table) -> tuple[Places, list[Places]]:
