@@ -39,7 +39,7 @@ set_target_properties(shiftroute_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE
 foreach(source ${core_sources})
   if(source MATCHES "cpp/selection/")
     set(group selection)
-  elseif(source MATCHES "cpp/(route|moves)/[^/]*$|cpp/search/(annealing|recreation|construction|savings)")
+  elseif(source MATCHES "cpp/(route|moves)/[^/]*$|cpp/search/(annealing|bending|recreation|construction|savings)")
     set(group loop)
   else()
     set(group rounds)

@@ -39,6 +39,15 @@ Problem::Problem(ProblemData data, Tables tables)
   build_travel(tables);
   find_families();
   find_features();
+  weigh_loads();
+}
+
+void Problem::weigh_loads() {
+  for (int d = 0; d < dimensions(); ++d) {
+    double total = 1;
+    for (Node stop = 0; stop < stop_count_; ++stop) total += delivery(stop)[d];
+    load_weights_.push_back(std::max(1, stop_count_) / total);
+  }
 }
 
 Load Problem::bulk(Node stop) const {

@@ -32,6 +32,8 @@ constexpr uint64_t type_bit(int type) { return uint64_t{1} << (type < 63 ? type 
 struct Vehicle : VehicleType {
   explicit Vehicle(VehicleType type) : VehicleType(std::move(type)) {}
 
+  Cost per_tick_driven() const { return rates.driving + rates.duration; }
+
   Node start_node = 0;
   Node end_node = 0;
   std::vector<Node> reload_nodes;
@@ -87,6 +89,7 @@ class Problem {
   const Load* delivery(Node stop) const { return load_row(data_.delivery, stop); }
   const Load* pickup(Node stop) const { return load_row(data_.pickup, stop); }    // only with leg_loads
   const Load* carried(Node stop) const { return load_row(data_.carried, stop); }  // likewise
+  double load_weight(int dimension) const { return load_weights_[dimension]; }    // 1 over a stop's mean load
   Load bulk(Node stop) const;  // what it takes up in the first dimension
 
   // A shipment is placed and taken out through its pickup; any other stop stands for itself.
@@ -119,6 +122,7 @@ class Problem {
   void build_travel(Tables tables);
   void find_families();
   void find_features();
+  void weigh_loads();
 
   ProblemData data_;
   int stop_count_;
@@ -127,6 +131,7 @@ class Problem {
   std::vector<bool> shares_address_;
   std::vector<Timing> timings_;  // [kind][node]
   std::vector<Travel> travel_;
+  std::vector<double> load_weights_;
   Features features_;
   Level level_ = Level::kUntimed;
   bool stored_ = false;

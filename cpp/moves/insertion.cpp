@@ -12,6 +12,7 @@ constexpr int kFewTypes = 32;  // of more, a sample is offered, so that no step 
 
 Inserter::Inserter(const Plan& plan)
     : plan_(plan), problem_(plan.problem()), pricer_(problem_), alone_(problem_.stop_count(), kNotYetKnown) {
+  full_.reserve(plan.route_limit());
   for (const Vehicle& vehicle : problem_.vehicles())
     least_fixed_cost_ = std::min(least_fixed_cost_, vehicle.rates.fixed);
 }
@@ -29,19 +30,37 @@ Placement Inserter::cheapest(Node stop, std::span<const int> routes, const Inser
                              Random& random) {
   const float alone = price_alone(stop);
   pricer_.begin(stop, style.pricing);
+  const Cost leeway = alone < Placement::kNowhere ? style.leeway : 0;
+  full_.clear();
   for (const int index : routes) {
     const Route& route = plan_.route(index);
     if (route.empty()) continue;
     const Vehicle& vehicle = route.vehicle();
+    const Cost surcharge = route.load_surcharge(stop);
     // A stop that shortens the driving could fit a full shift all the same, but that is rare.
-    const bool has_room =
-        route.has_room(route.type(), stop) &&
-        (route.busy() + vehicle.timings[stop].service <= vehicle.shift_limit || style.pricing.thorough);
-    if (has_room) pricer_.offer(route, index, route.type(), 0);
+    const Tick overrun = route.busy() + vehicle.timings[stop].service - vehicle.shift_limit - route.overrun();
+    const bool fits_shift = overrun <= 0 || style.pricing.thorough;
+    const bool has_room = surcharge == 0 && fits_shift;
+    if (has_room) {
+      pricer_.offer(route, index, route.type(), 0, leeway);
+    } else if (const Cost least = surcharge + (fits_shift ? 0 : overrun * route.penalties().time);
+               least < leeway) {
+      full_.emplace_back(index, least);
+    }
     if ((vehicle.roomier_kin & plan_.idle_type_bits()) != 0)
       offer_larger_vehicle(stop, index, has_room, style);
   }
-  const float best = pricer_.settle().price;
+  float best = pricer_.settle().price;
+  if (!full_.empty()) {
+    const Cost bound = std::min<Cost>(leeway, best);
+    for (const auto& [index, least] : full_) {
+      if (least >= bound) continue;
+      const Route& route = plan_.route(index);
+      const Cost surcharge = route.load_surcharge(stop);
+      pricer_.offer(route, index, route.type(), surcharge, bound - surcharge);
+    }
+    best = pricer_.settle().price;
+  }
   if (best > alone + least_fixed_cost_ * style.fixed_cost_share) offer_idle_vehicles(stop, style, random);
   if (problem_.has().reloads && !(best <= alone / 2 && std::isfinite(best))) {
     for (const int index : routes) {

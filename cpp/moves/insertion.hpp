@@ -49,6 +49,7 @@ class RouteList {
 struct InsertionStyle {
   Pricing pricing;
   double fixed_cost_share = 1;  // of opening a route or taking a dearer vehicle
+  Cost leeway = 0;              // the most that may be added in penalties
 };
 
 class Inserter {
@@ -74,6 +75,7 @@ class Inserter {
   const Plan& plan_;
   const Problem& problem_;
   Pricer pricer_;
+  std::vector<std::pair<int, Cost>> full_;  // routes without room, and the least penalty that each would add
   Cost least_fixed_cost_ = kInfeasible;
   std::vector<float> alone_;  // by stop: the least that a route of its own costs, fixed cost aside
 };

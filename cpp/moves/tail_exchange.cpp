@@ -4,6 +4,19 @@
 
 namespace shiftroute {
 
+bool tails_may_pay(const Route& a, int a_gap, const Route& b, int b_gap, Cost allowance) {
+  const auto link = [](const Route& head, int gap, const Route& tail, int tail_gap) {
+    const Node next = tail_gap == tail.size() ? head.vehicle().end_node : tail[tail_gap + 1];
+    return gap == 0 && tail_gap == tail.size() ? 0 : (*head.vehicle().time)(head[gap], next);
+  };
+  const Tick a_link = link(a, a_gap, b, b_gap), b_link = link(b, b_gap, a, a_gap);
+  allowance -=
+      a.vehicle().per_tick_driven() * (a_link - a.before(kLeg)[a_gap] + b_link - b.before(kLeg)[b_gap]);
+  if (allowance + a.penalty() + b.penalty() < 0) return false;
+  const Tick late = a.join_lateness(a_gap, a_link, b, b_gap) + b.join_lateness(b_gap, b_link, a, a_gap);
+  return late == 0 || late * a.penalties().time <= allowance + a.penalty() + b.penalty();
+}
+
 TailExchanger::TailExchanger(Plan& plan) : plan_(plan), first_(plan.blank(0)), second_(first_) {
   first_.reserve(plan.problem().stop_count());
   second_.reserve(plan.problem().stop_count());
@@ -11,7 +24,7 @@ TailExchanger::TailExchanger(Plan& plan) : plan_(plan), first_(plan.blank(0)), s
 
 // A route that has outgrown its vehicle takes the cheapest of its kin that is idle, other than `taken`.
 bool TailExchanger::fit_vehicle(Route& route, int taken) const {
-  if (route.feasible()) return true;
+  if (route.feasible() && !route.bent()) return true;
   const int type = cheapest_idle_kin(plan_, route, taken);
   if (type != route.type()) route.hand_to_kin(type);
   return route.feasible();
@@ -28,16 +41,7 @@ bool TailExchanger::try_once(std::span<const Cut> cuts, Cost allowance, Random& 
   const Route& b = splits ? plan_.blank(random.pick(plan_.idle_types())) : plan_.route(other.route);
   if (a.empty() || (!splits && b.empty()) || cut.gap < a.locked() || other.gap < b.locked()) return false;
   if (cut.gap == a.size() && other.gap == b.size()) return false;
-  if (!a.may_join(cut.gap, b, other.gap) || !b.may_join(other.gap, a, cut.gap)) return false;
-
-  const auto link = [](const Route& head, int gap, const Route& tail, int tail_gap) {
-    const Node next = tail_gap == tail.size() ? head.vehicle().end_node : tail[tail_gap + 1];
-    return gap == 0 && tail_gap == tail.size()
-               ? 0
-               : (*head.vehicle().time)(head[gap], next) - head.before(kLeg)[gap];
-  };
-  const Cost per_tick = a.vehicle().rates.driving + a.vehicle().rates.duration;
-  if (per_tick * (link(a, cut.gap, b, other.gap) + link(b, other.gap, a, cut.gap)) > allowance) return false;
+  if (!tails_may_pay(a, cut.gap, b, other.gap, allowance)) return false;
 
   first_.copy_from(a);
   first_.replace(cut.gap + 1, a.size() + 1, b.visits().subspan(other.gap));

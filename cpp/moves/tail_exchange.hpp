@@ -5,6 +5,9 @@
 
 namespace shiftroute {
 
+// A test in O(1) of whether the new links, and the lateness that they cause, add at most `allowance`.
+bool tails_may_pay(const Route& a, int a_gap, const Route& b, int b_gap, Cost allowance);
+
 class TailExchanger {
  public:
   explicit TailExchanger(Plan& plan);

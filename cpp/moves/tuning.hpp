@@ -14,23 +14,24 @@ struct Tuning {
   double savings_shape = 1.3;  // above 1, savings favour short links over far ends, and make rounder routes
 
   // Ruin
-  double mean_removed = 11;    // stops an iteration
+  double mean_removed = 7.5;   // stops an iteration
   double longest_string = 10;  // longer strings are rarely put back better
   // Short strings from many routes repack full vehicles. Shipments always get them: each end takes the other
   // along.
   double short_string = 3;
-  double short_string_chance = 0.25;
+  double short_string_chance = 0.35;
   double split_chance = 0.5;      // a string keeps a stretch in its middle
   double keep_more_chance = 0.7;  // and that stretch grows by one more
   int sweep_step = 3;             // seeds move on by up to this many stops, which keeps their rows in cache
   int unserved_nearby = 6;        // unserved stops near the seed that get a try
-  double tail_exchange_chance = 0.3;
+  int relinked_neighbours = 8;    // of the seed, before each ruin
+  double tail_exchange_chance = 0.5;
   double tail_allowance = 5;  // units of added driving; an exchange that adds much more is never kept
   double vehicle_change_chance = 0.04;  // each of a trade and a reassignment
   double early_downsize_chance = 0.5;   // always would make every ruined route look full
 
   // Recreate
-  int scanned_neighbours = 12;         // their routes are scanned; more find little
+  int scanned_neighbours = 8;          // their routes are scanned; more find little
   double wide_chance = 0.05;           // all neighbours' routes are scanned
   double barred_wide_chance = 0.7;     // where skills may bar the nearest routes
   double least_duration_weight = 0.3;  // pricing by true duration alone fills waiting with long detours
@@ -39,14 +40,24 @@ struct Tuning {
   double expected_detour = 0.1;      // units that each pending stop is taken to add, to give up sooner
 
   // Annealing, in units
-  double hottest = 4;
-  double coldest = 0.12;
+  double hottest = 3;
+  double coldest = 0.11;
   double full_heat_iterations = 15;  // for each stop; fewer start cooler in proportion
   // A long budget cools several times, and the pool combines what the cycles found.
   double cycle_iterations = 1500;  // for each stop
   double most_cycles = 8;
   double absence_weight = 0.3;  // temperatures that each failed try adds to an unserved stop's claim
   double urgent_until = 0.8;    // after this share of the cooling, cost alone chooses who is left out
+
+  // Bending
+  double bent_load = 0.1;   // the share of routes that are overloaded at the start; more hurts tight fleets
+  double bent_time = 0.2;   // and that are late
+  double bend_until = 0.8;  // of the cooling; both shares fall to nothing by then
+  double bent_seed_chance = 0.2;   // a ruin starts on a bent route
+  double leeway = 5;               // units of penalty that one insertion may add
+  double first_load_penalty = 5;   // units, for a usual stop's load
+  double first_time_penalty = 10;  // and for a usual arc's time
+  double steer_step = 0.05;
 
   // Regions and threads
   int whole_limit = 2000;  // up to this many stops are searched on one table
@@ -58,7 +69,7 @@ struct Tuning {
   double region_iterations = 15;  // and where each region must first build its own
 
   // Selection, in shares of the budget
-  double pool_iterations = 60;  // for each stop; with fewer, routes are too poor to be worth choosing among
+  double pool_iterations = 10;  // for each stop; with fewer, routes are too poor to be worth choosing among
   double pool_from = 0.3;
   double select_from = 0.6;
   double select_until = 0.95;

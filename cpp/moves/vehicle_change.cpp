@@ -34,8 +34,10 @@ void VehicleChanger::downsize() {
 
 void VehicleChanger::copy_as(int index, int type, Route& copy) const {
   const Route& route = plan_.route(index);
-  if (plan_.problem().vehicle(type).family != route.vehicle().family)
+  if (plan_.problem().vehicle(type).family != route.vehicle().family) {
+    copy.set_penalties(route.penalties());
     return copy.assign(type, route.visits());
+  }
   copy.copy_from(route);
   copy.hand_to_kin(type);
 }
@@ -73,7 +75,7 @@ void VehicleChanger::reassign(int index, Remover& remover, Random& random) {
   copy_as(index, type, first_);
   plan_.adopt(index, first_);
   const bool from_front = random.chance(0.5);
-  for (int shed = 0; shed < kMostShed && !route.feasible(); ++shed) {
+  for (int shed = 0; shed < kMostShed && (!route.feasible() || route.bent()); ++shed) {
     const int position = from_front ? 1 : route.size();
     remover.remove(index, position, position + 1, 0, 0, true);
   }

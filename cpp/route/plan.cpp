@@ -18,7 +18,9 @@ Plan::Plan(const Problem& problem)
   old_assignments_.reserve(4 * static_cast<size_t>(problem.stop_count()) + 64);
 }
 
-void Plan::load(const Region& region) {
+void Plan::load(const Region& region, const Penalties& penalties) {
+  penalties_ = penalties;
+  bent_.reset(route_limit_);
   const std::vector<Tour>& tours = region.solution.tours;
   route_of_.assign(problem_->stop_count(), kElsewhere);
   idle_.assign(problem_->type_count(), 0);
@@ -59,7 +61,9 @@ void Plan::load(const Region& region) {
       vacant_.set(index, true);
       continue;
     }
+    route.set_penalties(penalties);
     route.assign(tours[index]);
+    bent_.set(index, route.bent());
     route_cost_ += route.cost();
     used_.set(index, true);
     for (const Node node : route.visits()) {
@@ -72,6 +76,16 @@ void Plan::load(const Region& region) {
   for (const Vehicles& vehicles : region.idle) {
     idle_[vehicles.type] += vehicles.count;
     list_idle(vehicles.type);
+  }
+  commit();
+}
+
+void Plan::set_penalties(const Penalties& penalties) {
+  penalties_ = penalties;
+  route_cost_ = 0;
+  for (const int index : used_routes()) {
+    routes_[index].set_penalties(penalties);
+    route_cost_ += routes_[index].cost();
   }
   commit();
 }
@@ -142,7 +156,10 @@ int Plan::open(int type) {
     routes_.push_back(blanks_[type]);
   }
   const int index = vacant_.members().back();
-  edit(index, [&](Route& route) { route.copy_from(blanks_[type]); });
+  edit(index, [&](Route& route) {
+    route.copy_from(blanks_[type]);
+    route.set_penalties(penalties_);
+  });
   return index;
 }
 
@@ -168,7 +185,10 @@ void Plan::adopt(int index, const Route& route) {
   for (const Node node : route.visits()) {
     if (problem_->is_stop(node)) set_route(node, index);
   }
-  edit(index, [&](Route& own) { own.copy_from(route); });
+  edit(index, [&](Route& own) {
+    own.copy_from(route);
+    own.set_penalties(penalties_);
+  });
 }
 
 void Plan::hand_to_kin(int index, int type) {
@@ -181,7 +201,10 @@ void Plan::commit() {
       missed_stops_.set(old.stop, route_of_[old.stop] == kUnserved && problem_->stop(old.stop).weight > 0);
     }
   }
-  for (const int index : touched_) is_touched_[index] = 0;
+  for (const int index : touched_) {
+    is_touched_[index] = 0;
+    bent_.set(index, routes_[index].bent());
+  }
   touched_.clear();
   old_assignments_.clear();
   committed_ = {missed_, route_cost_, lost_prizes_, unserved_count_};

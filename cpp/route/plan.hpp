@@ -43,13 +43,16 @@ class Plan {
 
   explicit Plan(const Problem& problem);
 
-  void load(const Region& region);  // whose tours must keep every rule
+  void load(const Region& region, const Penalties& penalties = {});  // no tour may break a hard rule
+  void set_penalties(const Penalties& penalties);  // between commits; no route may break one that turns hard
+  const Penalties& penalties() const { return penalties_; }
   Solution solution() const;
 
   const Problem& problem() const { return *problem_; }
   Score score() const { return {missed_, route_cost_ + lost_prizes_}; }  // of no use while a route is broken
   bool feasible() const { return broken_ == 0; }
 
+  std::span<const int> bent_routes() const { return bent_.members(); }  // as of the last commit
   int route_of(Node stop) const { return route_of_[stop]; }
   const Route& route(int index) const { return routes_[index]; }
   std::span<const Route> routes() const { return routes_; }     // empty ones too
@@ -100,7 +103,8 @@ class Plan {
   std::vector<int> route_of_;
   std::vector<Node> stops_;
   std::vector<int> idle_;
-  IndexSet used_, vacant_, idle_types_, missed_stops_;
+  Penalties penalties_;
+  IndexSet bent_, used_, vacant_, idle_types_, missed_stops_;
   uint64_t idle_type_bits_ = 0;
   int unserved_count_ = 0;
   int longest_ = 0;  // what new routes reserve

@@ -40,8 +40,9 @@ class Pricer {
   explicit Pricer(const Problem& problem, const InstructionSet& set = chosen_instruction_set());
 
   void begin(Node stop, const Pricing& pricing);  // a shipment by its pickup
-  // `route` must keep every rule, have room for the stop as `type`, and stay as it is until settle().
-  void offer(const Route& route, int id, int type, Cost surcharge);
+  // `route` must be feasible, have room for the stop as `type` or pay for it in `surcharge`, and stay as it
+  // is until settle(). `leeway` is the most that the place may add in penalties for lateness.
+  void offer(const Route& route, int id, int type, Cost surcharge, Cost leeway = 0);
   void offer_new_trip(const Route& route, int id);  // the stop with a reload beside it
   const Placement& settle();                        // the best of all offers since begin()
 
@@ -97,7 +98,7 @@ class Pricer {
   Route trial_;
 };
 
-inline void Pricer::offer(const Route& route, int id, int type, Cost surcharge) {
+inline void Pricer::offer(const Route& route, int id, int type, Cost surcharge, Cost leeway) {
   if (offer_count_ == kMaxOffers || new_trips_) settle();
   const Vehicle& vehicle = problem_.vehicle(type);
   const Rates& rates = vehicle.rates;
@@ -116,6 +117,10 @@ inline void Pricer::offer(const Route& route, int id, int type, Cost surcharge) 
   job.busy = route.busy() + job.service;
   job.duration = route.duration();
   job.shift_limit = vehicle.shift_limit;
+  const Cost per_lateness = route.penalties().time;
+  job.lateness_limit = static_cast<Tick>(std::min<Cost>(leeway / per_lateness, kMaxTicks));
+  job.overrun = std::max(0, route.duration() - vehicle.shift_limit);
+  job.per_lateness = per_lateness < kInfeasible ? static_cast<float>(per_lateness) : 0;
   job.base = static_cast<float>(surcharge + (rates.task + unblended) * job.service);
   job.per_detour = static_cast<float>(rates.driving + unblended);
   job.per_duration = static_cast<float>(rates.duration - unblended);

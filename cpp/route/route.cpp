@@ -71,7 +71,7 @@ void Route::reserve(int visits) {
 
 void Route::clear(int type) {
   vehicle_ = &problem_->vehicle(type);
-  totals_ = {.type = type};
+  totals_ = {.type = type, .penalties = totals_.penalties};
   std::ranges::fill(peaks_, 0);
   cells_[0] = vehicle_->start_node;
   cells_[1] = vehicle_->end_node;
@@ -182,7 +182,7 @@ void Route::refresh(int first, int last) {
     totals_.in_order = update_rich() && update_times<Level::kRich>(first, last);
     if (totals_.in_order && problem_->has().releases) update_trip_times();
   }
-  totals_.cost = price(type(), totals_.barred);
+  reprice();
 }
 
 // Recomputes what lies before each gap from `first` onward, and what lies after each gap ahead of `last`.
@@ -202,11 +202,11 @@ bool Route::update_times(int first, int last) {
   Tick* arrive_bys = edit(after(kArriveBy));
   Tick* finishes = kSpans ? edit(after(kFinish)) : nullptr;
 
-  Tick lateness = 0;
+  int64_t warp = 0;
   if (first == 0) {
     const Tick leave_by = vehicle_->fixed_start ? hours.opens : hours.closes;
     departs[0] = kRich ? std::max(hours.opens, ready[0]) : hours.opens;
-    lateness = departs[0] - leave_by;
+    warp = std::max(0, departs[0] - leave_by);
     arrive_bys[visits] = hours.closes;
     if constexpr (kSpans) {
       elapseds[0] = finishes[visits] = 0;
@@ -215,6 +215,7 @@ bool Route::update_times(int first, int last) {
     first = 1;
     last = visits + 1;
   }
+  if (!kRich && totals_.warp > 0) first = 1;  // where it arose is not kept
 
   Tick depart = departs[first - 1];
   Tick elapsed = kSpans ? elapseds[first - 1] : 0;
@@ -225,8 +226,8 @@ bool Route::update_times(int first, int last) {
     Tick start = std::max(depart + leg, timing.opens);
     if (kRich && timing.irregular)
       start = earliest_start(problem_->data().windows_of(nodes[position]), start);
-    lateness = std::max(lateness, start - timing.closes);
-    depart = start + timing.service;
+    warp += std::max(0, start - timing.closes);
+    depart = std::min(start, timing.closes) + timing.service;
     if constexpr (kRich) depart = std::max(depart, ready[position]);
     departs[position] = depart;
     if constexpr (kSpans) {
@@ -236,7 +237,9 @@ bool Route::update_times(int first, int last) {
     }
   }
   const Tick back = depart + legs[visits];
-  if (lateness > 0 || back > hours.closes) return false;
+  warp += std::max(0, back - hours.closes);
+  if (warp > (kRich || totals_.penalties.time == kInfeasible ? 0 : kMaxTicks)) return false;
+  totals_.warp = static_cast<Tick>(warp);
 
   const Tick work = busy();
   Tick arrive_by = arrive_bys[last - 1];
@@ -246,27 +249,50 @@ bool Route::update_times(int first, int last) {
     arrive_by = std::min(arrive_by - (legs[position] + timing.service), timing.closes);
     if (kRich && timing.irregular)
       arrive_by = latest_start(problem_->data().windows_of(nodes[position]), arrive_by);
-    arrive_bys[position - 1] = arrive_by;
+    arrive_bys[position - 1] = arrive_by = std::max(arrive_by, timing.opens);
     if constexpr (kSpans) {
       const Tick done = std::max(timing.opens + timing.service, kRich ? ready[position] : 0);
       finishes[position - 1] = finish = std::max(finish, done + work - elapseds[position]);
     }
   }
   if constexpr (kSpans) {
-    totals_.duration = std::max(work, back - std::min(leave_bys[0], arrive_bys[0] - legs[0]));
+    const Tick leave = std::clamp(arrive_bys[0] - legs[0], hours.opens, leave_bys[0]);
+    totals_.duration = std::max(work, std::min(back, hours.closes) + totals_.warp - leave);
   }
   return true;
 }
 
-Cost Route::price(int type, int barred) const {
+double Route::excess_load(const Vehicle& vehicle) const {
+  double excess = 0;
+  for (int d = 0; d < count_of(peaks_); ++d)
+    excess +=
+        static_cast<double>(std::max<int64_t>(0, peaks_[d] - vehicle.capacity[d])) * problem_->load_weight(d);
+  return excess;
+}
+
+Cost Route::penalty_for(const Vehicle& vehicle, double excess_load) const {
+  const Tick late = totals_.warp + std::max(0, totals_.duration - vehicle.shift_limit);
+  return (excess_load > 0 ? excess_load * totals_.penalties.load : 0) +
+         (late > 0 ? late * totals_.penalties.time : 0);
+}
+
+void Route::reprice() {
+  const double excess = excess_load(*vehicle_);
+  totals_.overloaded = excess > 0;
+  totals_.penalty = empty() ? 0 : penalty_for(*vehicle_, excess);
+  totals_.cost = totals_.penalty + (totals_.penalty < kInfeasible ? price(*vehicle_, totals_.barred) : 0);
+}
+
+void Route::set_penalties(const Penalties& penalties) {
+  totals_.penalties = penalties;
+  if (bent()) reprice();
+}
+
+Cost Route::price(const Vehicle& vehicle, int barred) const {
   if (empty()) return 0;
-  const Vehicle& vehicle = problem_->vehicle(type);
   if (!totals_.in_order || barred > 0 || totals_.stops > vehicle.max_stops ||
-      totals_.driving > vehicle.max_driving || totals_.duration > vehicle.shift_limit) {
+      totals_.driving > vehicle.max_driving) {
     return kInfeasible;
-  }
-  for (size_t d = 0; d < peaks_.size(); ++d) {
-    if (peaks_[d] > vehicle.capacity[d]) return kInfeasible;
   }
   const Rates& rates = vehicle.rates;
   Cost cost = rates.fixed + rates.driving * static_cast<Cost>(totals_.driving);
@@ -284,13 +310,15 @@ Cost Route::price(int type, int barred) const {
 }
 
 Cost Route::cost_for_kin(int type) const {
-  const bool same_access =
-      !problem_->has().barred_stops || problem_->vehicle(type).allowed == vehicle_->allowed;
-  if (same_access) return price(type, totals_.barred);
+  const Vehicle& vehicle = problem_->vehicle(type);
+  const Cost penalty = empty() ? 0 : penalty_for(vehicle, excess_load(vehicle));
+  if (penalty == kInfeasible) return penalty;
+  if (!problem_->has().barred_stops || vehicle.allowed == vehicle_->allowed)
+    return penalty + price(vehicle, totals_.barred);
   for (const Node node : visits()) {
     if (problem_->is_stop(node) && !problem_->may_serve(type, node)) return kInfeasible;
   }
-  return price(type, 0);
+  return penalty + price(vehicle, 0);
 }
 
 void Route::hand_to_kin(int type) {
@@ -299,7 +327,7 @@ void Route::hand_to_kin(int type) {
   vehicle_ = &problem_->vehicle(type);
   totals_.type = type;
   if (recount) count(visits(), 1);
-  totals_.cost = price(type, totals_.barred);
+  reprice();
 }
 
 Cost Route::cost_floor(int64_t added_driving, int64_t added_service) const {
@@ -332,10 +360,9 @@ Tick Route::waiting_at(int position) const {
   return std::max(0, start - depart - legs[position - 1]);
 }
 
-bool Route::may_join(int gap, const Route& other, int other_gap) const {
-  if (problem_->level() == Level::kUntimed || other_gap == other.size()) return true;
-  const Tick leg = (*vehicle_->time)((*this)[gap], other[other_gap + 1]);
-  return before(kDepart)[gap] + leg <= other.after(kArriveBy)[other_gap];
+Tick Route::join_lateness(int gap, Tick link, const Route& other, int other_gap) const {
+  if (problem_->level() == Level::kUntimed || other_gap == other.size()) return 0;
+  return std::max(0, before(kDepart)[gap] + link - other.after(kArriveBy)[other_gap]);
 }
 
 }  // namespace shiftroute

@@ -10,11 +10,18 @@
 
 namespace shiftroute {
 
+// What a route pays for bending a rule, while the search lets it. Infinite: the rule is hard.
+struct Penalties {
+  Cost load = kInfeasible;  // for a usual stop's load beyond capacity
+  Cost time = kInfeasible;  // for a tick of lateness, or beyond the shift limit; never at Level::kRich
+};
+
 class Route {
  public:
   Route(const Problem& problem, int type);  // empty
 
-  // Any sequence of nodes may be held. One that breaks a rule costs kInfeasible, and has no valid caches.
+  // Any sequence of nodes may be held. One that breaks a hard rule costs kInfeasible, and has no valid
+  // caches.
   void assign(int type, std::span<const Node> visits);
   void assign(const Tour& tour);
   void copy_from(const Route& other);  // unlike operator=, copies only what is in use
@@ -23,6 +30,7 @@ class Route {
   void insert(int gap, Node node) { replace(gap + 1, gap + 1, {&node, 1}); }
   void erase(int position) { replace(position, position + 1, {}); }
   void hand_to_kin(int type);
+  void set_penalties(const Penalties& penalties);
   void reserve(int visits);
   void write_to(Tour& tour) const;
 
@@ -39,7 +47,13 @@ class Route {
 
   Cost cost() const { return totals_.cost; }
   bool feasible() const { return totals_.cost < kInfeasible; }
-  Cost cost_for_kin(int type) const;  // were a vehicle of the same family to drive it
+  const Penalties& penalties() const { return totals_.penalties; }
+  bool overloaded() const { return totals_.overloaded; }
+  Tick overrun() const { return std::max(0, totals_.duration - vehicle_->shift_limit); }
+  bool late() const { return totals_.warp > 0 || overrun() > 0; }
+  bool bent() const { return overloaded() || late(); }
+  Cost penalty() const { return totals_.penalty; }  // the part of cost() that bending adds
+  Cost cost_for_kin(int type) const;                // were a vehicle of the same family to drive it
   // No order of the stops costs less, after a change that adds this much driving and service.
   Cost cost_floor(int64_t added_driving, int64_t added_service) const;
   // What the route pays for waiting, which later insertions may fill.
@@ -62,8 +76,10 @@ class Route {
 
   // Whether the limits that hold for the route as a whole leave a vehicle of this type room for the stop.
   bool has_room(int type, Node stop) const;
-  // Whether the clock lets this route's visits up to `gap` be followed by the other's after `other_gap`.
-  bool may_join(int gap, const Route& other, int other_gap) const;
+  // The penalty that the stop's load would add; infinite if a hard limit leaves no room.
+  Cost load_surcharge(Node stop) const;
+  // How late the other's visits after `other_gap` would be, on following this route's up to `gap` by `link`.
+  Tick join_lateness(int gap, Tick link, const Route& other, int other_gap) const;
 
   int stride() const { return stride_; }
   const int32_t* before(int field) const { return cells_.data() + static_cast<ptrdiff_t>(field) * stride_; }
@@ -80,6 +96,8 @@ class Route {
     int barred = 0;  // stops that the vehicle may not serve
     int irregular = 0;
     bool in_order = true;  // on time, with whole shipments and the vehicle's own reloads
+    bool overloaded = false;
+    Tick warp = 0;  // lateness, where each late visit is taken to start as its window closes
     Tick duration = 0;
     int64_t driving = 0;
     int64_t service = 0;  // at stops and reloads
@@ -87,6 +105,8 @@ class Route {
     int64_t distance = 0;
     int64_t toll = 0;
     Cost cost = 0;
+    Cost penalty = 0;
+    Penalties penalties;
   };
 
   int32_t* edit(const int32_t* field) { return cells_.data() + (field - cells_.data()); }
@@ -96,7 +116,10 @@ class Route {
   void refresh(int first, int last);
   template <Level level>
   bool update_times(int first, int last);
-  Cost price(int type, int barred) const;
+  double excess_load(const Vehicle& vehicle) const;
+  Cost penalty_for(const Vehicle& vehicle, double excess_load) const;
+  Cost price(const Vehicle& vehicle, int barred) const;  // without penalties
+  void reprice();
 
   // route_rich.cpp
   bool update_rich();
@@ -124,6 +147,18 @@ inline bool Route::has_room(int type, Node stop) const {
     }
   }
   return totals_.stops < vehicle.max_stops && problem_->may_serve(type, stop);
+}
+
+inline Cost Route::load_surcharge(Node stop) const {
+  if (totals_.stops >= vehicle_->max_stops || !problem_->may_serve(type(), stop)) return kInfeasible;
+  if (problem_->has().leg_loads) return 0;
+  const Load* delivery = problem_->delivery(stop);
+  double added = 0;
+  for (int d = 0; d < problem_->dimensions(); ++d) {
+    const int64_t over = std::clamp<int64_t>(peaks_[d] + delivery[d] - vehicle_->capacity[d], 0, delivery[d]);
+    added += static_cast<double>(over) * problem_->load_weight(d);
+  }
+  return added > 0 ? added * totals_.penalties.load : 0;
 }
 
 // The earliest start of service on arriving at `time`, or past `closes` if that is too late; and its mirror.

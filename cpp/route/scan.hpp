@@ -28,6 +28,9 @@ struct ScanJob {
   int32_t busy;  // the route's driving and service, and the stop's service
   int32_t duration;
   int32_t shift_limit;
+  int32_t lateness_limit;  // the most that may be added to the route's lateness and overrun
+  int32_t overrun;
+  float per_lateness;
   float base;  // price = base + per_detour * added driving + per_duration * added duration
   float per_detour;
   float per_duration;

@@ -128,7 +128,9 @@ template <int level>
   fits &= (gaps.before(kNode) & kBlinkMask) != stop.blink;
 
   // What the clock and the load rule out is dropped before any travel time is read.
-  Ints depart{}, done_by{};
+  constexpr bool kBends = level == kWindows || level == kDuration;
+  const Ints leg = gaps.before(kLeg);
+  Ints depart{}, done_by{}, was_late{};
   if constexpr (level >= kWindows) {
     depart = gaps.before(kDepart);
     if (level == kRich && stop.release > 0) {
@@ -136,15 +138,17 @@ template <int level>
       fits &= gaps.before(kTripLeaveBy) >= stop.release;
     }
     done_by = gaps.after(kArriveBy) - job.service;
-    fits &= max(depart, all(stop.opens)) <= min(done_by, all(stop.closes));
+    Ints late = max(depart, all(stop.opens)) - min(done_by, all(stop.closes));
+    if constexpr (kBends) late -= was_late = max(depart + leg - gaps.after(kArriveBy), Ints{});
+    fits &= late <= job.lateness_limit;
     if constexpr (level == kRich) fits = loads_fit(stop, gaps, fits);
     if (!any(fits)) return barred;
   }
 
   const Ints in = gather(job.to, gaps.nodes());
-  if (kLanes == 1 && level >= kWindows && !any(depart + in <= stop.closes)) return barred;
+  if (kLanes == 1 && level >= kWindows && !any(depart + in - stop.closes - was_late <= job.lateness_limit))
+    return barred;
   const Ints out = gather(job.from, gaps.nodes() + 1);
-  const Ints leg = gaps.before(kLeg);
   const Ints detour = in + out - leg;
   fits &= detour <= job.detour_limit;
   Floats price = job.base + job.per_detour * to_floats(detour);
@@ -152,18 +156,21 @@ template <int level>
   if constexpr (level >= kWindows) {
     const Ints start = level == kRich ? earliest_start(stop, depart + in) : max(depart + in, all(stop.opens));
     const Ints start_by = min(done_by - out, all(stop.closes));
-    fits &= start <= start_by;
+    Ints late = max(start - start_by, Ints{}) - was_late;
+    fits &= late <= job.lateness_limit;
     if constexpr (level >= kDuration) {
       if (kLanes == 1 && !any(fits)) return barred;
       const Ints work = job.busy + detour;
       const Ints lead = gaps.before(kElapsed) + in;
-      const Ints finish = max(start + work - lead, gaps.after(kFinish));
+      const Ints finish = max(min(start, start_by) + work - lead, gaps.after(kFinish));
       const Ints duration = max(work, finish - min(gaps.before(kLeaveBy), start_by - lead));
-      fits &= duration <= job.shift_limit;
+      late += max(duration - job.shift_limit, Ints{}) - job.overrun;
+      fits &= late <= job.lateness_limit;
       price += job.per_duration * to_floats(duration - job.duration);
       if constexpr (level == kRich)
         price += job.per_overtime * to_floats(max(duration - job.overtime_after, Ints{}));
     }
+    if constexpr (kBends) price += job.per_lateness * to_floats(max(late, Ints{}));
   }
   for (int index = 0; level == kRich && index < 2; ++index) {
     const ScanMetric& metric = job.metrics[index];

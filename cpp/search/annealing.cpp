@@ -40,6 +40,8 @@ Annealer::Annealer(const Problem& problem, const Neighbours& neighbours)
       neighbours_(neighbours),
       plan_(problem),
       remover_(plan_, neighbours),
+      bender_(plan_, remover_),
+      relinker_(plan_),
       tails_(plan_),
       vehicles_(plan_),
       chains_(plan_),
@@ -52,16 +54,35 @@ Annealer::Annealer(const Problem& problem, const Neighbours& neighbours)
 void Annealer::begin(const Region& region, const Stretch& stretch) {
   stretch_ = &stretch;
   random_ = Random(stretch.seed);
-  plan_.load(region);
+  plan_.load(region, stretch.penalties);
   changed_since_best_.reset(plan_.route_limit());
   best_routes_.resize(plan_.routes().size(), plan_.blank(0));
   for (size_t index = 0; index < best_routes_.size(); ++index) best_routes_[index] = plan_.routes()[index];
   best_score_ = plan_.score();
+  if (!plan_.bent_routes().empty()) best_score_.missed = INT64_MAX;
   sweep_ = random_.below(count_of(plan_.stops()));
 }
 
+Annealed Annealer::result() {
+  Annealed result{.bent = plan_.solution(), .penalties = plan_.penalties(), .iterations = iterations_};
+  straighten();
+  result.current = plan_.solution();
+  result.best = best();
+  return result;
+}
+
+// Makes every rule hard again. Stops that then fit nowhere are left out for now.
+void Annealer::straighten() {
+  bender_.shed();
+  commit();
+  plan_.set_penalties({});
+  if (remover_.removed().empty()) return;
+  if (!recreator_.recreate(remover_.removed(), {INT64_MAX, 0}, stretch_->unit, random_)) plan_.undo();
+  commit();
+}
+
 void Annealer::anneal() {
-  constexpr int kClockEvery = 8;
+  constexpr int kClockEvery = 8, kSteerEvery = 64;
   const Stretch& stretch = *stretch_;
   const double began = seconds_now();
   const double cooling =
@@ -76,11 +97,22 @@ void Annealer::anneal() {
                                ? (now - began) / (stretch.deadline.at - began)
                                : static_cast<double>(done) / static_cast<double>(stretch.iterations);
       temperature = stretch.first_temperature * std::exp(cooling * share);
+      if (done % kSteerEvery == 0) {
+        const double tolerance = std::lerp(stretch.first_tolerance, stretch.last_tolerance, share);
+        if (tolerance > 0 && stretch.unit > 0 && bender_.may_bend()) {
+          bender_.steer(tolerance, stretch.unit);
+        } else if (plan_.penalties().load < kInfeasible) {
+          straighten();
+        }
+      }
     }
-    if (iterate(temperature)) {
-      note_change();
-      plan_.commit();
-      if (plan_.score() < best_score_) keep_best();
+    const Node seed = choose_seed();
+    const std::span<const Node> near = neighbours_.of(seed);
+    if (relinker_.relink(seed, near.first(std::min<size_t>(near.size(), kTuning.relinked_neighbours)),
+                         draw(temperature)))
+      commit();
+    if (iterate(seed, temperature)) {
+      commit();
     } else {
       plan_.undo();
     }
@@ -88,12 +120,11 @@ void Annealer::anneal() {
   iterations_ = done;
 }
 
-bool Annealer::iterate(Cost temperature) {
+bool Annealer::iterate(Node seed, Cost temperature) {
   // The bar is drawn first, so that a hopeless iteration can be cut short.
   Score bar = plan_.score();
-  bar.cost -= temperature * std::log(1 - random_.unit());
+  bar.cost += draw(temperature);
 
-  const Node seed = choose_seed();
   remover_.remove_strings(seed, random_);
   add_unserved(seed);
   reshape();
@@ -121,6 +152,8 @@ Node Annealer::choose_seed() {
     const Node stop = random_.pick(plan_.missed_stops());
     if (recreator_.fits_alone(problem_.leader(stop)) || random_.chance(0.1)) return stop;
   }
+  if (!plan_.bent_routes().empty() && random_.chance(kTuning.bent_seed_chance))
+    return random_.pick(plan_.route(random_.pick(plan_.bent_routes())).visits());
   sweep_ = (sweep_ + random_.between(1, kTuning.sweep_step)) % count_of(plan_.stops());
   return plan_.stops()[sweep_];
 }
@@ -154,9 +187,7 @@ void Annealer::reshape() {
   if (plan_.feasible() && random_.chance(kTuning.tail_exchange_chance)) {
     constexpr int kTries = 3;
     for (int tries = 0; tries < kTries; ++tries) {
-      if (tails_.try_once(cuts, -kTuning.tail_allowance * stretch_->unit * std::log(1 - random_.unit()),
-                          random_))
-        break;
+      if (tails_.try_once(cuts, draw(kTuning.tail_allowance * stretch_->unit), random_)) break;
     }
   }
   // A move that is seldom of use is tried more often in a small problem, where it may be the only way on.
@@ -175,15 +206,17 @@ void Annealer::reshape() {
   }
 }
 
-void Annealer::note_change() {
+void Annealer::commit() {
   const Score score = plan_.score();
   const bool pools = stretch_->pool != nullptr && score.missed <= best_score_.missed;
   for (const int index : plan_.touched_routes()) {
     changed_since_best_.set(index, true);
-    if (!pools || plan_.route(index).empty()) continue;
+    if (!pools || plan_.route(index).empty() || plan_.route(index).bent()) continue;
     plan_.route(index).write_to(pooled_);
     stretch_->pool->add(pooled_.type, pooled_.visits, pooled_.cost, score.cost + stretch_->outside_cost);
   }
+  plan_.commit();
+  if (score < best_score_ && plan_.bent_routes().empty()) keep_best();
 }
 
 void Annealer::keep_best() {

@@ -1,9 +1,13 @@
 // Ruin and recreate under simulated annealing, on one region and one thread.
 #pragma once
 
+#include <cmath>
+
 #include "moves/chain.hpp"
+#include "moves/relink.hpp"
 #include "moves/tail_exchange.hpp"
 #include "moves/vehicle_change.hpp"
+#include "search/bending.hpp"
 #include "search/recreation.hpp"
 #include "selection/route_pool.hpp"
 
@@ -19,15 +23,20 @@ struct Stretch {
   Cost last_temperature = 0;
   int64_t iterations = kNone;  // if none, it lasts until the deadline
   Deadline deadline;
-  double urgency = 1;  // how hard stops that stay unserved press to push others out, from 0 to 1
+  double urgency = 1;          // how hard stops that stay unserved press to push others out, from 0 to 1
+  double first_tolerance = 0;  // of bent routes, see Bender::steer; at 0 or less every rule is hard
+  double last_tolerance = 0;
+  Penalties penalties;  // those that the region's routes were priced with
   uint64_t seed = 0;
   RoutePool* pool = nullptr;  // if given, it gets the routes of good plans
   Cost outside_cost = 0;      // of the other regions, to tell the pool what the whole plan costs
 };
 
 struct Annealed {
-  Solution current;
-  Solution best;
+  Solution current{};  // these two keep every rule
+  Solution best{};
+  Solution bent{};  // the current one before it was mended, to go on from
+  Penalties penalties{};
   int64_t iterations = 0;
 };
 
@@ -43,21 +52,25 @@ class Annealer {
 
   void begin(const Region& region, const Stretch& stretch);
   void anneal();  // allocates only if a route outgrows, or the routes outnumber, what begin() set aside
-  Annealed result() const { return {plan_.solution(), best(), iterations_}; }
+  Annealed result();
 
  private:
-  bool iterate(Cost temperature);
+  Cost draw(Cost mean) { return -mean * std::log(1 - random_.unit()); }
+  bool iterate(Node seed, Cost temperature);
   Node choose_seed();
   void add_unserved(Node seed);
   void reshape();
-  void note_change();
+  void commit();
   void keep_best();
+  void straighten();
   Solution best() const;
 
   const Problem& problem_;
   const Neighbours& neighbours_;
   Plan plan_;
   Remover remover_;
+  Bender bender_;
+  Relinker relinker_;
   TailExchanger tails_;
   VehicleChanger vehicles_;
   ChainInserter chains_;

@@ -82,6 +82,8 @@ Stretch Cooling::stretch(const Round& round, Cost unit) const {
   stretch.unit = unit;
   stretch.first_temperature = temperature(first);
   stretch.last_temperature = temperature(last);
+  stretch.first_tolerance = 1 - first / kTuning.bend_until;
+  stretch.last_tolerance = 1 - last / kTuning.bend_until;
   stretch.deadline = round.deadline;
   stretch.urgency = first < kTuning.urgent_until ? 1 : 0;
   return stretch;

@@ -148,7 +148,10 @@ bool Recreator::recreate(std::vector<Node>& pending, Score bar, Cost unit, Rando
   for (const int index : plan_.touched_routes()) absorbed += plan_.route(index).slack_cost();
 
   for (const Node stop : pending) {
-    if (Score{hope.missed, plan_.score().cost + hope.cost - absorbed} > bar) return false;
+    const Cost likely = plan_.score().cost + hope.cost - absorbed;
+    if (Score{hope.missed, likely} > bar) return false;
+    // A stop that was unserved must not come in by bending a rule: no later change could leave it out again.
+    style.leeway = hope.missed < bar.missed ? 0 : std::min(kTuning.leeway * unit, bar.cost - likely);
     const Traits& traits = traits_[stop];
     hope.cost -= traits.sure_cost - traits.prize + expected;
     style.pricing.blink = static_cast<int>(random.next() & kBlinkMask);

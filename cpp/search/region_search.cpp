@@ -13,16 +13,18 @@ namespace {
 Annealed anneal_apart(const Problem& problem, const Layout& layout, Region region, const Cooling& cooling,
                       const Round& round, const Deadline& whole_round, uint64_t seed) {
   if (whole_round.passed() || (region.idle.empty() && region.solution.tours.empty())) {
-    return {region.solution, region.solution, 0};
+    return {region.solution, region.solution};
   }
   const Subproblem part(problem, layout, std::move(region));
   const Neighbours neighbours(part.problem(), whole_round);
   Stretch stretch = cooling.stretch(round, temperature_unit(part.problem(), neighbours));
   stretch.iterations = round.iterations;
   stretch.seed = seed;
+  stretch.first_tolerance = stretch.last_tolerance = 0;
   Annealed result = Annealer(part.problem(), neighbours).run(part.region(), stretch);
-  return {part.to_parent(std::move(result.current)), part.to_parent(std::move(result.best)),
-          result.iterations};
+  return {.current = part.to_parent(std::move(result.current)),
+          .best = part.to_parent(std::move(result.best)),
+          .iterations = result.iterations};
 }
 
 }  // namespace

@@ -34,7 +34,7 @@ class WholeSearch {
         budget_.stage_from == 0 && budget_.stage_to == 1 && is_mostly_planned(whole_.region().solution);
     Constructed first =
         fill(problem_, neighbours_, whole_.region(), options_for_search(problem_.stop_count()), deadline_);
-    best_ = current_ = std::move(first.solution);
+    best_ = current_ = mended_ = std::move(first.solution);
     monitor_.offer(parent_, whole_.to_parent(best_));
     monitor_.update([&](Outcome& outcome) { outcome.timed_out = !first.log.finished; });
     if (deadline_.passed()) return;
@@ -53,7 +53,7 @@ class WholeSearch {
         outcome.fraction = cooling.fraction();
       });
     }
-    if (budget_.stage_to < 1) monitor_.offer(parent_, whole_.to_parent(current_), true);
+    if (budget_.stage_to < 1) monitor_.offer(parent_, whole_.to_parent(mended_), true);
   }
 
  private:
@@ -81,6 +81,7 @@ class WholeSearch {
       if (pooling && thread == count_of(pools_))
         pools_.emplace_back(problem_.stop_count(), kPoolRoutes, kPoolVisits);
       Stretch& stretch = stretches[thread];
+      stretch.penalties = penalties_;
       stretch.seed = random_.next();
       if (round.iterations != kNone) stretch.iterations = (round.iterations + thread) / threads;
       stretch.pool = pooling ? &pools_[thread] : nullptr;
@@ -94,17 +95,22 @@ class WholeSearch {
     int64_t iterations = 0;
     for (int thread = threads - 1; thread >= 0; --thread) {
       iterations += results[thread].iterations;
-      for (Solution Annealed::*kept : {&Annealed::current, &Annealed::best}) {
+      for (Solution Annealed::*kept : {&Annealed::bent, &Annealed::current, &Annealed::best}) {
         Solution& leader = results[thread % parts].*kept;
         if ((results[thread].*kept).score(problem_) < leader.score(problem_))
           leader = std::move(results[thread].*kept);
       }
     }
+    penalties_ = {};
+    for (const Annealed& result : results) {
+      if (result.penalties.load < kInfeasible) penalties_ = result.penalties;
+    }
     cooling.spend(round, iterations);
     Solution best;
-    current_ = {};
+    current_ = mended_ = {};
     for (int part = 0; part < parts; ++part) {
-      current_.append(std::move(results[part].current));
+      current_.append(std::move(results[part].bent));
+      mended_.append(std::move(results[part].current));
       best.append(std::move(results[part].best));
     }
     offer(std::move(best));
@@ -125,7 +131,8 @@ class WholeSearch {
     const double work = std::min(1e15, share * cooling.expected_iterations() * kWorkPerIteration);
     Solution chosen = recombine(problem_, pools_[0], best_, static_cast<int64_t>(work), deadline_);
     if (!(chosen.score(problem_) < best_.score(problem_))) return;
-    current_ = chosen;
+    if (chosen.score(problem_) < current_.score(problem_) || penalties_.load == kInfeasible)
+      current_ = mended_ = chosen;
     offer(std::move(chosen));
   }
 
@@ -145,7 +152,9 @@ class WholeSearch {
   Layout layout_;
   Random random_;
   Cost unit_ = 0;
-  Solution current_, best_;
+  Penalties penalties_;
+  Solution current_;  // may bend rules
+  Solution mended_, best_;
   std::deque<Annealer> annealers_;  // one for each thread, like the pools
   std::deque<RoutePool> pools_;
   int selections_ = 0;

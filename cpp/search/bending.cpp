@@ -1,0 +1,73 @@
+#include "search/bending.hpp"
+
+#include <algorithm>
+
+#include "moves/tuning.hpp"
+
+namespace shiftroute {
+namespace {
+
+constexpr int kLongestBent = 200;  // shedding one stop is quadratic in the route's length
+constexpr double kLeastPenalty = 0.01, kMostPenalty = 1e4;  // times the first
+
+}  // namespace
+
+Bender::Bender(Plan& plan, Remover& remover) : plan_(plan), remover_(remover), trial_(plan.blank(0)) {
+  // With locks, a route could not be sure to shed its way back to a valid one.
+  bendable_ = plan.problem().level() != Level::kRich &&
+              std::ranges::all_of(plan.problem().vehicles(),
+                                  [](const Vehicle& vehicle) { return vehicle.locked.empty(); });
+  trial_.reserve(plan.problem().stop_count());
+}
+
+bool Bender::may_bend() const {
+  if (!bendable_ || plan_.score().missed > 0 || plan_.used_routes().empty()) return false;
+  return std::ranges::all_of(plan_.used_routes(),
+                             [&](int index) { return plan_.route(index).size() <= kLongestBent; });
+}
+
+void Bender::steer(double tolerance, Cost unit) {
+  double driving = 1;
+  int overloaded = 0, late = 0;
+  for (const int index : plan_.used_routes()) {
+    const Route& route = plan_.route(index);
+    driving += route.driving();
+    overloaded += static_cast<int>(route.overloaded());
+    late += static_cast<int>(route.late());
+  }
+  const auto steered = [&](Cost penalty, Cost first, int bent, double usual_share) {
+    if (penalty == kInfeasible) return first;
+    const double wanted = tolerance * usual_share * count_of(plan_.used_routes());
+    const double error = std::clamp((bent - wanted) / std::max(wanted, 0.5), -1.0, 2.0);
+    return std::clamp(penalty * (1 + kTuning.steer_step * error), kLeastPenalty * first,
+                      kMostPenalty * first);
+  };
+  const double mean_arc = driving / count_of(plan_.stops());
+  plan_.set_penalties(
+      {steered(plan_.penalties().load, kTuning.first_load_penalty * unit, overloaded, kTuning.bent_load),
+       steered(plan_.penalties().time, kTuning.first_time_penalty * unit / mean_arc, late,
+               kTuning.bent_time)});
+}
+
+void Bender::shed() {
+  constexpr double kPenaltyWeight = 100;
+  remover_.clear();
+  for (const int index : plan_.bent_routes()) {
+    const Route& route = plan_.route(index);
+    while (route.bent() || !route.feasible()) {
+      int chosen = route.size();
+      Cost least = kInfeasible;
+      for (int position = 1; position <= route.size(); ++position) {
+        trial_.copy_from(route);
+        trial_.erase(position);
+        if (const Cost cost = trial_.cost() + kPenaltyWeight * trial_.penalty(); cost < least) {
+          least = cost;
+          chosen = position;
+        }
+      }
+      remover_.remove(route[chosen]);
+    }
+  }
+}
+
+}  // namespace shiftroute
