@@ -14,7 +14,7 @@ struct Tuning {
   double savings_shape = 1.3;  // above 1, savings favour short links over far ends, and make rounder routes
 
   // Ruin
-  double mean_removed = 7.5;   // stops an iteration
+  double mean_removed = 9;     // stops an iteration
   double longest_string = 10;  // longer strings are rarely put back better
   // Short strings from many routes repack full vehicles. Shipments always get them: each end takes the other
   // along.
@@ -25,13 +25,13 @@ struct Tuning {
   int sweep_step = 3;             // seeds move on by up to this many stops, which keeps their rows in cache
   int unserved_nearby = 6;        // unserved stops near the seed that get a try
   int relinked_neighbours = 8;    // of the seed, before each ruin
-  double tail_exchange_chance = 0.5;
+  double tail_exchange_chance = 0.3;
   double tail_allowance = 5;  // units of added driving; an exchange that adds much more is never kept
   double vehicle_change_chance = 0.04;  // each of a trade and a reassignment
   double early_downsize_chance = 0.5;   // always would make every ruined route look full
 
   // Recreate
-  int scanned_neighbours = 8;          // their routes are scanned; more find little
+  int scanned_neighbours = 10;         // their routes are scanned; more find little
   double wide_chance = 0.05;           // all neighbours' routes are scanned
   double barred_wide_chance = 0.7;     // where skills may bar the nearest routes
   double least_duration_weight = 0.3;  // pricing by true duration alone fills waiting with long detours
@@ -41,7 +41,7 @@ struct Tuning {
 
   // Annealing, in units
   double hottest = 3;
-  double coldest = 0.11;
+  double coldest = 0.08;
   double full_heat_iterations = 15;  // for each stop; fewer start cooler in proportion
   // A long budget cools several times, and the pool combines what the cycles found.
   double cycle_iterations = 1500;  // for each stop
@@ -50,14 +50,14 @@ struct Tuning {
   double urgent_until = 0.8;    // after this share of the cooling, cost alone chooses who is left out
 
   // Bending
-  double bent_load = 0.1;   // the share of routes that are overloaded at the start; more hurts tight fleets
+  double bent_load = 0.15;  // the share of routes that are overloaded at the start; more hurts tight fleets
   double bent_time = 0.2;   // and that are late
   double bend_until = 0.8;  // of the cooling; both shares fall to nothing by then
   double bent_seed_chance = 0.2;   // a ruin starts on a bent route
   double leeway = 5;               // units of penalty that one insertion may add
   double first_load_penalty = 5;   // units, for a usual stop's load
   double first_time_penalty = 10;  // and for a usual arc's time
-  double steer_step = 0.05;
+  double steer_step = 0.08;
 
   // Regions and threads
   int whole_limit = 2000;  // up to this many stops are searched on one table
