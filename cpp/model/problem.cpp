@@ -40,6 +40,15 @@ Problem::Problem(ProblemData data, Tables tables)
   find_families();
   find_features();
   weigh_loads();
+  if (features_.barred_stops) admit_types();
+}
+
+void Problem::admit_types() {
+  admitted_.assign(node_count(), UINT64_MAX);
+  for (Node stop = 0; stop < stop_count_; ++stop) {
+    for (int type = 0; type < std::min(type_count(), kLastTypeBit); ++type)
+      admitted_[stop] ^= admits(type, stop) ? 0 : type_bit(type);
+  }
 }
 
 void Problem::weigh_loads() {
@@ -48,6 +57,14 @@ void Problem::weigh_loads() {
     for (Node stop = 0; stop < stop_count_; ++stop) total += delivery(stop)[d];
     load_weights_.push_back(std::max(1, stop_count_) / total);
   }
+}
+
+std::vector<const Vehicle*> Problem::sampled_vehicles() const {
+  constexpr int kSampled = 16;
+  std::vector<const Vehicle*> sample;
+  for (int type = 0; type < type_count(); type += 1 + type_count() / kSampled)
+    sample.push_back(&vehicles_[type]);
+  return sample;
 }
 
 Load Problem::bulk(Node stop) const {

@@ -27,7 +27,8 @@ struct alignas(16) Timing {
 };
 
 // Sets of types as bits, for a quick test. Types past the 63rd share the last bit.
-constexpr uint64_t type_bit(int type) { return uint64_t{1} << (type < 63 ? type : 63); }
+constexpr int kLastTypeBit = 63;
+constexpr uint64_t type_bit(int type) { return uint64_t{1} << (type < kLastTypeBit ? type : kLastTypeBit); }
 
 struct Vehicle : VehicleType {
   explicit Vehicle(VehicleType type) : VehicleType(std::move(type)) {}
@@ -84,6 +85,8 @@ class Problem {
   const Stop& stop(Node node) const { return data_.stops[node]; }
   const Vehicle& vehicle(int type) const { return vehicles_[type]; }
   std::span<const Vehicle> vehicles() const { return vehicles_; }
+  // A few of them, evenly spread, for estimates that must not cost stops times vehicles.
+  std::vector<const Vehicle*> sampled_vehicles() const;
   int location(Node node) const { return locations_[node]; }
 
   const Load* delivery(Node stop) const { return load_row(data_.delivery, stop); }
@@ -99,12 +102,11 @@ class Problem {
   }
 
   bool may_serve(int type, Node node) const {
-    if (!features_.barred_stops) return true;
-    const uint8_t* allowed = vehicles_[type].allowed;
-    const Stop& wanted = stop(node);
-    return (allowed == nullptr || allowed[wanted.group] != 0) &&
-           (wanted.bound_type == kNone || wanted.bound_type == type);
+    return !features_.barred_stops ||
+           (type < kLastTypeBit ? (admitted_[node] & type_bit(type)) != 0 : admits(type, node));
   }
+  // The types that may visit the node. The shared last bit is always set.
+  uint64_t admitted_types(Node node) const { return features_.barred_stops ? admitted_[node] : UINT64_MAX; }
 
   // The set-up that Timing::service leaves out, owed on coming from another address.
   Tick setup(const Vehicle& vehicle, Node stop) const {
@@ -117,12 +119,20 @@ class Problem {
   }
   size_t cell(int kind, Node stop) const { return static_cast<size_t>(kind) * stop_count_ + stop; }
 
+  bool admits(int type, Node node) const {
+    const uint8_t* allowed = vehicles_[type].allowed;
+    const Stop& wanted = stop(node);
+    return (allowed == nullptr || allowed[wanted.group] != 0) &&
+           (wanted.bound_type == kNone || wanted.bound_type == type);
+  }
+
   std::vector<Tick> number_nodes();
   void build_timings(std::span<const Tick> reload_service);
   void build_travel(Tables tables);
   void find_families();
   void find_features();
   void weigh_loads();
+  void admit_types();
 
   ProblemData data_;
   int stop_count_;
@@ -132,6 +142,7 @@ class Problem {
   std::vector<Timing> timings_;  // [kind][node]
   std::vector<Travel> travel_;
   std::vector<double> load_weights_;
+  std::vector<uint64_t> admitted_;  // by node
   Features features_;
   Level level_ = Level::kUntimed;
   bool stored_ = false;

@@ -31,6 +31,7 @@ Placement Inserter::cheapest(Node stop, std::span<const int> routes, const Inser
   const float alone = price_alone(stop);
   pricer_.begin(stop, style.pricing);
   const Cost leeway = alone < Placement::kNowhere ? style.leeway : 0;
+  const uint64_t spare_types = plan_.idle_type_bits() & problem_.admitted_types(stop);
   full_.clear();
   for (const int index : routes) {
     const Route& route = plan_.route(index);
@@ -47,8 +48,8 @@ Placement Inserter::cheapest(Node stop, std::span<const int> routes, const Inser
                least < leeway) {
       full_.emplace_back(index, least);
     }
-    if ((vehicle.roomier_kin & plan_.idle_type_bits()) != 0)
-      offer_larger_vehicle(stop, index, has_room, style);
+    if (const uint64_t types = vehicle.roomier_kin & route.admitted_types() & spare_types; types != 0)
+      offer_larger_vehicle(stop, index, types, has_room, style);
   }
   float best = pricer_.settle().price;
   if (!full_.empty()) {
@@ -77,7 +78,8 @@ Placement Inserter::cheapest_in(Node stop, const Route& route, int id, const Pri
   return pricer_.settle();
 }
 
-void Inserter::offer_larger_vehicle(Node stop, int index, bool has_room, const InsertionStyle& style) {
+void Inserter::offer_larger_vehicle(Node stop, int index, uint64_t types, bool has_room,
+                                    const InsertionStyle& style) {
   const Route& route = plan_.route(index);
   const Vehicle& own = route.vehicle();
   // Loads kept for each gap are not judged by has_room(), and a long day may be at its limit.
@@ -89,8 +91,7 @@ void Inserter::offer_larger_vehicle(Node stop, int index, bool has_room, const I
   int best = kNone;
   Cost best_cost = kInfeasible;
   for (const int type : own.kin) {
-    if ((own.roomier_kin & type_bit(type)) == 0 || plan_.idle(type) == 0 || !route.has_room(type, stop))
-      continue;
+    if ((types & type_bit(type)) == 0 || plan_.idle(type) == 0 || !route.has_room(type, stop)) continue;
     const Vehicle& other = problem_.vehicle(type);
     const bool helps = !has_room || (near_capacity ? other.capacity[0] > own.capacity[0]
                                                    : other.shift_limit > own.shift_limit);

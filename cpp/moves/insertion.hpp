@@ -65,7 +65,7 @@ class Inserter {
   bool fits_alone(Node stop) { return price_alone(stop) < Placement::kNowhere; }
 
  private:
-  void offer_larger_vehicle(Node stop, int index, bool has_room, const InsertionStyle& style);
+  void offer_larger_vehicle(Node stop, int index, uint64_t types, bool has_room, const InsertionStyle& style);
   void offer_idle_vehicles(Node stop, const InsertionStyle& style, Random& random);
   float price_alone(Node stop) { return alone_[stop] == kNotYetKnown ? scan_alone(stop) : alone_[stop]; }
   float scan_alone(Node stop);

@@ -52,6 +52,10 @@ bool Relinker::swap_tails(int a_index, int a_gap, int b_index, int b_gap, Cost a
   const Route& a = plan_.route(a_index);
   const Route& b = plan_.route(b_index);
   if (a_gap < a.locked() || b_gap < b.locked() || !tails_may_pay(a, a_gap, b, b_gap, allowance)) return false;
+  const auto bars = [&](const Route& head, const Route& tail, int gap) {
+    return (plan_.problem().admitted_types(tail[gap + 1]) & type_bit(head.type())) == 0;
+  };
+  if (bars(a, b, b_gap) || bars(b, a, a_gap)) return false;
   first_.copy_from(a);
   first_.replace(a_gap + 1, a.size() + 1, b.visits().subspan(b_gap));
   if (!first_.feasible()) return false;

@@ -35,9 +35,12 @@ void Remover::remove_strings(Node seed, Random& random) {
   const auto strings =
       static_cast<size_t>(1 + random.unit() * (4 * kTuning.mean_removed / (1 + longest) - 1));
   if (!ruined_.contains(plan_.route_of(seed))) remove_string_at(seed, longest, random);
+  const bool choosy = problem_.has().barred_stops && random.chance(kTuning.choosy_chance);
   for (const Node stop : neighbours_.of(seed)) {
     if (cuts_.size() >= strings) break;
-    if (!ruined_.contains(plan_.route_of(stop))) remove_string_at(stop, longest, random);
+    const int index = plan_.route_of(stop);
+    if (ruined_.contains(index) || (choosy && !problem_.may_serve(plan_.route(index).type(), seed))) continue;
+    remove_string_at(stop, longest, random);
   }
 }
 

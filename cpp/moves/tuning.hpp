@@ -22,9 +22,10 @@ struct Tuning {
   double short_string_chance = 0.35;
   double split_chance = 0.5;      // a string keeps a stretch in its middle
   double keep_more_chance = 0.7;  // and that stretch grows by one more
-  int sweep_step = 3;             // seeds move on by up to this many stops, which keeps their rows in cache
-  int unserved_nearby = 6;        // unserved stops near the seed that get a try
-  int relinked_neighbours = 8;    // of the seed, before each ruin
+  double choosy_chance = 0.5;   // where skills bar some routes, only those that may serve the seed are ruined
+  int sweep_step = 3;           // seeds move on by up to this many stops, which keeps their rows in cache
+  int unserved_nearby = 6;      // unserved stops near the seed that get a try
+  int relinked_neighbours = 8;  // of the seed, before each ruin
   double tail_exchange_chance = 0.3;
   double tail_allowance = 5;  // units of added driving; an exchange that adds much more is never kept
   double vehicle_change_chance = 0.04;  // each of a trade and a reassignment
@@ -32,8 +33,7 @@ struct Tuning {
 
   // Recreate
   int scanned_neighbours = 10;         // their routes are scanned; more find little
-  double wide_chance = 0.05;           // all neighbours' routes are scanned
-  double barred_wide_chance = 0.7;     // where skills may bar the nearest routes
+  double wide_chance = 0.05;           // all neighbours' routes are scanned, as always where skills bar some
   double least_duration_weight = 0.3;  // pricing by true duration alone fills waiting with long detours
   double free_vehicle_chance = 0.2;  // fixed costs are discounted, so that a route can start that pays later
   double generous_chance = 0.3;      // a few optional stops go in though they do not pay alone

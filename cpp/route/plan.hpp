@@ -92,7 +92,7 @@ class Plan {
   void release(std::span<const Node> nodes, int index);
   void list_idle(int type) {
     idle_types_.set(type, idle_[type] > 0);
-    if (type < 63) idle_type_bits_ &= ~type_bit(type);
+    if (type < kLastTypeBit) idle_type_bits_ &= ~type_bit(type);
     if (idle_[type] > 0) idle_type_bits_ |= type_bit(type);
   }
 

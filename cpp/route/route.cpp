@@ -161,6 +161,11 @@ void Route::replace(int first, int last, std::span<const Node> visits) {
     driving += legs[gap];
   }
   totals_.driving = driving;
+  if (problem_->has().barred_stops) {
+    uint64_t admitted = UINT64_MAX;
+    for (const Node node : this->visits()) admitted &= problem_->admitted_types(node);
+    totals_.admitted_types = admitted;
+  }
   refresh(first, first + added);
 }
 
@@ -310,11 +315,11 @@ Cost Route::price(const Vehicle& vehicle, int barred) const {
 }
 
 Cost Route::cost_for_kin(int type) const {
+  if ((admitted_types() & type_bit(type)) == 0) return kInfeasible;
   const Vehicle& vehicle = problem_->vehicle(type);
   const Cost penalty = empty() ? 0 : penalty_for(vehicle, excess_load(vehicle));
   if (penalty == kInfeasible) return penalty;
-  if (!problem_->has().barred_stops || vehicle.allowed == vehicle_->allowed)
-    return penalty + price(vehicle, totals_.barred);
+  if (!problem_->has().barred_stops || type < kLastTypeBit) return penalty + price(vehicle, 0);
   for (const Node node : visits()) {
     if (problem_->is_stop(node) && !problem_->may_serve(type, node)) return kInfeasible;
   }

@@ -74,6 +74,7 @@ class Route {
   Tick detour_of(int position) const;                 // the driving that leaving this visit out would save
   int64_t peak_load(int dimension) const { return peaks_[dimension]; }
 
+  uint64_t admitted_types() const { return totals_.admitted_types; }  // by every visit, as Problem has them
   // Whether the limits that hold for the route as a whole leave a vehicle of this type room for the stop.
   bool has_room(int type, Node stop) const;
   // The penalty that the stop's load would add; infinite if a hard limit leaves no room.
@@ -104,6 +105,7 @@ class Route {
     int64_t reload_service = 0;
     int64_t distance = 0;
     int64_t toll = 0;
+    uint64_t admitted_types = UINT64_MAX;
     Cost cost = 0;
     Cost penalty = 0;
     Penalties penalties;

@@ -8,12 +8,11 @@
 namespace shiftroute {
 
 Cost temperature_unit(const Problem& problem, const Neighbours& neighbours) {
-  constexpr int kSampledTypes = 8;
   constexpr size_t kRank = 4;
   Cost total = 0, fallback = 0;
   int arcs = 0;
-  for (int type = 0; type < problem.type_count(); type += 1 + problem.type_count() / kSampledTypes) {
-    const Vehicle& vehicle = problem.vehicle(type);
+  for (const Vehicle* sampled : problem.sampled_vehicles()) {
+    const Vehicle& vehicle = *sampled;
     const Rates& rates = vehicle.rates;
     fallback = std::max(
         {fallback, rates.fixed / 1000, rates.duration + rates.driving + rates.distance + rates.toll});

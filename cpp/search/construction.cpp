@@ -52,15 +52,14 @@ class Construction {
     for (const Node stop : plan_.stops()) {
       if (plan_.route_of(stop) == Plan::kUnserved && problem_.leader(stop) == stop) stops.push_back(stop);
     }
-    constexpr int kDepots = 16;
+    const std::vector<const Vehicle*> vehicles = problem_.sampled_vehicles();
     std::vector<std::array<double, 2>> traits(problem_.stop_count());
     std::array<double, 2> most{1, 1};
     for (const Node stop : stops) {
       Tick away = kNoRoad;
-      for (int type = 0; type < problem_.type_count(); type += 1 + problem_.type_count() / kDepots) {
-        const Vehicle& vehicle = problem_.vehicle(type);
-        away = std::min(away,
-                        (*vehicle.time)(vehicle.start_node, stop) + (*vehicle.time)(stop, vehicle.end_node));
+      for (const Vehicle* vehicle : vehicles) {
+        const Travel& time = *vehicle->time;
+        away = std::min(away, time(vehicle->start_node, stop) + time(stop, vehicle->end_node));
       }
       const Vehicle& any = problem_.vehicle(0);
       const Tick width = std::min(any.timings[stop].closes, any.hours.closes) - any.timings[stop].opens;

@@ -14,7 +14,7 @@ constexpr double kWarmHeat = 0.3;
 
 }  // namespace
 
-Cooling::Cooling(const Budget& budget, const Deadline& deadline, int stops, bool warm)
+Cooling::Cooling(const Budget& budget, const Deadline& deadline, int stops, bool given)
     : budget_(budget), deadline_(deadline), began_(seconds_now()) {
   expected_ = budget.iterations != kNone ? static_cast<double>(budget.iterations)
                                          : kUsualRate * budget.threads * (deadline.at - began_);
@@ -23,8 +23,9 @@ Cooling::Cooling(const Budget& budget, const Deadline& deadline, int stops, bool
                            : expected_ / std::max(1e-9, budget.stage_to - budget.stage_from);
   // With few iterations for each stop, there is no time to recover from much heat.
   const double plenty = std::min(1.0, whole / std::max(1, stops) / kTuning.full_heat_iterations);
-  hottest_ = std::max(kTuning.coldest, kTuning.hottest * plenty * (warm ? kWarmHeat : 1));
-  if (budget.stage_from == 0 && budget.stage_to == 1 && stops <= kTuning.whole_limit) {
+  hottest_ =
+      std::max(kTuning.coldest, kTuning.hottest * plenty * (given && budget.is_whole() ? kWarmHeat : 1));
+  if (budget.is_whole() && stops <= kTuning.whole_limit) {
     cycles_ = std::clamp(std::floor(whole / std::max(1, stops) / kTuning.cycle_iterations), 1.0,
                          kTuning.most_cycles);
   }

@@ -14,6 +14,8 @@ struct Budget {
   double stage_from = 0;
   double stage_to = 1;
   double whole_seconds = 0;
+
+  bool is_whole() const { return stage_from == 0 && stage_to == 1; }
 };
 
 struct Round {
@@ -25,8 +27,8 @@ struct Round {
 
 class Cooling {
  public:
-  // Starts the clock. A `warm` search has a good plan to begin with, and melts less of it.
-  Cooling(const Budget& budget, const Deadline& deadline, int stops, bool warm);
+  // Starts the clock. A search that is `given` a plan by its caller melts less of it.
+  Cooling(const Budget& budget, const Deadline& deadline, int stops, bool given);
 
   bool over() const;
   double fraction() const;

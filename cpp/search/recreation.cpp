@@ -31,12 +31,12 @@ constexpr size_t kFarRoutes = 40;
 
 Recreator::Recreator(Plan& plan, const Neighbours& neighbours)
     : plan_(plan), problem_(plan.problem()), neighbours_(neighbours), inserter_(plan), routes_(plan) {
-  constexpr int kSampledTypes = 16;
+  const std::vector<const Vehicle*> vehicles = problem_.sampled_vehicles();
   keys_.reserve(problem_.stop_count());
   for (Node stop = 0; stop < problem_.stop_count(); ++stop) {
     Traits traits{problem_.stop(stop).weight, problem_.stop(stop).prize, kInfeasible, kNoRoad};
-    for (int type = 0; type < problem_.type_count(); type += 1 + problem_.type_count() / kSampledTypes) {
-      const Vehicle& vehicle = problem_.vehicle(type);
+    for (const Vehicle* sampled : vehicles) {
+      const Vehicle& vehicle = *sampled;
       traits.sure_cost = std::min(
           traits.sure_cost, (vehicle.rates.duration + vehicle.rates.task) * vehicle.timings[stop].service);
       traits.away = std::min(traits.away, (*vehicle.time)(vehicle.start_node, stop));
@@ -125,8 +125,7 @@ Placement Recreator::find_place(Node stop, const InsertionStyle& style, Random& 
 
 bool Recreator::recreate(std::vector<Node>& pending, Score bar, Cost unit, Random& random) {
   sort(pending, random);
-  const bool wide =
-      random.chance(problem_.has().barred_stops ? kTuning.barred_wide_chance : kTuning.wide_chance);
+  const bool wide = problem_.has().barred_stops || random.chance(kTuning.wide_chance);
   breadth_ = wide ? SIZE_MAX : kTuning.scanned_neighbours;
   InsertionStyle style;
   style.pricing.duration_weight =

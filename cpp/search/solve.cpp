@@ -38,12 +38,12 @@ void solve(const Problem& problem, std::vector<Tour> start, const Budget& budget
   if (region_count(problem, solution, kTuning.region_stops) == 1) {
     return search_whole(problem, layout, std::move(solution), budget, deadline, monitor);
   }
-  const bool warm = budget.stage_from == 0 && budget.stage_to == 1 && is_mostly_planned(solution);
+  const bool given = is_mostly_planned(solution);
   Constructed first = fill_by_regions(problem, layout, std::move(solution),
                                       options_for_search(problem.stop_count()), budget.threads, deadline);
   publish(problem, first, monitor);
   search_regions(problem, layout, std::move(first.solution),
-                 Cooling(budget, deadline, problem.stop_count(), warm), budget, monitor);
+                 Cooling(budget, deadline, problem.stop_count(), given), budget, monitor);
 }
 
 void construct(const Problem& problem, std::vector<Tour> start, const ConstructionOptions& options,

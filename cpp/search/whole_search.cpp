@@ -30,8 +30,6 @@ class WholeSearch {
         random_(budget.seed) {}
 
   void run() {
-    const bool warm =
-        budget_.stage_from == 0 && budget_.stage_to == 1 && is_mostly_planned(whole_.region().solution);
     Constructed first =
         fill(problem_, neighbours_, whole_.region(), options_for_search(problem_.stop_count()), deadline_);
     best_ = current_ = mended_ = std::move(first.solution);
@@ -40,7 +38,7 @@ class WholeSearch {
     if (deadline_.passed()) return;
 
     unit_ = temperature_unit(problem_, neighbours_);
-    Cooling cooling(budget_, deadline_, problem_.stop_count(), warm);
+    Cooling cooling(budget_, deadline_, problem_.stop_count(), is_mostly_planned(whole_.region().solution));
     const double per_round =
         std::max(kTuning.round_iterations * problem_.stop_count(), 1000.0 * budget_.threads);
     while (!cooling.over()) {

@@ -33,6 +33,8 @@ TEST_CASE("the search loop does not allocate") {
     Annealer annealer(*built.problem, built.neighbours);
     Stretch stretch;
     stretch.unit = stretch.first_temperature = stretch.last_temperature = 20;
+    stretch.first_tolerance = 1;
+    stretch.last_tolerance = -1;
     stretch.iterations = 3000;
     const int64_t at_first = allocations;
     annealer.begin(region, stretch);

@@ -1,0 +1,78 @@
+#include <doctest/doctest.h>
+
+#include "built_plan.hpp"
+#include "search/annealing.hpp"
+
+namespace shiftroute::testing {
+
+constexpr Penalties kMildPenalties{.load = 7, .time = 3};
+
+TEST_CASE("a route is bent exactly when it breaks a rule, and otherwise pays no penalty") {
+  int bent = 0, straight = 0;
+  for (uint64_t seed = 0; seed < 60; ++seed) {
+    const RandomProblem problem(seed, shape_for(seed, 40));
+    if (problem->level() == Level::kRich) continue;
+    Random random(seed);
+    Route route(*problem, random.below(3));
+    route.set_penalties(kMildPenalties);
+    for (int change = 0; change < 200; ++change) {
+      const int first = random.between(1, route.size() + 1);
+      const int last = random.between(first, std::min(route.size() + 1, first + (route.bent() ? 4 : 1)));
+      std::vector<Node> added(random.below(route.bent() ? 2 : 3));
+      for (Node& stop : added) stop = random.below(40);
+      route.replace(first, last, added);
+      const Cost judged = problem.judge(route.type(), route.visits());
+      REQUIRE(route.feasible());
+      REQUIRE(route.bent() == (judged == kInfeasible));
+      REQUIRE(route.bent() == (route.penalty() > 0));
+      if (!route.bent()) REQUIRE(route.cost() == judged);
+      ++(route.bent() ? bent : straight);
+    }
+  }
+  CHECK(std::min(bent, straight) > 1000);
+}
+
+TEST_CASE("the scan prices a place that bends a route as the route then does") {
+  int bent = 0;
+  for (uint64_t seed = 0; seed < 42; ++seed) {
+    BuiltPlan built(seed, 50);
+    if (built.problem->level() == Level::kRich) continue;
+    built.plan.set_penalties(kMildPenalties);
+    Pricer pricer(*built.problem);
+    for (Node stop = 0; stop < 50; stop += 3) {
+      for (const int index : built.plan.used_routes()) {
+        if (index == built.plan.route_of(stop)) continue;
+        Route route = built.plan.route(index);
+        const Cost before = route.cost();
+        pricer.begin(stop, {});
+        pricer.offer(route, index, route.type(), route.load_surcharge(stop), 1e6);
+        const Placement placement = pricer.settle();
+        REQUIRE(placement.found());
+        apply(placement, route);
+        REQUIRE(placement.price == doctest::Approx(route.cost() - before).epsilon(1e-4));
+        bent += route.bent() ? 1 : 0;
+      }
+    }
+  }
+  CHECK(bent > 200);
+}
+
+TEST_CASE("a search that ends on bent routes still returns plans that keep every rule") {
+  int bent = 0;
+  for (uint64_t seed = 0; seed < 21; ++seed) {
+    const BuiltPlan built(seed, 80);
+    const Region region{built.plan.solution(), idle_vehicles(*built.problem, built.plan.solution())};
+    Stretch stretch;
+    stretch.unit = stretch.first_temperature = stretch.last_temperature = 20;
+    stretch.first_tolerance = stretch.last_tolerance = 3;
+    stretch.iterations = 1000;
+    const Annealed result = Annealer(*built.problem, built.neighbours).run(region, stretch);
+    for (const Solution& solution : {result.current, result.best})
+      REQUIRE(built.problem.judge(solution) == solution.score(*built.problem).cost);
+    CHECK(result.best.score(*built.problem) <= built.plan.score());
+    bent += built.problem.judge(result.bent) == kInfeasible ? 1 : 0;
+  }
+  CHECK(bent > 5);
+}
+
+}  // namespace shiftroute::testing
