@@ -46,17 +46,21 @@ def day_of_100(seed: int) -> sr.Problem:
 
 
 def quick_plans() -> None:
-    """Driving and waiting after a 42 ms limit, against 10 s. The clock includes making the problem."""
-    gaps, times = [], []
+    """Plans after a 42 ms limit, against 10 s. The clock includes making the problem."""
+    gaps, travel_gaps, times = [], [], []
     for seed in (1, 2, 3):
         slow = sr.solve(day_of_100(seed), time_limit=10)
         for run in range(5):
             began = time.perf_counter()
             quick = sr.solve(day_of_100(seed), time_limit=0.042, seed=run)
-            gaps.append(100 * (quick.cost - slow.cost) / (slow.cost - slow.service))
+            gaps.append(100 * (quick.cost / slow.cost - 1))
+            travel_gaps.append(100 * (quick.cost - slow.cost) / (slow.cost - slow.service))
             times.append(1000 * (time.perf_counter() - began))
     took, gap = statistics.median(times), statistics.mean(gaps)
     print(f"100 stops: {took:.0f} ms, mean gap {gap:.2f}%, worst {max(gaps):.2f}%")
+    print(
+        f"  in driving and waiting alone: {statistics.mean(travel_gaps):.2f}%, worst {max(travel_gaps):.2f}%"
+    )
 
 
 def main() -> None:

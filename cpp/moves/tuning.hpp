@@ -34,6 +34,7 @@ struct Tuning {
   // Recreate
   int scanned_neighbours = 10;         // their routes are scanned; more find little
   double wide_chance = 0.05;           // all neighbours' routes are scanned, as always where skills bar some
+  double dear_detour = 4;              // units; where the nearby routes ask more, far ones are scanned
   double least_duration_weight = 0.3;  // pricing by true duration alone fills waiting with long detours
   double free_vehicle_chance = 0.2;  // fixed costs are discounted, so that a route can start that pays later
   double generous_chance = 0.3;      // a few optional stops go in though they do not pay alone
@@ -42,9 +43,12 @@ struct Tuning {
   // Annealing, in units
   double hottest = 3;
   double coldest = 0.08;
+  double quench_from = 0.9;  // of the cooling; the rest settles what even the coldest heat keeps astir
+  double quench = 0.1;       // the temperature falls by this much more
   double full_heat_iterations = 15;  // for each stop; fewer start cooler in proportion
   // A long budget cools several times, and the pool combines what the cycles found.
   double cycle_iterations = 1500;  // for each stop
+  double cycle_stops = 250;        // larger problems need longer coolings, in proportion
   double most_cycles = 8;
   double absence_weight = 0.3;  // temperatures that each failed try adds to an unserved stop's claim
   double urgent_until = 0.8;    // after this share of the cooling, cost alone chooses who is left out

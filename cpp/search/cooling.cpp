@@ -26,8 +26,8 @@ Cooling::Cooling(const Budget& budget, const Deadline& deadline, int stops, bool
   hottest_ =
       std::max(kTuning.coldest, kTuning.hottest * plenty * (given && budget.is_whole() ? kWarmHeat : 1));
   if (budget.is_whole() && stops <= kTuning.whole_limit) {
-    cycles_ = std::clamp(std::floor(whole / std::max(1, stops) / kTuning.cycle_iterations), 1.0,
-                         kTuning.most_cycles);
+    const double each = kTuning.cycle_iterations * std::max(1.0, stops / kTuning.cycle_stops);
+    cycles_ = std::clamp(std::floor(whole / std::max(1, stops) / each), 1.0, kTuning.most_cycles);
   }
 }
 
@@ -76,7 +76,8 @@ std::pair<double, double> Cooling::stages(const Round& round) const {
 
 Stretch Cooling::stretch(const Round& round, Cost unit) const {
   const auto temperature = [&](double stage) {
-    return unit * hottest_ * std::pow(kTuning.coldest / hottest_, stage);
+    const double quenched = std::max(0.0, stage - kTuning.quench_from) / (1 - kTuning.quench_from);
+    return unit * hottest_ * std::pow(kTuning.coldest / hottest_, stage) * std::pow(kTuning.quench, quenched);
   };
   const auto [first, last] = stages(round);
   Stretch stretch;

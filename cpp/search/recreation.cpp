@@ -25,7 +25,8 @@ constexpr std::array kTimedOrders{Order::kRandom,    Order::kRandom,     Order::
                                   Order::kLargest,   Order::kLargest,    Order::kFarthest,
                                   Order::kFarthest,  Order::kNearest,    Order::kNarrowest,
                                   Order::kNarrowest, Order::kOpensFirst, Order::kClosesLast};
-constexpr size_t kFarRoutes = 40;
+constexpr size_t kFarRoutes = 100;
+constexpr size_t kUrgentRoutes = 40;  // fewer, since a full fleet is asked again at every iteration
 
 }  // namespace
 
@@ -112,21 +113,28 @@ Placement Recreator::find_place(Node stop, const InsertionStyle& style, Random& 
   if (problem_.has().shipments && problem_.stop(stop).partner != kNone)
     add_routes_near(problem_.stop(stop).partner);
   const Placement placement = inserter_.cheapest(stop, routes_.routes(), style, random);
-  if (placement.found() || traits_[stop].weight == 0 || plan_.missed_stops().empty()) return placement;
+  const Traits& traits = traits_[stop];
+  const bool is_shipment = problem_.has().shipments && problem_.stop(stop).partner != kNone;
+  const bool urgent = !placement.found() && !plan_.missed_stops().empty();
+  const bool dear = !is_shipment && placement.price - traits.sure_cost > dear_detour_;
+  if (traits.weight == 0 || !(urgent || dear)) return placement;
 
-  // Serving a stop comes before any cost, so far routes are worth a look.
+  // A route with no stop nearby may still pass by, on its way out or home, and have room.
   const size_t scanned = routes_.routes().size();
   const std::span<const int> used = plan_.used_routes();
-  for (size_t i = 0; i < std::min(used.size(), kFarRoutes); ++i) {
-    routes_.add(used.size() <= kFarRoutes ? used[i] : random.pick(used));
+  const size_t most = urgent ? kUrgentRoutes : kFarRoutes;
+  for (size_t i = 0; i < std::min(used.size(), most); ++i) {
+    routes_.add(used.size() <= most ? used[i] : random.pick(used));
   }
-  return inserter_.cheapest(stop, routes_.routes().subspan(scanned), style, random);
+  const Placement far = inserter_.cheapest(stop, routes_.routes().subspan(scanned), style, random);
+  return far.price < placement.price ? far : placement;
 }
 
 bool Recreator::recreate(std::vector<Node>& pending, Score bar, Cost unit, Random& random) {
   sort(pending, random);
   const bool wide = problem_.has().barred_stops || random.chance(kTuning.wide_chance);
   breadth_ = wide ? SIZE_MAX : kTuning.scanned_neighbours;
+  dear_detour_ = kTuning.dear_detour * unit;
   InsertionStyle style;
   style.pricing.duration_weight =
       static_cast<float>(kTuning.least_duration_weight + (1 - kTuning.least_duration_weight) * random.unit());

@@ -34,6 +34,7 @@ class Recreator {
   std::vector<Traits> traits_;
   std::vector<std::pair<int64_t, uint64_t>> keys_;
   size_t breadth_ = 0;  // how many neighbours' routes this iteration scans
+  Cost dear_detour_ = 0;
   bool mixed_weights_ = false;
 };
 
