@@ -160,6 +160,7 @@ template <int level>
     fits &= late <= job.lateness_limit;
     if constexpr (level >= kDuration) {
       if (kLanes == 1 && !any(fits)) return barred;
+      // Exact unless the stop makes the route late: some waiting may then be missed until it is placed.
       const Ints work = job.busy + detour;
       const Ints lead = gaps.before(kElapsed) + in;
       const Ints finish = max(min(start, start_by) + work - lead, gaps.after(kFinish));

@@ -33,7 +33,7 @@ TEST_CASE("a route is bent exactly when it breaks a rule, and otherwise pays no 
 }
 
 TEST_CASE("the scan prices a place that bends a route as the route then does") {
-  int bent = 0;
+  int bent = 0, low = 0;
   for (uint64_t seed = 0; seed < 42; ++seed) {
     BuiltPlan built(seed, 50);
     if (built.problem->level() == Level::kRich) continue;
@@ -49,12 +49,18 @@ TEST_CASE("the scan prices a place that bends a route as the route then does") {
         const Placement placement = pricer.settle();
         REQUIRE(placement.found());
         apply(placement, route);
-        REQUIRE(placement.price == doctest::Approx(route.cost() - before).epsilon(1e-4));
+        if (placement.price != doctest::Approx(route.cost() - before).epsilon(1e-4)) {
+          // Only a late route's waiting is an estimate, and never too high.
+          REQUIRE((route.late() && built.problem->level() == Level::kDuration));
+          REQUIRE(placement.price < route.cost() - before);
+          ++low;
+        }
         bent += route.bent() ? 1 : 0;
       }
     }
   }
   CHECK(bent > 200);
+  CHECK(low < bent / 20);
 }
 
 TEST_CASE("a search that ends on bent routes still returns plans that keep every rule") {
