@@ -69,8 +69,8 @@ struct Tuning {
   int region_routes = 8;          // at least; fewer leave a ruin no choice of routes
   int shared_region_stops = 160;  // with fewer, threads do better to search apart
   int shared_region_routes = 4;
-  double round_iterations = 4;    // for each stop, between cuts, on a shared table
-  double region_iterations = 15;  // and where each region must first build its own
+  double round_iterations = 4;   // for each stop, between cuts, on a shared table
+  double region_iterations = 8;  // and where each region must first build its own
 
   // Selection, in shares of the budget
   double pool_iterations = 10;  // for each stop; with fewer, routes are too poor to be worth choosing among
