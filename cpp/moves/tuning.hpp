@@ -64,10 +64,11 @@ struct Tuning {
   double steer_step = 0.08;
 
   // Regions and threads
-  int whole_limit = 2000;  // up to this many stops are searched on one table
-  int region_stops = 1200;
-  int region_routes = 8;          // at least; fewer leave a ruin no choice of routes
-  int shared_region_stops = 160;  // with fewer, threads do better to search apart
+  int whole_limit = 2000;          // up to this many stops are searched on one table
+  int region_stops = 600;          // a table of 1.4 MB, which stays in cache
+  double region_dear_detour = 10;  // the far scan pays less often there
+  int region_routes = 8;           // at least; fewer leave a ruin no choice of routes
+  int shared_region_stops = 160;   // with fewer, threads do better to search apart
   int shared_region_routes = 4;
   double round_iterations = 4;   // for each stop, between cuts, on a shared table
   double region_iterations = 8;  // and where each region must first build its own

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "moves/tuning.hpp"
-
 namespace shiftroute {
 
 Cost temperature_unit(const Problem& problem, const Neighbours& neighbours) {
@@ -54,6 +52,7 @@ void Annealer::begin(const Region& region, const Stretch& stretch) {
   stretch_ = &stretch;
   random_ = Random(stretch.seed);
   plan_.load(region, stretch.penalties);
+  recreator_.set_dear_detour(stretch.dear_detour * stretch.unit);
   changed_since_best_.reset(plan_.route_limit());
   best_routes_.resize(plan_.routes().size(), plan_.blank(0));
   for (size_t index = 0; index < best_routes_.size(); ++index) best_routes_[index] = plan_.routes()[index];

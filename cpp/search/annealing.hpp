@@ -6,6 +6,7 @@
 #include "moves/chain.hpp"
 #include "moves/relink.hpp"
 #include "moves/tail_exchange.hpp"
+#include "moves/tuning.hpp"
 #include "moves/vehicle_change.hpp"
 #include "search/bending.hpp"
 #include "search/recreation.hpp"
@@ -26,6 +27,7 @@ struct Stretch {
   double urgency = 1;          // how hard stops that stay unserved press to push others out, from 0 to 1
   double first_tolerance = 0;  // of bent routes, see Bender::steer; at 0 or less every rule is hard
   double last_tolerance = 0;
+  double dear_detour = kTuning.dear_detour;
   Penalties penalties;  // those that the region's routes were priced with
   uint64_t seed = 0;
   RoutePool* pool = nullptr;  // if given, it gets the routes of good plans

@@ -134,7 +134,6 @@ bool Recreator::recreate(std::vector<Node>& pending, Score bar, Cost unit, Rando
   sort(pending, random);
   const bool wide = problem_.has().barred_stops || random.chance(kTuning.wide_chance);
   breadth_ = wide ? SIZE_MAX : kTuning.scanned_neighbours;
-  dear_detour_ = kTuning.dear_detour * unit;
   InsertionStyle style;
   style.pricing.duration_weight =
       static_cast<float>(kTuning.least_duration_weight + (1 - kTuning.least_duration_weight) * random.unit());

@@ -12,6 +12,9 @@ class Recreator {
   // Gives up, returning false, once the plan can no longer come out at `bar` or better.
   bool recreate(std::vector<Node>& pending, Score bar, Cost unit, Random& random);
 
+  // Where the nearby routes ask more than this for a stop, far ones are scanned too.
+  void set_dear_detour(Cost detour) { dear_detour_ = detour; }
+
   bool fits_alone(Node stop) { return inserter_.fits_alone(stop); }
 
  private:

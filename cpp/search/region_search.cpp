@@ -21,6 +21,7 @@ Annealed anneal_apart(const Problem& problem, const Layout& layout, Region regio
   stretch.iterations = round.iterations;
   stretch.seed = seed;
   stretch.first_tolerance = stretch.last_tolerance = 0;
+  stretch.dear_detour = kTuning.region_dear_detour;
   Annealed result = Annealer(part.problem(), neighbours).run(part.region(), stretch);
   return {.current = part.to_parent(std::move(result.current)),
           .best = part.to_parent(std::move(result.best)),
