@@ -62,3 +62,7 @@ def test_python_folders_depend_one_way():
 
 def test_only_the_solver_calls_the_core():
     assert {user for user, used in python_uses() if used == "_core"} == {"solver"}
+
+
+def test_the_page_does_not_use_the_formats_that_name_it_as_a_writer():
+    assert ("report", "formats") not in set(python_uses())

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from shiftroute.errors import OutputError
-from shiftroute.formats.route_lines import corners, road_line
 from shiftroute.formats.vroom.layout import Block, Rows, rendered
 from shiftroute.formats.vroom.sites import file_pairs
 from shiftroute.plan import Plan, Route
 from shiftroute.problem import Problem, Stop
+from shiftroute.travel.route_lines import corners, road_line
 
 _ROUTE_KEYS = ("departure", "arrival", "duration", "driving", "waiting", "service", "distance", "cost")
 _VISIT_KEYS = ("arrival", "waiting", "start", "departure", "load")

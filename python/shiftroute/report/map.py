@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from shiftroute.errors import ShiftrouteWarning
-from shiftroute.formats.route_lines import corners, directions_link, road_line
 from shiftroute.plan import Plan
 from shiftroute.problem.columns import Floats
 from shiftroute.report.units import round_step
 from shiftroute.travel import polyline
 from shiftroute.travel.road_travel import RoadTravel
+from shiftroute.travel.route_lines import corners, directions_link, road_line
 
 _OSM_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _OSM_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'

@@ -7,10 +7,10 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from shiftroute.formats.route_lines import directions_link
 from shiftroute.plan import Plan, Route, Unserved, Visit
 from shiftroute.problem import Stop
 from shiftroute.problem.values import Location
+from shiftroute.travel.route_lines import directions_link
 
 from .delimited import render_delimited
 from .headers import PLAN

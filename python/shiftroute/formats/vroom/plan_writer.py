@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from shiftroute.formats.route_lines import road_line
 from shiftroute.formats.vroom.layout import Block, Rows, rendered
 from shiftroute.formats.vroom.rounding import Rounding, total
 from shiftroute.formats.vroom.schema import FORMAT_VERSION
@@ -14,6 +13,7 @@ from shiftroute.formats.vroom.sites import Locator, Owner
 from shiftroute.formats.vroom.violations import by_cause, by_step
 from shiftroute.plan import Plan, Route, Unserved, Violation, Visit
 from shiftroute.travel import polyline
+from shiftroute.travel.route_lines import road_line
 
 _SUMMED = ("setup", "service", "duration", "waiting_time", "shift", "priority")
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from shiftroute.errors import InputError, ShiftrouteWarning, located
 from shiftroute.formats.files import PathLike
-from shiftroute.formats.route_lines import DRAWN_BY
 from shiftroute.formats.vroom import schema
 from shiftroute.formats.vroom.keys import fitted
 from shiftroute.formats.vroom.parsing import check_depth, load
@@ -21,6 +20,7 @@ from shiftroute.problem import Break, Problem, Reload, Rest, Source, Step, Vehic
 from shiftroute.problem.values import Clock, Location
 from shiftroute.problem.vehicle import StepLike
 from shiftroute.travel.base import Travel
+from shiftroute.travel.route_lines import DRAWN_BY
 
 FORMAT = "vroom"
 _TIMESTAMPS = (1e9, 1e10)
