@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from shiftroute.errors import OutputError
-from shiftroute.formats.vroom.layout import Block, Rows, rendered
-from shiftroute.formats.vroom.sites import file_pairs
+from shiftroute.formats.json_output import Block, Rows, file_pairs, rendered
 from shiftroute.plan import Plan, Route
 from shiftroute.problem import Problem, Stop
 from shiftroute.travel.route_lines import corners, road_line

@@ -20,6 +20,8 @@ class Source:
     """Lines for the summary."""
     clock: Clock | None = None
     """None leaves it to the way in which the times were written; read `Problem._clock`."""
+    metres: bool = False
+    """The format gives distances in metres, even between places that have no latitude and longitude."""
     extra_columns: tuple[str, ...] = ()
     """The keys of the stops' `extra`, in the user's order."""
     details: Mapping[str, Any] = field(default_factory=dict)

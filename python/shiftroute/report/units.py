@@ -44,7 +44,7 @@ class Units:
             clock = "dated"
         if clock == "dated" and abs(first) > _DATES[1]:
             clock = "numbers"
-        metres = plan.problem._places.geographic or plan.problem._source.format == "vroom"
+        metres = plan.problem._places.geographic or plan.problem._source.metres
         return cls(clock, metres, first // _DAY * _DAY if clock == "dated" else 0)
 
     @property

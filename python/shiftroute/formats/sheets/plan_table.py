@@ -39,7 +39,7 @@ class PlanTable:
         if self.clock == "clock" and any(route.departure >= _FIRST_DATE for route in plan.routes):
             self.clock = "dated"
         self._geographic = self._problem._places.geographic
-        self._in_metres = self._geographic or self._problem._source.format == "vroom"
+        self._in_metres = self._geographic or self._problem._source.metres
         self._has_distance = any(legs.distance is not None for legs in self._problem._legs)
         self.distance_header = "distance (km)" if self._in_metres else "distance"
         self._wait = "wait" if self.clock == "numbers" else "wait (min)"

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from shiftroute.formats.vroom.layout import Block, Rows, rendered
+from shiftroute.formats.json_output import Block, Rows, rendered
 from shiftroute.formats.vroom.rounding import Rounding, total
 from shiftroute.formats.vroom.schema import FORMAT_VERSION
 from shiftroute.formats.vroom.sites import Locator, Owner

@@ -22,7 +22,6 @@ from shiftroute.problem.vehicle import StepLike
 from shiftroute.travel.base import Travel
 from shiftroute.travel.route_lines import DRAWN_BY
 
-FORMAT = "vroom"
 _TIMESTAMPS = (1e9, 1e10)
 """The years 2001 to 2286, as seconds from 1970."""
 
@@ -53,7 +52,8 @@ def read_problem(path: PathLike, *, travel: Travel | Mapping[str, Travel] | None
     _warn_of_unused_keys(document, reader, path)
     return problem._with_source(
         Source(
-            format=FORMAT,
+            format=schema.FORMAT,
+            metres=True,
             clock=document.clock or _clock(problem),
             extra_columns=tuple(document.extra_columns),
             details={

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from shiftroute.formats.json_output import Block, Rows, file_pairs, rendered
 from shiftroute.formats.vroom import schema
-from shiftroute.formats.vroom.layout import Block, Rows, rendered
 from shiftroute.formats.vroom.rates import HOUR, per_many, written_costs, written_speed
-from shiftroute.formats.vroom.sites import Locator, file_pairs
+from shiftroute.formats.vroom.sites import Locator
 from shiftroute.formats.vroom.tables import table_rows, whole_table
 from shiftroute.problem import Break, Problem
 from shiftroute.problem.columns import Floats

@@ -8,7 +8,6 @@ import numpy as np
 from msgspec.structs import astuple
 
 from shiftroute.formats.vroom import schema
-from shiftroute.formats.vroom.problem_reader import FORMAT
 from shiftroute.formats.vroom.rates import HOUR, per_many, written_costs, written_speed
 from shiftroute.plan import Route
 from shiftroute.problem import Problem, Vehicle
@@ -21,7 +20,7 @@ class Rounding:
     """Only a problem read from JSON is rounded. Any other keeps the figures that its Plan shows."""
 
     def __init__(self, problem: Problem) -> None:
-        self._whole_times = problem._source.format == FORMAT and _has_whole_times(problem)
+        self._whole_times = problem._source.format == schema.FORMAT and _has_whole_times(problem)
         self._whole_costs = self._whole_times and _has_whole_rates(problem)
 
     def time(self, value: float) -> float:

@@ -7,6 +7,7 @@ from msgspec import Meta, Struct, field
 from shiftroute.problem.values import LARGEST, MAX_COUNT, MAX_PRIORITY, Clock, Name
 from shiftroute.travel.euclidean import Rounding
 
+FORMAT = "vroom"
 FORMAT_VERSION = 1
 DEFAULT_PROFILE = "car"
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.errors import InputError
+from shiftroute.formats.json_output import file_pairs
 from shiftroute.formats.vroom import schema
 from shiftroute.formats.vroom.tasks import Tasks
 from shiftroute.problem import Problem
@@ -97,12 +98,6 @@ class Locator:
             pair, index = given
             return pair and (plain(pair[0]), plain(pair[1])), index
         return self._pairs[place] if self._pairs else None, place if self._indexed else None
-
-
-def file_pairs(coordinates: Floats, geographic: bool) -> list[schema.Pair]:
-    ordered = coordinates[:, ::-1] if geographic else coordinates
-    rows: list[Any] = ordered.tolist()
-    return [(plain(first), plain(second)) for first, second in rows]
 
 
 def off_the_globe(pairs: Floats) -> NDArray[np.bool_]:

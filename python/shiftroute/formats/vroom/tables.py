@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.errors import InputError
-from shiftroute.formats.vroom.layout import Rows
+from shiftroute.formats.json_output import Rows
 from shiftroute.problem.memory import require_memory
 from shiftroute.problem.values import plain
 from shiftroute.travel.base import NO_ROAD, Measure

@@ -1,4 +1,4 @@
-"""JSON text with one job, step or matrix row a line, so that people can read, edit and compare files."""
+"""What JSON and GeoJSON files share: longitude first, and a line an item, to be read and compared."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ import msgspec
 import numpy as np
 
 from shiftroute.errors import OutputError
+from shiftroute.problem.columns import Floats
+from shiftroute.problem.values import plain
 
 
 class Block(dict[str, Any]):
@@ -51,3 +53,9 @@ def _pieces(value: Any, margin: bytes) -> Iterator[bytes]:
             yield (b"," if position else b"[") + inner
             yield from _pieces(item, inner) if isinstance(item, Block) else (_encode(item),)
         yield margin + b"]"
+
+
+def file_pairs(coordinates: Floats, geographic: bool) -> list[tuple[float, float]]:
+    ordered = coordinates[:, ::-1] if geographic else coordinates
+    rows: list[Any] = ordered.tolist()
+    return [(plain(first), plain(second)) for first, second in rows]
