@@ -13,7 +13,7 @@ import pytest
 
 import shiftroute as sr
 from checked import solved
-from shiftroute.travel import extract
+from shiftroute.travel import extract, osrm_tools
 from street_grid import BLOCK, ISLAND, SIDE, STEP, corner, write_town
 
 pytest.importorskip("osrm", reason="osrm-bindings is not installed; its wheels need Python 3.12")
@@ -32,7 +32,7 @@ def server(request, roads):
         port = probe.getsockname()[1]
     network = extract.prepared(roads.extract, "car", roads.cache)
     command = [
-        extract.tool("routed"),
+        osrm_tools.tool("routed"),
         network.name,
         "-i",
         "127.0.0.1",
@@ -168,7 +168,7 @@ def test_on_foot_a_one_way_street_runs_both_ways(roads):
 
 
 def test_a_profile_of_the_users_own_is_used(roads):
-    car = (extract.installed_engine() / "share" / "profiles" / "car.lua").read_text()
+    car = (osrm_tools.installed_engine() / "share" / "profiles" / "car.lua").read_text()
     slow = roads.cache / "slow truck.lua"
     slow.write_text(re.sub(r"residential\s*= 25", "residential = 5", car))
     truck = sr.Roads(roads.extract, profile=slow, cache=roads.cache)
@@ -205,7 +205,7 @@ def test_a_missing_engine_is_explained(monkeypatch, version, words):
     with monkeypatch.context() as patch, pytest.raises(sr.InputError, match=words):
         patch.setitem(sys.modules, "osrm", None)
         patch.setattr(sys, "version_info", version)
-        extract.installed_engine()
+        osrm_tools.installed_engine()
 
 
 def test_a_server_gives_the_same_tables_block_by_block(roads, server):

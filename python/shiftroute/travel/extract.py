@@ -4,43 +4,18 @@ from __future__ import annotations
 
 import hashlib
 import importlib.metadata
-import importlib.util
 import os
-import re
 import shutil
 import signal
-import subprocess
-import sys
 import tempfile
-from collections import deque
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from shiftroute.errors import InputError, OutputError, ServiceError
+from shiftroute.travel.osrm_tools import installed_engine, progress_line, run_tool
 
 SHIPPED_PROFILES = ("car", "bicycle", "foot")
 _SUFFIXES = (".pbf", ".osm", ".osm.bz2")
 _NETWORK = "roads.osrm"
-_LOG_PREFIX = re.compile(r"\x1b\[[0-9;]*m|\[[-0-9T:.]+\] |\[(?:info|warn|error)\] |^terminate.*|what\(\):")
-
-
-def installed_engine() -> Path:
-    """The folder of the osrm-bindings package, which holds OSRM's tools and profiles."""
-    spec = importlib.util.find_spec("osrm")
-    if spec is not None and spec.origin is not None and (Path(spec.origin).parent / "bin").is_dir():
-        return Path(spec.origin).parent
-    if sys.version_info < (3, 12):
-        raise InputError(
-            "road times from an extract need Python 3.12 or later, and this is "
-            f"{sys.version_info[0]}.{sys.version_info[1]}. Install 'shiftroute[roads]' on a newer Python, "
-            "or use an OSRM server (--osrm URL, or Osrm(url)), which works on any"
-        )
-    raise InputError("road times from an extract need osrm-bindings: pip install 'shiftroute[roads]'")
-
-
-def tool(name: str) -> Path:
-    return installed_engine() / "bin" / (f"osrm-{name}.exe" if os.name == "nt" else f"osrm-{name}")
 
 
 def default_cache() -> Path:
@@ -96,8 +71,8 @@ def _build(extract: Path, rules: Path, folder: Path) -> None:
         suffix = next(suffix for suffix in _SUFFIXES if extract.name.lower().endswith(suffix))
         source = _link(extract, work / f"roads{'.osm.pbf' if suffix == '.pbf' else suffix}")
         arguments = [source.name, "-p", _link(rules, work / "profile.lua").name]
-        with _progress(f"Preparing {extract.name} (once only), step 1 of 2: reading the roads") as show:
-            status, said = _run("extract", arguments, work, rules.parent, show)
+        with progress_line(f"Preparing {extract.name} (once only), step 1 of 2: reading the roads") as show:
+            status, said = run_tool("extract", arguments, work, rules.parent, show)
         source.unlink()
         if "bad_alloc" in said or (status < 0 and status != -signal.SIGABRT):  # It aborts on a bad file.
             raise ServiceError(f"{extract}: osrm-extract died with status {status}; is memory short?")
@@ -107,8 +82,8 @@ def _build(extract: Path, rules: Path, folder: Path) -> None:
             )
         if status != 0:
             raise InputError(f"{extract}: no road network could be read from this file. OSRM says: {said}")
-        with _progress(f"Preparing {extract.name} (once only), step 2 of 2: indexing them") as show:
-            status, said = _run("contract", [_NETWORK], work, rules.parent, show)
+        with progress_line(f"Preparing {extract.name} (once only), step 2 of 2: indexing them") as show:
+            status, said = run_tool("contract", [_NETWORK], work, rules.parent, show)
         if status != 0:
             raise ServiceError(f"{extract}: osrm-contract failed with status {status}: {said}")
         try:
@@ -129,61 +104,3 @@ def _link(target: Path, link: Path) -> Path:
         except OSError as error:
             raise OutputError(f"{link}: {error.strerror}") from None
     return link
-
-
-def _run(
-    name: str, arguments: list[str], work: Path, library: Path, show: Callable[[str], None]
-) -> tuple[int, str]:
-    """Runs one of OSRM's tools, and returns its exit status and its complaints."""
-    engine = installed_engine()
-    environment = {
-        **os.environ,
-        # A user's own profile builds on the files beside it, and on the shipped Lua library.
-        "LUA_PATH": f"{library / '?.lua'};{engine / 'share' / 'profiles' / '?.lua'};;",
-        # The Windows wheel keeps the tools' libraries here.
-        "PATH": f"{engine.parent / 'osrm_bindings.libs'}{os.pathsep}{os.environ.get('PATH', '')}",
-    }
-    complaints: deque[str] = deque(maxlen=3)
-    try:
-        process = subprocess.Popen(
-            [tool(name), *arguments],
-            cwd=work,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            env=environment,
-            encoding="utf-8",
-            errors="replace",
-        )
-    except OSError as error:
-        raise ServiceError(f"{tool(name)} could not be started: {error.strerror}") from None
-    with process:
-        try:
-            for line in process.stdout or ():
-                text = _LOG_PREFIX.sub("", line).strip()
-                if text and "[info]" not in line:
-                    complaints.append(text[:300])
-                elif text:
-                    show(text)
-        except BaseException:
-            process.kill()
-            raise
-    return process.returncode, " ".join(complaints) or "nothing"
-
-
-@contextmanager
-def _progress(step: str) -> Iterator[Callable[[str], None]]:
-    """On a terminal, a live line with the time taken and OSRM's latest words; elsewhere, one plain line."""
-    if not sys.stderr.isatty():
-        print(step, file=sys.stderr, flush=True)
-        yield lambda _: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
-
-    words = TextColumn("{task.description}", markup=False)
-    latest = TextColumn("{task.fields[latest]}", markup=False, style="dim")
-    with Progress(SpinnerColumn(), words, TimeElapsedColumn(), latest, console=Console(stderr=True)) as bar:
-        task = bar.add_task(step, total=1, latest="")
-        yield lambda text: bar.update(task, latest=text[:30])
-        bar.update(task, completed=1, latest="")

@@ -4,7 +4,7 @@ A file becomes grids of cells (opening), a grid a table under known headers (hea
 a problem (stops, fleet, problem).
 """
 
-from .plan_table import render_csv
+from .plan_csv import render_csv
 from .plan_workbook import render_workbook
 from .problem import read_problem
 from .routes import read_routes

@@ -1,4 +1,4 @@
-"""Where the rows of a sheet are, and whether that is believable."""
+"""Where the rows of a sheet are."""
 
 from __future__ import annotations
 
@@ -8,22 +8,16 @@ from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from .coordinates import NEEDS_COORDINATES, parse_coordinate, parse_pair
-from .findings import listed_rows
 from .grid import Cell, cell_text, folded
 from .headers import Column, words
-from .quantities import UNITS, CellError
+from .quantities import CellError
 from .table import Table
 
 Point = tuple[float, float]
 NOWHERE: Point = (-1e18, -1e18)  # A route with no fixed start or end.
 
 _ANYWHERE = {"anywhere", "any", "first stop", "last stop"}
-_KM_A_DEGREE = 111.2
-_FAR_KM, _FAR_TIMES = 50, 5  # A lone stop is this far from every other, and this many times their spread.
 
 
 class Places(NamedTuple):
@@ -110,86 +104,3 @@ def require_places(places: Places, advice: str = "") -> None:
         for row, text in enumerate(table.texts(column)):
             if places.points[row] is None and not folded(text).strip("-"):
                 table.fault(row, column, f"has no coordinates, and addresses are not looked up{advice}")
-
-
-def metres_per_unit(every: list[Places], *, on_roads: bool) -> float | None:
-    """Settles what x and y are: None for degrees, and then the points become (lat, lon)."""
-    flat = [places for places in every if places.flat]
-    points = np.array([p for places in flat for p in places.points if p and p != NOWHERE]).reshape(-1, 2)
-    if not len(points) or flat[0].column is None:
-        return None
-    table, unit, span = flat[0].table, flat[0].column.unit, np.ptp(points, axis=0).max()
-    mixed = any(places.column and not places.flat for places in every)
-    like_degrees = (np.abs(points) <= (180, 90)).all() and span < 5 and (points.round(2) != points).any()
-    if on_roads or mixed or (like_degrees and not unit):
-        table.doubt("x is read as longitude and y as latitude; call them lon and lat to say so")
-        for places in flat:
-            places.points[:] = [point and (point[1], point[0]) for point in places.points]
-        return None
-    if UNITS.get(unit, "?")[0] != "length":
-        unit = "km" if span < 1000 else "m"
-        table.doubt(
-            f'x and y are read as a flat map in {unit}; headers such as "x (m)" or "x (km)" say which'
-        )
-    return UNITS[unit][1]
-
-
-def check_geography(stops: Places, fleet: list[Places]) -> None:
-    """Finds coordinates that are out of range, the wrong way round, or far from all the others."""
-    rows, points = _in_range(stops)
-    depots = [(places, *_in_range(places)) for places in fleet]
-    if not rows:
-        return
-    everything = np.concatenate([points, *(found for _, _, found in depots)])
-    # A point of the day itself, as the plain median of two towns may lie in neither.
-    centre = points[_km(points, np.median(everything, axis=0)).argmin()]
-    reach = max(_FAR_KM, _FAR_TIMES * float(np.quantile(_km(points, centre), 0.75, method="lower")))
-    for places, their_rows, found in [(stops, rows, points), *depots]:
-        away = _km(found, centre)
-        for index in np.flatnonzero(away > reach)[:2000]:
-            row, point = their_rows[index], found[index]
-            shown = f"{point[0]:g}, {point[1]:g} is {away[index]:,.0f} km from the"
-            if _km(point[None, ::-1], centre)[0] <= reach:
-                whose = "this row" if places is stops else "this row or in the stops"
-                cause = f"latitude and longitude seem to be swapped in {whose}"
-                places.table.fault(row, places.column, f"{shown} stops; {cause}")
-            elif places is not stops:
-                places.table.findings.doubt(f"{places.table.place(row, places.column)}: {shown} stops")
-            elif _is_lone(point, everything, reach):
-                where = places.table.place(row, places.column)
-                places.table.findings.doubt(f"{where}: {shown} other stops; check its coordinates")
-
-
-def _is_lone(point: NDArray[np.float64], everything: NDArray[np.float64], reach: float) -> bool:
-    sample = everything[:: 1 + len(everything) // 5000]
-    return int((_km(sample, point) <= reach).sum()) <= max(1, len(sample) // 20)
-
-
-def _in_range(places: Places) -> tuple[list[int], NDArray[np.float64]]:
-    good, swapped = {}, []
-    for row, point in enumerate(places.points):
-        if point is None or point == NOWHERE:
-            continue
-        lat, lon = abs(point[0]), abs(point[1])
-        if lat == lon == 0:
-            places.table.fault(row, places.column, "0, 0 is in the ocean; it is what a failed look-up leaves")
-        elif lat <= 90 and lon <= 180:
-            good[row] = point
-        elif lat <= 180 and lon <= 90:
-            swapped.append(places.table.row_numbers[row])
-        else:
-            cause = (
-                "is not on Earth: latitude is within ±90 and longitude within ±180; is a decimal mark lost?"
-            )
-            places.table.fault(row, places.column, f"{point[0]:.10g}, {point[1]:.10g} {cause}")
-    if swapped:
-        cause = f"latitude is beyond ±90 in {listed_rows(swapped)}; latitude and longitude seem to be swapped"
-        places.table.fault(None, places.column, cause)
-    return list(good), np.array(list(good.values()), dtype=np.float64).reshape(-1, 2)
-
-
-def _km(points: NDArray[np.float64], centre: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Rough, which is enough to tell near from far."""
-    east = ((points[:, 1] - centre[1] + 180) % 360 - 180) * np.cos(np.radians((points[:, 0] + centre[0]) / 2))
-    distances: NDArray[np.float64] = np.hypot(points[:, 0] - centre[0], east) * _KM_A_DEGREE
-    return distances

@@ -12,7 +12,6 @@ from shiftroute.problem import Stop
 from shiftroute.problem.values import Location
 from shiftroute.travel.route_lines import directions_link
 
-from .delimited import render_delimited
 from .headers import PLAN
 from .quantities import tidy
 from .times import DAY
@@ -166,20 +165,3 @@ def _free_headers(keys: list[str], taken: list[str]) -> dict[str, str]:
         used.add(header)
         headers[key] = header
     return headers
-
-
-def render_csv(plan: Plan, *, separator: str = ",") -> bytes:
-    """Every visit of every route, then the unserved stops, which have no vehicle."""
-    table = PlanTable(plan)
-    headers = ["vehicle", *table.headers, "reason", "detail"]
-
-    def rows() -> Iterator[list[str | float]]:
-        yield [*headers]
-        for route in plan.routes:
-            name = table.route_name(route)
-            for row in table.route_rows(route):
-                yield [name, *(table.text(row.get(header, "")) for header in headers[1:])]
-        for row in map(table.unserved_row, plan.unserved):
-            yield [table.text(row.get(header, "")) for header in headers]
-
-    return render_delimited(rows(), separator)

@@ -17,11 +17,12 @@ from shiftroute.travel.straight_line import StraightLine
 
 from .findings import Findings, listed_rows
 from .fleet import FleetSheet, Scale, read_fleet_places
+from .geography import check_geography, metres_per_unit
 from .grid import Grid, folded, quoted
 from .headers import FLEET, STOPS
 from .loads import read_loads
 from .opening import choose_sheet, read_grids
-from .places import Places, check_geography, metres_per_unit, read_places, require_places
+from .places import Places, read_places, require_places
 from .stops import StopSheet
 from .table import Table
 from .timeline import Timeline

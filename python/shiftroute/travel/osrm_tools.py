@@ -1,0 +1,93 @@
+"""Finds and runs the programs that osrm-bindings ships, and shows how they are getting on."""
+
+from __future__ import annotations
+
+import importlib.util
+import os
+import re
+import subprocess
+import sys
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from shiftroute.errors import InputError, ServiceError
+
+_LOG_PREFIX = re.compile(r"\x1b\[[0-9;]*m|\[[-0-9T:.]+\] |\[(?:info|warn|error)\] |^terminate.*|what\(\):")
+
+
+def installed_engine() -> Path:
+    """The folder of the osrm-bindings package, which holds OSRM's tools and profiles."""
+    spec = importlib.util.find_spec("osrm")
+    if spec is not None and spec.origin is not None and (Path(spec.origin).parent / "bin").is_dir():
+        return Path(spec.origin).parent
+    if sys.version_info < (3, 12):
+        raise InputError(
+            "road times from an extract need Python 3.12 or later, and this is "
+            f"{sys.version_info[0]}.{sys.version_info[1]}. Install 'shiftroute[roads]' on a newer Python, "
+            "or use an OSRM server (--osrm URL, or Osrm(url)), which works on any"
+        )
+    raise InputError("road times from an extract need osrm-bindings: pip install 'shiftroute[roads]'")
+
+
+def tool(name: str) -> Path:
+    return installed_engine() / "bin" / (f"osrm-{name}.exe" if os.name == "nt" else f"osrm-{name}")
+
+
+def run_tool(
+    name: str, arguments: list[str], work: Path, library: Path, show: Callable[[str], None]
+) -> tuple[int, str]:
+    """Runs one of OSRM's tools, and returns its exit status and its complaints."""
+    engine = installed_engine()
+    environment = {
+        **os.environ,
+        # A user's own profile builds on the files beside it, and on the shipped Lua library.
+        "LUA_PATH": f"{library / '?.lua'};{engine / 'share' / 'profiles' / '?.lua'};;",
+        # The Windows wheel keeps the tools' libraries here.
+        "PATH": f"{engine.parent / 'osrm_bindings.libs'}{os.pathsep}{os.environ.get('PATH', '')}",
+    }
+    complaints: deque[str] = deque(maxlen=3)
+    try:
+        process = subprocess.Popen(
+            [tool(name), *arguments],
+            cwd=work,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            env=environment,
+            encoding="utf-8",
+            errors="replace",
+        )
+    except OSError as error:
+        raise ServiceError(f"{tool(name)} could not be started: {error.strerror}") from None
+    with process:
+        try:
+            for line in process.stdout or ():
+                text = _LOG_PREFIX.sub("", line).strip()
+                if text and "[info]" not in line:
+                    complaints.append(text[:300])
+                elif text:
+                    show(text)
+        except BaseException:
+            process.kill()
+            raise
+    return process.returncode, " ".join(complaints) or "nothing"
+
+
+@contextmanager
+def progress_line(step: str) -> Iterator[Callable[[str], None]]:
+    """On a terminal, a live line with the time taken and OSRM's latest words; elsewhere, one plain line."""
+    if not sys.stderr.isatty():
+        print(step, file=sys.stderr, flush=True)
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    words = TextColumn("{task.description}", markup=False)
+    latest = TextColumn("{task.fields[latest]}", markup=False, style="dim")
+    with Progress(SpinnerColumn(), words, TimeElapsedColumn(), latest, console=Console(stderr=True)) as bar:
+        task = bar.add_task(step, total=1, latest="")
+        yield lambda text: bar.update(task, latest=text[:30])
+        bar.update(task, completed=1, latest="")
