@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.checker.itinerary import Schedule
-from shiftroute.checker.journey import BareRoute, Journey, journeys
+from shiftroute.checker.journey import Journey, bare_route, journeys
 from shiftroute.checker.plain_routes import measure_plain_routes
 from shiftroute.checker.scheduler import schedule_anyhow
 from shiftroute.checker.tolerance import tidy
@@ -59,7 +59,7 @@ class Assessment:
         return LazySequence(len(rows), make) if len(rows) else ()
 
     def _route(self, route: int) -> Route:
-        problem, bare = self._problem, _bare(self._arrays, route)
+        problem, bare = self._problem, bare_route(self._arrays, route)
         departure, *figures = self._judged.table[route].tolist()
         totals = Sums(*figures)
         plain = Schedule(departure, totals.duration, totals.waiting, True, None)
@@ -78,7 +78,7 @@ class Assessment:
         judged = _Judged(measure_plain_routes(self._problem, self._arrays), {}, [])
         inspector = Inspector(self._problem, self._arrays)
         others = np.flatnonzero(np.isnan(judged.table[:, 0])).tolist()
-        found = journeys(self._problem, [_bare(self._arrays, route) for route in others])
+        found = journeys(self._problem, [bare_route(self._arrays, route) for route in others])
         for route, journey in zip(others, found, strict=True):
             schedule = judged.schedules[route] = schedule_anyhow(journey.itinerary)
             judged.table[route] = (schedule.departure, *sums(journey, schedule))
@@ -106,7 +106,7 @@ class _Timetables:
             offsets = self._arrays.offsets
             last = max(route + 1, int(offsets.searchsorted(offsets[route] + _VISITS_IN_A_BLOCK)) - 1)
             routes = range(route, last)
-            found = journeys(self._problem, [_bare(self._arrays, each) for each in routes])
+            found = journeys(self._problem, [bare_route(self._arrays, each) for each in routes])
             journey = next(found)
             self._block = dict(zip(routes[1:], found, strict=True))
         return visits_of(self._problem, journey, schedule)
@@ -124,7 +124,3 @@ class _Visits(LazySequence[Visit]):
         visits = self._write()
         super().__init__(len(visits), visits.__getitem__)
         return vars(self)[name]
-
-
-def _bare(arrays: RouteArrays, route: int) -> BareRoute:
-    return arrays.vehicle.item(route), arrays[route].tolist()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shiftroute.checker.breaches import Breach, breaches
+from shiftroute.checker.breaches import ON_THE_CLOCK, Breach, breaches
 from shiftroute.checker.gaps import Gaps
 from shiftroute.checker.journey import BareRoute, Journey, journeys
 from shiftroute.checker.scheduler import schedule_anyhow
@@ -132,7 +132,7 @@ class Attempts:
         worst: dict[str, tuple[float, Miss]] = {}
         for breach in breaches(journey, schedule):
             miss = self._miss(row, journey, breach)
-            on_clock = breach.rule in ("time_window", "release", "hours", "break")
+            on_clock = breach.rule in ON_THE_CLOCK
             size = max(schedule.duration, breach.excess) if on_clock else breach.value
             share = 100 if breach.rule == "no_road" else breach.excess / size
             worst[miss.rule] = max(worst.get(miss.rule, (share, miss)), (share, miss))

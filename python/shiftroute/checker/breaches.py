@@ -11,6 +11,9 @@ from shiftroute.checker.timetable import timetable
 from shiftroute.checker.tolerance import exceeds, noise
 from shiftroute.plan import Rule
 
+ON_THE_CLOCK = ("release", "time_window", "break", "hours")
+"""The rules whose value and limit are times of day, not lengths of time."""
+
 
 class Breach(NamedTuple):
     rule: Rule

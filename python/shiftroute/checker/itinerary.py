@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from math import floor, inf
+from math import floor
 from typing import NamedTuple, TypeAlias
 
 from shiftroute.checker.labels import Choice
 from shiftroute.problem.values import Window
 
 Windows: TypeAlias = Sequence[Window]
-
-ANYTIME: Windows = ((-inf, inf),)
 
 
 class DueBreak(NamedTuple):

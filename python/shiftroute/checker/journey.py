@@ -12,10 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from shiftroute.checker.itinerary import ANYTIME, DueBreak, Itinerary, Windows
+from shiftroute.checker.itinerary import DueBreak, Itinerary, Windows
 from shiftroute.checker.tolerance import exceeds
+from shiftroute.plan import RouteArrays
 from shiftroute.problem import Problem, Vehicle
 from shiftroute.problem.columns import Floats, StopColumns
+from shiftroute.problem.values import ANYTIME
 
 BareRoute = tuple[int, Sequence[int]]
 """A position in `Problem.vehicles`, and visits: a stop's row, or -1 - k for the k-th reload."""
@@ -47,6 +49,10 @@ class Journey:
     def trips(self) -> Iterator[tuple[int, int]]:
         """The first leg of each trip, and the one after its last."""
         return pairwise([0, *(call + 1 for call in self.reloads), len(self.visits) + 1])
+
+
+def bare_route(arrays: RouteArrays, route: int) -> BareRoute:
+    return arrays.vehicle.item(route), arrays[route].tolist()
 
 
 def journeys(problem: Problem, routes: Sequence[BareRoute]) -> Iterator[Journey]:

@@ -7,9 +7,10 @@ from itertools import accumulate
 from math import inf
 from typing import Literal
 
-from shiftroute.checker.itinerary import ANYTIME, Itinerary, Schedule, Windows
+from shiftroute.checker.itinerary import Itinerary, Schedule, Windows
 from shiftroute.checker.labels import Activity, Choice, Label, undominated
 from shiftroute.checker.tolerance import noise
+from shiftroute.problem.values import ANYTIME
 
 # A route that cannot keep its rules needs a sensible timetable, not a proven least bad one.
 _LENIENT_LABELS = 12

@@ -12,6 +12,7 @@ from shiftroute.checker.totals import Sums
 from shiftroute.plan import RouteArrays
 from shiftroute.problem import Problem, Vehicle
 from shiftroute.problem.columns import Floats
+from shiftroute.problem.values import or_endless
 
 _LEGS_AT_ONCE = 50_000
 
@@ -37,7 +38,7 @@ def _terms(vehicle: Vehicle) -> tuple[float, ...]:
         not vehicle.breaks and vehicle.rest is None and vehicle.allowed is None,
         vehicle.fixed_start,
         vehicle.speed_factor,
-        *(inf if limit is None else limit for limit in (vehicle.overtime_after, *limits)),
+        *map(or_endless, (vehicle.overtime_after, *limits)),
         *(rates.fixed, rates.duration, rates.driving, rates.distance, rates.toll, rates.task, rates.overtime),
     )
 
@@ -94,7 +95,7 @@ def _measure(
     )
     doubtful = special.any(axis=1) | (plain == 0) | (peak > fleet.capacity[vehicles] + 1e-7).any(axis=1)
     doubtful |= (np.array([duration, driving, distance, lengths]) > limits + 1e-7).any(axis=0)
-    if typed := {*columns.service_by_type, *columns.setup_by_type}:
+    if typed := columns.timed_types:
         doubtful |= np.array([problem.vehicles[index].type in typed for index in used.tolist()])[which]
     table[:, doubtful] = nan
     return table.T

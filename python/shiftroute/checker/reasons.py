@@ -17,7 +17,7 @@ from shiftroute.checker.attempts import Attempt, Attempts
 from shiftroute.checker.eligibility import Eligibility
 from shiftroute.checker.explanations import Explainer, Explanation
 from shiftroute.checker.gaps import Gaps
-from shiftroute.checker.journey import BareRoute, Journey, journeys
+from shiftroute.checker.journey import BareRoute, Journey, bare_route, journeys
 from shiftroute.checker.nearby import Nearby
 from shiftroute.checker.screen import Screen
 from shiftroute.checker.wording import vehicle_name
@@ -100,7 +100,7 @@ class _Openings:
     def __init__(self, problem: Problem, arrays: RouteArrays, routes: Sequence[int]) -> None:
         self._problem = problem
         vehicles, locked = problem.vehicles, problem._fleet.locked
-        driven: list[BareRoute] = [(arrays.vehicle.item(r), arrays[r].tolist()) for r in routes]
+        driven = [bare_route(arrays, r) for r in routes]
         self.names = [vehicle_name(vehicles[arrays.vehicle.item(r)], arrays.number.item(r)) for r in routes]
         self._routes, self._gaps = list(driven), Gaps(problem)
         self._last_gap = np.zeros(len(vehicles), np.intp)

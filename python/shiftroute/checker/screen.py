@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from shiftroute.checker.gaps import Gaps
 from shiftroute.checker.journey import travel
 from shiftroute.problem import Problem
 from shiftroute.problem.columns import Floats
+from shiftroute.problem.values import or_endless
 
 RULES = (
     "no_road",
@@ -47,10 +47,7 @@ class Screen:
         self._problem = problem
         vehicles, columns = problem.vehicles, problem._columns
         self.limits = {
-            key: np.array(
-                [inf if (limit := getattr(v, key)) is None else limit for v in vehicles], np.float64
-            )
-            for key in _LIMITS
+            key: np.array([or_endless(getattr(v, key)) for v in vehicles], np.float64) for key in _LIMITS
         }
         self.speed = np.array([vehicle.speed_factor for vehicle in vehicles], np.float64)
         self.break_time = np.array(

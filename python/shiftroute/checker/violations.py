@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from shiftroute.checker.breaches import Breach, breaches
+from shiftroute.checker.breaches import ON_THE_CLOCK, Breach, breaches
 from shiftroute.checker.itinerary import Schedule
 from shiftroute.checker.journey import Journey
 from shiftroute.checker.tolerance import tidy
@@ -29,7 +29,6 @@ _SENTENCES = {
     "max_distance": "covers {value}, {over} over its limit of {limit}",
     "max_stops": "has a stop count of {value}, {over} over its limit of {limit}",
 }
-_ON_THE_CLOCK = ("release", "time_window", "break", "hours")
 _COUNTED = ("capacity", "break_load", "max_stops")
 
 
@@ -85,7 +84,7 @@ class Inspector:
         say, (rule, value, limit, call, which) = self._say, breach
         unit: Callable[[float], str] = figure if rule in _COUNTED else say.length
         unit = say.distance if rule == "max_distance" else unit
-        mark = say.moment if rule in _ON_THE_CLOCK else unit
+        mark = say.moment if rule in ON_THE_CLOCK else unit
         name = journey.vehicle.breaks[which].name if rule in ("break", "break_load") else None
         return _SENTENCES[rule].format(
             value=mark(value),

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 from shiftroute.problem import Problem, Vehicle
-from shiftroute.problem.values import counted
-
-_DAY = 86_400
+from shiftroute.problem.values import DAY, EPOCH, counted
 
 
 def figure(value: float) -> str:
@@ -52,12 +50,12 @@ class Wording:
     def moment(self, time: float) -> str:
         if self._problem._clock == "numbers" or not 0 <= time < 1e11:
             return figure(time)
-        days, seconds = divmod(round(time), _DAY)
+        days, seconds = divmod(round(time), DAY)
         clock = f"{seconds // 3600:02}:{seconds // 60 % 60:02}" + (
             f":{seconds % 60:02}" if seconds % 60 else ""
         )
         if self._problem._clock == "dated" or days > 365:
-            return f"{datetime(1970, 1, 1) + timedelta(days):%Y-%m-%d} {clock}"
+            return f"{EPOCH + timedelta(days):%Y-%m-%d} {clock}"
         return f"{clock} on day {days + 1}" if days else clock
 
     def distance(self, distance: float) -> str:

@@ -17,7 +17,8 @@ _BY_SUFFIX: dict[str, Format] = {
     ".sol": "sol",
     **dict.fromkeys((".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), "sheets"),
 }
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+ZIP_MARK = b"PK\x03\x04"
+_COMPOUND_MARK = b"\xd0\xcf\x11\xe0"  # Of the older .xls.
 _BY_START: tuple[tuple[str, Format], ...] = (
     (r"\A\s*[{\[]", "vroom"),
     (r"^[ \t]*(DIMENSION[ \t]*:|(NODE_COORD|EDGE_WEIGHT)_SECTION)", "vrplib"),
@@ -33,7 +34,7 @@ def detect_format(path: PathLike) -> Format:
         raise InputError(f"{path}: the file is empty")
     if suffix in _BY_SUFFIX:
         return _BY_SUFFIX[suffix]
-    if head.startswith(_WORKBOOK_MARKS):
+    if is_workbook(head):
         return "sheets"
     text = head.decode(marked_encoding(head) or "utf-8", "replace").replace("\r", "\n").replace("\xa0", " ")
     text = re.sub(r"(?m)^[ \t]*#.*", "", text)
@@ -48,3 +49,7 @@ def detect_format(path: PathLike) -> Format:
         f"{path}: not a format that shiftroute reads: "
         "a spreadsheet (csv, tsv, xlsx, xls, ods), VROOM JSON, VRPLIB, Solomon, Li and Lim, or a .sol plan"
     )
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((ZIP_MARK, _COMPOUND_MARK))

@@ -13,13 +13,11 @@ from numpy.typing import NDArray
 from shiftroute.errors import InputError
 from shiftroute.problem.memory import require_memory
 from shiftroute.problem.stop import Shipment, Stop
-from shiftroute.problem.values import Location, Name, Window, plain
+from shiftroute.problem.values import ANYTIME, Location, Name, Window, plain
 
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int32]
 StopKind: TypeAlias = Literal["stop", "pickup", "delivery"]
-
-_ALWAYS = ((-math.inf, math.inf),)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +66,11 @@ class StopColumns:
     def dims(self) -> int:
         return int(self.demand.shape[1])
 
+    @property
+    def timed_types(self) -> set[str]:
+        """The types of vehicle for which some stop has a service or set-up time of its own."""
+        return {*self.service_by_type, *self.setup_by_type}
+
     def kind(self, row: int) -> StopKind:
         return "stop" if row < self.plain else "delivery" if (row - self.plain) % 2 else "pickup"
 
@@ -103,7 +106,7 @@ class StopColumns:
             pickup=_load(self.pickup[row].tolist()),
             service=plain(self.service.item(row)),
             setup=plain(self.setup.item(row)),
-            windows=() if windows == _ALWAYS else windows,
+            windows=() if windows == ANYTIME else windows,
             skills=self.skill_sets[self.skill_set.item(row) if own else 0],
             priority=self.priority.item(row) if own else 0,
             prize=plain(prize) if own and not math.isnan(prize) else None,
@@ -192,7 +195,7 @@ def numbered_sets(rows: Iterable[Iterable[Name]]) -> tuple[Indices, tuple[frozen
 def window_columns(rows: Sequence[Sequence[Window]]) -> tuple[NDArray[np.int64], Floats]:
     """`window_offsets` and `windows`. A row with none is always open."""
     offsets = np.cumsum([0, *(len(windows) or 1 for windows in rows)], dtype=np.int64)
-    spans = [window for windows in rows for window in windows or _ALWAYS]
+    spans = [window for windows in rows for window in windows or ANYTIME]
     return offsets, np.array(spans, np.float64).reshape(-1, 2)
 
 

@@ -44,7 +44,7 @@ class Stop:
     setup_by_type: Mapping[str, float] = field(hash=False)
     description: str
     extra: Mapping[str, Any] = field(hash=False)
-    _clocks: frozenset[Clock] = field(default=frozenset(), init=False, compare=False, repr=False)
+    _clocks: frozenset[Clock] = values.clocks_field()
 
     def __init__(
         self,

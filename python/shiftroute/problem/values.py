@@ -6,6 +6,7 @@ import math
 import numbers
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import field
 from datetime import datetime, time, timedelta, timezone
 from decimal import Decimal
 from typing import Any, Literal, TypeAlias
@@ -32,10 +33,21 @@ LARGEST = 1e30
 MAX_PRIORITY = 1_000_000
 MAX_COUNT = 2**31 - 1
 
+ANYTIME: Sequence[Window] = ((-math.inf, math.inf),)
+DAY = 86_400
+EPOCH = datetime(1970, 1, 1)
+FIRST_DATE, LAST_DATE = 1e8, 2e11
+"""Seconds from `EPOCH`. Less is no timestamp in use, and more is past the calendar's end."""
+
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _PART = r"(?:(\d{1,15}(?:\.\d+)?)\s*(?:%s)\s*)?"
-_UNITS = {"days?|d": 86400, "hours?|hrs?|h": 3600, "minutes?|mins?|m": 60, "seconds?|secs?|s": 1}
+_UNITS = {"days?|d": DAY, "hours?|hrs?|h": 3600, "minutes?|mins?|m": 60, "seconds?|secs?|s": 1}
 _DURATION = re.compile("".join(_PART % unit for unit in _UNITS), re.IGNORECASE)
+
+
+def clocks_field() -> Any:
+    """The ways in which an object's times were written. "08:00" equals 28800, so it is not compared."""
+    return field(default=frozenset(), init=False, compare=False, repr=False)
 
 
 def plain(value: float) -> float:
@@ -74,6 +86,10 @@ def whole(value: Any, what: str, *, least: int = 0, most: int = MAX_COUNT) -> in
 
 def limit(value: float) -> float | None:
     return None if value == math.inf else value
+
+
+def or_endless(limit: float | None) -> float:
+    return math.inf if limit is None else limit
 
 
 def name(value: Any, what: str) -> Name:

@@ -65,7 +65,7 @@ class Break:
     max_load: tuple[float, ...] | None
     name: Name | None
     description: str
-    _clocks: frozenset[Clock] = field(default=frozenset(), init=False, compare=False, repr=False)
+    _clocks: frozenset[Clock] = values.clocks_field()
 
     def __init__(
         self,
@@ -162,7 +162,7 @@ class Vehicle:
     locked: tuple[StepLike, ...]
     description: str
     extra: Mapping[str, Any] = field(hash=False)
-    _clocks: frozenset[Clock] = field(default=frozenset(), init=False, compare=False, repr=False)
+    _clocks: frozenset[Clock] = values.clocks_field()
 
     def __init__(
         self,

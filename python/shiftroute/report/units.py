@@ -5,15 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 from shiftroute.plan import Plan
-from shiftroute.problem.values import Clock, Window
+from shiftroute.problem.values import DAY, EPOCH, FIRST_DATE, LAST_DATE, Clock, Window
 
-_DAY = 86_400
-_EPOCH = datetime(1970, 1, 1)
-_DATES = (1e8, 2e11)  # Seconds. Less is no timestamp in use, and more is past the calendar's end.
-_CLOCK_STEPS = (60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, _DAY)
+_CLOCK_STEPS = (60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, DAY)
 _UNKNOWN = "\N{EM DASH}"
 
 
@@ -40,18 +37,18 @@ class Units:
     def of(cls, plan: Plan) -> Units:
         first = min((route.departure for route in plan.routes if math.isfinite(route.departure)), default=0)
         clock = plan.problem._clock
-        if clock == "clock" and first >= _DATES[0]:
+        if clock == "clock" and first >= FIRST_DATE:
             clock = "dated"
-        if clock == "dated" and abs(first) > _DATES[1]:
+        if clock == "dated" and abs(first) > LAST_DATE:
             clock = "numbers"
         metres = plan.problem._places.geographic or plan.problem._source.metres
-        return cls(clock, metres, first // _DAY * _DAY if clock == "dated" else 0)
+        return cls(clock, metres, first // DAY * DAY if clock == "dated" else 0)
 
     @property
     def day(self) -> str:
         if self.clock != "dated" or self.midnight == 0:
             return ""
-        return f"{_EPOCH + timedelta(seconds=max(self.midnight, -6e10)):%A %d %B %Y}"
+        return f"{EPOCH + timedelta(seconds=max(self.midnight, -6e10)):%A %d %B %Y}"
 
     def time(self, value: float) -> str:
         if self.clock == "numbers" or not math.isfinite(value):
@@ -90,4 +87,4 @@ class Units:
     def tick_step(self, least: float) -> float:
         if self.clock == "numbers":
             return max(round_step(least), 0.01)
-        return next((step for step in _CLOCK_STEPS if step >= least), round_step(least / _DAY) * _DAY)
+        return next((step for step in _CLOCK_STEPS if step >= least), round_step(least / DAY) * DAY)

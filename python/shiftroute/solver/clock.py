@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from shiftroute._core import MAX_TICKS
 from shiftroute.problem import Problem
 from shiftroute.problem.columns import Floats, Indices
+from shiftroute.problem.values import or_endless
 from shiftroute.solver.reach import route_length
-from shiftroute.solver.scales import Scale, common_decimals, or_endless
+from shiftroute.solver.scales import Scale, common_decimals
 from shiftroute.travel.decimals import decimals_of
 
 

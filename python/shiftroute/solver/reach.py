@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from shiftroute.problem import Problem
-from shiftroute.solver.scales import or_endless
+from shiftroute.problem.values import or_endless
 from shiftroute.travel.base import Measure
 
 _SAMPLE = 16

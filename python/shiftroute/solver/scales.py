@@ -69,7 +69,3 @@ def common_decimals(numbers: Floats, *others: int | None) -> int | None:
     if len(known) < len(others):
         return None
     return decimals_of(numbers[np.isfinite(numbers)], max(known, default=0))
-
-
-def or_endless(limit: float | None) -> float:
-    return math.inf if limit is None else limit

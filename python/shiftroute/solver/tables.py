@@ -9,8 +9,9 @@ import numpy as np
 
 from shiftroute._core import MAX_TICKS
 from shiftroute.problem import Problem
+from shiftroute.problem.values import or_endless
 from shiftroute.solver.reach import route_length
-from shiftroute.solver.scales import Scale, common_decimals, or_endless
+from shiftroute.solver.scales import Scale, common_decimals
 from shiftroute.solver.tick_problem import Columns, TickTable
 from shiftroute.travel.base import Measure
 

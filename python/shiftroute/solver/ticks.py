@@ -15,11 +15,12 @@ from shiftroute.errors import InputError
 from shiftroute.problem import Problem, Vehicle
 from shiftroute.problem.columns import Indices, window_columns
 from shiftroute.problem.memory import require_memory
+from shiftroute.problem.values import or_endless
 from shiftroute.solver.access import access_of
 from shiftroute.solver.clock import lengthened, tick_windows, time_scale
 from shiftroute.solver.loads import LoadScales
 from shiftroute.solver.reach import most_stops
-from shiftroute.solver.scales import Scale, or_endless
+from shiftroute.solver.scales import Scale
 from shiftroute.solver.tables import travel_columns
 from shiftroute.solver.tick_problem import Columns, TickProblem
 from shiftroute.solver.vehicle_types import VehicleTypes
@@ -54,7 +55,7 @@ def convert(problem: Problem, deadline: float = math.inf) -> Conversion:
     examples = types.examples
     used = [problem.vehicles[v] for v in examples]
     loads = LoadScales.fitting(problem, examples, stops)
-    timed = {*problem._columns.service_by_type, *problem._columns.setup_by_type}
+    timed = problem._columns.timed_types
     kinds: dict[str | None, int] = {}
     kind = [kinds.setdefault(v.type if v.type in timed else None, len(kinds)) for v in used]
 

@@ -34,7 +34,7 @@ class VehicleTypes:
     def of(cls, problem: Problem, deadline: float = math.inf) -> VehicleTypes | None:
         """None once `deadline` has passed, on `time.perf_counter`."""
         columns = problem._columns
-        timed_types = {*columns.service_by_type, *columns.setup_by_type}
+        timed_types = columns.timed_types
         wanted_skills = frozenset().union(*columns.skill_sets)
         members: dict[object, list[int]] = {}
         for position, (vehicle, legs) in enumerate(zip(problem.vehicles, problem._legs, strict=True)):

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from shiftroute.errors import ServiceError
 from shiftroute.travel import polyline
+from shiftroute.travel.base import NO_ROAD
 
 Points = NDArray[np.float64]  # Rows of (lat, lon).
 
@@ -111,7 +112,7 @@ class Engine(ABC):
             raise ServiceError(
                 f"{self.name}: the answer is not an OSRM table of durations and distances"
             ) from None
-        no_route = ~((np.abs(durations) < 1e9) & (np.abs(distances) < 1e9))  # A null has become NaN.
+        no_route = ~((np.abs(durations) < NO_ROAD) & (np.abs(distances) < NO_ROAD))  # A null has become NaN.
         for target, values in ((table.durations, durations), (table.distances, distances)):
             # Two places on one road segment can come out slightly negative.
             target[rows, columns] = np.where(no_route, np.inf, np.floor(np.maximum(values, 0) + 0.5))

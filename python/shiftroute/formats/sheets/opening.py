@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from shiftroute.errors import InputError
 from shiftroute.formats.decoding import decode_text
+from shiftroute.formats.detection import is_workbook
 from shiftroute.formats.files import PathLike, read_bytes
 
 from .delimited import parse_delimited
 from .grid import MAX_FILE_BYTES, Grid, quoted
 from .headers import FLEET, STOPS, Vocabulary, find_header, is_header, known_fields, words
-from .workbook import is_workbook, parse_workbook
+from .workbook import parse_workbook
 
 _TITLES = {
     STOPS: {"stops", "orders", "jobs", "deliveries", "customers", "visits"},

@@ -9,14 +9,11 @@ from typing import NamedTuple
 
 from shiftroute.plan import Plan, Route, Unserved, Visit
 from shiftroute.problem import Stop
-from shiftroute.problem.values import Location
+from shiftroute.problem.values import DAY, EPOCH, FIRST_DATE, LAST_DATE, Location
 from shiftroute.travel.route_lines import directions_link
 
 from .headers import PLAN
 from .quantities import tidy
-from .times import DAY
-
-_FIRST_DATE, _LAST_DATE = 1e8, 2e11  # Seconds. Less is no timestamp in use; more is past the calendar's end.
 
 
 class Time(NamedTuple):
@@ -35,7 +32,7 @@ class PlanTable:
     def __init__(self, plan: Plan) -> None:
         self.plan, self._problem = plan, plan.problem
         self.clock = self._problem._clock
-        if self.clock == "clock" and any(route.departure >= _FIRST_DATE for route in plan.routes):
+        if self.clock == "clock" and any(route.departure >= FIRST_DATE for route in plan.routes):
             self.clock = "dated"
         self._geographic = self._problem._places.geographic
         self._in_metres = self._geographic or self._problem._source.metres
@@ -127,7 +124,7 @@ class PlanTable:
         return row | {"navigate": Link(directions_link(*point))} if self._geographic else row
 
     def time(self, seconds: float) -> Value:
-        on_clock = self.clock != "numbers" and 0 <= seconds < _LAST_DATE
+        on_clock = self.clock != "numbers" and 0 <= seconds < LAST_DATE
         return Time(int(seconds / 60 + 0.5)) if on_clock else self.number(seconds)
 
     def distance(self, distance: float) -> Value:
@@ -141,7 +138,7 @@ class PlanTable:
         if isinstance(value, Time):
             minutes = value.minutes
             if self.clock == "dated":
-                return (dt.datetime(1970, 1, 1) + dt.timedelta(minutes=minutes)).isoformat(" ", "minutes")
+                return (EPOCH + dt.timedelta(minutes=minutes)).isoformat(" ", "minutes")
             return f"{minutes // 60:02}:{minutes % 60:02}"
         return value.url if isinstance(value, Link) else value
 

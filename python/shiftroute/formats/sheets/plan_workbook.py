@@ -10,11 +10,11 @@ from typing import Any
 
 from shiftroute.errors import OutputError
 from shiftroute.plan import Plan, Route
-from shiftroute.problem.values import counted
+from shiftroute.problem.values import DAY, counted
 
 from .book import MAX_ROWS, Book
+from .grid import MAX_COLUMNS
 from .plan_table import Link, PlanTable, Row, Time, Value
-from .times import DAY
 
 _SUMMARY, _ROUTES, _UNSERVED = "Summary", "Routes", "Unserved"
 # Nobody finds their way among more tabs, and XlsxWriter compares each new title with all before it.
@@ -96,7 +96,7 @@ def _write_summary(book: Book, table: PlanTable, targets: list[tuple[str, int]])
 
 
 def _write_rows(book: Book, sheet: Any, table: PlanTable, headers: list[str], rows: list[Row]) -> int:
-    if len(rows) > MAX_ROWS or len(headers) > 16_384:
+    if len(rows) > MAX_ROWS or len(headers) > MAX_COLUMNS:
         raise OutputError("the plan has more rows or columns than a sheet holds; write it as .csv")
     book.headers(sheet, headers, [_width(table, header, rows) for header in headers])
     line = Book.HEADER_ROW

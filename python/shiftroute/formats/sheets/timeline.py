@@ -8,14 +8,14 @@ import re
 from functools import partial
 from typing import NamedTuple
 
-from shiftroute.problem.values import joined
+from shiftroute.problem.values import DAY, joined
 
 from .findings import listed_rows
 from .grid import Cell, cell_text, quoted
 from .headers import Column
 from .quantities import UNITS, CellError
 from .table import Table
-from .times import DAY, Moment, parse_moment, parse_windows
+from .times import Moment, parse_moment, parse_windows
 
 Span = tuple[float, float]
 _EPOCH = dt.date(1970, 1, 1)

@@ -6,10 +6,11 @@ import datetime as dt
 import re
 from typing import NamedTuple
 
+from shiftroute.problem.values import DAY, EPOCH
+
 from .grid import Cell, cell_text, folded
 from .quantities import UNITS, CellError, parse_quantity, tidy
 
-DAY = 86_400
 _EXCEL_EPOCH = dt.datetime(1899, 12, 30)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"({'|'.join(_MONTHS)})[a-z]*\.?"
@@ -71,7 +72,7 @@ def _serial(number: float) -> Moment:
     if number < 2:
         return Moment(round(number * 1440) * 60)
     if number >= 1e9:
-        return parse_moment(dt.datetime(1970, 1, 1) + dt.timedelta(seconds=number))._replace(offset=0)
+        return parse_moment(EPOCH + dt.timedelta(seconds=number))._replace(offset=0)
     if not 30_000 < number < 70_000:
         raise CellError(_NOT_A_TIME)
     moment = parse_moment(_EXCEL_EPOCH + dt.timedelta(minutes=round(number * 1440)))

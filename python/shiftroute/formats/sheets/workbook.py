@@ -3,24 +3,20 @@
 from __future__ import annotations
 
 from shiftroute.errors import InputError
+from shiftroute.formats.detection import ZIP_MARK
 from shiftroute.problem.memory import free_memory
 
 from .archive import Failures, Survey, survey
 from .cell_reader import Sheet, visible_sheets, visible_sheets_capped
 from .grid import MAX_CELLS, MAX_WORKBOOK_MEMORY, Grid
 
-_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ADVICE = "delete stray cells far below or to the right of the table, or save the table as CSV"
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((_ZIP, _COMPOUND))
 
 
 def parse_workbook(data: bytes, file: str) -> list[Grid]:
     memory = int(min(MAX_WORKBOOK_MEMORY, free_memory()))
     try:
-        known = survey(data, file) if data.startswith(_ZIP) else Survey(0, False, {})
+        known = survey(data, file) if data.startswith(ZIP_MARK) else Survey(0, False, {})
         if known.cells > MAX_CELLS:
             sheets = None
         elif known.is_modest and memory == MAX_WORKBOOK_MEMORY:
