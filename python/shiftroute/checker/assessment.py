@@ -62,7 +62,7 @@ class Assessment:
         problem, bare = self._problem, bare_route(self._arrays, route)
         departure, *figures = self._judged.table[route].tolist()
         totals = Sums(*figures)
-        plain = Schedule(departure, totals.duration, totals.waiting, True, None)
+        plain = Schedule(departure, totals.duration, totals.waiting, on_time=True, last=None)
         return Route(
             **{key: tidy(value, departure) for key, value in zip(Sums._fields, totals, strict=True)},
             vehicle=problem.vehicles[bare[0]],

@@ -103,26 +103,26 @@ class Attempts:
             attempt = attempt._replace(exact=False) if several_windows else attempt
             vehicle, visits = self._routes[attempt.route]
             leg = self._gaps.whole("leg").item(gap)
-            price = self._price(vehicle, len(visits) + len(ends), attempt.exact)
+            effort = self._effort_to_schedule(vehicle, len(visits) + len(ends), attempt.exact)
             # A seeming fit decides the reason, so it may take more than this stop's share of the effort.
-            decisive = best is None and not attempt.misses and price <= self._effort
-            if not attempt.exact and (price <= share or decisive):
+            decisive = best is None and not attempt.misses and effort <= self._effort
+            if not attempt.exact and (effort <= share or decisive):
                 attempt = self._schedule(row, gap, [*visits[:leg], *ends, *visits[leg:]])
-                share, self._effort = share - price, self._effort - price
+                share, self._effort = share - effort, self._effort - effort
             elif not attempt.exact and best is not None:
                 break
             # The screen puts a delivery straight after its pickup.
             for later in range(leg + 1, len(visits) + 1) if len(ends) == 2 else ():
-                if not attempt.misses or price > share:
+                if not attempt.misses or effort > share:
                     break
                 apart = [*visits[:leg], row, *visits[leg:later], row + 1, *visits[later:]]
                 attempt = min(attempt, self._schedule(row, gap, apart))
-                share, self._effort = share - price, self._effort - price
+                share, self._effort = share - effort, self._effort - effort
             best = attempt if best is None else min(best, attempt)
         assert best is not None
         return best
 
-    def _price(self, index: int, calls: int, plain: bool) -> int:
+    def _effort_to_schedule(self, index: int, calls: int, plain: bool) -> int:
         vehicle = self._problem.vehicles[index]
         return 40 + calls * (8 if plain else 12) * (1 + 2 * len(vehicle.breaks)) * (4 if vehicle.rest else 1)
 

@@ -12,7 +12,7 @@ from shiftroute.checker.tolerance import exceeds, noise
 from shiftroute.plan import Rule
 
 ON_THE_CLOCK = ("release", "time_window", "break", "hours")
-"""The rules whose value and limit are times of day, not lengths of time."""
+"""The rules whose value and limit are moments, not lengths of time."""
 
 
 class Breach(NamedTuple):

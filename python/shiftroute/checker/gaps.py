@@ -20,7 +20,7 @@ _NEXT = "next_opens next_closes next_setup next_service"
 _AFTER = "after_length after_latest after_earliest_end"
 _OTHER_LEGS = "driving distance toll task cost"
 _FIELDS = " ".join((_INTEGERS, _BEFORE, _NEXT, _AFTER, _OTHER_LEGS)).split()
-_ROWS_UNPACKED = 20_000
+_ROWS_UNPACKED = 20_000  # Tuples of floats take several times the memory of an array.
 
 
 class Gaps:

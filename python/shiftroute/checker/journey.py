@@ -64,7 +64,7 @@ def journeys(problem: Problem, routes: Sequence[BareRoute]) -> Iterator[Journey]
             first, size = last, 0
 
 
-def travel(
+def measure_legs(
     problem: Problem, vehicles: NDArray[Any], origins: NDArray[Any], destinations: NDArray[Any]
 ) -> tuple[Floats, Floats, Floats]:
     """Time before the speed factor, distance and toll of each leg, by its vehicle's profile."""
@@ -100,7 +100,7 @@ class _Batch:
         places[ends - 1] = fleet.end[vehicles]
         origins = np.concatenate([places[:1], places[:-1]])
         origins[ends - counts] = fleet.start[vehicles]
-        measures = np.array(travel(problem, drivers, origins, places))
+        measures = np.array(measure_legs(problem, drivers, origins, places))
         no_road = ~np.isfinite(measures).all(axis=0)
         measures[:, no_road] = 0
         measures[0] /= np.repeat([problem.vehicles[vehicle].speed_factor for vehicle, _ in routes], counts)
@@ -152,18 +152,18 @@ class _Batch:
         no_road = [leg for leg, lacking in enumerate(self.no_road[legs]) if lacking] if self.no_road else []
         distances, tolls = self.distances[legs], self.tolls[legs]
         journey = Journey(
-            index,
-            vehicle,
-            visits,
-            places,
-            itinerary,
-            distances,
-            tolls,
-            setups,
-            services,
-            [],
-            reloads,
-            no_road,
+            vehicle_index=index,
+            vehicle=vehicle,
+            visits=visits,
+            places=places,
+            itinerary=itinerary,
+            distances=distances,
+            tolls=tolls,
+            setups=setups,
+            services=services,
+            loads=[],
+            reloads=reloads,
+            no_road=no_road,
         )
         self._add_trips(journey, first)
         _add_pauses(journey)

@@ -1,4 +1,4 @@
-"""Measures, many at once, the routes that need only single windows, loads and limits, and keep them."""
+"""Measures plain routes in bulk: those with only single windows, loads and limits, all of them kept."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from math import inf, nan
 import numpy as np
 from numpy.typing import NDArray
 
-from shiftroute.checker.journey import travel
+from shiftroute.checker.journey import measure_legs
 from shiftroute.checker.totals import Sums
 from shiftroute.plan import RouteArrays
 from shiftroute.problem import Problem, Vehicle
@@ -61,7 +61,7 @@ def _measure(
         is_stop, columns.place[rows], np.where(leg == lengths[:, None], fleet.end[vehicles, None], -1)
     )
     origins = np.column_stack([fleet.start[vehicles], places[:, :-1]])
-    legs = np.array(travel(problem, np.repeat(vehicles, len(leg)), origins.ravel(), places.ravel()))
+    legs = np.array(measure_legs(problem, np.repeat(vehicles, len(leg)), origins.ravel(), places.ravel()))
     legs = legs.reshape(3, *places.shape)
     first_window = columns.window_offsets[rows]
     special = (

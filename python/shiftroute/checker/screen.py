@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.checker.gaps import Gaps
-from shiftroute.checker.journey import travel
+from shiftroute.checker.journey import measure_legs
 from shiftroute.problem import Problem
 from shiftroute.problem.columns import Floats
 from shiftroute.problem.values import or_endless
@@ -81,7 +81,7 @@ class Screen:
         following = (gaps[key][at] for key in ("next_opens", "next_closes", "next_setup", "next_service"))
         calls.append(("other_window", gaps.whole("destination")[at], *following))
         for rule, there, opens, closes, setup, service in calls:
-            legs = np.array(travel(self._problem, vehicle, place, there))
+            legs = np.array(measure_legs(self._problem, vehicle, place, there))
             lacking = ~np.isfinite(legs).all(axis=0)
             legs[:, lacking] = 0
             legs[0] /= self.speed[vehicle]

@@ -7,7 +7,7 @@ import threading
 from typing import Any
 
 _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
-_INSISTENT = 3
+_SIGNALS_TO_FORCE_A_STOP = 3
 
 
 class StopSignals:
@@ -34,6 +34,6 @@ class StopSignals:
 
     def _receive(self, *_: object) -> None:
         self._received += 1
-        if not self._holding or self._received >= _INSISTENT:
+        if not self._holding or self._received >= _SIGNALS_TO_FORCE_A_STOP:
             self._holding = True
             raise KeyboardInterrupt

@@ -155,7 +155,7 @@ def columns_of(rows: Sequence[Stop], shipments: Sequence[Shipment], place: Indic
     carried = loads([owner.amount if isinstance(owner, Shipment) else () for owner in owners], "amount")
     carried[first_end + 1 :: 2] *= -1
     prize = np.array([math.nan if owner.prize is None else owner.prize for owner in owners], np.float64)
-    prize[first_end + 1 :: 2] *= 0
+    prize[first_end + 1 :: 2] *= 0  # Multiplied, so that a required shipment's NaN stays.
     skill_set, skill_sets = numbered_sets(owner.skills for owner in owners)
     window_offsets, windows = window_columns([stop.windows for stop in rows])
     return StopColumns(

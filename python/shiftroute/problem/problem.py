@@ -178,6 +178,7 @@ class Problem:
             return f"{depots[position - n][2]} of vehicle {depots[position - n][1].name!r}"
 
         if depots:
+            # The first stop goes along, so that vehicles are held to the stops' kind of location.
             first = [tuple(locations[0].tolist()) if locations.ndim == 2 else locations.item(0)] if n else []
             more = location_array(
                 first + [d[0] for d in depots], lambda at: owner(at + n - 1 if at and n else at)

@@ -29,6 +29,7 @@ class Budget:
     deadline: float
     """On `time.perf_counter`; inf for none."""
     iterations: int
+    """-1 for no limit."""
     threads: int
     seed: int
 

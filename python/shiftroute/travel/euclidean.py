@@ -61,7 +61,9 @@ class Euclidean(Travel):
         else:
             mode, decimals = ROUNDINGS[self.rounding]
             unit = 10.0**decimals
-            measure = Measure("plane", where, across + 1 / unit, decimals, unit, mode, unit)
+            measure = Measure(
+                "plane", where, across + 1 / unit, decimals, factor=unit, rounding=mode, divisor=unit
+            )
         return Legs(measure, measure)
 
     def __eq__(self, other: object) -> bool:

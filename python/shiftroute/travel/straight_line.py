@@ -35,6 +35,8 @@ class StraightLine(Travel):
         widest = min(math.pi, math.radians(np.ptp(where, axis=0).sum())) if len(where) else 0.0
 
         def measure(per_radian: float) -> Measure:
-            return Measure("sphere", where, widest * per_radian + 1, 0, per_radian, "nearest")
+            return Measure(
+                "sphere", where, widest * per_radian + 1, decimals=0, factor=per_radian, rounding="nearest"
+            )
 
         return Legs(measure(EARTH_RADIUS * 3.6 / self.speed_kmh), measure(EARTH_RADIUS))

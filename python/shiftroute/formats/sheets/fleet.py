@@ -30,7 +30,7 @@ _DURATIONS = ("shift limit", "max driving", "overtime after", "rest after", "res
 _NEEDS = {"rest": "rest after", "rest after": "rest", "overtime per hour": "overtime after"}
 
 
-class Scale(NamedTuple):
+class TravelScale(NamedTuple):
     """How the sheet's speeds and distances turn into the travel's."""
 
     default_kmh: float = 1
@@ -140,7 +140,7 @@ class FleetSheet:
         typed = (hours or self._timeline.whole_day(self._table, row) for row, hours in enumerate(self._hours))
         return [self._timeline.span(one[0]) if one else (self._timeline.midnight, math.inf) for one in typed]
 
-    def build(self, places: list[Places], scale: Scale) -> list[Vehicle]:
+    def build(self, places: list[Places], scale: TravelScale) -> list[Vehicle]:
         vehicles = []
         for row, hours in enumerate(self.hours()):
             try:
@@ -150,7 +150,7 @@ class FleetSheet:
                 self._table.fault(row, None, str(error))
         return vehicles
 
-    def _vehicle(self, row: int, points: list[Point | None], hours: Span, scale: Scale) -> Vehicle:
+    def _vehicle(self, row: int, points: list[Point | None], hours: Span, scale: TravelScale) -> Vehicle:
         number = {name: values[row] for name, values in self._numbers.items()}
         start, end, depot = (None if (at := point or points[0]) == NOWHERE else at for point in points)
         capacity = [math.inf if (held := load.capacity[row]) is None else held for load in self._loads]

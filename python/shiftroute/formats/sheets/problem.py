@@ -16,7 +16,7 @@ from shiftroute.travel.euclidean import Euclidean
 from shiftroute.travel.straight_line import StraightLine
 
 from .findings import Findings, listed_rows
-from .fleet import FleetSheet, Scale, read_fleet_places
+from .fleet import FleetSheet, TravelScale, read_fleet_places
 from .geography import check_geography, metres_per_unit
 from .grid import Grid, folded, quoted
 from .headers import FLEET, STOPS
@@ -36,7 +36,7 @@ def read_problem(path: PathLike, *, fleet: PathLike | None = None, travel: _Trav
     stop_places, fleet_places = _read_places(stop_table, fleet_table)
     chosen, scale = _choose_travel(travel, stop_places, fleet_places)
     loads = read_loads(stop_table, fleet_table)
-    vehicle_sheet = FleetSheet(fleet_table, timeline, loads, has_speed=scale != Scale())
+    vehicle_sheet = FleetSheet(fleet_table, timeline, loads, has_speed=scale != TravelScale())
     stop_sheet = StopSheet(stop_table, timeline, loads, vehicle_sheet.types)
     vehicle_sheet.resolve_stops(stop_sheet)
     if any(stop_sheet.prizes) and not vehicle_sheet.priced:
@@ -120,14 +120,16 @@ def _read_places(stops: Table, fleet: Table) -> tuple[Places, list[Places]]:
     ]
 
 
-def _choose_travel(given: _Travels | None, stops: Places, fleet: list[Places]) -> tuple[_Travels, Scale]:
+def _choose_travel(
+    given: _Travels | None, stops: Places, fleet: list[Places]
+) -> tuple[_Travels, TravelScale]:
     sources = list(given.values()) if isinstance(given, Mapping) else [given] if given else []
     if not all(isinstance(source, Travel) and source._size is None for source in sources):
         raise InputError(
             "a spreadsheet gives coordinates: its travel is StraightLine, Euclidean, Roads or Osrm"
         )
     if given and not any(source._geographic for source in sources):
-        return given, Scale()
+        return given, TravelScale()
     metres = metres_per_unit([stops, *fleet], on_roads=bool(given))
     usual = StraightLine()
     if not given:
@@ -136,7 +138,9 @@ def _choose_travel(given: _Travels | None, stops: Places, fleet: list[Places]) -
         )
         stops.table.findings.notes.append(note)
     if metres is not None:
-        return Euclidean(), Scale(usual.speed_kmh, 3.6 * metres, metres)
+        return Euclidean(), TravelScale(usual.speed_kmh, 3.6 * metres, metres)
     check_geography(stops, fleet)
     travel = given or usual
-    return travel, Scale(travel.speed_kmh, travel.speed_kmh) if isinstance(travel, StraightLine) else Scale()
+    return travel, TravelScale(travel.speed_kmh, travel.speed_kmh) if isinstance(
+        travel, StraightLine
+    ) else TravelScale()

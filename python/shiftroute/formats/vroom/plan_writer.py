@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from shiftroute.formats.json_output import Block, Rows, rendered
-from shiftroute.formats.vroom.rounding import Rounding, total
+from shiftroute.formats.vroom.rounding import OutputRounding, total
 from shiftroute.formats.vroom.schema import FORMAT_VERSION
 from shiftroute.formats.vroom.sites import Locator, Owner
 from shiftroute.formats.vroom.violations import by_cause, by_step
@@ -25,7 +25,7 @@ def render_plan(plan: Plan) -> bytes:
 class _Writer:
     def __init__(self, plan: Plan) -> None:
         self._plan, self._columns = plan, plan.problem._columns
-        self._locator, self._rounding = Locator(plan.problem), Rounding(plan.problem)
+        self._locator, self._rounding = Locator(plan.problem), OutputRounding(plan.problem)
         self._has_distances = all(legs.distance is not None for legs in plan.problem._legs)
 
     def document(self) -> Block:

@@ -16,7 +16,7 @@ from shiftroute.problem.values import plain
 _NOISE = 1e-6
 
 
-class Rounding:
+class OutputRounding:
     """Only a problem read from JSON is rounded. Any other keeps the figures that its Plan shows."""
 
     def __init__(self, problem: Problem) -> None:
