@@ -163,3 +163,13 @@ def test_each_stop_may_have_skills_and_each_vehicle_a_list_of_its_own():
             assert left.detail == f"Needs 100, and the largest vehicle that may serve it holds {n}."
         else:
             assert f"vehicle {n} has room for it at an added cost of 10." in left.detail
+
+
+def test_a_break_past_the_hours_is_named():
+    vehicle = van(hours=("08:00", "12:00"), breaks=[sr.Break("30m", [("13:00", "14:00")])])
+    assert "Its break cannot begin before 13:00" in left_out([sr.Stop("a", 1)], [vehicle])[0][1]
+
+
+def test_a_skill_that_is_spelt_otherwise_is_suggested():
+    found = left_out([sr.Stop("a", 1, skills=["tail lift"])], [van(skills=["tail-lift"])])
+    assert "is 'tail-lift' meant?" in found[0][1]

@@ -14,6 +14,7 @@ from shiftroute.checker.tolerance import tidy
 from shiftroute.checker.wording import Wording, figure, listed, vehicle_name
 from shiftroute.plan import Reason
 from shiftroute.problem import Problem
+from shiftroute.problem.names import MAX_SUGGESTIONS, suggestion
 from shiftroute.problem.values import counted
 from shiftroute.problem.vehicle_sets import Ranking
 
@@ -55,6 +56,7 @@ class Explainer:
         self._problem, self._timed_out = problem, timed_out
         self._say = Wording(problem)
         self._skills = {skill for vehicle in problem.vehicles if vehicle.count for skill in vehicle.skills}
+        self._hints: dict[frozenset[object], str] = {}
         self._by_size = [Ranking(capacity) for capacity in problem._fleet.capacity.T]
         self._fleet_size = sum(vehicle.count > 0 for vehicle in problem.vehicles)
 
@@ -68,7 +70,10 @@ class Explainer:
         if not self._fleet_size:
             return "fleet_full", "There are no vehicles."
         if lacking := skills - self._skills:
-            return "skills", f"Needs {self._say.skills(lacking)}, which no vehicle has."
+            return (
+                "skills",
+                f"Needs {self._say.skills(lacking)}, which no vehicle has{self._hint(frozenset(lacking))}.",
+            )
         if not eligible.skilled:
             return "skills", f"Needs {self._say.skills(skills)}, which no one vehicle has together."
         if not eligible.permitted:
@@ -80,15 +85,27 @@ class Explainer:
         for dim, (need, ranking) in enumerate(zip(needs, self._by_size, strict=True)):
             largest.append(ranking.best_of(eligible.permitted))
             if need > (most := capacity.item(largest[-1], dim)):
-                load = f"{figure(need)}{self._say.dimension(dim)}"
-                return "capacity", f"Needs {load}, and the largest vehicle{which} holds {figure(most)}."
+                load = f"{self._say.load(need, dim)}{self._say.dimension(dim)}"
+                return (
+                    "capacity",
+                    f"Needs {load}, and the largest vehicle{which} holds {self._say.load(most, dim)}.",
+                )
         closest = min(largest, key=lambda index: (1 - capacity[index] / np.maximum(needs, 1e-30)).max())
-        wanted, held = (", ".join(map(figure, load)) for load in (needs, capacity[closest].tolist()))
+        wanted, held = (
+            ", ".join(map(self._say.load, load, range(len(load))))
+            for load in (needs, capacity[closest].tolist())
+        )
         name = vehicle_name(self._problem.vehicles[closest])
         return (
             "capacity",
             f"Needs ({wanted}), and no vehicle{which} holds all of that: {name} holds ({held}).",
         )
+
+    def _hint(self, lacking: frozenset[object]) -> str:
+        if lacking not in self._hints and len(self._hints) < MAX_SUGGESTIONS:
+            hints = (suggestion(skill, self._skills) for skill in sorted(lacking, key=str))
+            self._hints[lacking] = next(filter(None, hints), "")
+        return self._hints.get(lacking, "")
 
     def barred(self, row: int, attempt: Attempt) -> Explanation:
         """For a stop that no empty vehicle can serve. The attempt's `route` is the vehicle."""
@@ -113,7 +130,15 @@ class Explainer:
                 part += f" at {say.moment(self._problem._fleet.closes.item(attempt.route))}"
             parts.append(part)
         detail = f"Even with no other stop, {name} would be {listed(parts)}.{self._times(row, rule)}"
-        return _REASONS[rule], detail
+        return _REASONS[rule], detail + self._break_past_hours(attempt.route)
+
+    def _break_past_hours(self, index: int) -> str:
+        """As a further sentence: such a break bars every stop, and is easily overlooked."""
+        closes = self._problem._fleet.closes.item(index)
+        for pause in self._problem.vehicles[index].breaks:
+            if pause.windows and (opens := pause.windows[0][0]) + pause.duration > closes:
+                return f" Its break cannot begin before {self._say.moment(opens)}, too late for its hours."
+        return ""
 
     def crowded_out(self, row: int, attempt: Attempt, name: str) -> Explanation:
         """For a stop that an empty vehicle could serve. `name` is that of the attempt's route."""
@@ -144,9 +169,9 @@ class Explainer:
     def _miss(self, row: int, miss: Miss, exact: bool) -> str:
         rule, excess, dimension = miss
         if rule == "capacity":
-            return f"{figure(excess)} over its capacity{self._say.dimension(dimension)}"
+            return f"{self._say.load(excess, dimension)} over its capacity{self._say.dimension(dimension)}"
         if rule == "break_load":
-            return f"{figure(excess)} over the load allowed during its break"
+            return f"{self._say.load(excess, 0)} over the load allowed during its break"
         if rule == "max_distance":
             return f"{self._say.distance(excess)} over its distance limit"
         if rule == "max_stops":

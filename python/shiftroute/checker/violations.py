@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -29,7 +30,6 @@ _SENTENCES = {
     "max_distance": "covers {value}, {over} over its limit of {limit}",
     "max_stops": "has a stop count of {value}, {over} over its limit of {limit}",
 }
-_COUNTED = ("capacity", "break_load", "max_stops")
 
 
 class Inspector:
@@ -82,7 +82,9 @@ class Inspector:
 
     def _describe(self, journey: Journey, breach: Breach) -> str:
         say, (rule, value, limit, call, which) = self._say, breach
-        unit: Callable[[float], str] = figure if rule in _COUNTED else say.length
+        unit: Callable[[float], str] = figure if rule == "max_stops" else say.length
+        if rule in ("capacity", "break_load"):
+            unit = partial(say.load, dim=which if rule == "capacity" else 0)
         unit = say.distance if rule == "max_distance" else unit
         mark = say.moment if rule in ON_THE_CLOCK else unit
         name = journey.vehicle.breaks[which].name if rule in ("break", "break_load") else None

@@ -59,12 +59,23 @@ class Wording:
         return f"{clock} on day {days + 1}" if days else clock
 
     def distance(self, distance: float) -> str:
-        if not self._problem._places.geographic:
+        if not (self._problem._places.geographic or self._problem._source.metres):
             return figure(distance)
         return f"{figure(distance)} m" if distance < 1000 else f"{figure(round(distance / 1000, 1))} km"
 
+    def load(self, amount: float, dim: int) -> str:
+        unit = self._load_unit(dim)
+        return f"{figure(amount)} {unit}" if unit and math.isfinite(amount) else figure(amount)
+
     def dimension(self, dim: int) -> str:
-        return f" in dimension {dim + 1}" if self._problem._columns.dims > 1 else ""
+        """Says which kind of load is meant, where no unit does."""
+        return (
+            f" in dimension {dim + 1}" if self._problem._columns.dims > 1 and not self._load_unit(dim) else ""
+        )
+
+    def _load_unit(self, dim: int) -> str:
+        units = self._problem._source.load_units
+        return units[dim] if dim < len(units) else ""
 
     def stop(self, row: int) -> str:
         columns = self._problem._columns

@@ -12,7 +12,7 @@ from shiftroute.errors import InputError
 from shiftroute.problem import values
 from shiftroute.problem.columns import Floats, Indices, StopColumns, numbered_sets
 from shiftroute.problem.lazy import LazySequence
-from shiftroute.problem.values import LARGEST, Clock, Name
+from shiftroute.problem.values import LARGEST, Clock, Name, counted
 
 
 def numeric(given: ArrayLike, what: str) -> NDArray[Any]:
@@ -194,7 +194,9 @@ def _loads(given: ArrayLike, what: str, n: int, dims: int) -> Floats:
     loads = _amounts(loads, what) if loads.ndim == 2 else _amounts(loads, what)[:, None]
     if dims and loads.shape[1] != dims:
         if loads.any():
-            raise InputError(f"{what} has {loads.shape[1]} dimensions, where the problem has {dims}")
+            raise InputError(
+                f"{what} has {counted(loads.shape[1], 'dimension')}, where the problem has {dims}"
+            )
         return np.zeros((n, dims))
     return loads
 

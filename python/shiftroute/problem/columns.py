@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from shiftroute.errors import InputError
 from shiftroute.problem.memory import require_memory
 from shiftroute.problem.stop import Shipment, Stop
-from shiftroute.problem.values import ANYTIME, Location, Name, Window, plain
+from shiftroute.problem.values import ANYTIME, Location, Name, Window, counted, plain
 
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int32]
@@ -147,7 +147,8 @@ def columns_of(rows: Sequence[Stop], shipments: Sequence[Shipment], place: Indic
         for stop, load in zip(rows, given, strict=True):
             if load and len(load) != dims:
                 raise InputError(
-                    f"stop {stop.name!r}: {what} has {len(load)} dimensions, where the problem has {dims}"
+                    f"stop {stop.name!r}: {what} has {counted(len(load), 'dimension')}, "
+                    f"where the problem has {dims}"
                 )
         nothing = (0,) * dims
         return np.array([load or nothing for load in given], np.float64)

@@ -13,7 +13,7 @@ from shiftroute.errors import InputError
 from shiftroute.problem.columns import Floats, Indices, StopColumns
 from shiftroute.problem.names import StopIndex
 from shiftroute.problem.stop import Stop
-from shiftroute.problem.values import Location, Name
+from shiftroute.problem.values import Location, Name, counted
 from shiftroute.problem.vehicle import StepLike, Vehicle
 
 
@@ -59,7 +59,7 @@ def load_dimensions(vehicles: Sequence[Vehicle]) -> int:
         for what, limit in limits:
             if limit is not None and len(limit) != (dims := dims or len(limit)):
                 raise InputError(
-                    f"vehicle {vehicle.name!r}: {what} has {len(limit)} dimensions, "
+                    f"vehicle {vehicle.name!r}: {what} has {counted(len(limit), 'dimension')}, "
                     f"where the problem has {dims}"
                 )
     return dims

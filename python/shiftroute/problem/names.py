@@ -2,14 +2,29 @@
 
 from __future__ import annotations
 
+import difflib
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from itertools import islice
 
 from shiftroute.errors import InputError
 from shiftroute.problem.columns import StopColumns
 from shiftroute.problem.stop import Stop
 from shiftroute.problem.values import Name
 from shiftroute.problem.vehicle import Reload, Step, StepLike, Vehicle
+
+MAX_SUGGESTIONS = 20
+"""For one problem, since each compares a name with up to `_MAX_COMPARED` others."""
+_MAX_COMPARED = 5000
+
+
+def suggestion(name: object, known: Iterable[object]) -> str:
+    """The end of a message about an unknown name: a known one that is spelt much like it, if there is one."""
+    if not isinstance(name, str):
+        return ""
+    spelt = {each[:100].casefold(): each for each in islice(known, _MAX_COMPARED) if isinstance(each, str)}
+    close = difflib.get_close_matches(name[:100].casefold(), spelt, 1, 0.8)
+    return f" (is {spelt[close[0]]!r} meant?)" if close else ""
 
 
 class NameIndex:
@@ -47,6 +62,7 @@ class StopIndex:
 
     def __init__(self, columns: StopColumns) -> None:
         self._columns = columns
+        self._suggestions = 0
         names, plain = columns.names, columns.plain
         self._kinds = {"stop": (NameIndex(names if plain == len(names) else names[:plain]), 0, 1)}
         if plain < len(names):
@@ -93,7 +109,9 @@ class StopIndex:
                 result.append(rows[0])
                 picked_up.add(rows[0])
             elif not rows:
-                unknown(f"{step.kind if isinstance(step, Step) else 'stop'} named {name!r}")
+                self._suggestions += 1
+                hint = suggestion(name, self._columns.names) if self._suggestions <= MAX_SUGGESTIONS else ""
+                unknown(f"{step.kind if isinstance(step, Step) else 'stop'} named {name!r}{hint}")
             elif len(rows) == 2 and self._columns.partner(rows[0]) == rows[1]:
                 result.append(rows[rows[0] in picked_up])
                 picked_up.add(rows[0])

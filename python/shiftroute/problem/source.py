@@ -24,5 +24,7 @@ class Source:
     """The format gives distances in metres, even between places that have no latitude and longitude."""
     extra_columns: tuple[str, ...] = ()
     """The keys of the stops' `extra`, in the user's order."""
+    load_units: tuple[str, ...] = ()
+    """For each dimension, a word to put after an amount, or ""."""
     details: Mapping[str, Any] = field(default_factory=dict)
     """Whatever else one format's reader has to tell its writer."""
