@@ -358,3 +358,10 @@ def test_a_matrix_that_memory_cannot_hold_is_refused_before_it_is_parsed(tmp_pat
     (tmp_path / "a.vrp").write_text(head + "1 " * (3000 * 2999 // 2))
     with pytest.raises(sr.InputError, match=r"3,000 nodes needs 0\.07 GB of memory, and 0\.01 GB is free"):
         sr.read(tmp_path / "a.vrp")
+
+
+def test_a_mistyped_route_line_is_refused(tmp_path):
+    problem = sr.Problem([sr.Stop("a", 1)], [sr.Vehicle("van", start=0)], sr.Matrix([[0, 1], [1, 0]]))
+    (tmp_path / "plan.sol").write_text("Rout #1: 1\nCost 2\n")
+    with pytest.raises(sr.InputError, match="line 1: expected a line like"):
+        sr.check(problem, tmp_path / "plan.sol")

@@ -1,5 +1,6 @@
 import errno
 import os
+from pathlib import Path
 
 import pytest
 
@@ -75,3 +76,13 @@ def test_checking_a_path_creates_nothing(tmp_path):
     for path in (tmp_path, tmp_path / "none" / "plan.sol", tmp_path / ("x" * 300)):
         with pytest.raises(sr.OutputError, match="cannot be written"):
             files.check_writable(path)
+
+
+@pytest.mark.skipif(not Path("/dev/fd").is_dir(), reason="needs /dev/fd")
+def test_a_warning_names_the_pipe_and_not_its_copy():
+    out, into = os.pipe()
+    os.write(into, b'{"vehicles": [{"id": 1, "start": [4, 50]}], "jobs": [{"id": 1, "location": [4, 50]}]}')
+    os.close(into)
+    with pytest.warns(sr.ShiftrouteWarning, match=f"^/dev/fd/{out}: "):
+        sr.read(f"/dev/fd/{out}")
+    os.close(out)

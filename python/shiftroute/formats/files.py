@@ -6,6 +6,7 @@ import contextlib
 import os
 import stat
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 from shiftroute.errors import InputError, OutputError
@@ -57,10 +58,21 @@ def rereadable(path: PathLike) -> Iterator[PathLike]:
     with tempfile.TemporaryDirectory() as folder:
         held = Path(folder, Path(path).name)
         write_bytes(held, read_bytes(path))
-        try:
-            yield held
-        except InputError as error:
-            raise InputError(str(error).replace(str(held), str(path))) from None
+        yield _Held(held, str(path))
+
+
+@dataclass(frozen=True)
+class _Held(os.PathLike[str]):
+    """Opens as the copy of a pipe, and prints as the pipe."""
+
+    copy: Path
+    name: str
+
+    def __fspath__(self) -> str:
+        return str(self.copy)
+
+    def __str__(self) -> str:
+        return self.name
 
 
 def same_file(first: PathLike, second: PathLike) -> bool:

@@ -19,6 +19,7 @@ from shiftroute.problem.vehicle import StepLike
 
 _MAX_LINES = 10_000_000
 _ROUTE = re.compile(r"route[ \t#]*(\d{0,18})[ \t]*:(.*)", re.I | re.A)
+_MEANT_AS_ROUTE = re.compile(r"route(?![a-z])|[a-z]+[ \t]*#[ \t]*\d+[ \t]*:?[\d \t]*$", re.I | re.A)
 
 
 class _Numbering:
@@ -72,11 +73,14 @@ def read_routes(path: PathLike, problem: Problem) -> list[NamedRoute]:
     numbering, firsts = _Numbering(problem), _first_lines(problem)
     rows = dict(zip(numbering.of_stop.tolist(), itertools.count(), strict=False))
     depots = {node: place for place, node in numbering.of_depot.items()}
+    last = max([*rows, *depots], default=0)
 
     def step(node: int) -> StepLike:
         if (row := rows.get(node)) is not None:
             return Step(columns.names[row], columns.kind(row)) if problem.shipments else columns.names[row]
-        return Reload(problem._places.location(depots[node])) if node in depots else f"node {node}"
+        if node in depots:
+            return Reload(problem._places.location(depots[node]))
+        return f"node {node}" + (f" (the last is {last})" if node > last else "")
 
     routes, misnumbered = [], ""
     for k, (where, label, nodes) in enumerate(_route_lines(path)):
@@ -114,7 +118,7 @@ def _route_lines(path: PathLike) -> Iterator[tuple[str, str, list[int]]]:
                 if not (word.isascii() and word.isdigit() and len(word) < 19):
                     raise InputError(f"{where}: {quoted(word)} is not a node's number")
             yield where, match[1], [int(word) for word in words]
-        elif line and (not line[0].isalpha() or re.match(r"route(?![a-z])", line, re.I)):
+        elif line and (not line[0].isalpha() or _MEANT_AS_ROUTE.match(line)):
             raise InputError(f"{where}: expected a line like 'Route #1: 3 1 2', found {quoted(line)}")
         is_plan = is_plan or bool(match) or line.lower().startswith("cost")
     if not is_plan:

@@ -277,3 +277,17 @@ def test_a_wrong_word_is_answered_with_the_right_ones(tmp_path, keys, words):
     (tmp_path / "day.json").write_text(json.dumps(keys))
     with pytest.raises(sr.InputError, match=f"it must be one of {words}"):
         sr.read(tmp_path / "day.json")
+
+
+def test_a_swapped_location_gets_a_warning(tmp_path):
+    jobs = [*BY_COORDINATES["jobs"], {"id": 2, "location": [50.9, 4.4]}]
+    with pytest.warns(sr.ShiftrouteWarning, match="job 2: .* looks swapped"):
+        read(tmp_path, BY_COORDINATES | {"jobs": jobs, "travel": {"type": "straight_line"}})
+
+
+def test_distances_in_sentences_are_in_metres(tmp_path):
+    table = [[0, 900], [900, 0]]
+    van = {"id": 1, "start_index": 0, "end_index": 0, "max_distance": 1500}
+    matrices = {"car": {"durations": table, "distances": table}}
+    problem = read(tmp_path, {"vehicles": [van], "jobs": [job(1)], "matrices": matrices})
+    assert "covers 1.8 km, 300 m over its limit of 1.5 km" in sr.check(problem, {1: [1]}).violations[0].detail

@@ -5,12 +5,11 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from shiftroute.formats.far_places import centre_and_reach, is_lone, km_from
+
 from .findings import listed_rows
 from .places import NOWHERE, Places
 from .quantities import UNITS
-
-_KM_A_DEGREE = 111.2
-_FAR_KM, _FAR_TIMES = 50, 5  # A lone stop is this far from every other, and this many times their spread.
 
 
 def metres_per_unit(every: list[Places], *, on_roads: bool) -> float | None:
@@ -42,28 +41,21 @@ def check_geography(stops: Places, fleet: list[Places]) -> None:
     if not rows:
         return
     everything = np.concatenate([points, *(found for _, _, found in depots)])
-    # A point of the day itself, as the plain median of two towns may lie in neither.
-    centre = points[_km(points, np.median(everything, axis=0)).argmin()]
-    reach = max(_FAR_KM, _FAR_TIMES * float(np.quantile(_km(points, centre), 0.75, method="lower")))
+    centre, reach = centre_and_reach(points, everything)
     for places, their_rows, found in [(stops, rows, points), *depots]:
-        away = _km(found, centre)
+        away = km_from(found, centre)
         for index in np.flatnonzero(away > reach)[:2000]:
             row, point = their_rows[index], found[index]
             shown = f"{point[0]:g}, {point[1]:g} is {away[index]:,.0f} km from the"
-            if _km(point[None, ::-1], centre)[0] <= reach:
+            if km_from(point[None, ::-1], centre)[0] <= reach:
                 whose = "this row" if places is stops else "this row or in the stops"
                 cause = f"latitude and longitude seem to be swapped in {whose}"
                 places.table.fault(row, places.column, f"{shown} stops; {cause}")
             elif places is not stops:
                 places.table.findings.doubt(f"{places.table.place(row, places.column)}: {shown} stops")
-            elif _is_lone(point, everything, reach):
+            elif is_lone(point, everything, reach):
                 where = places.table.place(row, places.column)
                 places.table.findings.doubt(f"{where}: {shown} other stops; check its coordinates")
-
-
-def _is_lone(point: NDArray[np.float64], everything: NDArray[np.float64], reach: float) -> bool:
-    sample = everything[:: 1 + len(everything) // 5000]
-    return int((_km(sample, point) <= reach).sum()) <= max(1, len(sample) // 20)
 
 
 def _in_range(places: Places) -> tuple[list[int], NDArray[np.float64]]:
@@ -87,10 +79,3 @@ def _in_range(places: Places) -> tuple[list[int], NDArray[np.float64]]:
         cause = f"latitude is beyond ±90 in {listed_rows(swapped)}; latitude and longitude seem to be swapped"
         places.table.fault(None, places.column, cause)
     return list(good), np.array(list(good.values()), dtype=np.float64).reshape(-1, 2)
-
-
-def _km(points: NDArray[np.float64], centre: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Rough, which is enough to tell near from far."""
-    east = ((points[:, 1] - centre[1] + 180) % 360 - 180) * np.cos(np.radians((points[:, 0] + centre[0]) / 2))
-    distances: NDArray[np.float64] = np.hypot(points[:, 0] - centre[0], east) * _KM_A_DEGREE
-    return distances

@@ -50,6 +50,9 @@ def read_problem(path: PathLike, *, travel: Travel | Mapping[str, Travel] | None
             reader.locations[:count], tasks.columns, set(), vehicles, reader.travel, document.name
         )
     _warn_of_unused_keys(document, reader, path)
+    if problem._places.geographic and not problem._places.indexed and (far := sites.far_from_the_rest()):
+        more = f" (and {len(far) - 1:,} more far off)" if len(far) > 1 else ""
+        warnings.warn(f"{path}: {far[0]}{more}", ShiftrouteWarning, stacklevel=2)
     return problem._with_source(
         Source(
             format=schema.FORMAT,

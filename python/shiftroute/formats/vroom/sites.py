@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.errors import InputError
+from shiftroute.formats.far_places import centre_and_reach, is_lone, km_from
 from shiftroute.formats.json_output import file_pairs
 from shiftroute.formats.vroom import schema
 from shiftroute.formats.vroom.tasks import Tasks
@@ -66,6 +67,24 @@ class Sites:
             hint = "they look swapped" if swapped else 'for x and y, add "travel": {"type": "euclidean"}'
             raise InputError(f"{who}: {key} {pair.tolist()} is no [longitude, latitude]; {hint}")
         return np.ascontiguousarray(self.points[:, ::-1]) if geographic else self.points
+
+    def far_from_the_rest(self) -> list[str]:
+        """A sentence for each lone site. All must be given as [lon, lat]."""
+        everything, count = self.points[:, ::-1], len(self._tasks.rows)
+        if not count:
+            return []
+        centre, reach = centre_and_reach(everything[:count], everything)
+        away, found = km_from(everything, centre), []
+        for position in np.flatnonzero(away > reach)[:2000].tolist():
+            pair = self.points[position]
+            swapped = km_from(pair[None], centre)[0] <= reach
+            if swapped or is_lone(everything[position], everything, reach):
+                who, key = self._describe(position)
+                hint = "it looks swapped: the order is [lon, lat]" if swapped else "check its coordinates"
+                found.append(
+                    f"{who}: {key} {pair.tolist()} is {away[position]:,.0f} km from the others; {hint}"
+                )
+        return found
 
     @cached_property
     def points(self) -> Floats:
