@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from shiftroute.errors import InputError
@@ -60,7 +61,7 @@ class FleetSheet:
     def __init__(self, table: Table, timeline: Timeline, loads: list[Load], *, has_speed: bool) -> None:
         self._table, self._timeline, self._loads = table, timeline, loads
         for column in table.candidates("hours"):  # "8" under "hours" is a length, and "8-17" is not.
-            if all(re.fullmatch(r"[\d.,:]* ?[a-zA-Z]*", text) for text in table.texts(column)):
+            if all(re.fullmatch(r"(?:[\d.,:]+ ?[a-zA-Z]*)?", text) for text in table.texts(column)):
                 table.reassign(column, "shift limit")
         self.names = read_names(table, "vehicle")
         self.types, self._profiles = (table.texts(table.find(name)) for name in ("type", "profile"))
@@ -75,7 +76,7 @@ class FleetSheet:
                 timeline.read(
                     table, *(table.find(f"break {end}", variant) for end in ("from", "to", "window"))
                 ),
-                table.numbers(table.find("break max load", variant), loads[0].label if loads else ""),
+                self._read_break_load(variant),
             )
             for variant in sorted(
                 table.variants(*(n for n in table.vocabulary.fields if n.startswith("break")))
@@ -84,7 +85,14 @@ class FleetSheet:
         self.priced = any(any(self._numbers[name]) for name in (*_RATES.values(), "fixed cost"))
         for row in range(len(table)):
             self._check_together(row)
-        self._extras = table.extras()
+        self._extras = table.extras("the plan's page, workbook and JSON")
+
+    def _read_break_load(self, variant: str) -> list[float | None]:
+        """A bare number is in the unit of the capacity beside it."""
+        column, loads = self._table.find("break max load", variant), self._loads
+        if column and loads and not column.unit:
+            column = replace(column, unit=loads[0].capacity_unit)
+        return self._table.numbers(column, loads[0].label if loads else "")
 
     def _read_numbers(self, has_speed: bool) -> dict[str, list[float | None]]:
         """In seconds and metres, and rates for each of those."""
@@ -134,7 +142,10 @@ class FleetSheet:
                 rows = [stops.row_named(stop) for stop in typed]
                 lists[row] = [stops.names[found] for found in rows if found is not None]
                 for unknown in (stop for stop, found in zip(typed, rows, strict=True) if found is None):
-                    self._table.fault(row, self._table.find(name), f"no stop is named {quoted(unknown)}")
+                    hint = '; divide names by ";"' if "," in unknown else stops.nearest_name(unknown)
+                    self._table.fault(
+                        row, self._table.find(name), f"no stop is named {quoted(unknown)}{hint}"
+                    )
 
     def hours(self) -> list[Span]:
         typed = (hours or self._timeline.whole_day(self._table, row) for row, hours in enumerate(self._hours))
@@ -146,9 +157,21 @@ class FleetSheet:
             try:
                 points = [each.points[row] for each in places]
                 vehicles.append(self._vehicle(row, points, hours, scale))
+                self._doubt_breaks(row, hours)
             except InputError as error:
                 self._table.fault(row, None, str(error))
         return vehicles
+
+    def _doubt_breaks(self, row: int, hours: Span) -> None:
+        for lengths, windows, _ in self._breaks:
+            if not (length := lengths[row]) or not windows[row]:
+                continue
+            spans = self._timeline.spans(windows[row], hours)
+            if all(max(opens, hours[0]) > min(closes, hours[1] - length) for opens, closes in spans):
+                where = self._table.place(row, windows[row][0].column)
+                self._table.findings.doubt(
+                    f"{where}: the break does not fit in the vehicle's hours, so it can serve no stop"
+                )
 
     def _vehicle(self, row: int, points: list[Point | None], hours: Span, scale: TravelScale) -> Vehicle:
         number = {name: values[row] for name, values in self._numbers.items()}

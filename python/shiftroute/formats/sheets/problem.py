@@ -26,6 +26,7 @@ from .places import Places, read_places, require_places
 from .stops import StopSheet
 from .table import Table
 from .timeline import Timeline
+from .unused_rules import doubt_unused_rules
 
 _Travels = Travel | Mapping[str, Travel]
 
@@ -39,6 +40,7 @@ def read_problem(path: PathLike, *, fleet: PathLike | None = None, travel: _Trav
     vehicle_sheet = FleetSheet(fleet_table, timeline, loads, has_speed=scale != TravelScale())
     stop_sheet = StopSheet(stop_table, timeline, loads, vehicle_sheet.types)
     vehicle_sheet.resolve_stops(stop_sheet)
+    doubt_unused_rules(stop_table, fleet_table, vehicle_sheet.names)
     if any(stop_sheet.prizes) and not vehicle_sheet.priced:
         stop_table.doubt('a prize counts as that many seconds of work, as the fleet has no "cost per hour"')
     timeline.settle()
@@ -59,6 +61,7 @@ def read_problem(path: PathLike, *, fleet: PathLike | None = None, travel: _Trav
         notes=tuple(sorted(findings.notes, key=lambda note: not note.startswith(f"{stop_table.grid}:"))),
         clock="dated" if timeline.dated else "clock",
         extra_columns=tuple(stop_sheet.extras),
+        load_units=tuple(load.unit for load in loads),
         details={"load_labels": tuple(load.label for load in loads)},
     )
     return problem._with_source(source)

@@ -104,6 +104,8 @@ def converted(number: float, unit: str, target: str) -> float:
         return number
     if unit in UNITS and target in UNITS and UNITS[unit][0] == UNITS[target][0]:
         return tidy(number * UNITS[unit][1] / UNITS[target][1])
+    if unit not in UNITS:
+        raise CellError(f'is not a number: "{unit}" is not a unit of this column')
     raise CellError(f"is in {unit}, which is not a unit of this column" + (f" ({target})" if target else ""))
 
 

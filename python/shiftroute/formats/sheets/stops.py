@@ -11,6 +11,7 @@ import numpy as np
 
 from shiftroute.problem.arrays import array_columns
 from shiftroute.problem.columns import Floats, Indices, StopColumns
+from shiftroute.problem.names import MAX_SUGGESTIONS, suggestion
 from shiftroute.problem.values import MAX_PRIORITY
 
 from .grid import Cell, cell_text, folded, quoted
@@ -31,6 +32,7 @@ class StopSheet:
     def __init__(self, table: Table, timeline: Timeline, loads: list[Load], types: list[str]) -> None:
         self._table, self._timeline, self._loads = table, timeline, loads
         self.names = read_names(table, "stop")
+        self._suggestions = 0
         self.prizes = table.numbers(table.find("prize"))
         self._service, self._setup = table.durations("service"), table.durations("setup")
         self._by_type = [self._read_by_type(name, types) for name in ("service", "setup")]
@@ -46,6 +48,10 @@ class StopSheet:
 
     def row_named(self, name: str) -> int | None:
         return self._rows.get(name, self._rows.get(folded(name)))
+
+    def nearest_name(self, name: str) -> str:
+        self._suggestions += 1
+        return suggestion(name, self.names) if self._suggestions <= MAX_SUGGESTIONS else ""
 
     @cached_property
     def _rows(self) -> dict[str, int]:
@@ -72,7 +78,7 @@ class StopSheet:
                 continue
             source = self.row_named(name)
             if source is None:
-                table.fault(row, column, f"no row is named {quoted(name)}")
+                table.fault(row, column, f"no row is named {quoted(name)}{self.nearest_name(name)}")
             elif source in taken or sources[source]:
                 table.fault(
                     row, column, f"{quoted(name)} is in another shipment; give each its own pickup row"
@@ -153,7 +159,11 @@ def read_skills(table: Table) -> list[list[str]]:
 
 def _parse_priority(cell: Cell) -> int:
     word = folded(cell_text(cell))
-    number, unit = (_PRIORITIES[word], "") if word in _PRIORITIES else parse_quantity(cell, None)
+    if word in _PRIORITIES:
+        return _PRIORITIES[word]
+    if not any(map(str.isdigit, word)):
+        raise CellError(f"is neither a whole number nor one of {', '.join(_PRIORITIES)}")
+    number, unit = parse_quantity(cell, None)
     if unit or number % 1 or not 0 <= number <= MAX_PRIORITY:
         raise CellError(f"is not a whole number from 0 to {MAX_PRIORITY:,}")
     return int(number)

@@ -23,6 +23,8 @@ _DASHES = {"", "-", "--"}
 _NOT_GIVEN = {"n/a", "na", "null", "none", "nan"}
 _FAILED = re.compile(r"#(?:n/a|ref!|value!|div/0!|name\?|num!|null!|spill!|calc!|error!)")
 _TOTAL = re.compile(r"(?:grand |sub ?)?(?:totals?|sum|summe|gesamt|totale|totaal):?")
+# Quarters and halves are plainly decimal. A workbook keeps 1.30 as 1.3.
+_DOTTED_HOURS = re.compile(r"(\d\d?)[.,](05|10|15|20|30?|35|40|45|55) ?(h[a-z]*)?")
 _UNIT_NAMES = {"min": "minutes", "h": "hours", "km": "kilometres"}
 
 
@@ -151,7 +153,8 @@ class Table:
                     else:
                         seen[key] = None if word in _DASHES else parse(cell)
                 except CellError as error:
-                    self.fault(row, column, f"{quoted(cell_text(cell))} {error}")
+                    meaning = f'; the column is read as "{column.field.name}"' if column.field else ""
+                    self.fault(row, column, f"{quoted(cell_text(cell))} {error}{meaning * bool(column.rank)}")
             values.append(seen.get(key))
         if not_given:
             self.doubt(f"{self.label(column)} is taken as empty in {listed_rows(not_given)}")
@@ -196,7 +199,18 @@ class Table:
                     )
             return seconds
 
-        return self.read(column, parse, strict=True)
+        lengths = self.read(column, parse, strict=True)
+        self._doubt_dotted_hours(column, in_hours=UNITS[unit][1] == 3600)
+        return lengths
+
+    def _doubt_dotted_hours(self, column: Column, *, in_hours: bool) -> None:
+        """As a time of day 1.45 is 1:45, and whoever writes that may mean the same by a length."""
+        for row, text in enumerate(self.texts(column)):
+            if (match := _DOTTED_HOURS.fullmatch(text)) and (in_hours or match[3]):
+                typed = f"{match[1]}h{match[2]:0<2}"
+                cause = f"{quoted(text)} is read as decimal hours; for hours and minutes write {typed}"
+                self.findings.doubt(f"{self.place(row, column)}: {cause}")
+                return
 
     def _assume_unit(self, column: Column) -> None:
         if column.field and column.field.unit in _UNIT_NAMES:
@@ -236,8 +250,8 @@ class Table:
 
         return [parts or [] for parts in self.read(self.find(name), split)]
 
-    def extras(self) -> dict[str, list[str]]:
-        """The user's own columns, which ride along to the drivers' sheets. To be called last."""
+    def extras(self, copied_to: str = "the plan") -> dict[str, list[str]]:
+        """The user's own columns, which ride along to the plan. To be called last."""
         extras: dict[str, list[str]] = {}
         for column in self.columns:
             if column.index in self._used or not any(texts := self.texts(column)):
@@ -257,7 +271,7 @@ class Table:
             used.append(header if is_plain and index not in self._assumed else f"{header} as {meaning}")
         self.note(f"used {', '.join(used)}")
         if extras:
-            self.note(f"ignored in planning, and copied to the plan: {', '.join(extras)}")
+            self.note(f"ignored in planning, and copied to {copied_to}: {', '.join(extras)}")
         return extras
 
     def label(self, column: Column) -> str:

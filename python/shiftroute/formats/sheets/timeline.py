@@ -12,7 +12,7 @@ from shiftroute.problem.values import DAY, joined
 
 from .findings import listed_rows
 from .grid import Cell, cell_text, quoted
-from .headers import Column
+from .headers import STOPS, Column
 from .quantities import UNITS, CellError
 from .table import Table
 from .times import Moment, parse_moment, parse_windows
@@ -93,12 +93,27 @@ class Timeline:
         days = {self._date(moment) for window in self._windows if (moment := window.dated())}
         days |= {self._date(day) for column in self._days.values() for day in column if day}
         self._day, self._several_days = min(days), len(days) > 1
-        for window in self._windows if self._several_days else ():
+        if not self._several_days:
+            return
+        cause = (
+            f"has no date, and other times fall on several days, from {self._first_and_last_day()}; "
+            "give it one, here or in a date column"
+        )
+        for window in self._windows:
             if not window.dated() and not window.column.header.lower().startswith(("break", "lunch")):
-                cause = (
-                    "has no date, and other times fall on several days; give it one, here or in a date column"
-                )
                 window.table.fault(window.row, window.column, cause)
+
+    def _first_and_last_day(self) -> str:
+        """With a cell for each, since one of them is often a slip."""
+        cells = [
+            (self._date(day), table, row)
+            for table, days in self._days.items()
+            for row, day in enumerate(days)
+            if day
+        ]
+        cells += [(self._date(day), w.table, w.row) for w in self._windows if (day := w.dated())]
+        ends = (pick(cells, key=lambda cell: cell[0]) for pick in (min, max))
+        return " to ".join(f"{day} ({table.place(row, None)})" for day, table, row in ends)
 
     def _settle_order(self, moments: set[Moment]) -> None:
         proven = {moment.order for moment in moments if moment.order is not None}
@@ -179,7 +194,11 @@ class Timeline:
     def report(self) -> None:
         for table, rows in self._overnight.items():
             where = listed_rows(sorted(set(rows)))
-            table.doubt(f"in {where} the end is before the start, and is read as the next day")
+            daily = "; with no date such a window comes round daily, so the first morning is open too"
+            table.doubt(
+                f"in {where} the end is before the start, and is read as the next day"
+                + daily * (table.vocabulary is STOPS)
+            )
 
 
 def _doubt_small_hours(table: Table, rows: list[list[TypedWindow]]) -> None:

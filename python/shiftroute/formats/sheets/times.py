@@ -187,5 +187,5 @@ def parse_duration(cell: Cell, unit: str, decimal: str | None) -> tuple[float, b
 def _seconds_in(word: str) -> float:
     measure, size = UNITS.get({"m": "min", "d": "day"}.get(word, word), ("", 0))
     if measure != "time":
-        raise CellError(f"is in {word}, which is not a unit of time")
+        raise CellError(f'is not a length of time: "{word}" is not a unit of time')
     return size
