@@ -46,6 +46,11 @@ struct Tuning {
   double quench_from = 0.9;  // of the cooling; the rest settles what even the coldest heat keeps astir
   double quench = 0.1;       // the temperature falls by this much more
   double full_heat_iterations = 15;  // for each stop; fewer start cooler in proportion
+  // A slow cooling melts the plan with less heat and freezes it sooner, so it keeps to a narrower band.
+  double slow_hottest = 1.8;
+  double slow_coldest = 0.15;
+  double brisk_iterations = 250;  // for each stop; the band narrows from here
+  double slow_iterations = 900;   // to here
   // A long budget cools several times, and the pool combines what the cycles found.
   double cycle_iterations = 1500;  // for each stop
   double cycle_stops = 250;        // larger problems need longer coolings, in proportion

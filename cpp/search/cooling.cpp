@@ -21,13 +21,17 @@ Cooling::Cooling(const Budget& budget, const Deadline& deadline, int stops, bool
   const double whole = budget.whole_seconds > 0
                            ? kUsualRate * budget.threads * budget.whole_seconds
                            : expected_ / std::max(1e-9, budget.stage_to - budget.stage_from);
+  const double per_stop = whole / std::max(1, stops);
   // With few iterations for each stop, there is no time to recover from much heat.
-  const double plenty = std::min(1.0, whole / std::max(1, stops) / kTuning.full_heat_iterations);
-  hottest_ =
-      std::max(kTuning.coldest, kTuning.hottest * plenty * (given && budget.is_whole() ? kWarmHeat : 1));
+  const double plenty = std::min(1.0, per_stop / kTuning.full_heat_iterations);
+  const double slowness = std::clamp(
+      (per_stop - kTuning.brisk_iterations) / (kTuning.slow_iterations - kTuning.brisk_iterations), 0.0, 1.0);
+  const double full_heat = std::lerp(kTuning.hottest, kTuning.slow_hottest, slowness);
+  coldest_ = std::lerp(kTuning.coldest, kTuning.slow_coldest, slowness);
+  hottest_ = std::max(coldest_, full_heat * plenty * (given && budget.is_whole() ? kWarmHeat : 1));
   if (budget.is_whole() && stops <= kTuning.whole_limit) {
     const double each = kTuning.cycle_iterations * std::max(1.0, stops / kTuning.cycle_stops);
-    cycles_ = std::clamp(std::floor(whole / std::max(1, stops) / each), 1.0, kTuning.most_cycles);
+    cycles_ = std::clamp(std::floor(per_stop / each), 1.0, kTuning.most_cycles);
   }
 }
 
@@ -77,7 +81,7 @@ std::pair<double, double> Cooling::stages(const Round& round) const {
 Stretch Cooling::stretch(const Round& round, Cost unit) const {
   const auto temperature = [&](double stage) {
     const double quenched = std::max(0.0, stage - kTuning.quench_from) / (1 - kTuning.quench_from);
-    return unit * hottest_ * std::pow(kTuning.coldest / hottest_, stage) * std::pow(kTuning.quench, quenched);
+    return unit * hottest_ * std::pow(coldest_ / hottest_, stage) * std::pow(kTuning.quench, quenched);
   };
   const auto [first, last] = stages(round);
   Stretch stretch;
