@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import islice
@@ -22,6 +21,8 @@ def suggestion(name: object, known: Iterable[object]) -> str:
     """The end of a message about an unknown name: a known one that is spelt much like it, if there is one."""
     if not isinstance(name, str):
         return ""
+    import difflib  # only errors need it, and it slows the start
+
     spelt = {each[:100].casefold(): each for each in islice(known, _MAX_COMPARED) if isinstance(each, str)}
     close = difflib.get_close_matches(name[:100].casefold(), spelt, 1, 0.8)
     return f" (is {spelt[close[0]]!r} meant?)" if close else ""
