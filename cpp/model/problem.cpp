@@ -43,6 +43,19 @@ Problem::Problem(ProblemData data, Tables tables)
   if (features_.barred_stops) admit_types();
 }
 
+ProblemData Problem::copy_data() const {
+  ProblemData copy = data_;
+  copy.types.assign(vehicles_.begin(), vehicles_.end());
+  if (features_.irregular) return copy;
+  // Every set-up is sure to be paid, and stays so if a vehicle is later made to end at a stop's address.
+  copy.setup.clear();
+  for (int kind = 0; kind < data_.kinds; ++kind) {
+    for (Node stop = 0; stop < stop_count_; ++stop)
+      copy.service[cell(kind, stop)] = timings_[static_cast<size_t>(kind) * node_count() + stop].service;
+  }
+  return copy;
+}
+
 void Problem::admit_types() {
   admitted_.assign(node_count(), UINT64_MAX);
   for (Node stop = 0; stop < stop_count_; ++stop) {

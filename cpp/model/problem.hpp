@@ -2,6 +2,7 @@
 // It never changes once built, so all threads share it.
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
@@ -72,6 +73,7 @@ class Problem {
   Problem& operator=(const Problem&) = delete;
 
   const ProblemData& data() const { return data_; }  // its types have moved to vehicle()
+  ProblemData copy_data() const;                     // with them
   Level level() const { return level_; }
   const Features& has() const { return features_; }
   bool stored() const { return stored_; }
@@ -94,6 +96,13 @@ class Problem {
   const Load* carried(Node stop) const { return load_row(data_.carried, stop); }  // likewise
   double load_weight(int dimension) const { return load_weights_[dimension]; }    // 1 over a stop's mean load
   Load bulk(Node stop) const;  // what it takes up in the first dimension
+
+  // Whether most of the narrower stop's window lies within the other's.
+  bool share_hours(Node one, Node other) const {
+    const Timing &a = timings_[one], &b = timings_[other];
+    const Tick shared = std::min(a.closes, b.closes) - std::max(a.opens, b.opens);
+    return 2 * shared >= std::min(a.closes - a.opens, b.closes - b.opens);
+  }
 
   // A shipment is placed and taken out through its pickup; any other stop stands for itself.
   Node leader(Node node) const {

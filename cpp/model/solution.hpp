@@ -36,17 +36,30 @@ struct Solution {
     return total;
   }
 
-  // For a solution of the whole problem.
-  void list_unserved(const Problem& problem) {
-    std::vector<bool> served(problem.stop_count());
+  int visit_count() const {
+    int visits = 0;
+    for (const Tour& tour : tours) visits += count_of(tour.visits);
+    return visits;
+  }
+
+  bool is_mostly_planned() const { return visit_count() / 4.0 > count_of(unserved); }
+
+  std::vector<bool> served(const Problem& problem) const {
+    std::vector<bool> flags(problem.stop_count());
     for (const Tour& tour : tours) {
       for (const int visit : tour.visits) {
-        if (visit >= 0) served[visit] = true;
+        if (visit >= 0) flags[visit] = true;
       }
     }
+    return flags;
+  }
+
+  // For a solution of the whole problem.
+  void list_unserved(const Problem& problem) {
+    const std::vector<bool> is_served = served(problem);
     unserved.clear();
     for (Node stop = 0; stop < problem.stop_count(); ++stop) {
-      if (!served[stop]) unserved.push_back(stop);
+      if (!is_served[stop]) unserved.push_back(stop);
     }
   }
 

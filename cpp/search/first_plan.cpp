@@ -1,12 +1,15 @@
 #include "search/first_plan.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "model/subproblem.hpp"
 #include "moves/tuning.hpp"
+#include "search/allotment.hpp"
+#include "search/coarsening.hpp"
+#include "search/division.hpp"
 #include "search/parallel.hpp"
-#include "search/partition.hpp"
 #include "search/savings.hpp"
 
 namespace shiftroute {
@@ -29,6 +32,77 @@ Constructed fill_apart(const Problem& problem, const Layout& layout, Region regi
   return built;
 }
 
+struct Filling {
+  const Layout& layout;
+  ConstructionOptions options;
+  int threads;
+  const Deadline& deadline;
+  bool in_pieces = false;
+};
+
+Constructed fill_in_passes(const Problem& problem, Constructed whole, const Filling& filling) {
+  const auto& [layout, options, threads, deadline, in_pieces] = filling;
+  Random random(0);
+  for (int pass = 0; pass < kMostPasses && !deadline.passed(); ++pass) {
+    const Score before = whole.solution.score(problem);
+    const Division division(problem, layout, std::move(whole.solution), {.in_pieces = in_pieces}, random);
+    ConstructionOptions each = options;
+    if (options.every > 0) each.every = 1 + (options.every - 1) / std::max(1, division.count() - 1);
+    std::vector<Constructed> results(division.count());
+    run_in_parallel(threads, division.count(), [&](int index) {
+      Region region = division.region(index);
+      results[index] =
+          region.solution.unserved.empty()
+              ? Constructed{std::move(region.solution), {}}
+              : fill_apart(division.problem(), filling.layout, std::move(region), each, filling.deadline);
+    });
+    Solution regions;
+    for (Constructed& result : results) {
+      regions.append(std::move(result.solution));
+      whole.log.moves.insert(whole.log.moves.end(), result.log.moves.begin(), result.log.moves.end());
+      whole.log.finished &= result.log.finished;
+    }
+    whole.solution = division.join(std::move(regions));
+    const int64_t missed = whole.solution.score(problem).missed;
+    if (missed == 0 || missed > before.missed - before.missed / 10) return whole;
+  }
+  whole.log.finished &= !deadline.passed();
+  return whole;
+}
+
+void reprice(const Problem& problem, Solution& solution) {
+  Route route(problem, 0);
+  for (Tour& tour : solution.tours) {
+    route.assign(tour);
+    tour.cost = route.cost();
+  }
+}
+
+// Plans a sample of the stops as one region, then doubles the sample until it holds them all. Each stage's
+// stops go into pieces of the routes so far, so that no insertion meets a long route.
+Constructed fill_in_stages(const Problem& problem, Solution start, Filling filling) {
+  const Coarsening coarsening(problem, filling.layout, start);
+  const int widest = static_cast<int>(std::bit_floor(start.unserved.size() / kTuning.region_stops));
+  Constructed built{{std::move(start.tours), {}}, {}};
+  const int every = filling.options.every;
+  filling.options.savings = false;
+  filling.in_pieces = true;
+  for (int stride = widest; stride > 0 && !filling.deadline.passed(); stride /= 2) {
+    const Problem coarse(coarsening.data_at(stride), Problem::Tables::kComputed);
+    reprice(coarse, built.solution);
+    filling.options.every = (every + stride - 1) / stride;
+    // The expected stops go first, or a fleet that cannot serve all would spend its room on far ones.
+    for (const auto stops_at : {&Coarsening::expected_at, &Coarsening::unserved_at}) {
+      built.solution.unserved = (coarsening.*stops_at)(stride, built.solution);
+      if (!built.solution.unserved.empty()) built = fill_in_passes(coarse, std::move(built), filling);
+    }
+  }
+  built.log.finished &= !filling.deadline.passed();
+  reprice(problem, built.solution);
+  built.solution.list_unserved(problem);
+  return built;
+}
+
 }  // namespace
 
 ConstructionOptions options_for_search(int stops) {
@@ -36,20 +110,9 @@ ConstructionOptions options_for_search(int stops) {
           .savings = stops > kTuning.whole_limit};
 }
 
-bool is_mostly_planned(const Solution& solution) {
-  size_t visits = 0;
-  for (const Tour& tour : solution.tours) visits += tour.visits.size();
-  return visits > 4 * solution.unserved.size();
-}
-
-int region_count(const Problem& problem, const Solution& solution, int stops) {
-  if (problem.stop_count() <= kTuning.whole_limit) return 1;
-  int64_t vehicles = count_of(solution.tours);
-  if (!is_mostly_planned(solution)) {
-    for (const Vehicles& idle : idle_vehicles(problem, solution)) vehicles += idle.count;
-  }
-  return static_cast<int>(
-      std::clamp<int64_t>(vehicles / kTuning.region_routes, 1, (problem.stop_count() + stops / 2) / stops));
+bool is_built_in_stages(const Problem& problem, const Layout& layout, const Solution& start) {
+  return count_of(start.unserved) > kTuning.uncut_limit && can_allot(problem) &&
+         Coarsening(problem, layout, start).longest_route() * kTuning.region_routes > kTuning.largest_region;
 }
 
 Constructed fill(const Problem& problem, const Neighbours& neighbours, const Region& region,
@@ -63,36 +126,11 @@ Constructed fill(const Problem& problem, const Neighbours& neighbours, const Reg
 
 Constructed fill_by_regions(const Problem& problem, const Layout& layout, Solution start,
                             const ConstructionOptions& options, int threads, const Deadline& deadline) {
-  Constructed whole{std::move(start), {}};
-  if (region_count(problem, whole.solution, kTuning.region_stops) == 1) {
-    std::vector<Vehicles> idle = idle_vehicles(problem, whole.solution);
-    return fill_apart(problem, layout, {std::move(whole.solution), std::move(idle)}, options, deadline);
-  }
-  Random random(0);
-  for (int pass = 0; pass < kMostPasses && !deadline.passed(); ++pass) {
-    const Score before = whole.solution.score(problem);
-    const int count = region_count(problem, whole.solution, kTuning.region_stops);
-    const std::vector<Part> parts = partition(problem, layout, whole.solution, count, random);
-    ConstructionOptions each = options;
-    if (options.every > 0) each.every = 1 + (options.every - 1) / std::max(1, count_of(parts) - 1);
-    std::vector<Constructed> results(parts.size());
-    run_in_parallel(threads, count_of(parts), [&](int index) {
-      Region region = region_of(whole.solution, parts[index]);
-      results[index] = region.solution.unserved.empty()
-                           ? Constructed{std::move(region.solution), {}}
-                           : fill_apart(problem, layout, std::move(region), each, deadline);
-    });
-    whole.solution = {};
-    for (Constructed& result : results) {
-      whole.solution.append(std::move(result.solution));
-      whole.log.moves.insert(whole.log.moves.end(), result.log.moves.begin(), result.log.moves.end());
-      whole.log.finished &= result.log.finished;
-    }
-    const int64_t missed = whole.solution.score(problem).missed;
-    if (missed == 0 || missed > before.missed - before.missed / 10) return whole;
-  }
-  whole.log.finished &= !deadline.passed();
-  return whole;
+  const Filling filling{layout, options, threads, deadline};
+  if (is_built_in_stages(problem, layout, start)) return fill_in_stages(problem, std::move(start), filling);
+  if (is_divisible(problem, start)) return fill_in_passes(problem, {std::move(start), {}}, filling);
+  std::vector<Vehicles> idle = idle_vehicles(problem, start);
+  return fill_apart(problem, layout, {std::move(start), std::move(idle)}, options, deadline);
 }
 
 }  // namespace shiftroute

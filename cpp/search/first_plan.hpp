@@ -13,10 +13,8 @@ struct Constructed {
 
 ConstructionOptions options_for_search(int stops);
 
-bool is_mostly_planned(const Solution& solution);
-
-// How many regions of about `stops` stops the plan makes, each with enough vehicles to search among.
-int region_count(const Problem& problem, const Solution& solution, int stops);
+// Whether so many stops are to go on such long routes that the plan is best built from samples of them.
+bool is_built_in_stages(const Problem& problem, const Layout& layout, const Solution& start);
 
 // Places the region's unserved stops.
 Constructed fill(const Problem& problem, const Neighbours& neighbours, const Region& region,

@@ -2,9 +2,8 @@
 
 #include "model/subproblem.hpp"
 #include "moves/tuning.hpp"
-#include "search/first_plan.hpp"
+#include "search/division.hpp"
 #include "search/parallel.hpp"
-#include "search/partition.hpp"
 
 namespace shiftroute {
 namespace {
@@ -35,12 +34,10 @@ void search_regions(const Problem& problem, const Layout& layout, Solution curre
   Random random(budget.seed);
   while (!cooling.over()) {
     // A multiple of the threads, so that none stands idle at the end of a round.
-    int count = region_count(problem, current, kTuning.region_stops);
-    if (count > 1) count += (budget.threads - count % budget.threads) % budget.threads;
-    const std::vector<Part> parts = partition(problem, layout, current, count, random);
+    const Division division(problem, layout, std::move(current), {.multiple_of = budget.threads}, random);
     const Round round = cooling.next_round(kTuning.region_iterations * problem.stop_count());
     const uint64_t seed = random.next();
-    const int tasks = count_of(parts);
+    const int tasks = division.count();
     std::vector<Annealed> results(tasks);
     run_in_parallel(budget.threads, tasks, [&](int index) {
       Round share = round;
@@ -51,7 +48,7 @@ void search_regions(const Problem& problem, const Layout& layout, Solution curre
         const double now = seconds_now();
         share.deadline.at = now + (round.deadline.at - now) / turns_left;
       }
-      results[index] = anneal_apart(problem, layout, region_of(current, parts[index]), cooling, share,
+      results[index] = anneal_apart(division.problem(), layout, division.region(index), cooling, share,
                                     round.deadline, Random(seed + index).next());
       monitor.update([&](Outcome& outcome) {
         outcome.iterations += results[index].iterations;
@@ -59,16 +56,16 @@ void search_regions(const Problem& problem, const Layout& layout, Solution curre
       });
     });
 
-    Solution best;
-    current = {};
+    Solution latest, best;
     int64_t iterations = 0;
     for (Annealed& result : results) {
-      current.append(std::move(result.current));
+      latest.append(std::move(result.current));
       best.append(std::move(result.best));
       iterations += result.iterations;
     }
     cooling.spend(round, iterations);
-    monitor.offer(problem, std::move(best));
+    current = division.join(std::move(latest));
+    monitor.offer(problem, division.join(std::move(best)));
     monitor.update([&](Outcome& outcome) { outcome.fraction = cooling.fraction(); });
   }
   if (budget.stage_to < 1) monitor.offer(problem, std::move(current), true);

@@ -1,6 +1,6 @@
 #include "search/solve.hpp"
 
-#include "moves/tuning.hpp"
+#include "search/division.hpp"
 #include "search/first_plan.hpp"
 #include "search/recombination.hpp"
 #include "search/region_search.hpp"
@@ -35,10 +35,10 @@ void solve(const Problem& problem, std::vector<Tour> start, const Budget& budget
   Solution solution = repair(problem, std::move(start), deadline_in(budget.seconds + kRepairGrace, monitor));
   if (!begin(problem, solution, monitor) || deadline.passed()) return;
   const Layout layout(problem);
-  if (region_count(problem, solution, kTuning.region_stops) == 1) {
+  if (!is_divisible(problem, solution) && !is_built_in_stages(problem, layout, solution)) {
     return search_whole(problem, layout, std::move(solution), budget, deadline, monitor);
   }
-  const bool given = is_mostly_planned(solution);
+  const bool given = solution.is_mostly_planned();
   Constructed first = fill_by_regions(problem, layout, std::move(solution),
                                       options_for_search(problem.stop_count()), budget.threads, deadline);
   publish(problem, first, monitor);

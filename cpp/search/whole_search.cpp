@@ -38,7 +38,7 @@ class WholeSearch {
     if (deadline_.passed()) return;
 
     unit_ = temperature_unit(problem_, neighbours_);
-    Cooling cooling(budget_, deadline_, problem_.stop_count(), is_mostly_planned(whole_.region().solution));
+    Cooling cooling(budget_, deadline_, problem_.stop_count(), whole_.region().solution.is_mostly_planned());
     const double per_round =
         std::max(kTuning.round_iterations * problem_.stop_count(), 1000.0 * budget_.threads);
     while (!cooling.over()) {

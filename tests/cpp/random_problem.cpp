@@ -15,15 +15,15 @@ std::vector<int32_t> random_matrix(int size, Random& random) {
 
 VehicleType random_type(int index, const Shape& shape, Random& random) {
   VehicleType type;
-  type.count = 1 + shape.stops / 10;
+  type.count = shape.room > 1 ? 1 : 1 + shape.stops / 10;
   type.start = shape.stops + index / 2;
   type.end = index == 2 ? kNone : shape.stops;
-  type.capacity = {random.between(25, 120)};
+  type.capacity = {shape.room * random.between(25, 120)};
   type.rates = {.fixed = 20.0 * random.below(3), .driving = 1.0 + random.below(2)};
-  if (shape.windows) type.hours = {0, kDay};
+  if (shape.windows) type.hours = {0, shape.room * kDay};
   if (shape.duration) {
     type.rates.duration = 1;
-    type.shift_limit = random.between(500, 1200);
+    type.shift_limit = shape.room * random.between(500, 1200);
   }
   if (shape.rich) {
     type.distance_table = 1;
@@ -55,8 +55,9 @@ RandomProblem::RandomProblem(uint64_t seed, Shape shape, Problem::Tables tables)
   for (int stop = 0; stop < shape.stops; ++stop) {
     data_.stops.push_back(
         {.location = stop, .release = shape.rich && random.chance(0.2) ? random.below(300) : 0});
-    const Tick opens = random.below(kDay - 500);
-    data_.windows.push_back(shape.windows ? Window{opens, opens + random.between(100, 500)} : Window{});
+    const Tick opens = shape.room * random.below(kDay - 500);
+    data_.windows.push_back(shape.windows ? Window{opens, opens + shape.room * random.between(100, 500)}
+                                          : Window{});
     data_.window_offsets.push_back(stop + 1);
     data_.service.push_back(random.below(20));
     data_.delivery.push_back(random.between(1, 9));

@@ -14,6 +14,7 @@ struct Shape {
   bool windows = true;
   bool duration = true;
   bool rich = false;  // pickups, releases, overtime and a distance of its own
+  int room = 1;       // multiplies the day, the windows and the limits, for one vehicle of each type
 };
 
 class RandomProblem {

@@ -1,0 +1,37 @@
+// One round's regions of a large plan: whole routes where they are short enough, or else their pieces.
+#pragma once
+
+#include "search/pieces.hpp"
+
+namespace shiftroute {
+
+// Whether the plan makes more than one region, each with enough vehicles to search among.
+bool is_divisible(const Problem& problem, const Solution& solution);
+
+class Division {
+ public:
+  struct Wishes {
+    int multiple_of = 1;     // for the number of regions
+    bool in_pieces = false;  // even if whole routes would do; needs can_allot(problem)
+  };
+
+  // `solution` may leave out some of the problem's stops.
+  Division(const Problem& problem, const Layout& layout, Solution solution, Wishes wishes, Random& random);
+
+  const Problem& problem() const { return pieces_ ? pieces_->problem() : whole_; }  // that regions are of
+  int count() const { return count_of(parts_); }
+  Region region(int index) const { return region_of(solution(), parts_[index]); }
+
+  // From all regions' solutions, appended, to one of the problem that was given.
+  Solution join(Solution regions) const;
+
+ private:
+  const Solution& solution() const { return pieces_ ? pieces_->solution() : undivided_; }
+
+  const Problem& whole_;
+  Solution undivided_;
+  std::optional<Pieces> pieces_;
+  std::vector<Part> parts_;
+};
+
+}  // namespace shiftroute
