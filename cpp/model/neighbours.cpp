@@ -10,21 +10,28 @@ namespace {
 constexpr int kListLength = 40;
 constexpr int kStoredSpan = 2500;  // how many stops each one is compared with
 constexpr int kComputedSpan = 600;
-constexpr float kWaitingWeight = 0.2F;  // waiting can be filled with other stops; lateness cannot be undone
 constexpr float kFar = std::numeric_limits<float>::max();
+
+// What a tick of either counts for beside one of travel. Waiting can be filled with other stops; lateness
+// cannot be undone. Where the clock is not paid for, stops that are near in place alone matter more.
+struct Weights {
+  float waiting, lateness;
+};
+constexpr Weights kPaidClock{0.2F, 1}, kUnpaidClock{0.05F, 0.4F};
 
 float larger(float a, float b) { return a > b ? a : b; }
 float smaller(float a, float b) { return a < b ? a : b; }
 
 // Floats and separate arrays, so that scoring a row is vectorised on any CPU.
 struct Clock {
+  Weights weights{};
   std::vector<float> opens, closes, service;
 
   float misfit(Node from, Node to, Tick ticks) const {
     const auto travel = static_cast<float>(ticks);
     const float gap = service[from] + travel;
-    return travel + kWaitingWeight * larger(0, opens[to] - gap - closes[from]) +
-           larger(0, opens[from] + gap - closes[to]);
+    return travel + weights.waiting * larger(0, opens[to] - gap - closes[from]) +
+           weights.lateness * larger(0, opens[from] + gap - closes[to]);
   }
 };
 
@@ -51,6 +58,7 @@ Neighbours::Neighbours(const Problem& problem, const Deadline& deadline)
   const int stops = problem.stop_count();
   const Vehicle& vehicle = *std::ranges::max_element(problem.vehicles(), {}, &Vehicle::count);
   Clock clock;
+  clock.weights = vehicle.rates.duration > 0 ? kPaidClock : kUnpaidClock;
   for (const Timing& timing : std::span(vehicle.timings, stops)) {
     clock.opens.push_back(static_cast<float>(timing.opens));
     clock.closes.push_back(static_cast<float>(timing.closes));
