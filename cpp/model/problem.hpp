@@ -110,6 +110,10 @@ class Problem {
                                                                                        : node;
   }
 
+  Cost joint_prize(Node node) const {  // of both ends of a shipment
+    return stop(node).prize + (stop(node).partner == kNone ? 0 : stop(stop(node).partner).prize);
+  }
+
   bool may_serve(int type, Node node) const {
     return !features_.barred_stops ||
            (type < kLastTypeBit ? (admitted_[node] & type_bit(type)) != 0 : admits(type, node));

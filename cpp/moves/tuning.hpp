@@ -58,6 +58,12 @@ struct Tuning {
   double absence_weight = 0.3;  // temperatures that each failed try adds to an unserved stop's claim
   double urgent_until = 0.8;    // after this share of the cooling, cost alone chooses who is left out
 
+  // Whole routes of optional stops. Credit is the share of a route's cost that its prizes need not cover.
+  double venture_chance = 0.005;  // each takes as long as some 50 iterations
+  double credit_per_heat = 0.3;   // for each unit of temperature
+  double most_credit = 0.5;
+  double closing_credit = 1.5;  // times that for opening, so that a new route lasts a while
+
   // Bending
   double bent_load = 0.15;  // the share of routes that are overloaded at the start; more hurts tight fleets
   double bent_time = 0.2;   // and that are late

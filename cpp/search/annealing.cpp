@@ -42,6 +42,7 @@ Annealer::Annealer(const Problem& problem, const Neighbours& neighbours)
       tails_(plan_),
       vehicles_(plan_),
       chains_(plan_),
+      venturer_(plan_, neighbours),
       recreator_(plan_, neighbours),
       absences_(problem.stop_count()) {
   retried_.reserve(problem.stop_count());
@@ -105,6 +106,7 @@ void Annealer::anneal() {
       }
     }
     const Node seed = choose_seed();
+    if (venture(seed, temperature)) commit();
     const std::span<const Node> near = neighbours_.of(seed);
     if (relinker_.relink(seed, near.first(std::min<size_t>(near.size(), kTuning.relinked_neighbours)),
                          draw(temperature)))
@@ -143,6 +145,16 @@ bool Annealer::iterate(Node seed, Cost temperature) {
     bar.cost += pressure * stretch_->urgency * temperature;
   }
   return plan_.score() <= bar;
+}
+
+// A new route is rough, so it gets credit while there is heat left to polish it.
+bool Annealer::venture(Node seed, Cost temperature) {
+  if (!problem_.has().prizes || !random_.chance(kTuning.venture_chance)) return false;
+  const double heat = stretch_->unit > 0 ? temperature / stretch_->unit : 0;
+  const double credit = std::min(kTuning.most_credit, kTuning.credit_per_heat * heat);
+  const int index = plan_.route_of(seed);
+  return index == Plan::kUnserved ? venturer_.open(seed, 1 - credit, random_)
+                                  : venturer_.close(index, 1 - kTuning.closing_credit * credit);
 }
 
 Node Annealer::choose_seed() {

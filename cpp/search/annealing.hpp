@@ -8,6 +8,7 @@
 #include "moves/tail_exchange.hpp"
 #include "moves/tuning.hpp"
 #include "moves/vehicle_change.hpp"
+#include "moves/venture.hpp"
 #include "search/bending.hpp"
 #include "search/recreation.hpp"
 #include "selection/route_pool.hpp"
@@ -62,6 +63,7 @@ class Annealer {
   Node choose_seed();
   void add_unserved(Node seed);
   void reshape();
+  bool venture(Node seed, Cost temperature);
   void commit();
   void keep_best();
   void straighten();
@@ -76,6 +78,7 @@ class Annealer {
   TailExchanger tails_;
   VehicleChanger vehicles_;
   ChainInserter chains_;
+  Venturer venturer_;
   Recreator recreator_;
   Random random_{0};
   const Stretch* stretch_ = nullptr;

@@ -102,9 +102,8 @@ class Construction {
       style.pricing.thorough = true;
       placement = inserter_.cheapest(stop, plan_.used_routes(), style, random_);
     }
-    const Stop& wanted = problem_.stop(stop);
-    const Cost prize = wanted.prize + (wanted.partner == kNone ? 0 : problem_.stop(wanted.partner).prize);
-    if (!placement.found() || (wanted.weight == 0 && placement.price >= prize)) return false;
+    const bool pays = problem_.stop(stop).weight > 0 || placement.price < problem_.joint_prize(stop);
+    if (!placement.found() || !pays) return false;
     plan_.place(placement);
     if (!plan_.feasible()) plan_.undo();
     return plan_.route_of(stop) != Plan::kUnserved;
