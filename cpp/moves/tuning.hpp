@@ -81,6 +81,7 @@ struct Tuning {
   int region_routes = 8;           // at least; fewer leave a ruin no choice of routes
   int shared_region_stops = 160;   // with fewer, threads do better to search apart
   int shared_region_routes = 4;
+  double apart_until = 0.8;      // of the cooling; then all work on the best plan
   double round_iterations = 4;   // for each stop, between cuts, on a shared table
   double region_iterations = 8;  // and where each region must first build its own
 
@@ -92,11 +93,14 @@ struct Tuning {
 
   // Selection, in shares of the budget
   double pool_iterations = 10;  // for each stop; with fewer, routes are too poor to be worth choosing among
-  double pool_from = 0.3;
-  double select_from = 0.6;
+  struct Selecting {
+    double pool_from, first;
+    int times;
+    double each_share;
+  };
+  Selecting selecting{0.3, 0.6, 3, 0.033};
+  Selecting selecting_apart{0.1, 0.25, 10, 0.023};  // threads that search apart meet only here
   double select_until = 0.95;
-  int selections = 3;
-  double selection_share = 0.1;
 };
 
 inline constexpr Tuning kTuning;

@@ -38,12 +38,14 @@ class WholeSearch {
     if (deadline_.passed()) return;
 
     unit_ = temperature_unit(problem_, neighbours_);
+    apart_ = budget_.threads > 1 && region_count() <= 1;
+    selecting_ = apart_ ? kTuning.selecting_apart : kTuning.selecting;
     Cooling cooling(budget_, deadline_, problem_.stop_count(), whole_.region().solution.is_mostly_planned());
     const double per_round =
         std::max(kTuning.round_iterations * problem_.stop_count(), 1000.0 * budget_.threads);
     while (!cooling.over()) {
       anneal(cooling, cooling.next_round(per_round));
-      if (!pools_.empty() && selections_ < kTuning.selections && cooling.fraction() >= next_selection() &&
+      if (!pools_.empty() && selections_ < selecting_.times && cooling.fraction() >= next_selection() &&
           !cooling.over())
         select(cooling);
       monitor_.update([&](Outcome& outcome) {
@@ -55,22 +57,31 @@ class WholeSearch {
   }
 
  private:
+  int region_count() const {
+    return std::min({budget_.threads, problem_.stop_count() / kTuning.shared_region_stops,
+                     count_of(current_.tours) / kTuning.shared_region_routes});
+  }
+
+  Region as_region(const Solution& solution) const { return {solution, idle_vehicles(problem_, solution)}; }
+
   std::vector<Region> cut() {
-    const int parts = std::min({budget_.threads, problem_.stop_count() / kTuning.shared_region_stops,
-                                count_of(current_.tours) / kTuning.shared_region_routes});
-    if (parts <= 1) return {{current_, idle_vehicles(problem_, current_)}};
+    const int parts = apart_ ? 1 : region_count();
+    if (parts <= 1) return {as_region(current_)};
     std::vector<Region> regions;
     for (const Part& part : partition(problem_, layout_, current_, parts, random_))
       regions.push_back(region_of(current_, part));
     return regions;
   }
 
-  // Thread t takes region t modulo their number. Where several take one, the best of them goes on.
+  // Thread t takes region t modulo their number. Where several take one, the best of them goes on, unless
+  // they are islands.
   void anneal(Cooling& cooling, const Round& round) {
+    const double stage = cooling.stages(round).first;
+    const bool stay_apart = apart_ && stage < kTuning.apart_until;
+    if (!stay_apart) islands_.clear();
     const std::vector<Region> regions = cut();
     const int parts = count_of(regions), threads = budget_.threads;
-    const bool pooling = cooling.stages(round).first >= kTuning.pool_from &&
-                         selections_ < kTuning.selections &&
+    const bool pooling = stage >= selecting_.pool_from && selections_ < selecting_.times &&
                          cooling.expected_iterations() >= kTuning.pool_iterations * problem_.stop_count();
     const Cost total = current_.score(problem_).cost;
     std::vector<Stretch> stretches(threads, cooling.stretch(round, unit_));
@@ -79,7 +90,7 @@ class WholeSearch {
       if (pooling && thread == count_of(pools_))
         pools_.emplace_back(problem_.stop_count(), kPoolRoutes, kPoolVisits);
       Stretch& stretch = stretches[thread];
-      stretch.penalties = penalties_;
+      stretch.penalties = islands_.empty() ? penalties_ : islands_[thread].penalties;
       stretch.seed = random_.next();
       if (round.iterations != kNone) stretch.iterations = (round.iterations + thread) / threads;
       stretch.pool = pooling ? &pools_[thread] : nullptr;
@@ -87,11 +98,16 @@ class WholeSearch {
     }
     std::vector<Annealed> results(threads);
     run_in_parallel(threads, threads, [&](int thread) {
-      results[thread] = annealers_[thread].run(regions[thread % parts], stretches[thread]);
+      results[thread] = annealers_[thread].run(
+          islands_.empty() ? regions[thread % parts] : as_region(islands_[thread].bent), stretches[thread]);
     });
+    if (stay_apart) islands_ = results;
+    gather(cooling, round, std::move(results), parts);
+  }
 
+  void gather(Cooling& cooling, const Round& round, std::vector<Annealed> results, int parts) {
     int64_t iterations = 0;
-    for (int thread = threads - 1; thread >= 0; --thread) {
+    for (int thread = count_of(results) - 1; thread >= 0; --thread) {
       iterations += results[thread].iterations;
       for (Solution Annealed::*kept : {&Annealed::bent, &Annealed::current, &Annealed::best}) {
         Solution& leader = results[thread % parts].*kept;
@@ -115,8 +131,7 @@ class WholeSearch {
   }
 
   double next_selection() const {
-    return kTuning.select_from +
-           (kTuning.select_until - kTuning.select_from) * selections_ / std::max(1, kTuning.selections - 1);
+    return std::lerp(selecting_.first, kTuning.select_until, selections_ / (selecting_.times - 1.0));
   }
 
   void select(const Cooling& cooling) {
@@ -125,10 +140,14 @@ class WholeSearch {
       pools_[0].merge(pools_[thread]);
       pools_[thread].clear();
     }
-    const double share = kTuning.selection_share / kTuning.selections / budget_.threads;
+    const double share = selecting_.each_share / budget_.threads;
     const double work = std::min(1e15, share * cooling.expected_iterations() * kWorkPerIteration);
     Solution chosen = recombine(problem_, pools_[0], best_, static_cast<int64_t>(work), deadline_);
     if (!(chosen.score(problem_) < best_.score(problem_))) return;
+    if (!islands_.empty()) {
+      const auto score = [&](const Annealed& island) { return island.bent.score(problem_); };
+      std::ranges::max_element(islands_, std::less(), score)->bent = chosen;
+    }
     if (chosen.score(problem_) < current_.score(problem_) || penalties_.load == kInfeasible)
       current_ = mended_ = chosen;
     offer(std::move(chosen));
@@ -155,6 +174,9 @@ class WholeSearch {
   Solution mended_, best_;
   std::deque<Annealer> annealers_;  // one for each thread, like the pools
   std::deque<RoutePool> pools_;
+  bool apart_ = false;             // the plan is too small to share out
+  std::vector<Annealed> islands_;  // each thread's own plan, while they search apart
+  Tuning::Selecting selecting_ = kTuning.selecting;
   int selections_ = 0;
 };
 
