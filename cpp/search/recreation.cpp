@@ -35,7 +35,7 @@ Recreator::Recreator(Plan& plan, const Neighbours& neighbours)
   const std::vector<const Vehicle*> vehicles = problem_.sampled_vehicles();
   keys_.reserve(problem_.stop_count());
   for (Node stop = 0; stop < problem_.stop_count(); ++stop) {
-    Traits traits{problem_.stop(stop).weight, problem_.stop(stop).prize, kInfeasible, kNoRoad};
+    Traits traits{problem_.stop(stop).weight, problem_.joint_prize(stop), kInfeasible, kNoRoad};
     for (const Vehicle* sampled : vehicles) {
       const Vehicle& vehicle = *sampled;
       traits.sure_cost = std::min(
@@ -48,7 +48,6 @@ Recreator::Recreator(Plan& plan, const Neighbours& neighbours)
     if (problem_.leader(stop) == stop) continue;
     Traits& shipment = traits_[problem_.leader(stop)];
     shipment.weight += traits_[stop].weight;
-    shipment.prize += traits_[stop].prize;
     shipment.sure_cost += traits_[stop].sure_cost;
   }
   for (Traits& traits : traits_) {

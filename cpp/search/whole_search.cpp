@@ -39,13 +39,12 @@ class WholeSearch {
 
     unit_ = temperature_unit(problem_, neighbours_);
     apart_ = budget_.threads > 1 && region_count() <= 1;
-    selecting_ = apart_ ? kTuning.selecting_apart : kTuning.selecting;
     Cooling cooling(budget_, deadline_, problem_.stop_count(), whole_.region().solution.is_mostly_planned());
     const double per_round =
         std::max(kTuning.round_iterations * problem_.stop_count(), 1000.0 * budget_.threads);
     while (!cooling.over()) {
       anneal(cooling, cooling.next_round(per_round));
-      if (!pools_.empty() && selections_ < selecting_.times && cooling.fraction() >= next_selection() &&
+      if (!pools_.empty() && selections_ < selecting().times && cooling.fraction() >= next_selection() &&
           !cooling.over())
         select(cooling);
       monitor_.update([&](Outcome& outcome) {
@@ -81,7 +80,7 @@ class WholeSearch {
     if (!stay_apart) islands_.clear();
     const std::vector<Region> regions = cut();
     const int parts = count_of(regions), threads = budget_.threads;
-    const bool pooling = stage >= selecting_.pool_from && selections_ < selecting_.times &&
+    const bool pooling = stage >= selecting().pool_from && selections_ < selecting().times &&
                          cooling.expected_iterations() >= kTuning.pool_iterations * problem_.stop_count();
     const Cost total = current_.score(problem_).cost;
     std::vector<Stretch> stretches(threads, cooling.stretch(round, unit_));
@@ -130,8 +129,10 @@ class WholeSearch {
     offer(std::move(best));
   }
 
+  const Tuning::Selecting& selecting() const { return apart_ ? kTuning.selecting_apart : kTuning.selecting; }
+
   double next_selection() const {
-    return std::lerp(selecting_.first, kTuning.select_until, selections_ / (selecting_.times - 1.0));
+    return std::lerp(selecting().first, kTuning.select_until, selections_ / (selecting().times - 1.0));
   }
 
   void select(const Cooling& cooling) {
@@ -140,7 +141,7 @@ class WholeSearch {
       pools_[0].merge(pools_[thread]);
       pools_[thread].clear();
     }
-    const double share = selecting_.each_share / budget_.threads;
+    const double share = selecting().each_share / budget_.threads;
     const double work = std::min(1e15, share * cooling.expected_iterations() * kWorkPerIteration);
     Solution chosen = recombine(problem_, pools_[0], best_, static_cast<int64_t>(work), deadline_);
     if (!(chosen.score(problem_) < best_.score(problem_))) return;
@@ -176,7 +177,6 @@ class WholeSearch {
   std::deque<RoutePool> pools_;
   bool apart_ = false;             // the plan is too small to share out
   std::vector<Annealed> islands_;  // each thread's own plan, while they search apart
-  Tuning::Selecting selecting_ = kTuning.selecting;
   int selections_ = 0;
 };
 
