@@ -30,9 +30,9 @@ double median(std::vector<double> values) {
   return values[values.size() / 2];
 }
 
-void time_moves(Plan& plan, Samples& samples) {
+void time_moves(Plan& plan, const Neighbours& neighbours, Samples& samples) {
   Inserter inserter(plan);
-  Exchanger exchanger(plan, inserter);
+  Exchanger exchanger(plan, neighbours, inserter);
   for (const auto& move :
        {std::pair("swap", &Exchanger::best_swap), std::pair("re-insertion", &Exchanger::best_reinsertion)}) {
     const double seconds = seconds_for([&] {
@@ -73,7 +73,7 @@ void measure(const Instance& instance, uint64_t seed, Samples& samples) {
   const Neighbours neighbours(part.problem());
   Plan plan(part.problem());
   plan.load(part.region());
-  time_moves(plan, samples);
+  time_moves(plan, neighbours, samples);
 
   Stretch stretch;
   stretch.unit = stretch.first_temperature = temperature_unit(part.problem(), neighbours);

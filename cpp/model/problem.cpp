@@ -23,13 +23,24 @@ bool is_roomier(const Vehicle& one, const Vehicle& other) {
 
 }  // namespace
 
+Vehicle::Vehicle(VehicleType type) : VehicleType(std::move(type)), breaks_from(breaks.size() + 1) {
+  for (Tick* limit : {&hours.closes, &shift_limit, &max_driving, &max_distance})
+    *limit = std::min(*limit, kMaxTicks);
+  for (size_t i = breaks.size(); i-- > 0;) {
+    breaks_from[i] = {breaks_from[i + 1].time + breaks[i].duration,
+                      breaks_from[i + 1].long_ones + static_cast<int>(breaks[i].duration >= rest_duration)};
+  }
+  const Tick shift = std::min(shift_limit, hours.closes - hours.opens);
+  most_work = pauses() ? -1 : shift;
+  for (Tick step = 1 << 30; step > 0 && pauses(); step /= 2) {
+    if (const int64_t work = int64_t{most_work} + step; work + least_pause(work) <= shift) most_work += step;
+  }
+}
+
 Problem::Problem(ProblemData data, Tables tables)
     : data_(std::move(data)), stop_count_(count_of(data_.stops)) {
   vehicles_.reserve(data_.types.size());
   for (VehicleType& type : data_.types) {
-    for (Tick* limit : {&type.hours.closes, &type.shift_limit, &type.max_driving, &type.max_distance}) {
-      *limit = std::min(*limit, kMaxTicks);
-    }
     Vehicle& vehicle = vehicles_.emplace_back(std::move(type));
     if (data_.allowed)
       vehicle.allowed = &(*data_.allowed)[static_cast<size_t>(vehicle.access) * data_.groups];
@@ -126,6 +137,7 @@ void Problem::build_timings(std::span<const Tick> reload_service) {
                     windows.size() > 1};
       if (const Tick setup = data_.setup.empty() ? 0 : data_.setup[cell(kind, stop)]; setup > 0) {
         timing.irregular |= shares_address_[stop];
+        features_.shared_setups |= shares_address_[stop];
         if (!shares_address_[stop]) timing.service = std::min(timing.service + setup, kNoRoad);
       }
       timings_.push_back(timing);

@@ -32,10 +32,22 @@ constexpr int kLastTypeBit = 63;
 constexpr uint64_t type_bit(int type) { return uint64_t{1} << (type < kLastTypeBit ? type : kLastTypeBit); }
 
 struct Vehicle : VehicleType {
-  explicit Vehicle(VehicleType type) : VehicleType(std::move(type)) {}
+  explicit Vehicle(VehicleType type);
 
   Cost per_tick_driven() const { return rates.driving + rates.duration; }
+  // The least time that pauses take in so much time on duty, with so many breaks behind it.
+  int64_t least_pause(int64_t duty, int breaks_taken = 0) const {
+    const auto [time, long_ones] = breaks_from[breaks_taken];
+    if (duty <= rest_after) return time;
+    return time + std::max<int64_t>(0, (duty - 1) / std::max(1, rest_after) - long_ones) * rest_duration;
+  }
 
+  struct Breaks {
+    int64_t time = 0;
+    int long_ones = 0;  // that can serve as rests
+  };
+  std::vector<Breaks> breaks_from;  // entry i: break i and those after it
+  Tick most_work = 0;               // that leaves its shift room for the pauses; -1 if none does
   Node start_node = 0;
   Node end_node = 0;
   std::vector<Node> reload_nodes;
@@ -59,7 +71,8 @@ struct Features {
   bool shipments = false;
   bool prizes = false;
   bool barred_stops = false;
-  bool irregular = false;  // some routes need the exact scheduler
+  bool shared_setups = false;  // some set-up is owed only on coming from another address
+  bool irregular = false;      // some routes need the exact scheduler
   bool kin = false;
 };
 

@@ -72,7 +72,8 @@ struct VehicleType {
   std::vector<Reload> reloads;
   std::vector<int> locked;  // visits
 
-  bool pauses() const { return !breaks.empty() || rest_after < kMaxTicks; }
+  bool rests() const { return rest_after < kMaxTicks; }
+  bool pauses() const { return !breaks.empty() || rests(); }
 };
 
 struct ProblemData {

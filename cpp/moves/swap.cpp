@@ -3,9 +3,15 @@
 #include <algorithm>
 
 namespace shiftroute {
+namespace {
 
-Exchanger::Exchanger(Plan& plan, Inserter& inserter)
+constexpr int64_t kMostPairs = 4096;  // of a stop of one route and a gap of the other, to try them all
+
+}  // namespace
+
+Exchanger::Exchanger(Plan& plan, const Neighbours& neighbours, Inserter& inserter)
     : plan_(plan),
+      neighbours_(neighbours),
       inserter_(inserter),
       home_(plan.blank(0)),
       target_(home_),
@@ -51,7 +57,9 @@ Tick Exchanger::least_detour(Node stop, const Route& route) const {
 
 std::optional<Move> Exchanger::best_swap(Node candidate, std::span<const int> routes, Cost bar) {
   const Problem& problem = plan_.problem();
-  const Route& home = plan_.route(plan_.route_of(candidate));
+  const int home_index = plan_.route_of(candidate);
+  const Route& home = plan_.route(home_index);
+  const auto is_at_home = [&](Node stop) { return plan_.route_of(stop) == home_index; };
   copy_without(candidate, home_);
   std::optional<Move> best;
   for (const int index : routes) {
@@ -60,9 +68,11 @@ std::optional<Move> Exchanger::best_swap(Node candidate, std::span<const int> ro
     const Travel& travel = *target.vehicle().time;
     const Timing* timings = target.vehicle().timings;
     const Tick detour = least_detour(candidate, target);
+    const bool are_long = int64_t{home.size()} * target.size() > kMostPairs;
     for (int position = target.locked() + 1; position <= target.size(); ++position) {
       const Node other = target[position];
       if (!problem.is_stop(other) || problem.stop(other).partner != kNone) continue;
+      if (are_long && std::ranges::none_of(neighbours_.of(other), is_at_home)) continue;
 
       // Bounds that hold for any matrix spare most of the trials.
       const Tick* legs = target.before(kLeg);
@@ -72,7 +82,9 @@ std::optional<Move> Exchanger::best_swap(Node candidate, std::span<const int> ro
                                                   timings[candidate].service - timings[other].service);
       const Cost allowance = bar + home.cost() + target.cost();
       if (home_.feasible()) {
-        const Placement placement = inserter_.cheapest_in(other, home_, kNone, {.thorough = true});
+        const auto ceiling = static_cast<float>(allowance - home_.cost() - target_floor);
+        const Placement placement =
+            inserter_.cheapest_in(other, home_, kNone, {.thorough = true, .ceiling = ceiling});
         const Cost rounding = 1e-6 * std::abs(placement.price);
         if (!placement.found() || home_.cost() + placement.price - rounding + target_floor >= allowance)
           continue;

@@ -16,10 +16,10 @@ struct Move {
 
 class Exchanger {
  public:
-  Exchanger(Plan& plan, Inserter& inserter);
+  Exchanger(Plan& plan, const Neighbours& neighbours, Inserter& inserter);
 
   // The cheapest move of `candidate`, a stop that is no part of a shipment, into one of `routes`;
-  // nothing unless it costs less than `bar`.
+  // nothing unless it costs less than `bar`. Long routes swap only stops that lie near the other route.
   std::optional<Move> best_swap(Node candidate, std::span<const int> routes, Cost bar);
   std::optional<Move> best_reinsertion(Node candidate, std::span<const int> routes, Cost bar);
   void make(const Move& move);
@@ -30,6 +30,7 @@ class Exchanger {
   Tick least_detour(Node stop, const Route& route) const;
 
   Plan& plan_;
+  const Neighbours& neighbours_;
   Inserter& inserter_;
   Route home_, target_, new_home_, new_target_;
 };

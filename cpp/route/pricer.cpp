@@ -1,12 +1,15 @@
 #include "route/pricer.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace shiftroute {
 namespace {
 
 constexpr int kMaxConfirmed = 3;  // of the places that keep every rule, this many are compared exactly
+constexpr float kRounding = 1e-5F;
 constexpr int kMaxTrials = 24;
+constexpr int kTrialsInLongRoute = 3;  // where so many disappoint, the next will too
 
 }  // namespace
 
@@ -76,6 +79,10 @@ void Pricer::add_rich_terms(ScanJob& job, const Route& route, const Vehicle& veh
   };
   job.metrics[0] = metric(vehicle.distance, vehicle.max_distance - route.distance(), vehicle.rates.distance);
   job.metrics[1] = metric(vehicle.toll, kMaxTicks - route.toll(), vehicle.rates.toll);
+  // An insertion seldom saves a set-up.
+  const int64_t setups = is_exhaustive(route) ? 0 : route.work() - route.busy();
+  job.detour_limit =
+      static_cast<Tick>(std::min<int64_t>(job.detour_limit, vehicle.most_work - setups - job.busy));
   job.base -= job.per_overtime * static_cast<float>(std::max(0, route.duration() - vehicle.overtime_after));
 }
 
@@ -91,7 +98,7 @@ const Placement& Pricer::settle() {
     if (new_trips_) {
       for (int offer = 0; offer < offer_count_; ++offer) list_new_trips(offer);
     } else if (is_shipment_) {
-      shipment_bar_ = best_.price;
+      shortlist_.fill(bar());
       for (int offer = 0; offer < offer_count_; ++offer) list_shipment_gaps(offer);
     } else {
       list_gaps();
@@ -113,52 +120,64 @@ void Pricer::list_gaps() {
   for (int offer = 0; offer < offer_count_; ++offer) gaps += jobs_[offer].gaps;
   if (gaps > prices_.size()) prices_.resize(2 * gaps);
   query_.prices = prices_.data();
-  if (scan_(query_, jobs_.data(), offer_count_).price == Placement::kNowhere) return;
+  const ScanResult best = scan_(query_, jobs_.data(), offer_count_);
+  if (best.price == Placement::kNowhere) return;
+  // Most often the scan's choice stands, and nothing need be listed.
+  if (best.price < bar()) try_out({best.price, best.job, best.gap, 0, stop_, kNone});
+  if (!pricing_.thorough && bar() <= best.price + kRounding * std::abs(best.price)) return;
   const float* price = prices_.data();
-  const float limit = pricing_.thorough ? Placement::kNowhere : best_.price;
   for (int offer = 0; offer < offer_count_; ++offer) {
+    const float limit = is_exhaustive(*offers_[offer].route) ? Placement::kNowhere : bar();
     for (int gap = jobs_[offer].first_gap; gap < jobs_[offer].gaps; ++gap, ++price) {
-      if (*price < limit) candidates_.push_back({*price, offer, gap, 0, stop_, kNone});
+      if (*price < limit && !(offers_[offer].trials > 0 && gap == best.gap))
+        candidates_.push_back({*price, offer, gap, 0, stop_, kNone});
     }
   }
 }
 
 void Pricer::confirm() {
-  const auto cheaper = [](const Candidate& a, const Candidate& b) { return a.price < b.price; };
-  int confirmed = 0;
-  for (int trials = 0; !candidates_.empty(); ++trials) {
-    const auto next =
-        pricing_.thorough ? candidates_.end() - 1 : std::ranges::min_element(candidates_, cheaper);
+  std::erase_if(candidates_, [&](const Candidate& candidate) {
+    if (!is_exhaustive(*offers_[candidate.offer].route)) return false;
+    try_out(candidate);
+    return true;
+  });
+  for (int trials = 0, confirmed = 0; !candidates_.empty() && confirmed < kMaxConfirmed; ++trials) {
+    const auto next = std::ranges::min_element(candidates_, {}, &Candidate::price);
     const Candidate candidate = *next;
+    if (candidate.price >= bar() || (trials == kMaxTrials && !pricing_.thorough)) return;
     *next = candidates_.back();
     candidates_.pop_back();
-    if (!pricing_.thorough &&
-        (candidate.price >= best_.price || confirmed == kMaxConfirmed || trials == kMaxTrials)) {
-      return;
-    }
+    confirmed += static_cast<int>(try_out(candidate));
     const Offer& offer = offers_[candidate.offer];
-    const Route& route = *offer.route;
-    const Vehicle& vehicle = problem_.vehicle(offer.type);
-    Placement placement{candidate.price,      offer.id,       offer.type,
-                        candidate.gap,        candidate.node, candidate.second_gap,
-                        candidate.second_node};
-    const bool exact = candidate.second_node == kNone && !route.irregular() && !vehicle.pauses() &&
-                       !vehicle.timings[stop_].irregular;
-    if (!exact) {
-      trial_.copy_from(route);
-      apply(placement, trial_);
-      if (!trial_.feasible()) continue;
-      const Cost before = route.empty()                ? vehicle.rates.fixed
-                          : offer.type == route.type() ? route.cost()
-                                                       : route.cost_for_kin(offer.type);
-      const Cost unblended = vehicle.rates.duration * (1 - pricing_.duration_weight);
-      const Tick added_waiting = (trial_.duration() - trial_.busy()) - (route.duration() - route.busy());
-      placement.price =
-          static_cast<float>(offer.surcharge + trial_.cost() - before - unblended * added_waiting);
-      ++confirmed;
-    }
-    if (placement.price < best_.price) best_ = placement;
+    if (offer.trials >= kTrialsInLongRoute && offer.route->size() > kShortRoute)
+      std::erase_if(candidates_, [&](const Candidate& other) { return other.offer == candidate.offer; });
   }
+}
+
+// Returns whether the place keeps every rule.
+bool Pricer::try_out(const Candidate& candidate) {
+  Offer& offer = offers_[candidate.offer];
+  const Route& route = *offer.route;
+  const Vehicle& vehicle = problem_.vehicle(offer.type);
+  Placement placement{candidate.price,      offer.id,       offer.type,
+                      candidate.gap,        candidate.node, candidate.second_gap,
+                      candidate.second_node};
+  ++offer.trials;
+  if (candidate.second_node != kNone || route.irregular() || vehicle.pauses() ||
+      vehicle.timings[stop_].irregular) {
+    trial_.copy_from(route);
+    apply(placement, trial_);
+    if (!trial_.feasible()) return false;
+    const Cost before = route.empty()                ? vehicle.rates.fixed
+                        : offer.type == route.type() ? route.cost()
+                                                     : route.cost_for_kin(offer.type);
+    const Cost unblended = vehicle.rates.duration * (1 - pricing_.duration_weight);
+    const Tick added_waiting = (trial_.duration() - trial_.busy()) - (route.duration() - route.busy());
+    placement.price =
+        static_cast<float>(offer.surcharge + trial_.cost() - before - unblended * added_waiting);
+  }
+  if (placement.price < best_.price) best_ = placement;
+  return true;
 }
 
 }  // namespace shiftroute

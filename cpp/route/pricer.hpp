@@ -31,8 +31,9 @@ void apply(const Placement& placement, Route& route);
 struct Pricing {
   // Below 1, waiting is priced in part as if it did not change, which favours short detours.
   float duration_weight = 1;
-  int blink = kNone;      // see ScanStop
-  bool thorough = false;  // confirm every place, not just the most promising
+  int blink = kNone;                    // see ScanStop
+  bool thorough = false;                // in a short route, confirm every place, not just the most promising
+  float ceiling = Placement::kNowhere;  // places that cost this much are of no interest
 };
 
 class Pricer {
@@ -52,6 +53,7 @@ class Pricer {
     int id;
     int type;
     Cost surcharge;
+    int trials = 0;
   };
   struct Candidate {
     float price;
@@ -65,6 +67,7 @@ class Pricer {
   };
 
   static constexpr int kMaxOffers = 48;
+  static constexpr int kShortRoute = 8;  // visits: trying every place is cheap up to here
   static_assert(kMaxOffers <= kMaxScanJobs);
 
   Rows rows(const Travel& travel, const Route& route) {
@@ -72,10 +75,13 @@ class Pricer {
   }
   Rows compute_rows(const Travel& travel, const Route& route);
   void add_rich_terms(ScanJob& job, const Route& route, const Vehicle& vehicle);
+  bool is_exhaustive(const Route& route) const { return pricing_.thorough && route.size() <= kShortRoute; }
+  float bar() const { return std::min(best_.price, pricing_.ceiling); }
   void list_gaps();
   void list_shipment_gaps(int offer);
   void list_new_trips(int offer);
   void confirm();
+  bool try_out(const Candidate& candidate);
 
   const Problem& problem_;
   ScanFunction scan_;
@@ -84,7 +90,8 @@ class Pricer {
   Pricing pricing_;
   ScanStop query_{};
   Placement best_;
-  float shipment_bar_ = Placement::kNowhere;  // pairs of gaps that cost this much are not listed
+  // The prices of the cheapest pairs of gaps so far, ascending. A dearer pair would not get a trial.
+  std::array<float, 5> shortlist_{};
 
   int offer_count_ = 0;
   std::array<Offer, kMaxOffers> offers_{};

@@ -7,8 +7,6 @@
 namespace shiftroute {
 namespace {
 
-constexpr int kShortRoute = 8;  // up to here every pair of gaps is listed; beyond, the best for each pickup
-
 Cost distance_price(const Route& route, const Vehicle& vehicle, int gap, std::initializer_list<Node> nodes) {
   Cost price = 0;
   const auto add = [&](const Travel* travel, GapField field, Cost rate) {
@@ -55,12 +53,11 @@ void Pricer::list_shipment_gaps(int offer) {
     }
     return true;
   };
-  delivery_legs_.resize(2 * static_cast<size_t>(job.gaps));
+  delivery_legs_.resize(3 * static_cast<size_t>(job.gaps) + 1);
   Tick* ins = delivery_legs_.data();
   Tick* outs = ins + job.gaps;
-  // The gaps that the delivery's window leaves it, and the least that it adds in one of them.
-  int last = kNone;
-  Tick least_detour = kNoRoad;
+  Tick* least_detours = outs + job.gaps;  // that the delivery adds in this gap or a later one
+  int last = kNone;                       // of the gaps that the delivery's window leaves it
   const Timing& due = timings[delivery];
   const Tick* to = travel.stored() ? travel.row_to(delivery) : nullptr;
   const Tick* from = travel.stored() ? travel.row_from(delivery) : nullptr;
@@ -68,23 +65,32 @@ void Pricer::list_shipment_gaps(int offer) {
     ins[gap] = to != nullptr ? to[route[gap]] : travel(route[gap], delivery);
     outs[gap] = to != nullptr ? from[route[gap + 1]] : travel(delivery, route[gap + 1]);
     const bool in_time = due.opens + due.service + outs[gap] <= arrive_bys[gap];
-    least_detour = std::min(least_detour, in_time ? ins[gap] + outs[gap] - legs[gap] : kNoRoad);
+    least_detours[gap] = in_time ? ins[gap] + outs[gap] - legs[gap] : kNoRoad;
   }
-  if (least_detour == kNoRoad) return;
+  least_detours[last + 1] = kNoRoad;
+  for (int gap = last; gap >= job.first_gap; --gap)
+    least_detours[gap] = std::min(least_detours[gap], least_detours[gap + 1]);
+  if (last == kNone || least_detours[job.first_gap] == kNoRoad) return;
   const auto delivers = [&](int gap, Tick arrival) {
     const Tick start = start_at(delivery, arrival);
     return start <= timings[delivery].closes &&
            start + timings[delivery].service + outs[gap] <= arrive_bys[gap];
   };
-  const bool list_all = pricing_.thorough || route.size() <= kShortRoute;
+  const bool list_all = route.size() <= kShortRoute;  // or else the best for each pickup
   // Where the filters cover every rule in force, a listed pair will pass its trial, and dearer ones can go.
   const bool sure = vehicle.rates.duration + vehicle.rates.overtime == 0 &&
                     vehicle.shift_limit == kMaxTicks && vehicle.max_distance == kMaxTicks &&
                     !problem_.has().irregular && !problem_.has().releases;
+  const float unlimited = Placement::kNowhere;
+  const float& bar = sure ? shortlist_.front() : (pricing_.thorough ? unlimited : shortlist_.back());
   const auto list = [&](const Candidate& candidate) {
-    if (!pricing_.thorough && candidate.price >= shipment_bar_) return;
+    if (candidate.price >= bar) return;
     candidates_.push_back(candidate);
-    if (sure) shipment_bar_ = candidate.price;
+    float price = candidate.price;
+    for (float& listed : shortlist_) listed = price < listed ? std::exchange(price, listed) : listed;
+  };
+  const auto distances = [&](int gap, std::initializer_list<Node> nodes) {
+    return vehicle.rates.distance + vehicle.rates.toll > 0 ? distance_price(route, vehicle, gap, nodes) : 0;
   };
   const Tick direct = travel(pickup, delivery);
 
@@ -96,25 +102,23 @@ void Pricer::list_shipment_gaps(int offer) {
     const Tick loaded = start + timings[pickup].service;
     if (const Tick detour = in + direct + outs[first] - legs[first];
         detour <= detour_limit && delivers(first, loaded + direct)) {
-      const Cost price =
-          base + per_detour * detour + distance_price(route, vehicle, first, {pickup, delivery});
+      const Cost price = base + per_detour * detour + distances(first, {pickup, delivery});
       list({static_cast<float>(price), offer, first, first, pickup, delivery});
     }
     Tick arrival = loaded + out;
     if (arrival > arrive_bys[first]) continue;
     const Tick first_detour = in + out - legs[first];
-    const Cost first_price =
-        base + per_detour * first_detour + distance_price(route, vehicle, first, {pickup});
-    if (!pricing_.thorough && first_price + per_detour * least_detour >= shipment_bar_) continue;
-    Candidate best{Placement::kNowhere, offer, first, first, pickup, delivery};
-    for (int second = first + 1; second <= last && carries(second); ++second) {
+    const Cost first_price = base + per_detour * first_detour + distances(first, {pickup});
+    Candidate best{bar, offer, first, first, pickup, delivery};
+    for (int second = first + 1; second <= last; ++second) {
+      if (first_price + per_detour * least_detours[second] >= best.price || !carries(second)) break;
       const Tick depart = start_at(route[second], arrival) + timings[route[second]].service;
       if (depart > timings[delivery].closes) break;
       arrival = depart + legs[second];
       const Tick detour = ins[second] + outs[second] - legs[second];
       if (first_detour + detour > detour_limit || !delivers(second, depart + ins[second])) continue;
-      const auto price = static_cast<float>(first_price + per_detour * detour +
-                                            distance_price(route, vehicle, second, {delivery}));
+      const auto price =
+          static_cast<float>(first_price + per_detour * detour + distances(second, {delivery}));
       if (list_all) {
         list({price, offer, first, second, pickup, delivery});
       } else if (price < best.price) {
@@ -122,7 +126,7 @@ void Pricer::list_shipment_gaps(int offer) {
         best.second_gap = second;
       }
     }
-    if (best.price < Placement::kNowhere) list(best);
+    if (best.second_gap > first) list(best);
   }
 }
 

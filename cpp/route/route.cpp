@@ -285,7 +285,11 @@ void Route::reprice() {
   const double excess = excess_load(*vehicle_);
   totals_.overloaded = excess > 0;
   totals_.penalty = empty() ? 0 : penalty_for(*vehicle_, excess);
-  totals_.cost = totals_.penalty + (totals_.penalty < kInfeasible ? price(*vehicle_, totals_.barred) : 0);
+  Tick duration = totals_.duration;
+  totals_.cost =
+      totals_.penalty + (totals_.penalty < kInfeasible ? price(*vehicle_, totals_.barred, duration) : 0);
+  const int64_t spent = work() + (vehicle_->pauses() ? vehicle_->least_pause(work()) : 0);
+  totals_.waiting = static_cast<Tick>(std::max<int64_t>(0, duration - spent));
 }
 
 void Route::set_penalties(const Penalties& penalties) {
@@ -293,7 +297,7 @@ void Route::set_penalties(const Penalties& penalties) {
   if (bent()) reprice();
 }
 
-Cost Route::price(const Vehicle& vehicle, int barred) const {
+Cost Route::price(const Vehicle& vehicle, int barred, Tick& duration) const {
   if (empty()) return 0;
   if (!totals_.in_order || barred > 0 || totals_.stops > vehicle.max_stops ||
       totals_.driving > vehicle.max_driving) {
@@ -301,17 +305,16 @@ Cost Route::price(const Vehicle& vehicle, int barred) const {
   }
   const Rates& rates = vehicle.rates;
   Cost cost = rates.fixed + rates.driving * static_cast<Cost>(totals_.driving);
-  Schedule schedule{totals_.duration, 0};
   if (problem_->level() == Level::kRich) {
     if (totals_.distance > vehicle.max_distance || totals_.toll > kMaxTicks) return kInfeasible;
-    if (totals_.irregular > 0 || vehicle.pauses()) schedule = shortest_schedule(*this, vehicle);
-    if (schedule.duration > vehicle.shift_limit) return kInfeasible;
+    if (has_irregular_stops() || vehicle.pauses()) duration = shortest_duration(*this, vehicle);
+    if (duration > vehicle.shift_limit) return kInfeasible;
     cost += rates.distance * static_cast<Cost>(totals_.distance) +
             rates.toll * static_cast<Cost>(totals_.toll) +
-            rates.overtime * std::max(0, schedule.duration - vehicle.overtime_after);
+            rates.overtime * std::max(0, duration - vehicle.overtime_after);
   }
-  const int64_t task_time = totals_.service - totals_.reload_service + schedule.setup;
-  return cost + rates.duration * schedule.duration + rates.task * static_cast<Cost>(task_time);
+  const int64_t task_time = totals_.service - totals_.reload_service + totals_.setup;
+  return cost + rates.duration * duration + rates.task * static_cast<Cost>(task_time);
 }
 
 Cost Route::cost_for_kin(int type) const {
@@ -319,11 +322,13 @@ Cost Route::cost_for_kin(int type) const {
   const Vehicle& vehicle = problem_->vehicle(type);
   const Cost penalty = empty() ? 0 : penalty_for(vehicle, excess_load(vehicle));
   if (penalty == kInfeasible) return penalty;
-  if (!problem_->has().barred_stops || type < kLastTypeBit) return penalty + price(vehicle, 0);
-  for (const Node node : visits()) {
-    if (problem_->is_stop(node) && !problem_->may_serve(type, node)) return kInfeasible;
+  if (problem_->has().barred_stops && type >= kLastTypeBit) {
+    for (const Node node : visits()) {
+      if (problem_->is_stop(node) && !problem_->may_serve(type, node)) return kInfeasible;
+    }
   }
-  return penalty + price(vehicle, 0);
+  Tick duration = totals_.duration;
+  return penalty + price(vehicle, 0, duration);
 }
 
 void Route::hand_to_kin(int type) {
@@ -339,7 +344,9 @@ Cost Route::cost_floor(int64_t added_driving, int64_t added_service) const {
   const Rates& rates = vehicle_->rates;
   const auto driving = static_cast<Cost>(totals_.driving + added_driving);
   const auto service = static_cast<Cost>(totals_.service - totals_.reload_service + added_service);
-  return rates.fixed + (rates.driving + rates.duration) * driving + (rates.task + rates.duration) * service;
+  const auto pause = static_cast<Cost>(vehicle_->least_pause(busy() + added_driving + added_service));
+  return rates.fixed + (rates.driving + rates.duration) * driving + (rates.task + rates.duration) * service +
+         rates.duration * pause;
 }
 
 int Route::position_of(Node stop) const {

@@ -57,21 +57,19 @@ class Route {
   // No order of the stops costs less, after a change that adds this much driving and service.
   Cost cost_floor(int64_t added_driving, int64_t added_service) const;
   // What the route pays for waiting, which later insertions may fill.
-  Cost slack_cost() const {
-    if (vehicle_->rates.duration == 0 || empty()) return 0;
-    return irregular() ? cost() - cost_floor(0, 0) : vehicle_->rates.duration * (totals_.duration - busy());
-  }
-  bool irregular() const {
-    return totals_.irregular > 0 || vehicle_->pauses();
-  }  // its caches are a relaxation
+  Cost slack_cost() const { return vehicle_->rates.duration * totals_.waiting; }
+  bool has_irregular_stops() const { return totals_.irregular > 0; }
+  bool irregular() const { return has_irregular_stops() || vehicle_->pauses(); }  // its caches relax a rule
 
   Tick driving() const { return static_cast<Tick>(totals_.driving); }
   Tick distance() const { return static_cast<Tick>(totals_.distance); }
   Tick toll() const { return static_cast<Tick>(totals_.toll); }
   Tick busy() const { return static_cast<Tick>(totals_.driving + totals_.service); }
-  Tick duration() const { return totals_.duration; }  // by the caches
-  Tick waiting_at(int position) const;                // on leaving as late as pays
-  Tick detour_of(int position) const;                 // the driving that leaving this visit out would save
+  int64_t work() const { return busy() + totals_.setup; }  // with the set-ups that the caches leave out
+  Tick setup_at(int position) const;                       // one of those
+  Tick duration() const { return totals_.duration; }       // by the caches
+  Tick waiting_at(int position) const;                     // on leaving as late as pays
+  Tick detour_of(int position) const;  // the driving that leaving this visit out would save
   int64_t peak_load(int dimension) const { return peaks_[dimension]; }
 
   uint64_t admitted_types() const { return totals_.admitted_types; }  // by every visit, as Problem has them
@@ -100,6 +98,8 @@ class Route {
     bool overloaded = false;
     Tick warp = 0;  // lateness, where each late visit is taken to start as its window closes
     Tick duration = 0;
+    Tick waiting = 0;  // what neither work nor a pause accounts for
+    int64_t setup = 0;
     int64_t driving = 0;
     int64_t service = 0;  // at stops and reloads
     int64_t reload_service = 0;
@@ -120,7 +120,8 @@ class Route {
   bool update_times(int first, int last);
   double excess_load(const Vehicle& vehicle) const;
   Cost penalty_for(const Vehicle& vehicle, double excess_load) const;
-  Cost price(const Vehicle& vehicle, int barred) const;  // without penalties
+  // Without penalties. Makes `duration` the true one, where the caches' is not.
+  Cost price(const Vehicle& vehicle, int barred, Tick& duration) const;
   void reprice();
 
   // route_rich.cpp
@@ -139,6 +140,12 @@ class Route {
   std::vector<int32_t> cells_;
   std::vector<int64_t> peaks_;
 };
+
+inline Tick Route::setup_at(int position) const {
+  const Node stop = cells_[position];
+  const bool moved = problem_->location(stop) != problem_->location(cells_[position - 1]);
+  return moved ? problem_->setup(*vehicle_, stop) : 0;
+}
 
 inline bool Route::has_room(int type, Node stop) const {
   const Vehicle& vehicle = problem_->vehicle(type);

@@ -10,6 +10,9 @@ bool Route::update_rich() {
   if ((has.shipments || has.reloads || totals_.stops != size()) && !visits_belong()) return false;
   if (has.leg_loads && !update_loads()) return false;
   if (has.releases) update_releases();
+  totals_.setup = 0;
+  for (int position = 1; position <= size() && has_irregular_stops() && has.shared_setups; ++position)
+    totals_.setup += vehicle_->timings[cells_[position]].irregular ? setup_at(position) : 0;
   totals_.distance = update_legs(vehicle_->distance, kDistanceLeg);
   totals_.toll = update_legs(vehicle_->toll, kTollLeg);
   return true;

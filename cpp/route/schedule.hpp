@@ -7,12 +7,8 @@ namespace shiftroute {
 
 class Route;
 
-struct Schedule {
-  Tick duration = 0;  // kNoRoad if no timetable keeps the rules
-  Tick setup = 0;     // the part that Timing::service leaves out
-};
-
-// The route's caches must be valid, and `vehicle` of the family of its own.
-Schedule shortest_schedule(const Route& route, const Vehicle& vehicle);
+// kNoRoad if no timetable keeps the rules. The route's caches must be valid, and `vehicle` of the family of
+// its own.
+Tick shortest_duration(const Route& route, const Vehicle& vehicle);
 
 }  // namespace shiftroute

@@ -24,7 +24,7 @@ class Construction {
         options_(options),
         deadline_(deadline),
         inserter_(plan),
-        exchanger_(plan, inserter_),
+        exchanger_(plan, neighbours, inserter_),
         remover_(plan, neighbours),
         candidates_(plan, options.every > 0 ? options.candidates : 0, options.criterion),
         near_(plan),

@@ -47,7 +47,7 @@ TEST_CASE("each move search finds what trying every position finds, and the move
   for (uint64_t seed = 0; seed < 42; ++seed) {
     BuiltPlan built(seed, 24);
     Inserter inserter(built.plan);
-    Exchanger exchanger(built.plan, inserter);
+    Exchanger exchanger(built.plan, built.neighbours, inserter);
     for (Node candidate = 0; candidate < 24; ++candidate) {
       if (built.plan.route_of(candidate) < 0) continue;
       const bool swaps = candidate % 2 == 0;
@@ -72,7 +72,7 @@ TEST_CASE("maintained candidates equal recomputed ones") {
     const Criterion criterion = seed % 4 == 1 ? Criterion::kWaiting : Criterion::kSavings;
     Candidates candidates(plan, 2, criterion);
     Inserter inserter(plan);
-    Exchanger exchanger(plan, inserter);
+    Exchanger exchanger(plan, built.neighbours, inserter);
     for (Node stop = 0; stop < 30; ++stop) {
       if (plan.route_of(stop) < 0) continue;
       const auto search = stop % 2 == 0 ? &Exchanger::best_swap : &Exchanger::best_reinsertion;
