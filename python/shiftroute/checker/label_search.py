@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from itertools import accumulate
 from math import inf
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from shiftroute.checker.itinerary import Itinerary, Schedule, Windows
 from shiftroute.checker.labels import Activity, Choice, Label, undominated
+from shiftroute.checker.outlook import Outlook
 from shiftroute.checker.tolerance import noise
 from shiftroute.problem.values import ANYTIME
+
+Mode: TypeAlias = Literal["scout", "measure", "trace", "lenient"]
 
 # A route that cannot keep its rules needs a sensible timetable, not a proven least bad one.
 _LENIENT_LABELS = 12
@@ -20,13 +23,15 @@ class LabelSearch:
     """Labels count the clock from the route's origin; choices hold the user's own times.
 
     "measure" finds the best departure and duration, "trace" also keeps the choices that give them, and
-    "lenient" is a trace that may run late.
+    "lenient" is a trace that may run late. "scout" quickly finds a schedule if there is one, though it may
+    leave too early to be the shortest. With an `outlook`, only a better schedule than its own is found.
     """
 
-    def __init__(self, route: Itinerary, mode: Literal["measure", "trace", "lenient"]) -> None:
-        self.route = route
+    def __init__(self, route: Itinerary, mode: Mode, outlook: Outlook | None = None) -> None:
+        self.route, self.outlook = route, outlook
+        self.scouts = mode == "scout"
         self.lenient = mode == "lenient"
-        self.traces = mode != "measure"
+        self.traces = mode in ("trace", "lenient")
         self.origin = route.origin()
         self.first = route.earliest_departure - self.origin
         self.rests = route.rest_after is not None
@@ -45,17 +50,19 @@ class LabelSearch:
         labels = [Label(0, 0.0, self.first, 0.0, latest, 0.0, latest if self.rests else inf, 0, None)]
         deadline = route.closes - self.origin + 2 * noise(route.closes) - sum(route.legs) - sum(route.work)
         for call, work in enumerate(route.work):
-            labels = self._linger(self._drive(labels, call), call)
             windows = route.windows[call]
+            labels = self._linger(self._drive(labels, call), call, windows[-1][0], work)
             labels = [
                 served for label in labels for served in self._spend(label, "work", call, windows, work)
             ]
             deadline += route.legs[call] + work
             if not self.lenient:
                 labels = [label for label in labels if self._can_finish(label, deadline)]
+            labels = self._linger(labels, call + 1, route.releases.get(call + 1, -inf), route.legs[call + 1])
+            if self.outlook is not None:
+                labels = [label for label in labels if self.outlook.may_win(label, call + 1)]
             if not labels:
                 return None
-            labels = self._linger(labels, call + 1)
         return self._finish(self._drive(labels, len(route.work)))
 
     def _can_finish(self, label: Label, deadline: float) -> bool:
@@ -93,6 +100,8 @@ class LabelSearch:
                 label for label in ended if measure(label) <= least + noise(abs(self.origin) + abs(least))
             ]
         best = min(ended, key=lambda label: label.awkwardness)
+        if self.outlook is not None and not self.outlook.beats(duration(best), best.earliest, best.elapsed):
+            return None
         departure = self.origin + max(self.first, best.earliest - duration(best))
         return Schedule(departure, duration(best), duration(best) - best.elapsed, not self.lenient, best.last)
 
@@ -122,25 +131,41 @@ class LabelSearch:
                 under_way = self._take_break(under_way, leg, "road_break")
         return self._prune(arrived)
 
-    def _linger(self, labels: list[Label], leg: int) -> list[Label]:
-        """Adds every way to rest and take breaks at an address, with the load of `leg` on board."""
+    def _linger(self, labels: list[Label], leg: int, opens: float, work: float) -> list[Label]:
+        """Adds the ways to rest and take breaks at an address, with the load of `leg` on board.
+
+        Next comes `work`, which may have to wait until `opens`.
+        """
         route = self.route
         # Otherwise a break here is the same as one at either end of the road.
         if not (self.rests or (route.breaks and (self.traces or leg in route.releases))):
             return labels
         found: list[Label] = []
+        arrived = len(labels)
         while labels:
             if self.rests:
                 length = route.rest_duration
                 rested = [
                     after
                     for before in labels
+                    if self._may_gain_by_rest(before, opens, work)
                     for after in self._spend(before, "rest", leg, ANYTIME, length, ends_duty=True)
                 ]
                 labels = labels + self._prune(rested)
             found += labels
             labels = self._take_break(labels, leg, "break")
-        return self._prune(found)
+        return self._prune(found) if len(found) > arrived else found
+
+    def _may_gain_by_rest(self, label: Label, opens: float, work: float) -> bool:
+        """A rest that is not due and fills no wait, for work or a break, is no worse for coming later."""
+        now, breaks = label.earliest, self.route.breaks
+        if self.lenient or now < opens - self.origin:
+            return True
+        if label.breaks_taken < len(breaks) and any(
+            now < due.windows[-1][0] - self.origin for due in breaks[label.breaks_taken :]
+        ):
+            return True
+        return max(label.on_duty, now - label.latest_pause_end) + work > self.rest_after
 
     def _take_break(self, labels: list[Label], leg: int, kind: Activity) -> list[Label]:
         route = self.route
@@ -207,4 +232,5 @@ class LabelSearch:
         return results
 
     def _prune(self, labels: list[Label]) -> list[Label]:
-        return undominated(labels, merge=not self.traces, most=_LENIENT_LABELS if self.lenient else None)
+        most = _LENIENT_LABELS if self.lenient else None
+        return undominated(labels, merge=not self.traces, by_departure=not self.scouts, most=most)

@@ -38,15 +38,18 @@ class Label(NamedTuple):
     last: Choice | None
 
 
-def undominated(labels: list[Label], *, merge: bool, most: int | None = None) -> list[Label]:
+def undominated(
+    labels: list[Label], *, merge: bool, by_departure: bool, most: int | None = None
+) -> list[Label]:
     """Drops each label that another with as many breaks equals or beats in every respect.
 
     A break can be taken at many points, each suiting a range of departures. With `merge`, labels that
     differ only in such ranges become one where the ranges touch; that is exact, but loses the choices.
+    Without `by_departure`, how late a label can leave does not count for it.
     """
     if len(labels) < 2:
         return labels
-    labels.sort(key=lambda x: (x[0], x[1], x[2], x[3], -x[4], x[5], -x[6], x[7]))
+    labels.sort(key=lambda x: (x[0], x[1], x[2], x[3], -x[4] if by_departure else 0, x[5], -x[6], x[7]))
     kept: list[Label] = []
     peers: list[Label] = []
     for label in labels:
@@ -59,7 +62,7 @@ def undominated(labels: list[Label], *, merge: bool, most: int | None = None) ->
         for place, (_, _, earliest_, elapsed_, latest_, duty_, pause_end_, awkward_, _) in enumerate(peers):
             if elapsed_ > elapsed + _TIE or duty_ > duty + _TIE or earliest_ > earliest or awkward_ > awkward:
                 continue
-            if latest_ >= latest - _TIE and pause_end_ >= pause_end - _TIE:
+            if (latest_ >= latest - _TIE or not by_departure) and pause_end_ >= pause_end - _TIE:
                 break
             if (
                 merge

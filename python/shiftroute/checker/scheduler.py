@@ -8,6 +8,7 @@ from math import inf
 from shiftroute.checker.itinerary import Itinerary, Schedule
 from shiftroute.checker.label_search import LabelSearch
 from shiftroute.checker.labels import Choice
+from shiftroute.checker.outlook import Outlook
 from shiftroute.checker.tolerance import noise
 
 
@@ -15,7 +16,13 @@ def schedule(route: Itinerary) -> Schedule | None:
     """The shortest timetable that keeps the rules, leaving as early as that allows."""
     if route.fixed_start and route.releases.get(0, -inf) > route.opens + noise(route.opens):
         return None
-    return LabelSearch(route, "measure").run() if offers_choices(route) else _schedule_plain(route)
+    if not offers_choices(route):
+        return _schedule_plain(route)
+    if route.rest_after is None or not route.breaks:
+        return LabelSearch(route, "measure").run()
+    # Each place where a break can serve as the rest has a label of its own, unless a bound drops it.
+    known = LabelSearch(route, "scout").run()
+    return known and (LabelSearch(route, "measure", Outlook(route, route.rest_after, known)).run() or known)
 
 
 def schedule_anyhow(route: Itinerary) -> Schedule:
