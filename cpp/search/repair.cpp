@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 #include <numeric>
+#include <utility>
 
 #include "model/random.hpp"
 #include "route/route.hpp"
@@ -11,6 +12,13 @@ namespace shiftroute {
 namespace {
 
 constexpr int kWaysTried = 20'000;
+
+// A trial takes time in the length of the route. So once a long route has refused many visits, the rest are
+// refused in ever larger batches, and left for the construction to place.
+size_t least_batch(size_t visits, size_t refusals) {
+  constexpr size_t kRefusedVisitSteps = 4'000'000, kFewestRefusals = 16;
+  return size_t{1} << (refusals / std::max(kFewestRefusals, kRefusedVisitSteps / visits));
+}
 
 class Repair {
  public:
@@ -109,6 +117,26 @@ class Repair {
     way.insert(way.begin() + random.between(0, count_of(way)), visit);
   }
 
+  // Positions of what a visit may need: the other end of its shipment, and the reload that starts its trip.
+  // Its own where there is none.
+  struct Ties {
+    size_t partner, reload;
+  };
+
+  std::vector<Ties> ties_of(std::span<const int> visits, size_t locked) const {
+    std::vector<Ties> ties;
+    std::map<Node, size_t> ends;
+    for (size_t i = 0, reload = visits.size(); i < visits.size(); ++i) {
+      if (visits[i] < 0 && i >= locked) reload = i;
+      ties.push_back({i, std::min(i, reload)});
+      if (visits[i] < 0 || problem_.stop(visits[i]).partner == kNone) continue;
+      ends[visits[i]] = i;
+      if (const auto other = ends.find(problem_.stop(visits[i]).partner); other != ends.end())
+        std::swap(ties[i].partner, ties[other->second].partner);
+    }
+    return ties;
+  }
+
   // Starts from what must stay, and takes the other visits back at their old places, the weightiest first.
   void keep_what_fits(Tour& tour) {
     const size_t locked = problem_.vehicle(tour.type).locked.size();
@@ -131,20 +159,29 @@ class Repair {
     std::erase_if(order, [&](size_t i) { return tour.visits[i] < 0; });
     std::ranges::stable_sort(order, std::greater{},
                              [&](size_t i) { return problem_.stop(tour.visits[i]).weight; });
-    for (const size_t i : order) {
-      if (kept[i] || deadline_.passed()) continue;
+    std::erase_if(order, [&](size_t i) { return kept[i]; });
+    const std::vector<Ties> ties = ties_of(tour.visits, locked);
+    const auto take_back = [&](std::span<const size_t> batch) {
       const std::vector<bool> before = kept;
-      kept[i] = true;
-      if (const int partner = problem_.stop(tour.visits[i]).partner; partner != kNone) {
-        const size_t place = std::ranges::find(tour.visits, partner) - tour.visits.begin();
-        kept[place < kept.size() ? place : i] = true;
+      for (const size_t i : batch) kept[i] = kept[ties[i].partner] = true;
+      if (kept_hold()) return true;
+      const bool adds_reload = std::ranges::any_of(batch, [&](size_t i) { return !kept[ties[i].reload]; });
+      for (const size_t i : batch) kept[ties[i].reload] = true;
+      if (adds_reload && kept_hold()) return true;
+      kept = before;
+      return false;
+    };
+    for (size_t done = 0, batch = 1, refusals = 0; done < order.size() && !deadline_.passed();) {
+      batch = std::min(batch, order.size() - done);
+      const size_t least = least_batch(kept.size(), refusals);
+      if (take_back(std::span(order).subspan(done, batch))) {
+        done += std::exchange(batch, 2 * batch);
+      } else if (batch > least) {
+        batch = std::max(least, batch / 2);
+      } else {
+        done += std::exchange(batch, least);
+        ++refusals;
       }
-      if (kept_hold()) continue;
-      size_t trip = i;  // it may need the reload that starts its trip
-      while (trip > locked && tour.visits[trip] >= 0) --trip;
-      const bool adds_reload = tour.visits[trip] < 0 && !kept[trip];
-      if (adds_reload) kept[trip] = true;
-      if (!adds_reload || !kept_hold()) kept = before;
     }
     kept_hold();
     tour = std::move(trial);
