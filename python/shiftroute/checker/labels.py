@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import inf
 from typing import Literal, NamedTuple, TypeAlias
 
 Activity: TypeAlias = Literal["work", "rest", "break", "road_break"]
@@ -52,12 +53,19 @@ def undominated(
     labels.sort(key=lambda x: (x[0], x[1], x[2], x[3], -x[4] if by_departure else 0, x[5], -x[6], x[7]))
     kept: list[Label] = []
     peers: list[Label] = []
+    latest_of_peers = -inf
     for label in labels:
         taken, _, earliest, elapsed, latest, duty, pause_end, awkward, _ = label
         if peers and peers[0][0] != taken:
             kept += peers
-            peers = []
+            peers, latest_of_peers = [], -inf
         if len(peers) == most:
+            continue
+        # Any stop may be the first to use a later window, and none of those many ways beats another.
+        stands_apart = by_departure and latest_of_peers + _TIE < min(latest, earliest - elapsed)
+        latest_of_peers = max(latest_of_peers, latest)
+        if stands_apart:
+            peers.append(label)
             continue
         for place, (_, _, earliest_, elapsed_, latest_, duty_, pause_end_, awkward_, _) in enumerate(peers):
             if elapsed_ > elapsed + _TIE or duty_ > duty + _TIE or earliest_ > earliest or awkward_ > awkward:

@@ -32,7 +32,7 @@ class Outlook:
         self._ahead.reverse()
 
     def may_win(self, label: Label, leg: int) -> bool:
-        """Whether a label that is about to drive this leg may end sooner, or else earlier or with less rest."""
+        """Whether a label about to drive this leg may be shorter, or else earlier, or else rest less."""
         work, start_by, finish = self._ahead[leg]
         ahead = work + self._least_pause(label.on_duty + work, label.breaks_taken)
         elapsed, end = label.elapsed + ahead, max(label.earliest + ahead, finish)
