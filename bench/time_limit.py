@@ -29,6 +29,9 @@ def shapes() -> Iterator[tuple[str, sr.Problem]]:
     yield "no stop feasible", sr.Problem.from_arrays(points, vans, travel, demand=21)
     yield "one route of 5,000 stops", sr.Problem.from_arrays(points, [sr.Vehicle(1, start=(0, 0))], travel)
     yield "5,000 vehicles, all different", sr.Problem.from_arrays(points, different, travel, demand=1)
+    lunch, rest = sr.Break(500, [(20_000, 30_000)]), sr.Rest(after=9000, duration=400)
+    driver = sr.Vehicle(1, start=(0, 0), breaks=[lunch], rest=rest)
+    yield "one route with pauses", sr.Problem.from_arrays(points, [driver], travel)
 
 
 def day_of_100(seed: int) -> sr.Problem:

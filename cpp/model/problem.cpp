@@ -57,13 +57,15 @@ Problem::Problem(ProblemData data, Tables tables)
 ProblemData Problem::copy_data() const {
   ProblemData copy = data_;
   copy.types.assign(vehicles_.begin(), vehicles_.end());
-  if (features_.irregular) return copy;
-  // Every set-up is sure to be paid, and stays so if a vehicle is later made to end at a stop's address.
-  copy.setup.clear();
-  for (int kind = 0; kind < data_.kinds; ++kind) {
-    for (Node stop = 0; stop < stop_count_; ++stop)
+  // A set-up that is sure to be paid stays so if a vehicle is later made to end at the stop's address.
+  for (int kind = 0; kind < data_.kinds && !data_.setup.empty(); ++kind) {
+    for (Node stop = 0; stop < stop_count_; ++stop) {
+      if (shares_address_[stop]) continue;
       copy.service[cell(kind, stop)] = timings_[static_cast<size_t>(kind) * node_count() + stop].service;
+      copy.setup[cell(kind, stop)] = 0;
+    }
   }
+  if (!features_.shared_setups) copy.setup.clear();
   return copy;
 }
 
@@ -89,6 +91,22 @@ std::vector<const Vehicle*> Problem::sampled_vehicles() const {
   for (int type = 0; type < type_count(); type += 1 + type_count() / kSampled)
     sample.push_back(&vehicles_[type]);
   return sample;
+}
+
+bool Problem::share_hours(Node one, Node other) const {
+  const std::span<const Window> ones = data_.windows_of(one), others = data_.windows_of(other);
+  const auto length = [](std::span<const Window> windows) {
+    Tick total = 0;
+    for (const Window& window : windows) total += window.closes - window.opens;
+    return total;
+  };
+  Tick shared = kNone;
+  for (auto a = ones.begin(), b = others.begin(); a != ones.end() && b != others.end();) {
+    const Tick overlap = std::min(a->closes, b->closes) - std::max(a->opens, b->opens);
+    if (overlap >= 0) shared = std::max(shared, 0) + overlap;
+    ++(a->closes < b->closes ? a : b);
+  }
+  return 2 * shared >= std::min(length(ones), length(others));
 }
 
 Load Problem::bulk(Node stop) const {
@@ -217,15 +235,16 @@ void Problem::find_features() {
   for (const Vehicle& vehicle : vehicles_) {
     has.reloads |= !vehicle.reloads.empty();
     has.irregular |= vehicle.pauses();
+    has.barred_stops |= vehicle.loaded_at < kMaxTicks;
     has.kin |= !vehicle.kin.empty();
     for (const Break& pause : vehicle.breaks) {
-      has.leg_loads |= std::ranges::any_of(pause.max_load, [](Load load) { return load < kMaxLoad; });
+      has.break_loads |= std::ranges::any_of(pause.max_load, [](Load load) { return load < kMaxLoad; });
     }
     windows |= vehicle.hours.opens > 0 || vehicle.hours.closes < kMaxTicks;
     duration |= vehicle.rates.duration > 0 || vehicle.shift_limit < kMaxTicks;
     rich |= vehicle.rates.overtime > 0 || vehicle.distance != nullptr || vehicle.toll != nullptr;
   }
-  has.leg_loads |= has.reloads || has.shipments || any_nonzero(data_.carried);
+  has.leg_loads |= has.break_loads || has.reloads || has.shipments || any_nonzero(data_.carried);
   if (has.leg_loads) {
     data_.pickup.resize(data_.delivery.size());
     data_.carried.resize(data_.delivery.size());

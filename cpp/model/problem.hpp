@@ -37,9 +37,9 @@ struct Vehicle : VehicleType {
   Cost per_tick_driven() const { return rates.driving + rates.duration; }
   // The least time that pauses take in so much time on duty, with so many breaks behind it.
   int64_t least_pause(int64_t duty, int breaks_taken = 0) const {
-    const auto [time, long_ones] = breaks_from[breaks_taken];
-    if (duty <= rest_after) return time;
-    return time + std::max<int64_t>(0, (duty - 1) / std::max(1, rest_after) - long_ones) * rest_duration;
+    const auto [breaking, long_ones] = breaks_from[breaks_taken];
+    if (duty <= rest_after) return breaking;
+    return breaking + std::max<int64_t>(0, (duty - 1) / std::max(1, rest_after) - long_ones) * rest_duration;
   }
 
   struct Breaks {
@@ -66,6 +66,7 @@ struct Vehicle : VehicleType {
 struct Features {
   bool leg_loads = false;  // the load does not simply fall from the start onward
   bool pickups = false;
+  bool break_loads = false;
   bool releases = false;
   bool reloads = false;
   bool shipments = false;
@@ -110,12 +111,8 @@ class Problem {
   double load_weight(int dimension) const { return load_weights_[dimension]; }    // 1 over a stop's mean load
   Load bulk(Node stop) const;  // what it takes up in the first dimension
 
-  // Whether most of the narrower stop's window lies within the other's.
-  bool share_hours(Node one, Node other) const {
-    const Timing &a = timings_[one], &b = timings_[other];
-    const Tick shared = std::min(a.closes, b.closes) - std::max(a.opens, b.opens);
-    return 2 * shared >= std::min(a.closes - a.opens, b.closes - b.opens);
-  }
+  // Whether most of the hours of the stop that has fewer lie within the other's.
+  bool share_hours(Node one, Node other) const;
 
   // A shipment is placed and taken out through its pickup; any other stop stands for itself.
   Node leader(Node node) const {
@@ -149,7 +146,8 @@ class Problem {
     const uint8_t* allowed = vehicles_[type].allowed;
     const Stop& wanted = stop(node);
     return (allowed == nullptr || allowed[wanted.group] != 0) &&
-           (wanted.bound_type == kNone || wanted.bound_type == type);
+           (wanted.bound_type == kNone || wanted.bound_type == type) &&
+           (vehicles_[type].loaded_at == kMaxTicks || wanted.release <= vehicles_[type].loaded_at);
   }
 
   std::vector<Tick> number_nodes();

@@ -54,6 +54,7 @@ struct VehicleType {
   int end = kNone;
   Window hours;
   bool fixed_start = false;
+  Tick loaded_at = kMaxTicks;  // of a vehicle that is under way: it has no goods that are released later
   std::vector<Load> capacity;
   Tick shift_limit = kMaxTicks;
   Tick max_driving = kMaxTicks;

@@ -5,14 +5,17 @@
 namespace shiftroute {
 namespace {
 
-constexpr int64_t kMostPairs = 4096;  // of a stop of one route and a gap of the other, to try them all
+// Pairs of a stop of one route and a gap of the other. With more, only the promising swaps are tried.
+constexpr int64_t kMostPairs = 4096;
+constexpr int64_t kMostScheduledPairs = 64;
 
 }  // namespace
 
-Exchanger::Exchanger(Plan& plan, const Neighbours& neighbours, Inserter& inserter)
+Exchanger::Exchanger(Plan& plan, const Neighbours& neighbours, Inserter& inserter, const Deadline& deadline)
     : plan_(plan),
       neighbours_(neighbours),
       inserter_(inserter),
+      deadline_(deadline),
       home_(plan.blank(0)),
       target_(home_),
       new_home_(home_),
@@ -68,18 +71,22 @@ std::optional<Move> Exchanger::best_swap(Node candidate, std::span<const int> ro
     const Travel& travel = *target.vehicle().time;
     const Timing* timings = target.vehicle().timings;
     const Tick detour = least_detour(candidate, target);
-    const bool are_long = int64_t{home.size()} * target.size() > kMostPairs;
+    const bool are_long = int64_t{home.size()} * target.size() >
+                          (home.irregular() || target.irregular() ? kMostScheduledPairs : kMostPairs);
+    const Cost overhead = are_long ? target.cost() - target.cost_floor(0, 0) : 0;  // taken to stay as it is
     for (int position = target.locked() + 1; position <= target.size(); ++position) {
       const Node other = target[position];
       if (!problem.is_stop(other) || problem.stop(other).partner != kNone) continue;
       if (are_long && std::ranges::none_of(neighbours_.of(other), is_at_home)) continue;
+      if (are_long && deadline_.passed()) return best;
 
       // Bounds that hold for any matrix spare most of the trials.
       const Tick* legs = target.before(kLeg);
       const Tick in_place = travel(target[position - 1], candidate) +
                             travel(candidate, target[position + 1]) - legs[position - 1] - legs[position];
-      const Cost target_floor = target.cost_floor(std::min(in_place, detour - target.detour_of(position)),
-                                                  timings[candidate].service - timings[other].service);
+      const Cost target_floor =
+          overhead + target.cost_floor(std::min(in_place, detour - target.detour_of(position)),
+                                       timings[candidate].service - timings[other].service);
       const Cost allowance = bar + home.cost() + target.cost();
       if (home_.feasible()) {
         const auto ceiling = static_cast<float>(allowance - home_.cost() - target_floor);

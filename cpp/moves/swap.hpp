@@ -16,10 +16,10 @@ struct Move {
 
 class Exchanger {
  public:
-  Exchanger(Plan& plan, const Neighbours& neighbours, Inserter& inserter);
+  Exchanger(Plan& plan, const Neighbours& neighbours, Inserter& inserter, const Deadline& deadline = {});
 
   // The cheapest move of `candidate`, a stop that is no part of a shipment, into one of `routes`;
-  // nothing unless it costs less than `bar`. Long routes swap only stops that lie near the other route.
+  // nothing unless it costs less than `bar`. Between long routes, a swap must promise to save driving.
   std::optional<Move> best_swap(Node candidate, std::span<const int> routes, Cost bar);
   std::optional<Move> best_reinsertion(Node candidate, std::span<const int> routes, Cost bar);
   void make(const Move& move);
@@ -32,6 +32,7 @@ class Exchanger {
   Plan& plan_;
   const Neighbours& neighbours_;
   Inserter& inserter_;
+  Deadline deadline_;
   Route home_, target_, new_home_, new_target_;
 };
 

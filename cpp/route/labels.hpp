@@ -35,9 +35,9 @@ struct Label {
 
   Tick duration() const { return std::max(elapsed, earliest - leave_by); }
 
-  bool dominates(const Label& other, bool rests) const {
+  // Were it not for how late they can leave.
+  bool outdoes(const Label& other, bool rests) const {
     return breaks == other.breaks && earliest <= other.earliest && elapsed <= other.elapsed &&
-           leave_by >= other.leave_by &&
            (!rests || (on_duty <= other.on_duty && rested_by >= other.rested_by));
   }
 
@@ -51,27 +51,30 @@ struct Label {
   }
 };
 
-// Labels of which none dominates another. Those past its size are dropped, which can only make a schedule
-// look longer than it need be.
+// Labels of which none dominates another. Once it is crowded, how late they can leave no longer counts, and
+// those past its size are dropped. Either can only make a schedule look longer than it need be.
 class Front {
  public:
-  explicit Front(bool rests) : rests_(rests) {}
+  Front(bool rests, size_t crowd) : crowd_(crowd), rests_(rests) {}
 
   std::span<const Label> labels() const { return {labels_.data(), size_}; }
   bool empty() const { return size_ == 0; }
   void clear() { size_ = 0; }
 
   bool add(Label label) {
+    const auto beats = [&, crowded = size_ >= crowd_](const Label& one, const Label& other) {
+      return (crowded || one.leave_by >= other.leave_by) && one.outdoes(other, rests_);
+    };
     size_t kept = 0;
     for (size_t i = 0; i < size_; ++i) {
       const Label other = labels_[i];
-      if (kept == i && other.dominates(label, rests_)) return false;
+      if (kept == i && beats(other, label)) return false;
       if (other.runs_into(label, rests_)) {
         label.earliest = other.earliest;
       } else if (label.runs_into(other, rests_)) {
         label.leave_by = other.leave_by;
         label.rested_by = other.rested_by;
-      } else if (!label.dominates(other, rests_)) {
+      } else if (!beats(label, other)) {
         labels_[kept++] = other;
       }
     }
@@ -84,6 +87,7 @@ class Front {
  private:
   std::array<Label, 96> labels_;
   size_t size_ = 0;
+  size_t crowd_;
   bool rests_;
 };
 

@@ -9,6 +9,15 @@
 namespace shiftroute {
 namespace {
 
+// Visits. With both breaks and rests, proving a longer route's timetable the best takes too many labels.
+constexpr int kProvenRoute = 64;
+
+// A step takes time in the square of the labels, so a long route can afford few.
+size_t crowd_for(const Route& route) {
+  constexpr int kLabelSteps = 1024, kFewest = 6;
+  return std::max(kFewest, kLabelSteps / route.size());
+}
+
 // Labels walk only the part of the route where there is something to choose. The caches sum up what comes
 // before it, bound what lies ahead, and finish a label that has no choice left.
 class Scheduler {
@@ -18,7 +27,7 @@ class Scheduler {
         vehicle_(vehicle),
         rests_(vehicle.rests()),
         shortest_(vehicle.shift_limit + 1),
-        fronts_{Front(rests_), Front(rests_)} {}
+        fronts_{Front(rests_, crowd_for(route)), Front(rests_, crowd_for(route))} {}
 
   Tick run() {
     if (route_.work() > vehicle_.most_work) return kNoRoad;
@@ -30,7 +39,9 @@ class Scheduler {
       if (skipped > 0 || !vehicle_.breaks.empty()) sweep(skipped);
       hasty_ = false;
     }
-    sweep(rests_ ? 0 : first);
+    const bool suffices =
+        shortest_ <= vehicle_.shift_limit && !vehicle_.breaks.empty() && route_.size() > kProvenRoute;
+    if (!suffices) sweep(rests_ ? 0 : first);
     return shortest_ <= vehicle_.shift_limit ? shortest_ : kNoRoad;
   }
 
@@ -173,7 +184,7 @@ class Scheduler {
   void begin_next_break(const Label& label, int gap, Take take) const {
     if (label.breaks == count_of(vehicle_.breaks) || !has_room_for_break(label, gap)) return;
     const Break& pause = vehicle_.breaks[label.breaks];
-    for (int d = 0; d < count_of(pause.max_load) && route_.problem().has().leg_loads; ++d) {
+    for (int d = 0; d < count_of(pause.max_load) && route_.problem().has().break_loads; ++d) {
       if (route_.loads(d, kLoad)[gap] > pause.max_load[d]) return;
     }
     for (const Window& window : pause.windows) {

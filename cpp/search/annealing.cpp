@@ -81,7 +81,8 @@ void Annealer::straighten() {
 }
 
 void Annealer::anneal() {
-  constexpr int kClockEvery = 8, kSteerEvery = 64;
+  constexpr int kSteerEvery = 64;
+  const int clock_mask = problem_.level() == Level::kRich ? 0 : 7;  // rich iterations can be very slow
   const Stretch& stretch = *stretch_;
   const double began = seconds_now();
   const double cooling =
@@ -89,7 +90,7 @@ void Annealer::anneal() {
   Cost temperature = stretch.first_temperature;
   int64_t done = 0;
   for (; done != stretch.iterations && !plan_.stops().empty(); ++done) {
-    if (done % kClockEvery == 0) {
+    if ((done & clock_mask) == 0) {
       const double now = seconds_now();
       if (stretch.deadline.passed(now)) break;
       const double share = stretch.iterations == kNone

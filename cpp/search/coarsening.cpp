@@ -8,6 +8,7 @@ namespace {
 
 constexpr int kProbes = 200;
 constexpr int kProbeSpan = 64;
+constexpr double kSetupsPaid = 0.5;     // of those at shared addresses, at most
 constexpr double kHopsToNearest = 1.8;  // a route's mean leg, over the mean way to the nearest stop
 
 double usual_hop(const Problem& problem, std::span<const Node> stops) {
@@ -78,8 +79,11 @@ ProblemData Coarsening::data_at(int stride) const {
   const double root = std::sqrt(stride), unseen_driving = hop_ * (stride - root);
   for (const size_t stop : stops_) {
     data.stops[stop].prize *= stride;
-    for (size_t cell = stop; cell < data.service.size(); cell += data.stops.size())
-      data.service[cell] = at_most(kMaxTicks, 1.0 * data.service[cell] * stride + unseen_driving);
+    for (size_t cell = stop; cell < data.service.size(); cell += data.stops.size()) {
+      const double unseen_setups = data.setup.empty() ? 0 : kSetupsPaid * data.setup[cell] * (stride - 1);
+      data.service[cell] =
+          at_most(kMaxTicks, 1.0 * data.service[cell] * stride + unseen_driving + unseen_setups);
+    }
     for (std::vector<Load>* loads : {&data.delivery, &data.pickup}) {
       if (loads->empty()) continue;
       for (Load& load : std::span(*loads).subspan(stop * data.dimensions, data.dimensions))

@@ -24,7 +24,7 @@ class Construction {
         options_(options),
         deadline_(deadline),
         inserter_(plan),
-        exchanger_(plan, neighbours, inserter_),
+        exchanger_(plan, neighbours, inserter_, deadline),
         remover_(plan, neighbours),
         candidates_(plan, options.every > 0 ? options.candidates : 0, options.criterion),
         near_(plan),
@@ -119,7 +119,7 @@ class Construction {
       const int index = plan_.route_of(other);
       if (index < 0 || plan_.route(index).position_of(other) <= plan_.route(index).locked()) continue;
       if (problem_.stop(other).bound_type != kNone) continue;
-      if (++trials > kPushOutTrials) break;
+      if (++trials > kPushOutTrials || deadline_.passed()) break;
       remover_.clear();
       remover_.remove(other);
       const Placement placement =

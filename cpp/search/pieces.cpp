@@ -40,6 +40,23 @@ Guests find_guests(const Problem& problem, const Layout& layout, const Solution&
   return guests;
 }
 
+// Adds the tour to `stretches`, in pieces if it is long.
+void cut(const Problem& problem, const Tour& tour, Random& random, std::vector<Tour>& stretches) {
+  if (!is_long(tour)) return stretches.push_back(tour);
+  const std::vector<Node>& visits = tour.visits;
+  const int size = count_of(visits), usual = kTuning.piece_stops;
+  const auto spares_setup = [&](int at) {
+    return problem.has().shared_setups && problem.location(visits[at]) == problem.location(visits[at - 1]);
+  };
+  int begin = 0;
+  for (int end = count_of(problem.vehicle(tour.type).locked); begin < size; begin = end) {
+    end += random.between(usual / 2, usual + usual / 2);
+    while (end < size && spares_setup(end)) ++end;
+    if (end + usual / 4 > size) end = size;
+    stretches.push_back({tour.type, {visits.begin() + begin, visits.begin() + end}});
+  }
+}
+
 }  // namespace
 
 bool is_long(const Tour& tour) { return count_of(tour.visits) >= 3 * kTuning.piece_stops; }
@@ -54,49 +71,64 @@ Pieces::Pieces(const Problem& whole, const Layout& layout, const Solution& solut
   }
 }
 
-void Pieces::cut(const Tour& tour, Random& random) {
-  const int first = count_of(solution_.tours), size = count_of(tour.visits), usual = kTuning.piece_stops;
-  int begin = 0;
-  for (int end = count_of(whole_.vehicle(tour.type).locked); begin < size; begin = end) {
-    end += random.between(usual / 2, usual + usual / 2);
-    if (end + usual / 4 > size) end = size;
-    solution_.tours.push_back(
-        {tour.type, {tour.visits.begin() + begin, tour.visits.begin() + end}, tour.cost});
-  }
-  const int pieces = count_of(solution_.tours) - first;
-  if (pieces > 1) cut_tours_.push_back({tour.type, first, pieces});
-}
-
 ProblemData Pieces::build(const Layout& layout, const Solution& solution, Random& random) {
-  solution_.unserved = solution.unserved;
+  Solution stretches{{}, solution.unserved};
+  std::vector<size_t> ends;
   for (const Tour& tour : solution.tours) {
-    if (is_long(tour)) {
-      cut(tour, random);
-    } else {
-      solution_.tours.push_back(tour);
-    }
+    cut(whole_, tour, random, stretches.tours);
+    ends.push_back(stretches.tours.size());
   }
-  guests_ = find_guests(whole_, layout, solution_);
+  Guests guests = find_guests(whole_, layout, stretches);
 
+  solution_.unserved = solution.unserved;
   ProblemData data = whole_.copy_data();
-  Route route(whole_, 0);
-  for (const auto [type, first, count] : cut_tours_) {
+  const std::vector<int> two_way = separate_two_way_loads(data);
+  for (size_t index = 0, first = 0; index < ends.size(); first = ends[index++]) {
+    const std::span own = std::span(guests).subspan(first, ends[index] - first);
     double all_guests = 0;
-    for (int index = first; index < first + count; ++index) all_guests += count_of(guests_[index]);
-    const double idle_claim = all_guests == 0 ? 1 : kIdleClaim * all_guests / count;
-    std::vector<Node> visits;
+    for (const std::vector<Node>& stops : own) all_guests += count_of(stops);
+    const double idle_claim = all_guests == 0 ? 1 : kIdleClaim * all_guests / count_of(own);
     std::vector<Piece> pieces;
-    for (int index = first; index < first + count; ++index) {
-      Tour& piece = solution_.tours[index];
-      pieces.push_back({count_of(visits) + 1, count_of(guests_[index]) + idle_claim});
-      visits.insert(visits.end(), piece.visits.begin(), piece.visits.end());
-      piece.type = count_of(data.types) + index - first;
+    for (int position = 1; pieces.size() < own.size();) {
+      pieces.push_back({position, count_of(own[pieces.size()]) + idle_claim});
+      position += count_of(stretches.tours[first + pieces.size() - 1].visits);
     }
-    route.assign(type, visits);
-    --data.types[type].count;
-    std::ranges::move(allot(route, pieces), std::back_inserter(data.types));
+    add(solution.tours[index], pieces, own, two_way, data);
   }
   return data;
+}
+
+void Pieces::add(const Tour& tour, std::span<const Piece> pieces, std::span<std::vector<Node>> guests,
+                 std::span<const int> two_way, ProblemData& data) {
+  std::optional<Handovers> handovers;
+  if (pieces.size() > 1) {
+    Route route(whole_, 0);
+    route.assign(tour);
+    Tick wanted_goods = 0;
+    for (const std::vector<Node>& stops : guests) {
+      for (const Node stop : stops) wanted_goods = std::max(wanted_goods, whole_.stop(stop).release);
+    }
+    handovers = set_handovers(route, pieces, wanted_goods);
+    if (handovers) std::ranges::move(allot(route, *handovers, two_way), std::back_inserter(data.types));
+  }
+  if (!handovers) {
+    solution_.tours.push_back(tour);
+    guests_.emplace_back();
+    for (const std::vector<Node>& stops : guests)
+      std::ranges::copy(stops, std::back_inserter(guests_.back()));
+    return;
+  }
+  const std::vector<Piece>& made = handovers->pieces;
+  --data.types[tour.type].count;
+  cut_tours_.push_back({tour.type, count_of(made)});
+  for (size_t piece = 0, given = 0; piece < made.size(); ++piece) {
+    const auto begin = tour.visits.begin() + made[piece].first - 1;
+    const auto end =
+        piece + 1 < made.size() ? tour.visits.begin() + made[piece + 1].first - 1 : tour.visits.end();
+    solution_.tours.push_back({static_cast<int>(data.types.size() - made.size() + piece), {begin, end}});
+    const bool was_given = given < pieces.size() && pieces[given].first == made[piece].first;
+    guests_.push_back(was_given ? std::move(guests[given++]) : std::vector<Node>());
+  }
 }
 
 std::optional<Solution> Pieces::join(Solution solution) const {

@@ -3,13 +3,15 @@
 
 #include <optional>
 
+#include "search/handovers.hpp"
 #include "search/partition.hpp"
 
 namespace shiftroute {
 
 class Pieces {
  public:
-  // Needs can_allot(whole). The cuts fall elsewhere each time.
+  // Needs can_allot(whole). The cuts fall elsewhere each time. A route stays whole if its pauses find no
+  // place.
   Pieces(const Problem& whole, const Layout& layout, const Solution& solution, Random& random);
 
   const Problem& problem() const { return problem_; }  // the whole's stops and types, then the pieces' types
@@ -22,12 +24,12 @@ class Pieces {
  private:
   struct CutTour {
     int type;    // in the whole problem
-    int first;   // among the solution's tours
     int pieces;  // their types follow those of the tour before
   };
 
-  void cut(const Tour& tour, Random& random);
   ProblemData build(const Layout& layout, const Solution& solution, Random& random);
+  void add(const Tour& tour, std::span<const Piece> pieces, std::span<std::vector<Node>> guests,
+           std::span<const int> two_way, ProblemData& data);
 
   const Problem& whole_;
   Solution solution_;

@@ -1,6 +1,7 @@
 """Routes of thousands of stops, which are built in stages and searched in pieces."""
 
 import warnings
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -15,11 +16,15 @@ RANDOM = np.random.default_rng(0)
 POINTS = RANDOM.uniform(0, SIDE, (STOPS, 2))
 OPENS = RANDOM.integers(0, 2, STOPS) * 30_000
 HALF_DAYS = np.stack([OPENS, OPENS + 30_000], axis=1)
+TWO_WINDOWS = np.stack([HALF_DAYS, HALF_DAYS + 70_000], axis=1)
+COLLECTS = RANDOM.integers(0, 2, STOPS)
+LUNCH = sr.Break(500, [(8000, 12_000)])
+REST = sr.Rest(after=6000, duration=400)
 
 
-def round_of(vehicle, **columns):
+def round_of(vehicle, points=POINTS, **columns):
     fleet = [sr.Vehicle("van", start=(0, 0), **vehicle)]
-    return sr.Problem.from_arrays(POINTS, fleet, sr.Euclidean(rounding="round"), **columns)
+    return sr.Problem.from_arrays(points, fleet, sr.Euclidean(rounding="round"), **columns)
 
 
 def served(plan):
@@ -44,6 +49,13 @@ def test_one_route_comes_near_the_shortest_tour():
         ({"count": 3, "shift_limit": 55_000}, {"service": 5, "windows": HALF_DAYS}),
         ({"count": 2, "overtime_after": 9000, "costs": sr.Costs(fixed=500, overtime=1)}, {"setup": 3}),
         ({"locked": [7, 4000, 12]}, {}),
+        ({"count": 4, "shift_limit": 25_000, "breaks": [LUNCH]}, {"service": 5}),
+        ({"count": 4, "shift_limit": 25_000, "rest": REST}, {"service": 5}),
+        ({"count": 2, "breaks": [LUNCH], "rest": REST}, {"service": 5}),
+        ({"count": 4, "max_stops": 1500}, {"windows": TWO_WINDOWS}),
+        ({"count": 2}, {"points": POINTS[np.arange(STOPS) // 2], "setup": 3}),
+        ({"count": 2}, {"release": OPENS}),
+        ({"count": 4, "capacity": 800}, {"demand": 1 - COLLECTS, "pickup": COLLECTS}),
     ],
 )
 def test_pieces_keep_the_limits_of_their_routes(vehicle, columns):
@@ -55,6 +67,22 @@ def test_a_vehicle_that_cannot_serve_all_keeps_to_one_area():
     plan = solved(round_of({"capacity": STOPS // 2}, demand=1), iterations=6000)
     assert served(plan) == STOPS // 2
     assert plan.cost < 0.7 * TOUR
+
+
+@pytest.mark.parametrize("pauses", [{"breaks": [LUNCH]}, {"rest": REST}, {"breaks": [LUNCH], "rest": REST}])
+def test_pauses_add_little_to_a_route_that_is_searched_whole(pauses):
+    free, paused = (solved(round_of(rules, POINTS[:1000]), iterations=1000) for rules in ({}, pauses))
+    assert served(paused) == 1000
+    assert paused.breaks > 0
+    assert paused.driving < 1.1 * free.driving
+
+
+@pytest.mark.parametrize("room", [STOPS - 3, STOPS // 2])
+def test_an_overloaded_route_to_start_from_keeps_its_order(room):
+    given = solved(round_of({}), iterations=1).routes[0].stops
+    mended = solved(round_of({"capacity": room}, demand=1), start_from={"van": given}, iterations=0)
+    assert len(set(pairwise(mended.routes[0].stops)) & set(pairwise(given))) > 0.9 * room
+    assert served(mended) == room
 
 
 def test_a_plan_cut_short_between_stages_is_valid():

@@ -6,8 +6,66 @@
 #include "search/allotment.hpp"
 #include "search/annealing.hpp"
 #include "search/first_plan.hpp"
+#include "search/repair.hpp"
 
 namespace shiftroute::testing {
+
+namespace {
+
+Solution first_plan(const Problem& problem) {
+  Region region{{}, idle_vehicles(problem, {})};
+  region.solution.list_unserved(problem);
+  return fill(problem, Neighbours(problem), region, {}, {}).solution;
+}
+
+// So hot that the pieces press against their limits.
+Solution shaken(const Pieces& pieces, int iterations) {
+  const Stretch stretch{.unit = 10,
+                        .first_temperature = 500,
+                        .last_temperature = 500,
+                        .iterations = iterations,
+                        .deadline = {},
+                        .penalties = {}};
+  const Neighbours neighbours(pieces.problem());
+  const Region region{pieces.solution(), idle_vehicles(pieces.problem(), pieces.solution())};
+  return Annealer(pieces.problem(), neighbours).run(region, stretch).current;
+}
+
+ProblemData with_a_working_day(ProblemData data, Random& random) {
+  constexpr Tick kLongDay = 18'000;
+  const int stops = count_of(data.stops);
+  const auto one_in = [&](int odds) { return random.below(odds) == 0; };
+  if (one_in(2)) {
+    for (int stop = 0; stop < stops; ++stop) data.pickup.push_back(random.below(12));
+  }
+  if (one_in(3)) {
+    for (Stop& stop : data.stops) stop.release = one_in(150) ? random.below(kLongDay / 8) : 0;
+  }
+  if (one_in(3)) {
+    data.setup.assign(stops, 15);
+    for (int stop = 1; stop < stops; stop += 3) data.stops[stop].location = stop - 1;
+  }
+  if (one_in(3)) {
+    data.windows.clear();
+    for (int stop = 0; stop < stops; ++stop) {
+      const Tick gap = random.between(kLongDay / 8, kLongDay / 2);
+      data.windows.insert(data.windows.end(), {{0, gap}, {gap + kLongDay / 8, kLongDay}});
+      data.window_offsets[stop + 1] = 2 * stop + 2;
+    }
+  }
+  for (VehicleType& type : data.types) {
+    for (int taken = 0, count = random.below(3); taken < count; ++taken) {
+      const Tick opens = kLongDay / 32 * (1 + 2 * taken) + random.below(kLongDay / 32);
+      type.breaks.push_back(
+          {random.between(100, 400), {{opens, opens + random.between(50, kLongDay / 32)}}, {}});
+    }
+    type.rest_after = one_in(2) ? random.between(kLongDay / 16, kLongDay / 4) : kMaxTicks;
+    type.rest_duration = random.between(100, 400);
+  }
+  return data;
+}
+
+}  // namespace
 
 TEST_CASE("whatever keeps the limits of the pieces keeps those of the route") {
   int cut = 0, changed = 0;
@@ -17,29 +75,38 @@ TEST_CASE("whatever keeps the limits of the pieces keeps those of the route") {
     shape.room = 12;
     const RandomProblem problem(seed, shape);
     REQUIRE(can_allot(*problem));
-    const Solution start = fill(*problem, Neighbours(*problem), problem.nothing_planned(), {}, {}).solution;
+    const Solution start = first_plan(*problem);
     Random random(seed);
     const Pieces pieces(*problem, Layout(*problem), start, random);
     cut += pieces.solution().tours.size() > start.tours.size() ? 1 : 0;
     REQUIRE(pieces.solution().score(pieces.problem()).cost < kInfeasible);
     CHECK(problem.judge(pieces.join(pieces.solution()).value()) == start.score(*problem).cost);
-
-    // So hot that the pieces press against their limits.
-    const Stretch stretch{.unit = 10,
-                          .first_temperature = 500,
-                          .last_temperature = 500,
-                          .iterations = 300,
-                          .deadline = {},
-                          .penalties = {}};
-    const Neighbours neighbours(pieces.problem());
-    const Region region{pieces.solution(), idle_vehicles(pieces.problem(), pieces.solution())};
-    const Solution joined =
-        pieces.join(Annealer(pieces.problem(), neighbours).run(region, stretch).current).value();
+    const Solution joined = pieces.join(shaken(pieces, 300)).value();
     CHECK(problem.judge(joined) == joined.score(*problem).cost);
     changed += joined.score(*problem) != start.score(*problem) ? 1 : 0;
   }
   CHECK(cut >= 8);
   CHECK(changed == 12);
+}
+
+TEST_CASE("pieces keep pauses, several windows, set-ups, releases and two-way loads") {
+  constexpr uint64_t kDraws = 12;
+  uint64_t cut = 0;
+  for (uint64_t seed = 0; seed < kDraws; ++seed) {
+    CAPTURE(seed);
+    const RandomProblem plain(seed, {.stops = 330, .matrix = false, .windows = seed % 3 == 0, .room = 12});
+    Random random(seed);
+    const Problem problem(with_a_working_day(plain->copy_data(), random), Problem::Tables::kStoredIfSmall);
+    REQUIRE(can_allot(problem));
+    const Solution start = repair(problem, first_plan(*plain).tours, {});
+    const Pieces pieces(problem, Layout(problem), start, random);
+    if (std::ranges::any_of(pieces.solution().tours, is_long)) continue;
+    cut += pieces.solution().tours.size() > start.tours.size() ? 1 : 0;
+    REQUIRE(pieces.solution().score(pieces.problem()).cost < kInfeasible);
+    CHECK(pieces.join(pieces.solution()).value().score(problem) == start.score(problem));
+    CHECK(pieces.join(shaken(pieces, 40)).has_value());
+  }
+  CHECK(cut >= kDraws / 2);  // a route with no time to spare stays whole
 }
 
 }  // namespace shiftroute::testing
