@@ -71,6 +71,7 @@ def main() -> None:
     parser.add_argument("--windows", action="store_true", help="give each stop half of the day")
     parser.add_argument("--only", nargs="+", help="the names of the days to run")
     arguments = parser.parse_args()
+    timed(next(days(10, 5, windows=False))[1], 1)  # imports are not on the clock
     for per_route in arguments.per_route:
         for name, problem in days(arguments.stops, per_route, arguments.windows):
             if arguments.only and name not in arguments.only:
