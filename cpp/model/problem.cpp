@@ -79,9 +79,12 @@ void Problem::admit_types() {
 
 void Problem::weigh_loads() {
   for (int d = 0; d < dimensions(); ++d) {
-    double total = 1;
-    for (Node stop = 0; stop < stop_count_; ++stop) total += delivery(stop)[d];
-    load_weights_.push_back(std::max(1, stop_count_) / total);
+    double delivered = 1, collected = 1;
+    for (Node stop = 0; stop < stop_count_; ++stop) {
+      delivered += delivery(stop)[d];
+      collected += features_.pickups ? pickup(stop)[d] : 0;
+    }
+    load_weights_.push_back(std::max(1, stop_count_) / std::max(delivered, collected));
   }
 }
 

@@ -75,6 +75,10 @@ struct Features {
   bool shared_setups = false;  // some set-up is owed only on coming from another address
   bool irregular = false;      // some routes need the exact scheduler
   bool kin = false;
+
+  // Whether the caches can say by how much a route is overloaded, and how late it is.
+  bool measures_overload() const { return !reloads && !shipments && !break_loads; }
+  bool measures_lateness() const { return !reloads && !shipments && !irregular && !releases; }
 };
 
 class Problem {
@@ -109,6 +113,7 @@ class Problem {
   const Load* pickup(Node stop) const { return load_row(data_.pickup, stop); }    // only with leg_loads
   const Load* carried(Node stop) const { return load_row(data_.carried, stop); }  // likewise
   double load_weight(int dimension) const { return load_weights_[dimension]; }    // 1 over a stop's mean load
+  const double* load_weights() const { return load_weights_.data(); }
   Load bulk(Node stop) const;  // what it takes up in the first dimension
 
   // Whether most of the hours of the stop that has fewer lie within the other's.

@@ -57,6 +57,7 @@ void Pricer::begin(Node stop, const Pricing& pricing) {
   query_.dimensions = problem_.dimensions();
   query_.delivery = problem_.delivery(stop);
   query_.pickup = problem_.pickup(stop);
+  query_.load_weights = problem_.load_weights();
 }
 
 Pricer::Rows Pricer::compute_rows(const Travel& travel, const Route& route) {
@@ -68,8 +69,11 @@ Pricer::Rows Pricer::compute_rows(const Travel& travel, const Route& route) {
   return {to, from};
 }
 
-void Pricer::add_rich_terms(ScanJob& job, const Route& route, const Vehicle& vehicle) {
+void Pricer::add_rich_terms(ScanJob& job, const Route& route, const Vehicle& vehicle, Cost leeway) {
   job.capacity = vehicle.capacity.data();
+  const Cost per_overload = route.penalties().load;
+  job.overload_limit = static_cast<float>(leeway / per_overload);
+  job.per_overload = per_overload < kInfeasible ? static_cast<float>(per_overload) : 0;
   job.per_overtime = static_cast<float>(vehicle.rates.overtime);
   job.overtime_after = vehicle.overtime_after;
   const auto metric = [&](const Travel* travel, Tick limit, Cost rate) {
@@ -79,11 +83,12 @@ void Pricer::add_rich_terms(ScanJob& job, const Route& route, const Vehicle& veh
   };
   job.metrics[0] = metric(vehicle.distance, vehicle.max_distance - route.distance(), vehicle.rates.distance);
   job.metrics[1] = metric(vehicle.toll, kMaxTicks - route.toll(), vehicle.rates.toll);
+  job.base -= job.per_overtime * static_cast<float>(std::max(0, route.duration() - vehicle.overtime_after));
+  if (!problem_.has().irregular) return;
   // An insertion seldom saves a set-up.
   const int64_t setups = is_exhaustive(route) ? 0 : route.work() - route.busy();
   job.detour_limit =
       static_cast<Tick>(std::min<int64_t>(job.detour_limit, vehicle.most_work - setups - job.busy));
-  job.base -= job.per_overtime * static_cast<float>(std::max(0, route.duration() - vehicle.overtime_after));
 }
 
 void Pricer::offer_new_trip(const Route& route, int id) {

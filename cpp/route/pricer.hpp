@@ -42,7 +42,7 @@ class Pricer {
 
   void begin(Node stop, const Pricing& pricing);  // a shipment by its pickup
   // `route` must be feasible, have room for the stop as `type` or pay for it in `surcharge`, and stay as it
-  // is until settle(). `leeway` is the most that the place may add in penalties for lateness.
+  // is until settle(). `leeway` is the most that the place may add in each kind of penalty.
   void offer(const Route& route, int id, int type, Cost surcharge, Cost leeway = 0);
   void offer_new_trip(const Route& route, int id);  // the stop with a reload beside it
   const Placement& settle();                        // the best of all offers since begin()
@@ -74,7 +74,7 @@ class Pricer {
     return travel.stored() ? Rows{travel.row_to(stop_), travel.row_from(stop_)} : compute_rows(travel, route);
   }
   Rows compute_rows(const Travel& travel, const Route& route);
-  void add_rich_terms(ScanJob& job, const Route& route, const Vehicle& vehicle);
+  void add_rich_terms(ScanJob& job, const Route& route, const Vehicle& vehicle, Cost leeway);
   bool is_exhaustive(const Route& route) const { return pricing_.thorough && route.size() <= kShortRoute; }
   float bar() const { return std::min(best_.price, pricing_.ceiling); }
   void list_gaps();
@@ -131,7 +131,7 @@ inline void Pricer::offer(const Route& route, int id, int type, Cost surcharge, 
   job.base = static_cast<float>(surcharge + (rates.task + unblended) * job.service);
   job.per_detour = static_cast<float>(rates.driving + unblended);
   job.per_duration = static_cast<float>(rates.duration - unblended);
-  if (problem_.level() == Level::kRich) add_rich_terms(job, route, vehicle);
+  if (problem_.level() == Level::kRich) add_rich_terms(job, route, vehicle, leeway);
   if (!problem_.stored()) settle();  // the next offer overwrites the rows
 }
 

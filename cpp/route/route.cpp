@@ -220,7 +220,7 @@ bool Route::update_times(int first, int last) {
     first = 1;
     last = visits + 1;
   }
-  if (!kRich && totals_.warp > 0) first = 1;  // where it arose is not kept
+  if (totals_.warp > 0) first = 1;  // where it arose is not kept
 
   Tick depart = departs[first - 1];
   Tick elapsed = kSpans ? elapseds[first - 1] : 0;
@@ -243,7 +243,7 @@ bool Route::update_times(int first, int last) {
   }
   const Tick back = depart + legs[visits];
   warp += std::max(0, back - hours.closes);
-  if (warp > (kRich || totals_.penalties.time == kInfeasible ? 0 : kMaxTicks)) return false;
+  if (warp > (totals_.penalties.time == kInfeasible ? 0 : kMaxTicks)) return false;
   totals_.warp = static_cast<Tick>(warp);
 
   const Tick work = busy();
@@ -307,8 +307,10 @@ Cost Route::price(const Vehicle& vehicle, int barred, Tick& duration) const {
   Cost cost = rates.fixed + rates.driving * static_cast<Cost>(totals_.driving);
   if (problem_->level() == Level::kRich) {
     if (totals_.distance > vehicle.max_distance || totals_.toll > kMaxTicks) return kInfeasible;
-    if (has_irregular_stops() || vehicle.pauses()) duration = shortest_duration(*this, vehicle);
-    if (duration > vehicle.shift_limit) return kInfeasible;
+    if (has_irregular_stops() || vehicle.pauses()) {
+      duration = shortest_duration(*this, vehicle);
+      if (duration > vehicle.shift_limit) return kInfeasible;
+    }
     cost += rates.distance * static_cast<Cost>(totals_.distance) +
             rates.toll * static_cast<Cost>(totals_.toll) +
             rates.overtime * std::max(0, duration - vehicle.overtime_after);

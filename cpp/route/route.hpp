@@ -13,7 +13,7 @@ namespace shiftroute {
 // What a route pays for bending a rule, while the search lets it. Infinite: the rule is hard.
 struct Penalties {
   Cost load = kInfeasible;  // for a usual stop's load beyond capacity
-  Cost time = kInfeasible;  // for a tick of lateness, or beyond the shift limit; never at Level::kRich
+  Cost time = kInfeasible;  // for a tick of lateness, or beyond the shift limit
 };
 
 class Route {

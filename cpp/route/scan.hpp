@@ -38,6 +38,8 @@ struct ScanJob {
   float per_overtime;
   int32_t overtime_after;
   const int32_t* capacity;
+  float overload_limit;  // the most that may be added, in usual stops' loads
+  float per_overload;
   ScanMetric metrics[2];
 };
 
@@ -54,6 +56,7 @@ struct ScanStop {
   int32_t dimensions;      // 0 unless loads are kept for each gap
   const int32_t* delivery;
   const int32_t* pickup;
+  const double* load_weights;
   float* prices;  // if not null, gets each job's prices in turn, from its first gap; infinity where barred
 };
 

@@ -103,13 +103,16 @@ struct Gaps {
   Ints after(int field) const { return load(job.cells + ((field + 1) * job.stride - job.gaps + gap)); }
 };
 
-Mask loads_fit(const ScanStop& stop, Gaps gaps, Mask fits) {
+Floats added_overload(const ScanStop& stop, Gaps gaps) {
+  Floats overload{};
   for (int d = 0; d < stop.dimensions; ++d) {
     const int field = kFirstLoadField + d * kLoadFields;
-    fits &= gaps.before(field + kPeakBefore) <= gaps.job.capacity[d] - stop.delivery[d];
-    fits &= gaps.before(field + kPeakAfter) <= gaps.job.capacity[d] - stop.pickup[d];
+    const Ints before = gaps.before(field + kPeakBefore), after = gaps.before(field + kPeakAfter);
+    const Ints free_up_to = max(max(before, after), all(gaps.job.capacity[d]));
+    const Ints over = max(max(before + stop.delivery[d], after + stop.pickup[d]) - free_up_to, Ints{});
+    overload += static_cast<float>(stop.load_weights[d]) * to_floats(over);
   }
-  return fits;
+  return overload;
 }
 
 Ints earliest_start(const ScanStop& stop, Ints arrival) {
@@ -128,20 +131,22 @@ template <int level>
   fits &= (gaps.before(kNode) & kBlinkMask) != stop.blink;
 
   // What the clock and the load rule out is dropped before any travel time is read.
-  constexpr bool kBends = level == kWindows || level == kDuration;
   const Ints leg = gaps.before(kLeg);
   Ints depart{}, done_by{}, was_late{};
+  Floats overload{};
   if constexpr (level >= kWindows) {
     depart = gaps.before(kDepart);
+    was_late = max(depart + leg - gaps.after(kArriveBy), Ints{});
     if (level == kRich && stop.release > 0) {
       depart = max(depart, gaps.before(kTripElapsed) + stop.release);
       fits &= gaps.before(kTripLeaveBy) >= stop.release;
     }
     done_by = gaps.after(kArriveBy) - job.service;
-    Ints late = max(depart, all(stop.opens)) - min(done_by, all(stop.closes));
-    if constexpr (kBends) late -= was_late = max(depart + leg - gaps.after(kArriveBy), Ints{});
-    fits &= late <= job.lateness_limit;
-    if constexpr (level == kRich) fits = loads_fit(stop, gaps, fits);
+    fits &= max(depart, all(stop.opens)) - min(done_by, all(stop.closes)) - was_late <= job.lateness_limit;
+    if constexpr (level == kRich) {
+      overload = added_overload(stop, gaps);
+      fits &= overload <= job.overload_limit;
+    }
     if (!any(fits)) return barred;
   }
 
@@ -168,10 +173,12 @@ template <int level>
       late += max(duration - job.shift_limit, Ints{}) - job.overrun;
       fits &= late <= job.lateness_limit;
       price += job.per_duration * to_floats(duration - job.duration);
-      if constexpr (level == kRich)
+      if constexpr (level == kRich) {
         price += job.per_overtime * to_floats(max(duration - job.overtime_after, Ints{}));
+        price += job.per_overload * overload;
+      }
     }
-    if constexpr (kBends) price += job.per_lateness * to_floats(max(late, Ints{}));
+    price += job.per_lateness * to_floats(max(late, Ints{}));
   }
   for (int index = 0; level == kRich && index < 2; ++index) {
     const ScanMetric& metric = job.metrics[index];

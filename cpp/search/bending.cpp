@@ -14,7 +14,7 @@ constexpr double kLeastPenalty = 0.01, kMostPenalty = 1e4;  // times the first
 
 Bender::Bender(Plan& plan, Remover& remover) : plan_(plan), remover_(remover), trial_(plan.blank(0)) {
   // With locks, a route could not be sure to shed its way back to a valid one.
-  bendable_ = plan.problem().level() != Level::kRich &&
+  bendable_ = plan.problem().has().measures_overload() &&
               std::ranges::all_of(plan.problem().vehicles(),
                                   [](const Vehicle& vehicle) { return vehicle.locked.empty(); });
   trial_.reserve(plan.problem().stop_count());
@@ -43,10 +43,12 @@ void Bender::steer(double tolerance, Cost unit) {
                       kMostPenalty * first);
   };
   const double mean_arc = driving / count_of(plan_.stops());
-  plan_.set_penalties(
-      {steered(plan_.penalties().load, kTuning.first_load_penalty * unit, overloaded, kTuning.bent_load),
-       steered(plan_.penalties().time, kTuning.first_time_penalty * unit / mean_arc, late,
-               kTuning.bent_time)});
+  Penalties penalties = plan_.penalties();
+  penalties.load = steered(penalties.load, kTuning.first_load_penalty * unit, overloaded, kTuning.bent_load);
+  if (plan_.problem().has().measures_lateness())
+    penalties.time =
+        steered(penalties.time, kTuning.first_time_penalty * unit / mean_arc, late, kTuning.bent_time);
+  plan_.set_penalties(penalties);
 }
 
 void Bender::shed() {

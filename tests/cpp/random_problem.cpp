@@ -54,7 +54,7 @@ RandomProblem::RandomProblem(uint64_t seed, Shape shape, Problem::Tables tables)
   data_.dimensions = 1;
   for (int stop = 0; stop < shape.stops; ++stop) {
     data_.stops.push_back(
-        {.location = stop, .release = shape.rich && random.chance(0.2) ? random.below(300) : 0});
+        {.location = stop, .release = shape.releases && random.chance(0.2) ? random.below(300) : 0});
     const Tick opens = shape.room * random.below(kDay - 500);
     data_.windows.push_back(shape.windows ? Window{opens, opens + shape.room * random.between(100, 500)}
                                           : Window{});

@@ -13,8 +13,9 @@ struct Shape {
   bool matrix = true;  // asymmetric and breaking the triangle inequality; otherwise points in a plane
   bool windows = true;
   bool duration = true;
-  bool rich = false;  // pickups, releases, overtime and a distance of its own
-  int room = 1;       // multiplies the day, the windows and the limits, for one vehicle of each type
+  bool rich = false;  // pickups, overtime and a distance of its own
+  bool releases = false;
+  int room = 1;  // multiplies the day, the windows and the limits, for one vehicle of each type
 };
 
 class RandomProblem {
@@ -39,7 +40,7 @@ class RandomProblem {
 
 // Runs through every mix of travel, windows, objective and level.
 inline Shape shape_for(uint64_t seed, int stops) {
-  return {stops, seed % 2 == 0, seed % 7 != 0, seed % 3 != 0, seed % 5 == 0};
+  return {stops, seed % 2 == 0, seed % 7 != 0, seed % 3 != 0, seed % 5 < 2, seed % 5 == 0};
 }
 
 }  // namespace shiftroute::testing

@@ -71,7 +71,7 @@ TEST_CASE("whatever keeps the limits of the pieces keeps those of the route") {
   int cut = 0, changed = 0;
   for (uint64_t seed = 0; seed < 12; ++seed) {
     Shape shape = shape_for(seed, 400);
-    shape.rich = false;
+    shape.rich = shape.releases = false;
     shape.room = 12;
     const RandomProblem problem(seed, shape);
     REQUIRE(can_allot(*problem));
