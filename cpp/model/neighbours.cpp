@@ -65,7 +65,7 @@ Neighbours::Neighbours(const Problem& problem, const Deadline& deadline)
     clock.service.push_back(static_cast<float>(timing.service));
   }
   const int span = std::min(stops, problem.stored() ? kStoredSpan : kComputedSpan);
-  std::vector<Tick> computed_from(span), computed_to(span);
+  std::vector<Tick> from(span), to(span);
   std::vector<float> scores(span);
   std::vector<uint64_t> keys(span);
   bool late = false;
@@ -77,10 +77,7 @@ Neighbours::Neighbours(const Problem& problem, const Deadline& deadline)
       continue;
     }
     const Node first = std::clamp(stop - span / 2, 0, stops - span);
-    if (!problem.stored())
-      vehicle.time->compute_rows(stop, first, span, computed_from.data(), computed_to.data());
-    const Tick* from = problem.stored() ? vehicle.time->row_from(stop) + first : computed_from.data();
-    const Tick* to = problem.stored() ? vehicle.time->row_to(stop) + first : computed_to.data();
+    vehicle.time->compute_rows(stop, first, span, from.data(), to.data());
     float* __restrict row = scores.data();
     for (int i = 0; i < span; ++i) {
       row[i] = smaller(clock.misfit(stop, first + i, from[i]), clock.misfit(first + i, stop, to[i]));

@@ -20,26 +20,41 @@ void for_upper_half(size_t size, Visit visit) {
 
 }  // namespace
 
-void Travel::store() {
+template <class Cell>
+Travel::Cells<Cell> Travel::tabulate() const {
   const size_t size = locations_.size();
-  outward_.reset(new Tick[size * size]);
-  Tick* const cells = outward_.get();
-  if (source_->from_coordinates()) {
-    for (size_t row = 0; row < size; ++row) {
-      source_->fill_row(locations_[row], locations_.subspan(row), cells + row * size + row);
+  const bool symmetric = source_->from_coordinates();
+  Cells<Cell> table{std::unique_ptr<Cell[]>(new Cell[size * size]), nullptr};
+  Cell* const cells = table.outward.get();
+  std::vector<Tick> ticks(size);
+  for (size_t row = 0; row < size; ++row) {
+    const size_t first = symmetric ? row : 0;
+    source_->fill_row(locations_[row], locations_.subspan(first), &ticks[first]);
+    Tick all_bits = 0;
+    for (size_t column = first; column < size; ++column) {
+      all_bits |= ticks[column];
+      cells[row * size + column] = static_cast<Cell>(ticks[column]);
     }
-    for_upper_half(size, [=](size_t a, size_t b) { cells[b * size + a] = cells[a * size + b]; });
-    return;
+    if (all_bits > std::numeric_limits<Cell>::max()) return {};
   }
-  for (size_t row = 0; row < size; ++row) source_->fill_row(locations_[row], locations_, cells + row * size);
-  inward_.reset(new Tick[size * size]);
-  Tick* const transposed = inward_.get();
+  if (symmetric) {
+    for_upper_half(size, [=](size_t a, size_t b) { cells[b * size + a] = cells[a * size + b]; });
+    return table;
+  }
+  table.inward = std::unique_ptr<Cell[]>(new Cell[size * size]);
+  Cell* const transposed = table.inward.get();
   for (size_t i = 0; i < size; ++i) transposed[i * size + i] = cells[i * size + i];
   for_upper_half(size, [=](size_t a, size_t b) {
     transposed[b * size + a] = cells[a * size + b];
     transposed[a * size + b] = cells[b * size + a];
   });
-  if (std::equal(cells, cells + size * size, transposed)) inward_.reset();
+  if (std::equal(cells, cells + size * size, transposed)) table.inward.reset();
+  return table;
+}
+
+void Travel::store() {
+  narrow_ = tabulate<NarrowTick>();
+  if (!narrow_.outward) wide_ = tabulate<Tick>();
 }
 
 void Travel::compute_for(Node node, std::span<const Node> others, Tick* from, Tick* to) const {
@@ -58,6 +73,14 @@ void Travel::compute_for(Node node, std::span<const Node> others, Tick* from, Ti
 }
 
 void Travel::compute_rows(Node node, Node first, int count, Tick* from, Tick* to) const {
+  if (stored()) {
+    const TravelRows stored_rows = rows(node);
+    for (int i = 0; i < count; ++i) {
+      from[i] = stored_rows.from_it(first + i);
+      to[i] = stored_rows.to_it(first + i);
+    }
+    return;
+  }
   source_->fill_row(locations_[node], locations_.subspan(first, count), from);
   if (source_->from_coordinates()) {
     std::copy_n(from, count, to);

@@ -8,21 +8,39 @@
 
 namespace shiftroute {
 
+using NarrowTick = uint16_t;  // where every leg fits, twice as many rows stay in cache
+
+// Travel to and from one node, by the other node.
+struct TravelRows {
+  const void* to;
+  const void* from;
+  bool narrow;  // the cells are NarrowTicks
+
+  Tick to_it(Node other) const { return cell(to, other); }
+  Tick from_it(Node other) const { return cell(from, other); }
+
+ private:
+  Tick cell(const void* row, Node other) const {
+    return narrow ? static_cast<const NarrowTick*>(row)[other] : static_cast<const Tick*>(row)[other];
+  }
+};
+
 class Travel {
  public:
   Travel(const Table& source, std::span<const int> locations) : source_(&source), locations_(locations) {}
 
   void store();
-  bool stored() const { return outward_ != nullptr; }
+  bool stored() const { return narrow_.outward || wide_.outward; }
 
   Tick operator()(Node from, Node to) const {
-    return stored() ? row_from(from)[to] : source_->between(locations_[from], locations_[to]);
+    const size_t cell = from * locations_.size() + to;
+    if (narrow_.outward) return narrow_.outward[cell];
+    return wide_.outward ? wide_.outward[cell] : source_->between(locations_[from], locations_[to]);
   }
 
-  // Only where stored. A symmetric table gives the same row both ways.
-  const Tick* row_from(Node node) const { return outward_.get() + node * locations_.size(); }
-  const Tick* row_to(Node node) const {
-    return (inward_ ? inward_ : outward_).get() + node * locations_.size();
+  TravelRows rows(Node node) const {  // only where stored
+    const size_t first = node * locations_.size();
+    return narrow_.outward ? narrow_.rows(first) : wide_.rows(first);
   }
 
   // Travel from `node` to each of the `count` nodes that start at `first`, and back.
@@ -31,10 +49,23 @@ class Travel {
   void compute_for(Node node, std::span<const Node> others, Tick* from, Tick* to) const;
 
  private:
+  template <class Cell>
+  struct Cells {
+    std::unique_ptr<Cell[]> outward;
+    std::unique_ptr<Cell[]> inward;  // the transpose, so that a scan reads rows alone; null if symmetric
+
+    TravelRows rows(size_t first) const {
+      return {&(inward ? inward : outward)[first], &outward[first], std::is_same_v<Cell, NarrowTick>};
+    }
+  };
+
+  template <class Cell>
+  Cells<Cell> tabulate() const;  // empty if some leg does not fit
+
   const Table* source_;
   std::span<const int> locations_;
-  std::unique_ptr<Tick[]> outward_;
-  std::unique_ptr<Tick[]> inward_;  // the transpose, so that a scan reads rows alone
+  Cells<NarrowTick> narrow_;
+  Cells<Tick> wide_;
 };
 
 }  // namespace shiftroute

@@ -60,13 +60,13 @@ void Pricer::begin(Node stop, const Pricing& pricing) {
   query_.load_weights = problem_.load_weights();
 }
 
-Pricer::Rows Pricer::compute_rows(const Travel& travel, const Route& route) {
+ScanRows Pricer::compute_rows(const Travel& travel, const Route& route) {
   const Vehicle& vehicle = route.vehicle();
   const ptrdiff_t slot = &travel == vehicle.time ? 0 : (&travel == vehicle.distance ? 1 : 2);
   Tick* to = computed_.data() + 2 * slot * problem_.node_count();
   Tick* from = to + problem_.node_count();
   travel.compute_for(stop_, {route.before(kNode), static_cast<size_t>(route.size()) + 2}, from, to);
-  return {to, from};
+  return {to, from, false};
 }
 
 void Pricer::add_rich_terms(ScanJob& job, const Route& route, const Vehicle& vehicle, Cost leeway) {
@@ -78,8 +78,7 @@ void Pricer::add_rich_terms(ScanJob& job, const Route& route, const Vehicle& veh
   job.overtime_after = vehicle.overtime_after;
   const auto metric = [&](const Travel* travel, Tick limit, Cost rate) {
     if (travel == nullptr) return ScanMetric{};
-    const auto [to, from] = rows(*travel, route);
-    return ScanMetric{to, from, limit, static_cast<float>(rate)};
+    return ScanMetric{rows(*travel, route), limit, static_cast<float>(rate)};
   };
   job.metrics[0] = metric(vehicle.distance, vehicle.max_distance - route.distance(), vehicle.rates.distance);
   job.metrics[1] = metric(vehicle.toll, kMaxTicks - route.toll(), vehicle.rates.toll);

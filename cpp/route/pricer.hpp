@@ -61,19 +61,17 @@ class Pricer {
     int gap, second_gap;
     Node node, second_node;
   };
-  struct Rows {
-    const Tick* to;
-    const Tick* from;
-  };
 
   static constexpr int kMaxOffers = 48;
   static constexpr int kShortRoute = 8;  // visits: trying every place is cheap up to here
   static_assert(kMaxOffers <= kMaxScanJobs);
 
-  Rows rows(const Travel& travel, const Route& route) {
-    return travel.stored() ? Rows{travel.row_to(stop_), travel.row_from(stop_)} : compute_rows(travel, route);
+  ScanRows rows(const Travel& travel, const Route& route) {
+    if (!travel.stored()) return compute_rows(travel, route);
+    const auto [to, from, narrow] = travel.rows(stop_);
+    return {to, from, narrow};
   }
-  Rows compute_rows(const Travel& travel, const Route& route);
+  ScanRows compute_rows(const Travel& travel, const Route& route);
   void add_rich_terms(ScanJob& job, const Route& route, const Vehicle& vehicle, Cost leeway);
   bool is_exhaustive(const Route& route) const { return pricing_.thorough && route.size() <= kShortRoute; }
   float bar() const { return std::min(best_.price, pricing_.ceiling); }
@@ -111,11 +109,9 @@ inline void Pricer::offer(const Route& route, int id, int type, Cost surcharge, 
   const Rates& rates = vehicle.rates;
   ScanJob& job = jobs_[offer_count_];
   offers_[offer_count_++] = {&route, id, type, surcharge};
-  const auto [to, from] = rows(*vehicle.time, route);
   const Cost unblended = rates.duration * (1 - pricing_.duration_weight);
   job.cells = route.before(kNode);
-  job.to = to;
-  job.from = from;
+  job.time = rows(*vehicle.time, route);
   job.stride = route.stride();
   job.first_gap = std::min(route.locked(), route.size());
   job.gaps = route.size() + 1;

@@ -59,11 +59,11 @@ void Pricer::list_shipment_gaps(int offer) {
   Tick* least_detours = outs + job.gaps;  // that the delivery adds in this gap or a later one
   int last = kNone;                       // of the gaps that the delivery's window leaves it
   const Timing& due = timings[delivery];
-  const Tick* to = travel.stored() ? travel.row_to(delivery) : nullptr;
-  const Tick* from = travel.stored() ? travel.row_from(delivery) : nullptr;
+  const bool stored = travel.stored();
+  const TravelRows delivery_rows = stored ? travel.rows(delivery) : TravelRows{};
   for (int gap = job.first_gap; gap < job.gaps && departs[gap] <= due.closes; last = gap++) {
-    ins[gap] = to != nullptr ? to[route[gap]] : travel(route[gap], delivery);
-    outs[gap] = to != nullptr ? from[route[gap + 1]] : travel(delivery, route[gap + 1]);
+    ins[gap] = stored ? delivery_rows.to_it(route[gap]) : travel(route[gap], delivery);
+    outs[gap] = stored ? delivery_rows.from_it(route[gap + 1]) : travel(delivery, route[gap + 1]);
     const bool in_time = due.opens + due.service + outs[gap] <= arrive_bys[gap];
     least_detours[gap] = in_time ? ins[gap] + outs[gap] - legs[gap] : kNoRoad;
   }
@@ -93,9 +93,10 @@ void Pricer::list_shipment_gaps(int offer) {
     return vehicle.rates.distance + vehicle.rates.toll > 0 ? distance_price(route, vehicle, gap, nodes) : 0;
   };
   const Tick direct = travel(pickup, delivery);
+  const TravelRows pickup_rows{job.time.to, job.time.from, job.time.narrow};
 
   for (int first = job.first_gap; first <= last && departs[first] <= timings[pickup].closes; ++first) {
-    const Tick in = job.to[route[first]], out = job.from[route[first + 1]];
+    const Tick in = pickup_rows.to_it(route[first]), out = pickup_rows.from_it(route[first + 1]);
     const Tick start = start_at(pickup, departs[first] + in);
     if (start > timings[pickup].closes || (route[first] & kBlinkMask) == pricing_.blink || !carries(first))
       continue;

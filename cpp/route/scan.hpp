@@ -8,9 +8,14 @@
 
 namespace shiftroute {
 
-struct ScanMetric {   // distance or toll
-  const int32_t* to;  // null: not in use
-  const int32_t* from;
+struct ScanRows {  // as TravelRows
+  const void* to;
+  const void* from;
+  bool narrow;
+};
+
+struct ScanMetric {  // distance or toll
+  ScanRows rows;     // null: not in use
   int32_t detour_limit;
   float rate;
 };
@@ -18,8 +23,7 @@ struct ScanMetric {   // distance or toll
 // One route, as driven by one vehicle type.
 struct ScanJob {
   const int32_t* cells;
-  const int32_t* to;  // travel time by node, to the stop and from it
-  const int32_t* from;
+  ScanRows time;
   int32_t stride;
   int32_t first_gap;
   int32_t gaps;

@@ -56,11 +56,12 @@ Ints load(const int32_t* cells) {
 }
 
 // Plain loads: gather instructions are slower than these on many CPUs.
-Ints gather(const int32_t* row, const int32_t* nodes) {
+template <class Cell>
+Ints gather(const Cell* row, const int32_t* nodes) {
 #if SCAN_LANES == 1
   return row[*nodes];
 #else
-  const auto at = [&](int lane) { return row[static_cast<uint32_t>(nodes[lane])]; };
+  const auto at = [&](int lane) -> int32_t { return row[static_cast<uint32_t>(nodes[lane])]; };
 #if SCAN_LANES == 4
   return Ints{at(0), at(1), at(2), at(3)};
 #elif SCAN_LANES == 8
@@ -70,6 +71,11 @@ Ints gather(const int32_t* row, const int32_t* nodes) {
               at(8), at(9), at(10), at(11), at(12), at(13), at(14), at(15)};
 #endif
 #endif
+}
+
+[[gnu::always_inline]] inline Ints gather(const void* row, bool narrow, const int32_t* nodes) {
+  return narrow ? gather(static_cast<const uint16_t*>(row), nodes)
+                : gather(static_cast<const int32_t*>(row), nodes);
 }
 
 // The least of the lanes, in every lane.
@@ -99,6 +105,8 @@ struct Gaps {
   int gap;
 
   const int32_t* nodes() const { return job.cells + gap; }
+  Ints legs_to(const ScanRows& rows) const { return gather(rows.to, rows.narrow, nodes()); }
+  Ints legs_from(const ScanRows& rows) const { return gather(rows.from, rows.narrow, nodes() + 1); }
   Ints before(int field) const { return load(job.cells + (field * job.stride + gap)); }
   Ints after(int field) const { return load(job.cells + ((field + 1) * job.stride - job.gaps + gap)); }
 };
@@ -150,10 +158,10 @@ template <int level>
     if (!any(fits)) return barred;
   }
 
-  const Ints in = gather(job.to, gaps.nodes());
+  const Ints in = gaps.legs_to(job.time);
   if (kLanes == 1 && level >= kWindows && !any(depart + in - stop.closes - was_late <= job.lateness_limit))
     return barred;
-  const Ints out = gather(job.from, gaps.nodes() + 1);
+  const Ints out = gaps.legs_from(job.time);
   const Ints detour = in + out - leg;
   fits &= detour <= job.detour_limit;
   Floats price = job.base + job.per_detour * to_floats(detour);
@@ -182,9 +190,9 @@ template <int level>
   }
   for (int index = 0; level == kRich && index < 2; ++index) {
     const ScanMetric& metric = job.metrics[index];
-    if (metric.to == nullptr) continue;
-    const Ints added = gather(metric.to, gaps.nodes()) + gather(metric.from, gaps.nodes() + 1) -
-                       gaps.before(kDistanceLeg + index);
+    if (metric.rows.to == nullptr) continue;
+    const Ints added =
+        gaps.legs_to(metric.rows) + gaps.legs_from(metric.rows) - gaps.before(kDistanceLeg + index);
     fits &= added <= metric.detour_limit;
     price += metric.rate * to_floats(added);
   }
