@@ -21,6 +21,16 @@ bool is_roomier(const Vehicle& one, const Vehicle& other) {
          !std::ranges::equal(one.capacity, other.capacity, std::less_equal());
 }
 
+void add_roomier(Vehicle& vehicle, int type, const Vehicle& roomier) {
+  const Rates &own = vehicle.rates, &other = roomier.rates;
+  const bool may_save = other.duration < own.duration || other.distance < own.distance ||
+                        other.toll < own.toll || other.task < own.task || own.overtime > 0;
+  vehicle.roomier_kin |= type_bit(type);
+  auto& [fixed, per_tick] = vehicle.least_upgrade;
+  fixed = std::min(fixed, may_save ? -kInfeasible : other.fixed - own.fixed);
+  per_tick = std::min(per_tick, roomier.per_tick_driven() - vehicle.per_tick_driven());
+}
+
 }  // namespace
 
 Vehicle::Vehicle(VehicleType type) : VehicleType(std::move(type)), breaks_from(breaks.size() + 1) {
@@ -216,7 +226,8 @@ void Problem::find_families() {
       for (int other = from; other < std::min(last, from + kMaxKin + 1); ++other) {
         if (other == rank) continue;
         vehicle.kin.push_back(order[other]);
-        if (is_roomier(vehicles_[order[other]], vehicle)) vehicle.roomier_kin |= type_bit(order[other]);
+        if (is_roomier(vehicles_[order[other]], vehicle))
+          add_roomier(vehicle, order[other], vehicles_[order[other]]);
       }
     }
   }

@@ -61,6 +61,10 @@ struct Vehicle : VehicleType {
   int rank = 0;              // by size, within the family
   std::vector<int> kin;      // the others of its family that are most like it, smallest first
   uint64_t roomier_kin = 0;  // those that may take a stop that it cannot
+  // The least that one of those adds to a route's cost. Minus infinity where some other rate is lower.
+  struct {
+    Cost fixed = kInfeasible, per_tick_driven = kInfeasible;
+  } least_upgrade;
 };
 
 struct Features {

@@ -13,12 +13,13 @@ constexpr int kFewTypes = 32;  // of more, a sample is offered, so that no step 
 Inserter::Inserter(const Plan& plan)
     : plan_(plan), problem_(plan.problem()), pricer_(problem_), alone_(problem_.stop_count(), kNotYetKnown) {
   full_.reserve(plan.route_limit());
+  upgrades_.reserve(problem_.has().kin ? plan.route_limit() : 0);
   for (const Vehicle& vehicle : problem_.vehicles())
     least_fixed_cost_ = std::min(least_fixed_cost_, vehicle.rates.fixed);
 }
 
 float Inserter::scan_alone(Node stop) {
-  if (problem_.type_count() > kFewTypes) return 0;
+  if (problem_.type_count() > kFewTypes) return alone_[stop] = 0;
   pricer_.begin(stop, {});
   for (int type = 0; type < problem_.type_count(); ++type) {
     if (plan_.blank(type).has_room(type, stop)) pricer_.offer(plan_.blank(type), kNone, type, 0);
@@ -30,9 +31,22 @@ Placement Inserter::cheapest(Node stop, std::span<const int> routes, const Inser
                              Random& random) {
   const float alone = price_alone(stop);
   pricer_.begin(stop, style.pricing);
-  const Cost leeway = alone < Placement::kNowhere ? style.leeway : 0;
+  const float best = offer_routes(stop, routes, style);
+  if (best > alone + least_fixed_cost_ * style.fixed_cost_share) offer_idle_vehicles(stop, style, random);
+  offer_new_trips(stop, routes, best);
+  return pricer_.settle();
+}
+
+Placement Inserter::look_further(Node stop, std::span<const int> routes, const InsertionStyle& style) {
+  offer_new_trips(stop, routes, offer_routes(stop, routes, style));
+  return pricer_.settle();
+}
+
+float Inserter::offer_routes(Node stop, std::span<const int> routes, const InsertionStyle& style) {
+  const Cost leeway = alone_[stop] < Placement::kNowhere ? style.leeway : 0;
   const uint64_t spare_types = plan_.idle_type_bits() & problem_.admitted_types(stop);
   full_.clear();
+  upgrades_.clear();
   for (const int index : routes) {
     const Route& route = plan_.route(index);
     if (route.empty()) continue;
@@ -49,7 +63,7 @@ Placement Inserter::cheapest(Node stop, std::span<const int> routes, const Inser
       full_.emplace_back(index, least);
     }
     if (const uint64_t types = vehicle.roomier_kin & route.admitted_types() & spare_types; types != 0)
-      offer_larger_vehicle(stop, index, types, has_room, style);
+      upgrades_.push_back({index, types, has_room});
   }
   float best = pricer_.settle().price;
   if (!full_.empty()) {
@@ -62,13 +76,16 @@ Placement Inserter::cheapest(Node stop, std::span<const int> routes, const Inser
     }
     best = pricer_.settle().price;
   }
-  if (best > alone + least_fixed_cost_ * style.fixed_cost_share) offer_idle_vehicles(stop, style, random);
-  if (problem_.has().reloads && !(best <= alone / 2 && std::isfinite(best))) {
-    for (const int index : routes) {
-      if (!plan_.route(index).empty()) pricer_.offer_new_trip(plan_.route(index), index);
-    }
+  if (upgrades_.empty()) return best;
+  for (const Upgrade& upgrade : upgrades_) offer_larger_vehicle(stop, upgrade, style, best);
+  return pricer_.settle().price;
+}
+
+void Inserter::offer_new_trips(Node stop, std::span<const int> routes, float best) {
+  if (!problem_.has().reloads || (best <= alone_[stop] / 2 && std::isfinite(best))) return;
+  for (const int index : routes) {
+    if (!plan_.route(index).empty()) pricer_.offer_new_trip(plan_.route(index), index);
   }
-  return pricer_.settle();
 }
 
 Placement Inserter::cheapest_in(Node stop, const Route& route, int id, const Pricing& pricing) {
@@ -78,10 +95,14 @@ Placement Inserter::cheapest_in(Node stop, const Route& route, int id, const Pri
   return pricer_.settle();
 }
 
-void Inserter::offer_larger_vehicle(Node stop, int index, uint64_t types, bool has_room,
-                                    const InsertionStyle& style) {
+void Inserter::offer_larger_vehicle(Node stop, const Upgrade& upgrade, const InsertionStyle& style,
+                                    float bound) {
+  const auto [index, types, has_room] = upgrade;
   const Route& route = plan_.route(index);
   const Vehicle& own = route.vehicle();
+  const Cost least =
+      own.least_upgrade.fixed + own.least_upgrade.per_tick_driven * route.driving() - route.penalty();
+  if (least > 0 && least * style.fixed_cost_share >= bound) return;
   // Loads kept for each gap are not judged by has_room(), and a long day may be at its limit.
   const bool near_capacity = problem_.has().leg_loads && problem_.dimensions() > 0 &&
                              route.peak_load(0) + problem_.bulk(stop) > own.capacity[0];
@@ -101,7 +122,9 @@ void Inserter::offer_larger_vehicle(Node stop, int index, uint64_t types, bool h
       best_cost = cost;
     }
   }
-  if (best != kNone) pricer_.offer(route, index, best, (best_cost - route.cost()) * style.fixed_cost_share);
+  if (best == kNone) return;
+  if (const Cost surcharge = (best_cost - route.cost()) * style.fixed_cost_share; surcharge < bound)
+    pricer_.offer(route, index, best, surcharge);
 }
 
 void Inserter::offer_idle_vehicles(Node stop, const InsertionStyle& style, Random& random) {

@@ -58,6 +58,8 @@ class Inserter {
 
   // The placement's route is kNone where it opens one.
   Placement cheapest(Node stop, std::span<const int> routes, const InsertionStyle& style, Random& random);
+  // The same, among these routes and those of the last call, which must have been for this stop.
+  Placement look_further(Node stop, std::span<const int> routes, const InsertionStyle& style);
   // No route but this one, which need not be in the plan, and no change of vehicle.
   Placement cheapest_in(Node stop, const Route& route, int id, const Pricing& pricing);
 
@@ -65,7 +67,15 @@ class Inserter {
   bool fits_alone(Node stop) { return price_alone(stop) < Placement::kNowhere; }
 
  private:
-  void offer_larger_vehicle(Node stop, int index, uint64_t types, bool has_room, const InsertionStyle& style);
+  struct Upgrade {
+    int route;
+    uint64_t types;
+    bool has_room;
+  };
+
+  float offer_routes(Node stop, std::span<const int> routes, const InsertionStyle& style);  // the best price
+  void offer_larger_vehicle(Node stop, const Upgrade& upgrade, const InsertionStyle& style, float bound);
+  void offer_new_trips(Node stop, std::span<const int> routes, float best);
   void offer_idle_vehicles(Node stop, const InsertionStyle& style, Random& random);
   float price_alone(Node stop) { return alone_[stop] == kNotYetKnown ? scan_alone(stop) : alone_[stop]; }
   float scan_alone(Node stop);
@@ -76,6 +86,7 @@ class Inserter {
   const Problem& problem_;
   Pricer pricer_;
   std::vector<std::pair<int, Cost>> full_;  // routes without room, and the least penalty that each would add
+  std::vector<Upgrade> upgrades_;
   Cost least_fixed_cost_ = kInfeasible;
   std::vector<float> alone_;  // by stop: the least that a route of its own costs, fixed cost aside
 };

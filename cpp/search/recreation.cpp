@@ -125,8 +125,7 @@ Placement Recreator::find_place(Node stop, const InsertionStyle& style, Random& 
   for (size_t i = 0; i < std::min(used.size(), most); ++i) {
     routes_.add(used.size() <= most ? used[i] : random.pick(used));
   }
-  const Placement far = inserter_.cheapest(stop, routes_.routes().subspan(scanned), style, random);
-  return far.price < placement.price ? far : placement;
+  return inserter_.look_further(stop, routes_.routes().subspan(scanned), style);
 }
 
 bool Recreator::recreate(std::vector<Node>& pending, Score bar, Cost unit, Random& random) {
