@@ -25,6 +25,7 @@ constexpr std::array kTimedOrders{Order::kRandom,    Order::kRandom,     Order::
                                   Order::kLargest,   Order::kLargest,    Order::kFarthest,
                                   Order::kFarthest,  Order::kNearest,    Order::kNarrowest,
                                   Order::kNarrowest, Order::kOpensFirst, Order::kClosesLast};
+constexpr double kRecency = 0.002;  // the weight of the latest insertion in a running share
 constexpr size_t kFarRoutes = 100;
 constexpr size_t kUrgentRoutes = 40;  // fewer, since a full fleet is asked again at every iteration
 
@@ -116,7 +117,10 @@ Placement Recreator::find_place(Node stop, const InsertionStyle& style, Random& 
   const bool is_shipment = problem_.has().shipments && problem_.stop(stop).partner != kNone;
   const bool urgent = !placement.found() && !plan_.missed_stops().empty();
   const bool dear = !is_shipment && placement.price - traits.sure_cost > dear_detour_;
+  dear_share_ += kRecency * (static_cast<double>(dear) - dear_share_);
   if (traits.weight == 0 || !(urgent || dear)) return placement;
+  if (placement.found() && dear_share_ > kTuning.far_share && !random.chance(kTuning.far_share / dear_share_))
+    return placement;
 
   // A route with no stop nearby may still pass by, on its way out or home, and have room.
   const size_t scanned = routes_.routes().size();

@@ -38,6 +38,7 @@ class Recreator {
   std::vector<std::pair<int64_t, uint64_t>> keys_;
   size_t breadth_ = 0;  // how many neighbours' routes this iteration scans
   Cost dear_detour_ = 0;
+  double dear_share_ = 0;  // of recent insertions
   bool mixed_weights_ = false;
 };
 
