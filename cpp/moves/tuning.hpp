@@ -77,7 +77,7 @@ struct Tuning {
 
   // Regions and threads
   int whole_limit = 2000;          // up to this many stops are searched on one table
-  int region_stops = 600;          // a table of 1.4 MB, which stays in cache
+  int region_stops = 600;          // a table of 0.7 or 1.4 MB, which stays in cache
   double region_dear_detour = 10;  // the far scan pays less often there
   int region_routes = 8;           // at least; fewer leave a ruin no choice of routes
   int shared_region_stops = 160;   // with fewer, threads do better to search apart
