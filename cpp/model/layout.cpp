@@ -13,7 +13,7 @@ constexpr double kUnknown = -1;
 std::vector<double> residuals(const Problem& problem, const std::vector<Point>& points, Node origin) {
   const int nodes = problem.node_count();
   std::vector<Tick> from(nodes), to(nodes);
-  problem.vehicle(0).time->compute_rows(origin, 0, nodes, from.data(), to.data());
+  problem.vehicle(0).time->fill_rows(origin, 0, nodes, from.data(), to.data());
   std::vector<double> squares(nodes, kUnknown);
   for (Node node = 0; node < nodes; ++node) {
     const double nearer = std::min(from[node], to[node]), farther = std::max(from[node], to[node]);

@@ -77,7 +77,7 @@ Neighbours::Neighbours(const Problem& problem, const Deadline& deadline)
       continue;
     }
     const Node first = std::clamp(stop - span / 2, 0, stops - span);
-    vehicle.time->compute_rows(stop, first, span, from.data(), to.data());
+    vehicle.time->fill_rows(stop, first, span, from.data(), to.data());
     float* __restrict row = scores.data();
     for (int i = 0; i < span; ++i) {
       row[i] = smaller(clock.misfit(stop, first + i, from[i]), clock.misfit(first + i, stop, to[i]));

@@ -116,8 +116,7 @@ class Problem {
   const Load* delivery(Node stop) const { return load_row(data_.delivery, stop); }
   const Load* pickup(Node stop) const { return load_row(data_.pickup, stop); }    // only with leg_loads
   const Load* carried(Node stop) const { return load_row(data_.carried, stop); }  // likewise
-  double load_weight(int dimension) const { return load_weights_[dimension]; }    // 1 over a stop's mean load
-  const double* load_weights() const { return load_weights_.data(); }
+  const double* load_weights() const { return load_weights_.data(); }             // 1 over a stop's mean load
   Load bulk(Node stop) const;  // what it takes up in the first dimension
 
   // Whether most of the hours of the stop that has fewer lie within the other's.

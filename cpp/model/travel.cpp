@@ -72,7 +72,7 @@ void Travel::compute_for(Node node, std::span<const Node> others, Tick* from, Ti
   }
 }
 
-void Travel::compute_rows(Node node, Node first, int count, Tick* from, Tick* to) const {
+void Travel::fill_rows(Node node, Node first, int count, Tick* from, Tick* to) const {
   if (stored()) {
     const TravelRows stored_rows = rows(node);
     for (int i = 0; i < count; ++i) {

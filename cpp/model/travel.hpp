@@ -44,7 +44,7 @@ class Travel {
   }
 
   // Travel from `node` to each of the `count` nodes that start at `first`, and back.
-  void compute_rows(Node node, Node first, int count, Tick* from, Tick* to) const;
+  void fill_rows(Node node, Node first, int count, Tick* from, Tick* to) const;
   // The same for any nodes, into rows that are indexed by node.
   void compute_for(Node node, std::span<const Node> others, Tick* from, Tick* to) const;
 

@@ -43,7 +43,7 @@ Placement Inserter::look_further(Node stop, std::span<const int> routes, const I
 }
 
 float Inserter::offer_routes(Node stop, std::span<const int> routes, const InsertionStyle& style) {
-  const Cost leeway = alone_[stop] < Placement::kNowhere ? style.leeway : 0;
+  const Cost leeway = fits_alone(stop) ? style.leeway : 0;
   const uint64_t spare_types = plan_.idle_type_bits() & problem_.admitted_types(stop);
   full_.clear();
   upgrades_.clear();
@@ -82,7 +82,7 @@ float Inserter::offer_routes(Node stop, std::span<const int> routes, const Inser
 }
 
 void Inserter::offer_new_trips(Node stop, std::span<const int> routes, float best) {
-  if (!problem_.has().reloads || (best <= alone_[stop] / 2 && std::isfinite(best))) return;
+  if (!problem_.has().reloads || (best <= price_alone(stop) / 2 && std::isfinite(best))) return;
   for (const int index : routes) {
     if (!plan_.route(index).empty()) pricer_.offer_new_trip(plan_.route(index), index);
   }

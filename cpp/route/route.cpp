@@ -270,8 +270,8 @@ bool Route::update_times(int first, int last) {
 double Route::excess_load(const Vehicle& vehicle) const {
   double excess = 0;
   for (int d = 0; d < count_of(peaks_); ++d)
-    excess +=
-        static_cast<double>(std::max<int64_t>(0, peaks_[d] - vehicle.capacity[d])) * problem_->load_weight(d);
+    excess += static_cast<double>(std::max<int64_t>(0, peaks_[d] - vehicle.capacity[d])) *
+              problem_->load_weights()[d];
   return excess;
 }
 

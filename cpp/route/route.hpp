@@ -165,7 +165,7 @@ inline Cost Route::load_surcharge(Node stop) const {
   double added = 0;
   for (int d = 0; d < problem_->dimensions(); ++d) {
     const int64_t over = std::clamp<int64_t>(peaks_[d] + delivery[d] - vehicle_->capacity[d], 0, delivery[d]);
-    added += static_cast<double>(over) * problem_->load_weight(d);
+    added += static_cast<double>(over) * problem_->load_weights()[d];
   }
   return added > 0 ? added * totals_.penalties.load : 0;
 }

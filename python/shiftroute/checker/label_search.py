@@ -161,9 +161,7 @@ class LabelSearch:
         now, breaks = label.earliest, self.route.breaks
         if self.lenient or now < opens - self.origin:
             return True
-        if label.breaks_taken < len(breaks) and any(
-            now < due.windows[-1][0] - self.origin for due in breaks[label.breaks_taken :]
-        ):
+        if any(now < due.windows[-1][0] - self.origin for due in breaks[label.breaks_taken :]):
             return True
         return max(label.on_duty, now - label.latest_pause_end) + work > self.rest_after
 

@@ -12,10 +12,8 @@ namespace shiftroute::testing {
 
 namespace {
 
-Solution first_plan(const Problem& problem) {
-  Region region{{}, idle_vehicles(problem, {})};
-  region.solution.list_unserved(problem);
-  return fill(problem, Neighbours(problem), region, {}, {}).solution;
+Solution first_plan(const RandomProblem& problem) {
+  return fill(*problem, Neighbours(*problem), problem.nothing_planned(), {}, {}).solution;
 }
 
 // So hot that the pieces press against their limits.
@@ -75,7 +73,7 @@ TEST_CASE("whatever keeps the limits of the pieces keeps those of the route") {
     shape.room = 12;
     const RandomProblem problem(seed, shape);
     REQUIRE(can_allot(*problem));
-    const Solution start = first_plan(*problem);
+    const Solution start = first_plan(problem);
     Random random(seed);
     const Pieces pieces(*problem, Layout(*problem), start, random);
     cut += pieces.solution().tours.size() > start.tours.size() ? 1 : 0;
@@ -98,7 +96,7 @@ TEST_CASE("pieces keep pauses, several windows, set-ups, releases and two-way lo
     Random random(seed);
     const Problem problem(with_a_working_day(plain->copy_data(), random), Problem::Tables::kStoredIfSmall);
     REQUIRE(can_allot(problem));
-    const Solution start = repair(problem, first_plan(*plain).tours, {});
+    const Solution start = repair(problem, first_plan(plain).tours, {});
     const Pieces pieces(problem, Layout(problem), start, random);
     if (std::ranges::any_of(pieces.solution().tours, is_long)) continue;
     cut += pieces.solution().tours.size() > start.tours.size() ? 1 : 0;
