@@ -19,6 +19,10 @@ class Neighbours {
     return {lists_.data() + static_cast<size_t>(stop) * length_, length_};
   }
 
+  std::span<const Node> nearest(Node stop, size_t most) const {
+    return of(stop).first(std::min(length_, most));
+  }
+
  private:
   size_t length_;
   std::vector<Node> lists_;

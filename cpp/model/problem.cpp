@@ -122,12 +122,6 @@ bool Problem::share_hours(Node one, Node other) const {
   return 2 * shared >= std::min(length(ones), length(others));
 }
 
-Load Problem::bulk(Node stop) const {
-  if (dimensions() == 0) return 0;
-  if (!features_.leg_loads) return *delivery(stop);
-  return std::max({*delivery(stop), *pickup(stop), *carried(stop)});
-}
-
 // Returns the service time of each node that is not a stop.
 std::vector<Tick> Problem::number_nodes() {
   for (const Stop& stop : data_.stops) locations_.push_back(stop.location);

@@ -180,4 +180,10 @@ class Problem {
   bool stored_ = false;
 };
 
+inline Load Problem::bulk(Node stop) const {
+  if (dimensions() == 0) return 0;
+  if (!features_.leg_loads) return *delivery(stop);
+  return std::max({*delivery(stop), *pickup(stop), *carried(stop)});
+}
+
 }  // namespace shiftroute

@@ -38,6 +38,9 @@ class Travel {
     return wide_.outward ? wide_.outward[cell] : source_->between(locations_[from], locations_[to]);
   }
 
+  // The same leg, read from a row of `to`.
+  Tick into(Node to, Node from) const { return stored() ? rows(to).to_it(from) : (*this)(from, to); }
+
   TravelRows rows(Node node) const {  // only where stored
     const size_t first = node * locations_.size();
     return narrow_.outward ? narrow_.rows(first) : wide_.rows(first);

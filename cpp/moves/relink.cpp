@@ -1,6 +1,7 @@
 #include "moves/relink.hpp"
 
 #include "moves/tail_exchange.hpp"
+#include "moves/tuning.hpp"
 
 namespace shiftroute {
 
@@ -8,29 +9,49 @@ Relinker::Relinker(Plan& plan) : plan_(plan), first_(plan.blank(0)), second_(fir
   first_.reserve(plan.problem().stop_count());
   second_.reserve(plan.problem().stop_count());
   reversed_.reserve(plan.problem().stop_count());
+  loose_ends_.reserve(2);
 }
 
-bool Relinker::relink(Node stop, std::span<const Node> neighbours, Cost allowance) {
+bool Relinker::relink(Node stop, std::span<const Node> neighbours, Cost allowance, Cost unit) {
+  loose_ends_.clear();
   const int index = plan_.route_of(stop);
-  // Few such changes keep shipments whole and in order, and they could leave a reload with no trip.
-  if (index < 0 || plan_.problem().has().shipments || plan_.problem().has().reloads) return false;
-  const int position = plan_.route(index).position_of(stop);
+  if (index < 0 || !applies()) return false;
+  allowance_ = allowance;
+  unit_ = unit;
+  const Route& route = plan_.route(index);
+  const int position = route.position_of(stop);
+  const Travel& time = *route.vehicle().time;
+  const Timing* timings = route.vehicle().timings;
+  const Tick* legs = route.before(kLeg);
+  const Cost per_tick = route.cost_per_tick_driven(), room = std::max<Cost>(0, allowance);
+  const bool timed = plan_.problem().level() != Level::kUntimed;
+  const Cost most_late = kTuning.trade_leeway * unit / plan_.penalties().time;
   for (const Node other : neighbours) {
     const int other_index = plan_.route_of(other);
     if (other_index < 0) continue;
+    // A change that gains has some link shorter than the leg that it replaces. Other stops find the rest.
+    const Tick out = time(stop, other), in = time.into(stop, other);
+    bool onward = per_tick * (out - legs[position]) < room;
+    bool inward = per_tick * (in - legs[position - 1]) < room;
+    if (timed && other_index != index) {
+      onward &= route.before(kDepart)[position] + out - timings[other].closes <= most_late;
+      inward &= timings[other].opens + timings[other].service + in - timings[stop].closes <= most_late;
+    }
+    if (!onward && !inward) continue;
     const int other_position = plan_.route(other_index).position_of(other);
     const auto [first, last] = std::minmax(position, other_position);
-    for (const int side : {0, 1}) {
-      if (other_index == index
-              ? reverse(index, first - side, last - side, allowance)
-              : swap_tails(index, position - side, other_index, other_position - 1 + side, allowance))
+    if (other_index == index) {
+      if ((onward && reverse(index, first, last)) || (inward && reverse(index, first - 1, last - 1)))
         return true;
+    } else if ((onward && cross(index, position, other_index, other_position - 1)) ||
+               (inward && cross(other_index, other_position, index, position - 1))) {
+      return true;
     }
   }
   return false;
 }
 
-bool Relinker::reverse(int index, int first_gap, int last_gap, Cost allowance) {
+bool Relinker::reverse(int index, int first_gap, int last_gap) {
   constexpr int kShortest = 3;  // fewer stops are turned round by any ruin
   const Route& route = plan_.route(index);
   if (last_gap - first_gap < kShortest || first_gap < route.locked()) return false;
@@ -39,31 +60,60 @@ bool Relinker::reverse(int index, int first_gap, int last_gap, Cost allowance) {
   if (vehicle.timings[last].opens > vehicle.timings[first].closes) return false;
   const Tick added = (*vehicle.time)(route[first_gap], last) + (*vehicle.time)(first, route[last_gap + 1]) -
                      route.before(kLeg)[first_gap] - route.before(kLeg)[last_gap];
-  if (vehicle.per_tick_driven() * added > allowance) return false;
+  if (route.cost_per_tick_driven() * added > allowance_) return false;
   reversed_.assign(route.visits().rend() - last_gap, route.visits().rend() - first_gap);
   first_.copy_from(route);
   first_.replace(first_gap + 1, last_gap + 1, reversed_);
-  if (first_.cost() - route.cost() > allowance) return false;
+  if (first_.cost() - route.cost() > allowance_) return false;
   plan_.adopt(index, first_);
   return true;
 }
 
-bool Relinker::swap_tails(int a_index, int a_gap, int b_index, int b_gap, Cost allowance) {
+// Links the visit before a's gap to the one after b's.
+bool Relinker::cross(int a_index, int a_gap, int b_index, int b_gap) {
+  return swap_tails(a_index, a_gap, b_index, b_gap) ||
+         trade_stretches<kForward>(a_index, a_gap, b_index, b_gap) ||
+         trade_stretches<kBackward>(b_index, b_gap, a_index, a_gap);
+}
+
+bool Relinker::swap_tails(int a_index, int a_gap, int b_index, int b_gap) {
   const Route& a = plan_.route(a_index);
   const Route& b = plan_.route(b_index);
-  if (a_gap < a.locked() || b_gap < b.locked() || !tails_may_pay(a, a_gap, b, b_gap, allowance)) return false;
+  if (a_gap < a.locked() || b_gap < b.locked() || !tails_may_pay(a, a_gap, b, b_gap, allowance_))
+    return false;
   const auto bars = [&](const Route& head, const Route& tail, int gap) {
     return (plan_.problem().admitted_types(tail[gap + 1]) & type_bit(head.type())) == 0;
   };
   if (bars(a, b, b_gap) || bars(b, a, a_gap)) return false;
-  first_.copy_from(a);
-  first_.replace(a_gap + 1, a.size() + 1, b.visits().subspan(b_gap));
+  return try_trade(a_index, b_index, {{a_gap, a.size() - a_gap}, {b_gap, b.size() - b_gap}});
+}
+
+template <Direction direction>
+bool Relinker::trade_stretches(int host_index, int host_gap, int guest_index, int guest_gap) {
+  const std::optional<Trade> trade = best_trade<direction>(
+      plan_.route(host_index), host_gap, plan_.route(guest_index), guest_gap, allowance_, unit_);
+  if (!trade || !try_trade(host_index, guest_index, *trade)) return false;
+  const auto add_far_end = [&](int index, int gap, int count) {
+    if (count > 0) loose_ends_.push_back(plan_.route(index)[gap + (direction == kForward ? count : 1)]);
+  };
+  add_far_end(host_index, trade->given.gap, trade->taken.count);
+  add_far_end(guest_index, trade->taken.gap, trade->given.count);
+  return true;
+}
+
+bool Relinker::try_trade(int host_index, int guest_index, const Trade& trade) {
+  const Route& host = plan_.route(host_index);
+  const Route& guest = plan_.route(guest_index);
+  const auto build = [](Route& result, const Route& own, Visits lost, const Route& other, Visits gained) {
+    result.copy_from(own);
+    result.replace(lost.gap + 1, lost.gap + 1 + lost.count, other.visits().subspan(gained.gap, gained.count));
+  };
+  build(first_, host, trade.given, guest, trade.taken);
   if (!first_.feasible()) return false;
-  second_.copy_from(b);
-  second_.replace(b_gap + 1, b.size() + 1, a.visits().subspan(a_gap));
-  if (first_.cost() + second_.cost() - a.cost() - b.cost() > allowance) return false;
-  plan_.adopt(b_index, second_);
-  plan_.adopt(a_index, first_);
+  build(second_, guest, trade.taken, host, trade.given);
+  if (first_.cost() + second_.cost() - host.cost() - guest.cost() > allowance_) return false;
+  plan_.adopt(guest_index, second_);
+  plan_.adopt(host_index, first_);
   return true;
 }
 

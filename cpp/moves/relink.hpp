@@ -1,7 +1,8 @@
-// Links a stop to a neighbour by changing two arcs: 2-opt within a route, and 2-opt* between two.
-// Removing strings cannot do this to long stretches, and most tries are refused in O(1).
+// Replaces one of a stop's legs by a link to a neighbour: by 2-opt within a route, and by trading tails or
+// stretches between two. Removing strings cannot do this to long stretches, or between full routes.
 #pragma once
 
+#include "moves/crossing.hpp"
 #include "route/plan.hpp"
 
 namespace shiftroute {
@@ -10,16 +11,28 @@ class Relinker {
  public:
   explicit Relinker(Plan& plan);
 
+  // Few such changes keep shipments whole and in order, and they could leave a reload with no trip.
+  bool applies() const { return !plan_.problem().has().shipments && !plan_.problem().has().reloads; }
+
   // Makes the first such change that adds at most `allowance` to the cost, if there is one.
-  bool relink(Node stop, std::span<const Node> neighbours, Cost allowance);
+  // `unit` is the cost of a usual arc.
+  bool relink(Node stop, std::span<const Node> neighbours, Cost allowance, Cost unit);
+  // The stops at the far ends of the stretches that the last call traded. Their new legs may be long.
+  std::span<const Node> loose_ends() const { return loose_ends_; }
 
  private:
-  bool reverse(int index, int first_gap, int last_gap, Cost allowance);
-  bool swap_tails(int a_index, int a_gap, int b_index, int b_gap, Cost allowance);
+  bool reverse(int index, int first_gap, int last_gap);
+  bool cross(int a_index, int a_gap, int b_index, int b_gap);
+  bool swap_tails(int a_index, int a_gap, int b_index, int b_gap);
+  template <Direction direction>
+  bool trade_stretches(int host_index, int host_gap, int guest_index, int guest_gap);
+  bool try_trade(int host_index, int guest_index, const Trade& trade);
 
   Plan& plan_;
+  Cost allowance_ = 0, unit_ = 0;
   Route first_, second_;
   std::vector<Node> reversed_;
+  std::vector<Node> loose_ends_;
 };
 
 }  // namespace shiftroute

@@ -14,7 +14,7 @@ struct Tuning {
   double savings_shape = 1.3;  // above 1, savings favour short links over far ends, and make rounder routes
 
   // Ruin
-  double mean_removed = 9;     // stops an iteration
+  double mean_removed = 12;    // stops an iteration
   double longest_string = 10;  // longer strings are rarely put back better
   // Short strings from many routes repack full vehicles. Shipments always get them: each end takes the other
   // along.
@@ -22,10 +22,9 @@ struct Tuning {
   double short_string_chance = 0.35;
   double split_chance = 0.5;      // a string keeps a stretch in its middle
   double keep_more_chance = 0.7;  // and that stretch grows by one more
-  double choosy_chance = 0.5;   // where skills bar some routes, only those that may serve the seed are ruined
-  int sweep_step = 3;           // seeds move on by up to this many stops, which keeps their rows in cache
-  int unserved_nearby = 6;      // unserved stops near the seed that get a try
-  int relinked_neighbours = 8;  // of the seed, before each ruin
+  double choosy_chance = 0.5;  // where skills bar some routes, only those that may serve the seed are ruined
+  int sweep_step = 3;          // seeds move on by up to this many stops, which keeps their rows in cache
+  int unserved_nearby = 6;     // unserved stops near the seed that get a try
   double tail_exchange_chance = 0.3;
   double tail_allowance = 5;  // units of added driving; an exchange that adds much more is never kept
   double vehicle_change_chance = 0.04;  // each of a trade and a reassignment
@@ -40,6 +39,21 @@ struct Tuning {
   double free_vehicle_chance = 0.2;  // fixed costs are discounted, so that a route can start that pays later
   double generous_chance = 0.3;      // a few optional stops go in though they do not pay alone
   double expected_detour = 0.1;      // units that each pending stop is taken to add, to give up sooner
+
+  // Relinking
+  int relinked_neighbours = 4;  // of the seed, before each ruin
+  double relink_heat = 0.35;    // of the temperature: the first of many changes that passes is made
+  double trade_leeway = 2;      // units of penalty that a trade may add
+  double crossing_detour = 1;   // units; where crossing once adds more, stops move one way only
+  double waiting_saved = 2;     // units; trades that drive further than this, to wait less, are not priced
+
+  // Polish
+  double recreate_margin = 2;  // units above the bar, up to which a recreate is finished for the polish
+  double polish_margin = 6;    // and up to which its result is polished
+  int polished_stops = 3;      // those with the longest detours
+  int most_polished = 12;      // with the loose ends that their trades leave
+  int polished_neighbours = 12;
+  double least_gain = 1e-6;  // units; less is rounding
 
   // Annealing, in units
   double hottest = 3;

@@ -56,6 +56,7 @@ class Route {
   Cost cost_for_kin(int type) const;                // were a vehicle of the same family to drive it
   // No order of the stops costs less, after a change that adds this much driving and service.
   Cost cost_floor(int64_t added_driving, int64_t added_service) const;
+  Cost cost_per_tick_driven() const;  // with distance and toll, at this route's speed
   // What the route pays for waiting, which later insertions may fill.
   Cost slack_cost() const { return vehicle_->rates.duration * totals_.waiting; }
   bool has_irregular_stops() const { return totals_.irregular > 0; }
@@ -145,6 +146,11 @@ inline Tick Route::setup_at(int position) const {
   const Node stop = cells_[position];
   const bool moved = problem_->location(stop) != problem_->location(cells_[position - 1]);
   return moved ? problem_->setup(*vehicle_, stop) : 0;
+}
+
+inline Cost Route::cost_per_tick_driven() const {
+  const Cost metered = vehicle_->rates.distance * distance() + vehicle_->rates.toll * toll();
+  return vehicle_->per_tick_driven() + (metered > 0 ? metered / std::max(1, driving()) : 0);
 }
 
 inline bool Route::has_room(int type, Node stop) const {

@@ -39,6 +39,7 @@ Annealer::Annealer(const Problem& problem, const Neighbours& neighbours)
       remover_(plan_, neighbours),
       bender_(plan_, remover_),
       relinker_(plan_),
+      polisher_(plan_, neighbours, relinker_),
       tails_(plan_),
       vehicles_(plan_),
       chains_(plan_),
@@ -108,9 +109,8 @@ void Annealer::anneal() {
     }
     const Node seed = choose_seed();
     if (venture(seed, temperature)) commit();
-    const std::span<const Node> near = neighbours_.of(seed);
-    if (relinker_.relink(seed, near.first(std::min<size_t>(near.size(), kTuning.relinked_neighbours)),
-                         draw(temperature)))
+    if (relinker_.relink(seed, neighbours_.nearest(seed, kTuning.relinked_neighbours),
+                         draw(kTuning.relink_heat * temperature), stretch.unit))
       commit();
     if (iterate(seed, temperature)) {
       commit();
@@ -123,6 +123,7 @@ void Annealer::anneal() {
 
 bool Annealer::iterate(Node seed, Cost temperature) {
   // The bar is drawn first, so that a hopeless iteration can be cut short.
+  const Cost before = plan_.score().cost, unit = stretch_->unit;
   Score bar = plan_.score();
   bar.cost += draw(temperature);
 
@@ -132,8 +133,9 @@ bool Annealer::iterate(Node seed, Cost temperature) {
   if (!plan_.feasible()) return false;
 
   Score hope = bar;
+  if (relinker_.applies()) hope.cost += kTuning.recreate_margin * unit;
   for (const Node stop : retried_) hope.cost += absences_[stop] * stretch_->urgency * temperature;
-  if (!recreator_.recreate(remover_.removed(), hope, stretch_->unit, random_)) return false;
+  if (!recreator_.recreate(remover_.removed(), hope, unit, random_)) return false;
   if (problem_.has().kin) vehicles_.downsize();
 
   // A stop that is left out time and again comes to outweigh the cost of leaving out another instead.
@@ -145,6 +147,10 @@ bool Annealer::iterate(Node seed, Cost temperature) {
     }
     bar.cost += pressure * stretch_->urgency * temperature;
   }
+  const bool changed = std::abs(plan_.score().cost - before) > kTuning.least_gain * unit;
+  if (relinker_.applies() && changed &&
+      plan_.score() < Score{bar.missed, bar.cost + kTuning.polish_margin * unit})
+    polisher_.polish(remover_.removed(), unit);
   return plan_.score() <= bar;
 }
 

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "moves/chain.hpp"
-#include "moves/relink.hpp"
+#include "moves/polish.hpp"
 #include "moves/tail_exchange.hpp"
 #include "moves/tuning.hpp"
 #include "moves/vehicle_change.hpp"
@@ -75,6 +75,7 @@ class Annealer {
   Remover remover_;
   Bender bender_;
   Relinker relinker_;
+  Polisher polisher_;
   TailExchanger tails_;
   VehicleChanger vehicles_;
   ChainInserter chains_;

@@ -105,9 +105,7 @@ Placement Recreator::find_place(Node stop, const InsertionStyle& style, Random& 
   routes_.clear();
   routes_.add_all(plan_.touched_routes(), std::identity());
   const auto add_routes_near = [&](Node end) {
-    const std::span<const Node> near = neighbours_.of(end);
-    routes_.add_all(near.first(std::min(near.size(), breadth_)),
-                    [&](Node other) { return plan_.route_of(other); });
+    routes_.add_all(neighbours_.nearest(end, breadth_), [&](Node other) { return plan_.route_of(other); });
   };
   add_routes_near(stop);
   if (problem_.has().shipments && problem_.stop(stop).partner != kNone)

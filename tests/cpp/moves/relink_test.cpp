@@ -14,7 +14,7 @@ TEST_CASE("relinking keeps every rule, and adds no more than it is allowed") {
     Relinker relinker(built.plan);
     for (Node stop = 0; stop < 60; ++stop) {
       const Cost before = built.plan.score().cost;
-      const bool changed = relinker.relink(stop, built.neighbours.of(stop), kAllowance);
+      const bool changed = relinker.relink(stop, built.neighbours.of(stop), kAllowance, 10);
       REQUIRE(changed == !built.plan.touched_routes().empty());
       if (changed) ++(built.plan.touched_routes().size() == 1 ? within : between);
       built.plan.commit();

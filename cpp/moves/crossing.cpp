@@ -1,0 +1,171 @@
+#include "moves/crossing.hpp"
+
+#include <array>
+
+#include "moves/tuning.hpp"
+
+namespace shiftroute {
+namespace {
+
+// The part of a route from one of its ends up to some visit. From the last end, time runs backward and is
+// negated, so that both kinds grow and join by the same arithmetic.
+struct Reach {
+  int64_t clock;     // the earliest departure from that visit
+  int64_t work;      // driving and service
+  int64_t leave_by;  // the latest departure from the end
+  int64_t late;      // of the visits that it has taken from another route
+  int64_t load;      // likewise
+};
+
+Reach reach_up_to(const Route& route, int gap, bool from_start) {
+  const Level level = route.problem().level();
+  Reach reach{};
+  if (level == Level::kUntimed) return reach;
+  reach.clock = from_start ? route.before(kDepart)[gap] : -route.after(kArriveBy)[gap];
+  if (level == Level::kWindows) return reach;
+  const Tick elapsed = route.before(kElapsed)[gap];
+  reach.work = from_start ? elapsed : route.busy() - elapsed - route.before(kLeg)[gap];
+  reach.leave_by = from_start ? route.before(kLeaveBy)[gap] : -route.after(kFinish)[gap];
+  return reach;
+}
+
+// How much a budget buys at a price, which may be infinite or nothing.
+int64_t affordable(Cost budget, Cost price) {
+  return price > 0 ? static_cast<int64_t>(std::clamp<Cost>(budget / price, -kMaxLoad, kMaxLoad)) : kMaxLoad;
+}
+
+// One of the two routes. Its visits count from the crossing: 0 stays, and 1 is the first that it may give.
+template <Direction direction>
+class Strand {
+ public:
+  Strand(const Route& route, int gap) : route_(route), vehicle_(route.vehicle()), gap_(gap) {
+    reaches_[0] = reach_up_to(route, gap, kOnward);
+    if (route.problem().dimensions() == 0) return;
+    spare_ = vehicle_.capacity[0] - route.peak_load(0);
+    per_load_ = route.penalties().load * route.problem().load_weights()[0];
+  }
+
+  Node node(int visit) const { return route_[kOnward ? gap_ + visit : gap_ + 1 - visit]; }
+  Tick leg(int visit) const { return route_.before(kLeg)[gap_ + direction * visit]; }  // to the next one
+  Visits first(int count) const { return {kOnward ? gap_ : gap_ - count, count}; }
+  // These two are the same. Each reads a row of the node that its caller holds fixed.
+  Tick out_of(Node fixed, Node next) const {
+    return kOnward ? (*vehicle_.time)(fixed, next) : vehicle_.time->into(fixed, next);
+  }
+  Tick into(Node fixed, Node previous) const {
+    return kOnward ? vehicle_.time->into(fixed, previous) : (*vehicle_.time)(fixed, previous);
+  }
+  int64_t load_of(int taken) const { return reaches_[taken].load; }
+  int64_t room(Cost leeway) const { return std::max<int64_t>(0, spare_) + affordable(leeway, per_load_); }
+
+  // Takes on the other's visits one by one, and returns how many it can for a penalty of `leeway`.
+  int take_from(const Strand& other, Tick link, Cost leeway, int64_t most_load) {
+    const Problem& problem = route_.problem();
+    const int offered = kOnward ? other.route_.size() - other.gap_ : other.gap_ - other.route_.locked();
+    const int64_t most_late = affordable(leeway, route_.penalties().time);
+    Reach reach = reaches_[0];
+    int taken = 0;
+    for (; taken < std::min(offered, kLongest); link = other.leg(taken)) {
+      const Node stop = other.node(taken + 1);
+      const Timing timing = vehicle_.timings[stop];
+      const int64_t opens = kOnward ? timing.opens : -timing.closes - timing.service;
+      const int64_t closes = kOnward ? timing.closes : -timing.opens - timing.service;
+      const int64_t start = std::max(reach.clock + link, opens);
+      if (problem.level() != Level::kUntimed) reach.late += std::max<int64_t>(0, start - closes);
+      reach.load += problem.bulk(stop);
+      if (reach.late > most_late || reach.load > most_load || !problem.may_serve(route_.type(), stop)) break;
+      reach.clock = std::min(start, closes) + timing.service;
+      reach.leave_by = std::min(reach.leave_by, closes - reach.work - link);
+      reach.work += link + timing.service;
+      reaches_[++taken] = reach;
+    }
+    return taken;
+  }
+
+  // What waiting and penalties cost after the trade. `link` closes the route again.
+  Cost beside_driving(int taken, Tick link, int given, int64_t added_load) const {
+    Cost cost = added_load > spare_ ? per_load_ * static_cast<Cost>(added_load - spare_) : 0;
+    const Level level = route_.problem().level();
+    if (level == Level::kUntimed) return cost;
+    const Reach& near = reaches_[taken];
+    const Reach far = reach_up_to(route_, gap_ + direction * given, !kOnward);
+    int64_t late = near.late + std::max<int64_t>(0, near.clock + link + far.clock);
+    if (level >= Level::kDuration) {
+      const int64_t work = near.work + link + far.work;
+      const int64_t back = std::max(near.clock + link + far.work, -far.leave_by);
+      const int64_t duration = std::max(work, back - std::min(near.leave_by, -far.clock - link - near.work));
+      late += std::max<int64_t>(0, duration - vehicle_.shift_limit);
+      cost += vehicle_.rates.duration * static_cast<Cost>(duration - work);
+    }
+    return late > 0 ? cost + route_.penalties().time * static_cast<Cost>(late) : cost;
+  }
+
+ private:
+  static constexpr bool kOnward = direction == kForward;
+  static constexpr int kLongest = 15;  // visits that one route gives; more are rarely of use
+
+  const Route& route_;
+  const Vehicle& vehicle_;
+  int gap_;
+  int64_t spare_ = 0;
+  Cost per_load_ = 0;
+  std::array<Reach, kLongest + 1> reaches_;  // by visits taken
+};
+
+Cost cached_waiting_cost(const Route& route) {
+  return route.vehicle().rates.duration * std::max(0, route.duration() - route.busy());
+}
+
+}  // namespace
+
+template <Direction direction>
+std::optional<Trade> best_trade(const Route& host, int host_gap, const Route& guest, int guest_gap,
+                                Cost allowance, Cost unit) {
+  if (host_gap < host.locked() || guest_gap < guest.locked()) return {};
+  Strand<direction> a(host, host_gap), b(guest, guest_gap);
+  const Cost per_tick = host.cost_per_tick_driven();
+  const Cost penalties = host.penalty() + guest.penalty();
+  const Cost leeway = std::max<Cost>(0, allowance) + penalties + kTuning.trade_leeway * unit;
+  const int64_t a_room = a.room(leeway), b_room = b.room(leeway);
+
+  // The host gives visits back only if the first crossing comes near to paying for itself.
+  const Tick link = a.out_of(a.node(0), b.node(1)), other_link = b.out_of(b.node(0), a.node(1));
+  const int64_t opened = int64_t{link} - a.leg(0) - b.leg(0);
+  const bool mutual = per_tick * static_cast<Cost>(opened + other_link) <
+                      allowance + penalties + kTuning.crossing_detour * unit;
+  const int most_given = mutual ? b.take_from(a, other_link, leeway, INT64_MAX) : 0;
+  const int most_taken = a.take_from(b, link, leeway, a_room + b.load_of(most_given));
+
+  const Cost waiting = cached_waiting_cost(host) + cached_waiting_cost(guest);
+  const int64_t most_driving =
+      affordable(allowance + penalties + std::min(waiting, kTuning.waiting_saved * unit), per_tick);
+  Cost least = allowance + penalties + waiting;
+  std::optional<Trade> best;
+  int fewest = 0;
+  for (int taken = 1; taken <= most_taken; ++taken) {
+    const int64_t load = a.load_of(taken);
+    while (load - b.load_of(fewest) > a_room) ++fewest;
+    for (int given = fewest; given <= most_given && b.load_of(given) - load <= b_room; ++given) {
+      // Legs within a stretch only change hands.
+      const Tick a_link = a.out_of(b.node(taken), a.node(given + 1));
+      int64_t driving = opened + a_link - b.leg(taken) + (given > 0 ? other_link - a.leg(given) : 0);
+      if (driving > most_driving) continue;
+      const Tick b_link = b.into(b.node(taken + 1), given > 0 ? a.node(given) : b.node(0));
+      driving += b_link;
+      if (driving > most_driving) continue;
+      const int64_t added_load = load - b.load_of(given);
+      Cost cost = per_tick * static_cast<Cost>(driving) + a.beside_driving(taken, a_link, given, added_load);
+      if (cost >= least) continue;
+      cost += b.beside_driving(given, b_link, taken, -added_load);
+      if (cost >= least) continue;
+      least = cost;
+      best = {a.first(given), b.first(taken)};
+    }
+  }
+  return best;
+}
+
+template std::optional<Trade> best_trade<kForward>(const Route&, int, const Route&, int, Cost, Cost);
+template std::optional<Trade> best_trade<kBackward>(const Route&, int, const Route&, int, Cost, Cost);
+
+}  // namespace shiftroute

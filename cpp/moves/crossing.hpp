@@ -1,0 +1,30 @@
+// Two routes that cross at one pair of gaps may cross back at another, and so trade the stretches between
+// (Taillard's CROSS exchange). Unlike an exchange of tails, that can leave both loads much as they were.
+#pragma once
+
+#include <optional>
+
+#include "route/route.hpp"
+
+namespace shiftroute {
+
+enum Direction : int8_t { kBackward = -1, kForward = 1 };  // from the first crossing to the second
+
+// Visits of one route: `count` of them, from the one that follows `gap`.
+struct Visits {
+  int gap;
+  int count;
+};
+
+struct Trade {
+  Visits given;  // by the host, which may give none
+  Visits taken;  // from the guest, in their place
+};
+
+// The trade that the caches price lowest, if that adds less than `allowance`. The price is an estimate: it
+// knows the first load, single windows and the shift limit. `unit` is the cost of a usual arc.
+template <Direction direction>
+std::optional<Trade> best_trade(const Route& host, int host_gap, const Route& guest, int guest_gap,
+                                Cost allowance, Cost unit);
+
+}  // namespace shiftroute
