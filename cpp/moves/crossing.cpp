@@ -65,7 +65,7 @@ class Strand {
     const int64_t most_late = affordable(leeway, route_.penalties().time);
     Reach reach = reaches_[0];
     int taken = 0;
-    for (; taken < std::min(offered, kLongest); link = other.leg(taken)) {
+    for (; taken < std::min(offered, kLongestTraded); link = other.leg(taken)) {
       const Node stop = other.node(taken + 1);
       const Timing timing = vehicle_.timings[stop];
       const int64_t opens = kOnward ? timing.opens : -timing.closes - timing.service;
@@ -102,14 +102,13 @@ class Strand {
 
  private:
   static constexpr bool kOnward = direction == kForward;
-  static constexpr int kLongest = 15;  // visits that one route gives; more are rarely of use
 
   const Route& route_;
   const Vehicle& vehicle_;
   int gap_;
   int64_t spare_ = 0;
   Cost per_load_ = 0;
-  std::array<Reach, kLongest + 1> reaches_;  // by visits taken
+  std::array<Reach, kLongestTraded + 1> reaches_;  // by visits taken
 };
 
 Cost cached_waiting_cost(const Route& route) {

@@ -8,6 +8,8 @@
 
 namespace shiftroute {
 
+inline constexpr int kLongestTraded = 15;  // visits that one route gives; more are rarely of use
+
 enum Direction : int8_t { kBackward = -1, kForward = 1 };  // from the first crossing to the second
 
 // Visits of one route: `count` of them, from the one that follows `gap`.

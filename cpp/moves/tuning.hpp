@@ -25,7 +25,7 @@ struct Tuning {
   double choosy_chance = 0.5;  // where skills bar some routes, only those that may serve the seed are ruined
   int sweep_step = 3;          // seeds move on by up to this many stops, which keeps their rows in cache
   int unserved_nearby = 6;     // unserved stops near the seed that get a try
-  double tail_exchange_chance = 0.3;
+  double tail_exchange_chance = 0.15;
   double tail_allowance = 5;  // units of added driving; an exchange that adds much more is never kept
   double vehicle_change_chance = 0.04;  // each of a trade and a reassignment
   double early_downsize_chance = 0.5;   // always would make every ruined route look full
@@ -58,16 +58,16 @@ struct Tuning {
   // Annealing, in units
   double hottest = 3;
   double coldest = 0.08;
-  double quench_from = 0.9;  // of the cooling; the rest settles what even the coldest heat keeps astir
-  double quench = 0.1;       // the temperature falls by this much more
-  double full_heat_iterations = 15;  // for each stop; fewer start cooler in proportion
+  double quench_from = 0.9;         // of the cooling; the rest settles what even the coldest heat keeps astir
+  double quench = 0.1;              // the temperature falls by this much more
+  double full_heat_iterations = 7;  // for each stop; fewer start cooler in proportion
   // A slow cooling melts the plan with less heat and freezes it sooner, so it keeps to a narrower band.
   double slow_hottest = 1.8;
   double slow_coldest = 0.15;
-  double brisk_iterations = 250;  // for each stop; the band narrows from here
-  double slow_iterations = 900;   // to here
+  double brisk_iterations = 150;  // for each stop; the band narrows from here
+  double slow_iterations = 550;   // to here
   // A long budget cools several times, and the pool combines what the cycles found.
-  double cycle_iterations = 1500;  // for each stop
+  double cycle_iterations = 1000;  // for each stop
   double cycle_stops = 250;        // larger problems need longer coolings, in proportion
   double most_cycles = 8;
   double absence_weight = 0.3;  // temperatures that each failed try adds to an unserved stop's claim
@@ -91,14 +91,14 @@ struct Tuning {
 
   // Regions and threads
   int whole_limit = 2000;          // up to this many stops are searched on one table
-  int region_stops = 600;          // a table of 0.7 or 1.4 MB, which stays in cache
+  int region_stops = 800;          // a table of 1.3 or 2.6 MB; smaller regions lose more at their borders
   double region_dear_detour = 10;  // the far scan pays less often there
   int region_routes = 8;           // at least; fewer leave a ruin no choice of routes
   int shared_region_stops = 160;   // with fewer, threads do better to search apart
   int shared_region_routes = 4;
   double apart_until = 0.8;      // of the cooling; then all work on the best plan
-  double round_iterations = 4;   // for each stop, between cuts, on a shared table
-  double region_iterations = 8;  // and where each region must first build its own
+  double round_iterations = 2;   // for each stop, between cuts, on a shared table
+  double region_iterations = 3;  // and where each region must first build its own
 
   // Long routes, in stops
   int uncut_limit = 5000;     // up to here, working on whole routes gains more than it costs
@@ -107,7 +107,7 @@ struct Tuning {
   double uncut_chance = 0.3;  // for a round
 
   // Selection, in shares of the budget
-  double pool_iterations = 10;  // for each stop; with fewer, routes are too poor to be worth choosing among
+  double pool_iterations = 6;  // for each stop; with fewer, routes are too poor to be worth choosing among
   struct Selecting {
     double pool_from, first;
     int times;

@@ -8,7 +8,7 @@ namespace shiftroute {
 namespace {
 
 constexpr double kUsualRate =
-    80'000;  // iterations a second on one thread; only its order of magnitude matters
+    50'000;  // iterations a second on one thread; only its order of magnitude matters
 constexpr double kLongestRound = 0.25;  // of the budget
 constexpr double kWarmHeat = 0.3;
 

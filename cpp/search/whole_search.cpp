@@ -13,7 +13,7 @@ namespace {
 
 constexpr size_t kPoolRoutes = 60'000;
 constexpr size_t kPoolVisits = 1'500'000;
-constexpr double kWorkPerIteration = 5'000;  // selection's work that takes as long as one iteration
+constexpr double kWorkPerIteration = 8'000;  // selection's work that takes as long as one iteration
 
 class WholeSearch {
  public:
@@ -41,7 +41,7 @@ class WholeSearch {
     apart_ = budget_.threads > 1 && region_count() <= 1;
     Cooling cooling(budget_, deadline_, problem_.stop_count(), whole_.region().solution.is_mostly_planned());
     const double per_round =
-        std::max(kTuning.round_iterations * problem_.stop_count(), 1000.0 * budget_.threads);
+        std::max(kTuning.round_iterations * problem_.stop_count(), 500.0 * budget_.threads);
     while (!cooling.over()) {
       anneal(cooling, cooling.next_round(per_round));
       if (!pools_.empty() && selections_ < selecting().times && cooling.fraction() >= next_selection() &&

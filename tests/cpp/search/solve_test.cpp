@@ -50,6 +50,16 @@ TEST_CASE("threads give the same plan for the same seed, apart, on a shared tabl
   }
 }
 
+TEST_CASE("threads that search apart find better plans than one of them does alone") {
+  Cost alone = 0, together = 0;
+  for (uint64_t seed = 1; seed <= 4; ++seed) {
+    const RandomProblem problem(seed, {.stops = 50});
+    alone += solved(problem, {.iterations = 400, .seed = seed}).score.cost;
+    together += solved(problem, {.iterations = 1600, .threads = 4, .seed = seed}).score.cost;
+  }
+  CHECK(together < alone);
+}
+
 TEST_CASE("threads may watch and cancel a search that has no end") {
   const RandomProblem problem(2, {.stops = 200}, Problem::Tables::kComputed);
   Monitor monitor;
