@@ -20,7 +20,7 @@ int region_count(const Problem& problem, const Solution& solution) {
 }
 
 bool needs_pieces(const Problem& problem, const Solution& solution) {
-  if (problem.stop_count() <= kTuning.uncut_limit || std::ranges::none_of(solution.tours, is_long))
+  if (problem.stop_count() <= uncut_limit(problem) || std::ranges::none_of(solution.tours, is_long))
     return false;
   const auto fills_a_region = [](const Tour& tour) { return count_of(tour.visits) > kTuning.region_stops; };
   return (problem.stop_count() / region_count(problem, solution) > kTuning.largest_region ||
@@ -29,12 +29,16 @@ bool needs_pieces(const Problem& problem, const Solution& solution) {
 }
 
 // Pieces hold their ends in place, so only whole routes can merge, or move their stops far in time.
-bool spares_routes(const Solution& solution, Random& random) {
-  const auto is_affordable = [](const Tour& tour) { return count_of(tour.visits) <= kTuning.uncut_limit; };
+bool spares_routes(const Problem& problem, const Solution& solution, Random& random) {
+  const auto is_affordable = [&](const Tour& tour) { return count_of(tour.visits) <= uncut_limit(problem); };
   return std::ranges::all_of(solution.tours, is_affordable) && random.chance(kTuning.uncut_chance);
 }
 
 }  // namespace
+
+int uncut_limit(const Problem& problem) {
+  return problem.has().irregular ? kTuning.scheduled_uncut_limit : kTuning.uncut_limit;
+}
 
 bool is_divisible(const Problem& problem, const Solution& solution) {
   return region_count(problem, solution) > 1 || needs_pieces(problem, solution);
@@ -43,7 +47,7 @@ bool is_divisible(const Problem& problem, const Solution& solution) {
 Division::Division(const Problem& problem, const Layout& layout, Solution solution, Wishes wishes,
                    Random& random)
     : whole_(problem), undivided_(std::move(solution)) {
-  if (wishes.in_pieces || (needs_pieces(problem, undivided_) && !spares_routes(undivided_, random)))
+  if (wishes.in_pieces || (needs_pieces(problem, undivided_) && !spares_routes(problem, undivided_, random)))
     pieces_.emplace(problem, layout, undivided_, random);
   int count = region_count(this->problem(), this->solution());
   if (count > 1) count += (wishes.multiple_of - count % wishes.multiple_of) % wishes.multiple_of;

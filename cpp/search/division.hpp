@@ -5,6 +5,8 @@
 
 namespace shiftroute {
 
+int uncut_limit(const Problem& problem);  // up to this many stops, routes are worked on whole
+
 // Whether the plan makes more than one region, each with enough vehicles to search among.
 bool is_divisible(const Problem& problem, const Solution& solution);
 

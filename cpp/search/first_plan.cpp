@@ -111,7 +111,7 @@ ConstructionOptions options_for_search(int stops) {
 }
 
 bool is_built_in_stages(const Problem& problem, const Layout& layout, const Solution& start) {
-  return count_of(start.unserved) > kTuning.uncut_limit && can_allot(problem) &&
+  return count_of(start.unserved) > uncut_limit(problem) && can_allot(problem) &&
          Coarsening(problem, layout, start).longest_route() * kTuning.region_routes > kTuning.largest_region;
 }
 
