@@ -20,6 +20,11 @@ bool Route::update_rich() {
 
 // Whether each shipment is whole and in order, and each reload is the vehicle's own.
 bool Route::visits_belong() const {
+  // Where each pickup was last seen, on any route. An entry counts only if this route bears it out.
+  thread_local std::vector<int> positions;
+  if (problem_->has().shipments && count_of(positions) < problem_->stop_count())
+    positions.resize(problem_->stop_count());
+  int* const seen_at = positions.data();
   int on_board = 0;
   for (int position = 1; position <= size(); ++position) {
     const Node node = cells_[position];
@@ -30,10 +35,12 @@ bool Route::visits_belong() const {
     const Stop& stop = problem_->stop(node);
     if (stop.partner == kNone) continue;
     on_board += stop.is_pickup ? 1 : -1;
-    if (stop.is_pickup) continue;
-    int earlier = position - 1;
-    while (earlier > 0 && cells_[earlier] != stop.partner) --earlier;
-    if (earlier == 0) return false;
+    if (stop.is_pickup) {
+      seen_at[node] = position;
+    } else if (const int earlier = seen_at[stop.partner];
+               earlier >= position || cells_[earlier] != stop.partner) {
+      return false;
+    }
   }
   return on_board == 0;
 }

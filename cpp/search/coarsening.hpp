@@ -20,11 +20,19 @@ class Coarsening {
   // Only those that a served stop stood for in the sample before.
   std::vector<Node> expected_at(int stride, const Solution& solution) const;
 
+  // Raises the driving that a sampled stop stands for, if this plan shows it to be too little, and says so.
+  bool learn_from(int stride, const Solution& solution);
+
  private:
+  std::vector<Node> ends_of(Node stop) const;
+  Tick round_trip(const Vehicle& vehicle, Node stop) const;
+  double scale_loads(Node stop, int stride, ProblemData& data) const;
+
   const Problem& problem_;
-  std::vector<Node> stops_;   // by place
-  std::vector<bool> in_use_;  // by type
-  double hop_ = 0;            // the usual drive between two stops of a finished route
+  std::vector<const Vehicle*> vehicles_;  // a sample
+  std::vector<Node> stops_;               // by place; a shipment by its pickup
+  std::vector<bool> in_use_;              // by type
+  double hop_ = 0;                        // the usual drive between two stops of a finished route
 };
 
 }  // namespace shiftroute

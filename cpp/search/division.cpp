@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "moves/tuning.hpp"
-#include "search/allotment.hpp"
 
 namespace shiftroute {
 namespace {
@@ -22,10 +21,13 @@ int region_count(const Problem& problem, const Solution& solution) {
 bool needs_pieces(const Problem& problem, const Solution& solution) {
   if (problem.stop_count() <= uncut_limit(problem) || std::ranges::none_of(solution.tours, is_long))
     return false;
-  const auto fills_a_region = [](const Tour& tour) { return count_of(tour.visits) > kTuning.region_stops; };
-  return (problem.stop_count() / region_count(problem, solution) > kTuning.largest_region ||
-          std::ranges::any_of(solution.tours, fills_a_region)) &&
-         can_allot(problem);
+  const auto any_exceeds = [&](int length) {
+    return std::ranges::any_of(solution.tours,
+                               [=](const Tour& tour) { return count_of(tour.visits) > length; });
+  };
+  if (problem.has().shipments) return any_exceeds(kTuning.uncut_shipping_route);
+  return problem.stop_count() / region_count(problem, solution) > kTuning.largest_region ||
+         any_exceeds(kTuning.region_stops);
 }
 
 // Pieces hold their ends in place, so only whole routes can merge, or move their stops far in time.
@@ -37,7 +39,8 @@ bool spares_routes(const Problem& problem, const Solution& solution, Random& ran
 }  // namespace
 
 int uncut_limit(const Problem& problem) {
-  return problem.has().irregular ? kTuning.scheduled_uncut_limit : kTuning.uncut_limit;
+  const Features& has = problem.has();
+  return has.irregular || has.reloads || has.shipments ? kTuning.slow_uncut_limit : kTuning.uncut_limit;
 }
 
 bool is_divisible(const Problem& problem, const Solution& solution) {
@@ -47,8 +50,13 @@ bool is_divisible(const Problem& problem, const Solution& solution) {
 Division::Division(const Problem& problem, const Layout& layout, Solution solution, Wishes wishes,
                    Random& random)
     : whole_(problem), undivided_(std::move(solution)) {
-  if (wishes.in_pieces || (needs_pieces(problem, undivided_) && !spares_routes(problem, undivided_, random)))
-    pieces_.emplace(problem, layout, undivided_, random);
+  if (wishes.in_pieces ||
+      (needs_pieces(problem, undivided_) && !spares_routes(problem, undivided_, random))) {
+    const bool new_trips =
+        problem.has().reloads && (!undivided_.unserved.empty() || random.chance(kTuning.new_trips_chance));
+    pieces_.emplace(problem, layout, undivided_, Pieces::Options{wishes.insistent, new_trips}, random);
+    if (!pieces_->holds()) pieces_.reset();
+  }
   int count = region_count(this->problem(), this->solution());
   if (count > 1) count += (wishes.multiple_of - count % wishes.multiple_of) % wishes.multiple_of;
   const Guests none;

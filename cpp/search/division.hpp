@@ -14,7 +14,8 @@ class Division {
  public:
   struct Wishes {
     int multiple_of = 1;     // for the number of regions
-    bool in_pieces = false;  // even if whole routes would do; needs can_allot(problem)
+    bool in_pieces = false;  // even if whole routes would do
+    bool insistent = false;  // as Pieces has it
   };
 
   // `solution` may leave out some of the problem's stops.

@@ -6,7 +6,6 @@
 
 #include "model/subproblem.hpp"
 #include "moves/tuning.hpp"
-#include "search/allotment.hpp"
 #include "search/coarsening.hpp"
 #include "search/division.hpp"
 #include "search/parallel.hpp"
@@ -38,14 +37,16 @@ struct Filling {
   int threads;
   const Deadline& deadline;
   bool in_pieces = false;
+  bool insistent = false;
 };
 
 Constructed fill_in_passes(const Problem& problem, Constructed whole, const Filling& filling) {
-  const auto& [layout, options, threads, deadline, in_pieces] = filling;
+  const auto& [layout, options, threads, deadline, in_pieces, insistent] = filling;
   Random random(0);
   for (int pass = 0; pass < kMostPasses && !deadline.passed(); ++pass) {
     const Score before = whole.solution.score(problem);
-    const Division division(problem, layout, std::move(whole.solution), {.in_pieces = in_pieces}, random);
+    const Division division(problem, layout, std::move(whole.solution),
+                            {.in_pieces = in_pieces, .insistent = insistent}, random);
     ConstructionOptions each = options;
     if (options.every > 0) each.every = 1 + (options.every - 1) / std::max(1, division.count() - 1);
     std::vector<Constructed> results(division.count());
@@ -81,13 +82,12 @@ void reprice(const Problem& problem, Solution& solution) {
 // Plans a sample of the stops as one region, then doubles the sample until it holds them all. Each stage's
 // stops go into pieces of the routes so far, so that no insertion meets a long route.
 Constructed fill_in_stages(const Problem& problem, Solution start, Filling filling) {
-  const Coarsening coarsening(problem, filling.layout, start);
+  Coarsening coarsening(problem, filling.layout, start);
   const int widest = static_cast<int>(std::bit_floor(start.unserved.size() / kTuning.region_stops));
-  Constructed built{{std::move(start.tours), {}}, {}};
   const int every = filling.options.every;
   filling.options.savings = false;
   filling.in_pieces = true;
-  for (int stride = widest; stride > 0 && !filling.deadline.passed(); stride /= 2) {
+  const auto stage = [&](int stride, Constructed built) {
     const Problem coarse(coarsening.data_at(stride), Problem::Tables::kComputed);
     reprice(coarse, built.solution);
     filling.options.every = (every + stride - 1) / stride;
@@ -96,11 +96,20 @@ Constructed fill_in_stages(const Problem& problem, Solution start, Filling filli
       built.solution.unserved = (coarsening.*stops_at)(stride, built.solution);
       if (!built.solution.unserved.empty()) built = fill_in_passes(coarse, std::move(built), filling);
     }
-  }
+    return built;
+  };
+  const Constructed given{{std::move(start.tours), {}}, {}};
+  Constructed built = stage(widest, given);
+  if (!filling.deadline.passed() && coarsening.learn_from(widest, built.solution))
+    built = stage(widest, given);
+  for (int stride = widest / 2; stride > 0 && !filling.deadline.passed(); stride /= 2)
+    built = stage(stride, std::move(built));
   built.log.finished &= !filling.deadline.passed();
   reprice(problem, built.solution);
   built.solution.list_unserved(problem);
-  return built;
+  filling.insistent = true;
+  if (!can_insist(problem) || built.solution.score(problem).missed == 0) return built;
+  return fill_in_passes(problem, std::move(built), filling);
 }
 
 }  // namespace
@@ -111,8 +120,10 @@ ConstructionOptions options_for_search(int stops) {
 }
 
 bool is_built_in_stages(const Problem& problem, const Layout& layout, const Solution& start) {
-  return count_of(start.unserved) > uncut_limit(problem) && can_allot(problem) &&
-         Coarsening(problem, layout, start).longest_route() * kTuning.region_routes > kTuning.largest_region;
+  const int longest =
+      problem.has().shipments ? kTuning.uncut_shipping_route : kTuning.largest_region / kTuning.region_routes;
+  return count_of(start.unserved) > uncut_limit(problem) &&
+         Coarsening(problem, layout, start).longest_route() > longest;
 }
 
 Constructed fill(const Problem& problem, const Neighbours& neighbours, const Region& region,

@@ -1,68 +1,100 @@
 #include "search/pieces.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "moves/tuning.hpp"
 #include "search/allotment.hpp"
+#include "search/handovers.hpp"
 
 namespace shiftroute {
 namespace {
 
-constexpr int kHostSpan = 24;  // stops to either side, in the order of place, where a host is looked for
-constexpr size_t kGuestsForEachStop = 4;  // more would make a region large
 constexpr double kIdleClaim = 0.2;  // a piece's claim besides its guests, as a share of the usual number
 
-Guests find_guests(const Problem& problem, const Layout& layout, const Solution& solution) {
-  Guests guests(solution.tours.size());
-  if (solution.unserved.empty()) return guests;
-  std::vector<Node> stops = solution.unserved;
-  std::vector<int> tour_of(problem.stop_count(), kNone);
-  for (int index = 0; index < count_of(solution.tours); ++index) {
-    for (const Node stop : solution.tours[index].visits) {
-      tour_of[stop] = index;
-      stops.push_back(stop);
+// At each reload, and within each trip that is long.
+std::vector<Piece> choose_cuts(const Route& route, Random& random) {
+  const Problem& problem = route.problem();
+  const int usual = kTuning.piece_stops;
+  const auto spares_setup = [&](int at) {
+    return problem.has().shared_setups && problem.location(route[at]) == problem.location(route[at - 1]);
+  };
+  std::vector<Piece> pieces;
+  for (int origin = 0, end = 1; origin <= route.size(); origin = end++) {
+    while (problem.is_stop(route[end])) ++end;
+    pieces.push_back({.first = origin});
+    if (end - origin <= kTuning.uncut_trip && route.stop_count() < route.size()) continue;
+    for (int cut = std::max(origin, route.locked()) + 1;;) {
+      cut += random.between(usual / 2, usual + usual / 2);
+      while (cut < end && spares_setup(cut)) ++cut;
+      if (cut + usual / 4 > end) break;
+      pieces.push_back({.first = cut});
     }
   }
-  layout.sort_by_place(stops);
-  for (int at = 0; at < count_of(stops); ++at) {
-    if (tour_of[stops[at]] != kNone) continue;
-    std::pair nearest(std::numeric_limits<float>::max(), kNone);
-    for (int other = std::max(0, at - kHostSpan); other < std::min(count_of(stops), at + kHostSpan);
-         ++other) {
-      if (const int tour = tour_of[stops[other]];
-          tour != kNone && problem.share_hours(stops[at], stops[other]))
-        nearest = std::min(nearest, {squared_distance(layout[stops[at]], layout[stops[other]]), tour});
-    }
-    const int host = nearest.second;
-    if (host != kNone && guests[host].size() < kGuestsForEachStop * solution.tours[host].visits.size())
-      guests[host].push_back(stops[at]);
-  }
-  return guests;
+  return pieces;
 }
 
-// Adds the tour to `stretches`, in pieces if it is long.
-void cut(const Problem& problem, const Tour& tour, Random& random, std::vector<Tour>& stretches) {
-  if (!is_long(tour)) return stretches.push_back(tour);
-  const std::vector<Node>& visits = tour.visits;
-  const int size = count_of(visits), usual = kTuning.piece_stops;
-  const auto spares_setup = [&](int at) {
-    return problem.has().shared_setups && problem.location(visits[at]) == problem.location(visits[at - 1]);
-  };
-  int begin = 0;
-  for (int end = count_of(problem.vehicle(tour.type).locked); begin < size; begin = end) {
-    end += random.between(usual / 2, usual + usual / 2);
-    while (end < size && spares_setup(end)) ++end;
-    if (end + usual / 4 > size) end = size;
-    stretches.push_back({tour.type, {visits.begin() + begin, visits.begin() + end}});
+// Pieces claim what the route has to spare by their guests, and a trip of several waits for their goods.
+CutRoute with_claims(const Route& route, std::vector<Piece> pieces, std::span<const Guest> guests) {
+  const CutRoute cut(route, pieces);
+  for (Piece& piece : pieces) piece.claim = guests.empty() ? 1 : kIdleClaim * count_of(guests) / cut.count();
+  for (const auto [stop, position, later_position] : guests) {
+    Piece& host = pieces[cut.piece_at(position)];
+    ++host.claim;
+    host.wanted_goods = std::max(host.wanted_goods, route.problem().stop(stop).release);
+    if (route.problem().stop(stop).partner != kNone) ++pieces[cut.piece_at(later_position)].claim;
   }
+  for (int piece = cut.count() - 1; piece >= 0; --piece) {
+    if (!cut.leads_trip(piece)) {
+      pieces[piece - 1].wanted_goods = std::max(pieces[piece - 1].wanted_goods, pieces[piece].wanted_goods);
+    } else if (cut.ends_trip(piece)) {
+      pieces[piece].wanted_goods = 0;  // it can wait by itself
+    }
+  }
+  return {route, std::move(pieces)};
+}
+
+void bind(Node stop, int type, ProblemData& data) {
+  data.stops[stop].partner = kNone;
+  data.stops[stop].bound_type = type;
+}
+
+// In a piece that cannot reload, the lone end of a shipment is a load from the start, or to the end. Those
+// are scanned exactly, and taking one out never overloads the rest.
+void bind_as_plain_load(Node stop, int type, ProblemData& data) {
+  bind(stop, type, data);
+  data.types[type].reloads.clear();
+  const size_t row = static_cast<size_t>(stop) * data.dimensions;
+  for (size_t cell = row; cell < row + data.dimensions && !data.carried.empty(); ++cell) {
+    if (const Load amount = std::exchange(data.carried[cell], 0); amount != 0)
+      (amount > 0 ? data.pickup : data.delivery)[cell] += std::abs(amount);
+  }
+}
+
+// Leaves out each reload that loads for no stop, or at the start, where the vehicle loads anyway.
+std::vector<int> without_idle_reloads(const Vehicle& vehicle, const std::vector<int>& visits) {
+  std::vector<int> kept;
+  for (size_t at = 0; at < visits.size(); ++at) {
+    if (visits[at] < 0 && at >= vehicle.locked.size()) {
+      const bool at_start = kept.empty() && !vehicle.fixed_start &&
+                            vehicle.reloads[reload_code(visits[at])].location == vehicle.start;
+      if (at_start || at + 1 == visits.size() || visits[at + 1] < 0) continue;
+    }
+    kept.push_back(visits[at]);
+  }
+  return kept;
 }
 
 }  // namespace
 
 bool is_long(const Tour& tour) { return count_of(tour.visits) >= 3 * kTuning.piece_stops; }
 
-Pieces::Pieces(const Problem& whole, const Layout& layout, const Solution& solution, Random& random)
-    : whole_(whole), problem_(build(layout, solution, random), Problem::Tables::kComputed) {
+Pieces::Pieces(const Problem& whole, const Layout& layout, const Solution& solution, Options options,
+               Random& random)
+    : whole_(whole),
+      options_(options),
+      seats_(seats_in(whole, solution)),
+      problem_(build(layout, solution, random), Problem::Tables::kComputed) {
   Route route(problem_, 0);
   for (Tour& tour : solution_.tours) {
     if (tour.type < whole.type_count()) continue;
@@ -72,68 +104,99 @@ Pieces::Pieces(const Problem& whole, const Layout& layout, const Solution& solut
 }
 
 ProblemData Pieces::build(const Layout& layout, const Solution& solution, Random& random) {
-  Solution stretches{{}, solution.unserved};
-  std::vector<size_t> ends;
-  for (const Tour& tour : solution.tours) {
-    cut(whole_, tour, random, stretches.tours);
-    ends.push_back(stretches.tours.size());
-  }
-  Guests guests = find_guests(whole_, layout, stretches);
-
+  const std::vector<std::vector<Guest>> guests = find_guests(whole_, layout, solution, seats_);
   solution_.unserved = solution.unserved;
   ProblemData data = whole_.copy_data();
-  const std::vector<int> two_way = separate_two_way_loads(data);
-  for (size_t index = 0, first = 0; index < ends.size(); first = ends[index++]) {
-    const std::span own = std::span(guests).subspan(first, ends[index] - first);
-    double all_guests = 0;
-    for (const std::vector<Node>& stops : own) all_guests += count_of(stops);
-    const double idle_claim = all_guests == 0 ? 1 : kIdleClaim * all_guests / count_of(own);
-    std::vector<Piece> pieces;
-    for (int position = 1; pieces.size() < own.size();) {
-      pieces.push_back({position, count_of(own[pieces.size()]) + idle_claim});
-      position += count_of(stretches.tours[first + pieces.size() - 1].visits);
+  riders_ = separate_riders(data);
+  Route route(whole_, 0);
+  for (size_t index = 0; index < solution.tours.size(); ++index) {
+    const Tour& tour = solution.tours[index];
+    if (is_long(tour)) {
+      route.assign(tour);
+      if (const auto cut = set_handovers(with_claims(route, choose_cuts(route, random), guests[index]))) {
+        add_pieces(tour, *cut, guests[index], data);
+        continue;
+      }
     }
-    add(solution.tours[index], pieces, own, two_way, data);
+    add_whole(tour, guests[index]);
   }
   return data;
 }
 
-void Pieces::add(const Tour& tour, std::span<const Piece> pieces, std::span<std::vector<Node>> guests,
-                 std::span<const int> two_way, ProblemData& data) {
-  std::optional<Handovers> handovers;
-  if (pieces.size() > 1) {
-    Route route(whole_, 0);
-    route.assign(tour);
-    Tick wanted_goods = 0;
-    for (const std::vector<Node>& stops : guests) {
-      for (const Node stop : stops) wanted_goods = std::max(wanted_goods, whole_.stop(stop).release);
-    }
-    handovers = set_handovers(route, pieces, wanted_goods);
-    if (handovers) std::ranges::move(allot(route, *handovers, two_way), std::back_inserter(data.types));
-  }
-  if (!handovers) {
-    solution_.tours.push_back(tour);
-    guests_.emplace_back();
-    for (const std::vector<Node>& stops : guests)
-      std::ranges::copy(stops, std::back_inserter(guests_.back()));
-    return;
-  }
-  const std::vector<Piece>& made = handovers->pieces;
+void Pieces::invite(Node stop, std::vector<Node>& guests) const {
+  guests.push_back(stop);
+  if (whole_.stop(stop).partner != kNone) guests.push_back(whole_.stop(stop).partner);
+}
+
+void Pieces::add_whole(const Tour& tour, std::span<const Guest> guests) {
+  solution_.tours.push_back(tour);
+  guests_.emplace_back();
+  for (const Guest& guest : guests) invite(guest.stop, guests_.back());
+}
+
+void Pieces::add_pieces(const Tour& tour, const CutRoute& cut, std::span<const Guest> guests,
+                        ProblemData& data) {
+  const int first_type = count_of(data.types);
   --data.types[tour.type].count;
-  cut_tours_.push_back({tour.type, count_of(made)});
-  for (size_t piece = 0, given = 0; piece < made.size(); ++piece) {
-    const auto begin = tour.visits.begin() + made[piece].first - 1;
-    const auto end =
-        piece + 1 < made.size() ? tour.visits.begin() + made[piece + 1].first - 1 : tour.visits.end();
-    solution_.tours.push_back({static_cast<int>(data.types.size() - made.size() + piece), {begin, end}});
-    const bool was_given = given < pieces.size() && pieces[given].first == made[piece].first;
-    guests_.push_back(was_given ? std::move(guests[given++]) : std::vector<Node>());
+  std::ranges::move(allot(cut, data.types[tour.type]), std::back_inserter(data.types));
+  for (int piece = 0; piece < cut.count(); ++piece) {
+    // A reload within a long trip would stay for good, since no one piece could make the trip whole again.
+    if (!options_.new_trips || !(cut.ends_trip(piece) || options_.insistent))
+      data.types[first_type + piece].reloads.clear();
+  }
+  bind_split_shipments(cut, data);
+
+  std::vector<Passage> passages;
+  for (const auto [stop, position, later_position] : guests) {
+    const Passage passage{stop, cut.piece_at(position), cut.piece_at(later_position)};
+    if (!options_.insistent && passage.from < passage.to) passages.push_back(passage);
+  }
+  LoadShares loads(cut);
+  Guests invited(cut.count());
+  for (const auto [pickup, from, to] : loads.admit(std::move(passages))) {
+    for (const auto& [end, piece] : {std::pair(pickup, from), std::pair(whole_.stop(pickup).partner, to)}) {
+      bind_as_plain_load(end, first_type + piece, data);
+      data.stops[end].prize = whole_.joint_prize(pickup) / 2;
+      invited[piece].push_back(end);
+    }
+  }
+  for (const Guest& guest : guests) {
+    if (data.stops[guest.stop].bound_type == kNone) invite(guest.stop, invited[cut.piece_at(guest.position)]);
+  }
+  loads.share(riders_, data);
+
+  for (int piece = 0; piece < cut.count(); ++piece) {
+    const bool follows_reload = piece > 0 && cut.leads_trip(piece);
+    origins_.push_back(
+        {piece == 0 ? tour.type : kNone, follows_reload ? tour.visits[cut[piece].first - 1] : 0});
+    const std::span<const Node> stops = cut.stops_of(piece);
+    if (stops.empty()) continue;
+    solution_.tours.push_back({first_type + piece, {stops.begin(), stops.end()}});
+    guests_.push_back(std::move(invited[piece]));
+  }
+}
+
+void Pieces::bind_split_shipments(const CutRoute& cut, ProblemData& data) const {
+  for (int piece = 0; piece < cut.count(); ++piece) {
+    const int type = count_of(data.types) - cut.count() + piece;
+    const int first_free = cut.begin_of(piece) + count_of(data.types[type].locked);
+    const auto bind_lone_end = data.types[type].reloads.empty() ? bind_as_plain_load : bind;
+    for (const Node stop : cut.stops_of(piece)) {
+      const Stop& end = whole_.stop(stop);
+      if (end.partner == kNone) {
+        if (end.is_pickup || end.bound_type != kNone) bind_lone_end(stop, type, data);
+      } else if (cut.piece_at(seats_[end.partner].position) != piece) {
+        bind_lone_end(stop, type, data);
+      } else if (seats_[whole_.leader(stop)].position < first_free) {
+        bind(stop, type, data);
+      }
+    }
   }
 }
 
 std::optional<Solution> Pieces::join(Solution solution) const {
   Solution joined{{}, std::move(solution.unserved)};
-  std::vector<std::vector<Node>> pieces(problem_.type_count() - whole_.type_count());
+  std::vector<std::vector<int>> pieces(origins_.size());
   for (Tour& tour : solution.tours) {
     if (tour.type < whole_.type_count()) {
       joined.tours.push_back(std::move(tour));
@@ -141,15 +204,22 @@ std::optional<Solution> Pieces::join(Solution solution) const {
       pieces[tour.type - whole_.type_count()] = std::move(tour.visits);
     }
   }
+  std::vector<bool> is_unserved(whole_.stop_count());
+  for (const Node stop : joined.unserved) is_unserved[stop] = true;
   Route route(whole_, 0);
-  auto piece = pieces.begin();
-  for (const CutTour& tour : cut_tours_) {
-    std::vector<Node> visits;
-    for (const auto end = piece + tour.pieces; piece != end; ++piece)
-      visits.insert(visits.end(), piece->begin(), piece->end());
-    route.assign(tour.type, visits);
+  for (size_t piece = 0; piece < pieces.size();) {
+    Tour tour{.type = origins_[piece].type, .visits = {}};
+    do {
+      if (origins_[piece].reload < 0) tour.visits.push_back(origins_[piece].reload);
+      for (const int visit : pieces[piece]) {
+        const Node partner = visit < 0 ? kNone : whole_.stop(visit).partner;
+        (partner != kNone && is_unserved[partner] ? joined.unserved : tour.visits).push_back(visit);
+      }
+    } while (++piece < pieces.size() && origins_[piece].type == kNone);
+    route.assign({tour.type, without_idle_reloads(whole_.vehicle(tour.type), tour.visits)});
+    if (!route.feasible()) route.assign(tour);
     if (!route.feasible()) return std::nullopt;
-    route.write_to(joined.tours.emplace_back());
+    if (!route.empty()) route.write_to(joined.tours.emplace_back());
   }
   return joined;
 }

@@ -19,12 +19,22 @@ HALF_DAYS = np.stack([OPENS, OPENS + 30_000], axis=1)
 TWO_WINDOWS = np.stack([HALF_DAYS, HALF_DAYS + 70_000], axis=1)
 COLLECTS = RANDOM.integers(0, 2, STOPS)
 LUNCH = sr.Break(500, [(8000, 12_000)])
+DEPOTS = [sr.Reload((0, 0), service=30), sr.Reload((SIDE, SIDE))]
 REST = sr.Rest(after=6000, duration=400)
 
 
 def round_of(vehicle, points=POINTS, **columns):
     fleet = [sr.Vehicle("van", start=(0, 0), **vehicle)]
     return sr.Problem.from_arrays(points, fleet, sr.Euclidean(rounding="round"), **columns)
+
+
+def shipping(vehicle, ends, stops=(), **terms):
+    """Shipments from the first half of `ends` to the second."""
+    visits = [sr.Stop(f"end {index}", tuple(end)) for index, end in enumerate(ends.tolist())]
+    pairs = zip(visits, visits[len(visits) // 2 :], strict=False)
+    shipments = [sr.Shipment(*pair, amount=1, **terms) for pair in pairs]
+    fleet = [sr.Vehicle("van", start=(0, 0), **vehicle)]
+    return sr.Problem(stops, fleet, sr.Euclidean(rounding="round"), shipments=shipments)
 
 
 def served(plan):
@@ -56,11 +66,49 @@ def test_one_route_comes_near_the_shortest_tour():
         ({"count": 2}, {"points": POINTS[np.arange(STOPS) // 2], "setup": 3}),
         ({"count": 2}, {"release": OPENS}),
         ({"count": 4, "capacity": 800}, {"demand": 1 - COLLECTS, "pickup": COLLECTS}),
+        ({"capacity": 25, "reloads": DEPOTS}, {"demand": 1}),
+        ({"capacity": 900, "reloads": DEPOTS, "locked": [7, 4000]}, {"pickup": 1}),
+        ({"capacity": 60, "reloads": DEPOTS, "rest": REST}, {"demand": 1, "release": OPENS}),
+        ({"capacity": 60, "reloads": DEPOTS}, {"demand": 1 - COLLECTS, "pickup": COLLECTS}),
+        ({"count": 3, "breaks": [sr.Break(500, [(8000, 12_000)], max_load=1200)]}, {"demand": 1}),
+        (
+            {"capacity": 60, "reloads": DEPOTS, "breaks": [sr.Break(500, [(8000, 12_000)], max_load=0)]},
+            {"demand": 1},
+        ),
     ],
 )
 def test_pieces_keep_the_limits_of_their_routes(vehicle, columns):
     plan = solved(round_of(vehicle, **columns), iterations=6000, threads=2)
     assert served(plan) == STOPS
+
+
+def test_short_trips_are_full():
+    plan = solved(round_of({"capacity": 25, "reloads": DEPOTS[:1]}, demand=1), iterations=30_000)
+    full_round_trips = 2 * np.hypot(*POINTS.T).sum() / 25  # no plan drives less
+    assert served(plan) == STOPS
+    assert plan.driving < 1.25 * full_round_trips
+
+
+def test_a_shipment_is_delivered_far_along_its_route():
+    plan = solved(shipping({}, POINTS), iterations=6000)
+    assert served(plan) == STOPS
+    assert plan.cost < 2.2 * TOUR  # a tour of the pickups and one of the deliveries make 1.41
+
+
+@pytest.mark.parametrize(
+    "vehicle",
+    [
+        {"capacity": 8},
+        {"capacity": 300, "count": 2, "breaks": [sr.Break(500, [(8000, 12_000)], max_load=200)]},
+        {"capacity": 100, "reloads": DEPOTS},
+        {"capacity": 500, "locked": ["end 3", "end 9", "end 1209"]},
+    ],
+)
+def test_pieces_keep_the_limits_of_routes_with_shipments(vehicle):
+    stops = [sr.Stop(index, tuple(point), demand=1) for index, point in enumerate(POINTS[-150:].tolist())]
+    stops = stops if vehicle["capacity"] >= 100 else []
+    plan = solved(shipping(vehicle, POINTS[:2400], stops), iterations=3000, threads=2)
+    assert served(plan) == 2400 + len(stops)
 
 
 def test_a_vehicle_that_cannot_serve_all_keeps_to_one_area():

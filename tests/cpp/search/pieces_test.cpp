@@ -3,7 +3,6 @@
 #include <doctest/doctest.h>
 
 #include "random_problem.hpp"
-#include "search/allotment.hpp"
 #include "search/annealing.hpp"
 #include "search/first_plan.hpp"
 #include "search/repair.hpp"
@@ -63,6 +62,36 @@ ProblemData with_a_working_day(ProblemData data, Random& random) {
   return data;
 }
 
+// Reloads, shipments and a break that limits the load, in the mixes that the bits of `rules` name.
+ProblemData with_cargo_rules(ProblemData data, unsigned rules, Random& random) {
+  const int stops = count_of(data.stops);
+  data.carried.resize(stops);
+  data.pickup.resize(stops);
+  for (int stop = 0; stop < stops; ++stop) {
+    if ((rules & 1) != 0 && random.chance(0.4)) std::swap(data.delivery[stop], data.pickup[stop]);
+    if ((rules & 2) == 0 || stop % 3 != 1) continue;
+    data.stops[stop - 1].partner = stop;
+    data.stops[stop].partner = stop - 1;
+    data.stops[stop - 1].is_pickup = true;
+    data.carried[stop] = -(data.carried[stop - 1] = random.between(1, 9));
+    for (const int end : {stop - 1, stop}) data.delivery[end] = data.pickup[end] = 0;
+  }
+  data.types.resize(1);
+  VehicleType& type = data.types[0];
+  type.capacity = {(rules & 2) != 0 ? 550 : 1400};
+  if ((rules & 4) != 0) {
+    type.reloads = {{stops, 30}, {stops + 1, 10}};
+    type.capacity[0] /= random.between(2, 6);
+    for (Stop& stop : data.stops)
+      stop.release = stop.partner == kNone && random.chance(0.02) ? random.below(2000) : 0;
+  }
+  if ((rules & 8) != 0) {
+    type.breaks = {{100, {{1000, 3000}}, {type.capacity[0] * 4 / 5}},
+                   {100, {{4000, 90'000}}, {type.capacity[0] / 2}}};
+  }
+  return data;
+}
+
 }  // namespace
 
 TEST_CASE("whatever keeps the limits of the pieces keeps those of the route") {
@@ -72,10 +101,9 @@ TEST_CASE("whatever keeps the limits of the pieces keeps those of the route") {
     shape.rich = shape.releases = false;
     shape.room = 12;
     const RandomProblem problem(seed, shape);
-    REQUIRE(can_allot(*problem));
     const Solution start = first_plan(problem);
     Random random(seed);
-    const Pieces pieces(*problem, Layout(*problem), start, random);
+    const Pieces pieces(*problem, Layout(*problem), start, {}, random);
     cut += pieces.solution().tours.size() > start.tours.size() ? 1 : 0;
     REQUIRE(pieces.solution().score(pieces.problem()).cost < kInfeasible);
     CHECK(problem.judge(pieces.join(pieces.solution()).value()) == start.score(*problem).cost);
@@ -95,9 +123,8 @@ TEST_CASE("pieces keep pauses, several windows, set-ups, releases and two-way lo
     const RandomProblem plain(seed, {.stops = 330, .matrix = false, .windows = seed % 3 == 0, .room = 12});
     Random random(seed);
     const Problem problem(with_a_working_day(plain->copy_data(), random), Problem::Tables::kStoredIfSmall);
-    REQUIRE(can_allot(problem));
     const Solution start = repair(problem, first_plan(plain).tours, {});
-    const Pieces pieces(problem, Layout(problem), start, random);
+    const Pieces pieces(problem, Layout(problem), start, {}, random);
     if (std::ranges::any_of(pieces.solution().tours, is_long)) continue;
     cut += pieces.solution().tours.size() > start.tours.size() ? 1 : 0;
     REQUIRE(pieces.solution().score(pieces.problem()).cost < kInfeasible);
@@ -105,6 +132,41 @@ TEST_CASE("pieces keep pauses, several windows, set-ups, releases and two-way lo
     CHECK(pieces.join(shaken(pieces, 40)).has_value());
   }
   CHECK(cut >= kDraws / 2);  // a route with no time to spare stays whole
+}
+
+TEST_CASE("pieces keep the loads of trips, shipments and breaks, while they take on more") {
+  int cut = 0, grown = 0, with_passages = 0;
+  for (unsigned rules = 1; rules < 16; ++rules) {
+    CAPTURE(rules);
+    const RandomProblem plain(
+        rules, {.stops = 330, .matrix = false, .windows = false, .duration = false, .room = 2});
+    Random random(rules);
+    const Problem problem(with_cargo_rules(plain->copy_data(), rules, random),
+                          Problem::Tables::kStoredIfSmall);
+    Region half = plain.nothing_planned();
+    half.solution.unserved.resize(180);
+    half.idle = idle_vehicles(problem, {});
+    Solution solution = fill(problem, Neighbours(problem), half, {}, {}).solution;
+    solution.list_unserved(problem);
+    const Score start = solution.score(problem);
+    for (int round = 0; round < 2; ++round) {
+      const Pieces pieces(problem, Layout(problem), solution, {.insistent = round == 1}, random);
+      REQUIRE(pieces.holds());
+      cut += pieces.solution().tours.size() > solution.tours.size() ? 1 : 0;
+      const auto is_bound = [&](Node stop) { return pieces.problem().stop(stop).bound_type != kNone; };
+      with_passages += std::ranges::any_of(solution.unserved, is_bound) ? 1 : 0;
+      CHECK(pieces.join(pieces.solution()).value().score(problem) <= solution.score(problem));
+      const Region region{pieces.solution(), idle_vehicles(pieces.problem(), pieces.solution())};
+      const Constructed filled = fill(pieces.problem(), Neighbours(pieces.problem()), region, {}, {});
+      CHECK(pieces.join(shaken(pieces, 30)).has_value());
+      solution = pieces.join(filled.solution).value();
+      CHECK(std::ranges::count(solution.served(problem), false) == count_of(solution.unserved));
+    }
+    grown += solution.score(problem).missed < start.missed * 3 / 4 ? 1 : 0;
+  }
+  CHECK(cut >= 28);
+  CHECK(grown >= 14);
+  CHECK(with_passages >= 4);
 }
 
 }  // namespace shiftroute::testing
