@@ -48,7 +48,7 @@ class Strand {
   Node node(int visit) const { return route_[kOnward ? gap_ + visit : gap_ + 1 - visit]; }
   Tick leg(int visit) const { return route_.before(kLeg)[gap_ + direction * visit]; }  // to the next one
   Visits first(int count) const { return {kOnward ? gap_ : gap_ - count, count}; }
-  // These two are the same. Each reads a row of the node that its caller holds fixed.
+  // Travel along the strand, read from a row of the node that the caller holds fixed.
   Tick out_of(Node fixed, Node next) const {
     return kOnward ? (*vehicle_.time)(fixed, next) : vehicle_.time->into(fixed, next);
   }
@@ -120,7 +120,6 @@ Cost cached_waiting_cost(const Route& route) {
 template <Direction direction>
 std::optional<Trade> best_trade(const Route& host, int host_gap, const Route& guest, int guest_gap,
                                 Cost allowance, Cost unit) {
-  if (host_gap < host.locked() || guest_gap < guest.locked()) return {};
   Strand<direction> a(host, host_gap), b(guest, guest_gap);
   const Cost per_tick = host.cost_per_tick_driven();
   const Cost penalties = host.penalty() + guest.penalty();

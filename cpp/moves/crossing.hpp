@@ -23,8 +23,15 @@ struct Trade {
   Visits taken;  // from the guest, in their place
 };
 
+// Makes `result` the route `own`, with some of the other's visits in place of those that it has lost.
+inline void splice(Route& result, const Route& own, Visits lost, const Route& other, Visits gained) {
+  result.copy_from(own);
+  result.replace(lost.gap + 1, lost.gap + 1 + lost.count, other.visits().subspan(gained.gap, gained.count));
+}
+
 // The trade that the caches price lowest, if that adds less than `allowance`. The price is an estimate: it
-// knows the first load, single windows and the shift limit. `unit` is the cost of a usual arc.
+// knows the first load, single windows and the shift limit. `unit` is the cost of a usual arc. Neither gap
+// may be locked.
 template <Direction direction>
 std::optional<Trade> best_trade(const Route& host, int host_gap, const Route& guest, int guest_gap,
                                 Cost allowance, Cost unit);

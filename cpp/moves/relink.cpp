@@ -71,6 +71,7 @@ bool Relinker::reverse(int index, int first_gap, int last_gap) {
 
 // Links the visit before a's gap to the one after b's.
 bool Relinker::cross(int a_index, int a_gap, int b_index, int b_gap) {
+  if (a_gap < plan_.route(a_index).locked() || b_gap < plan_.route(b_index).locked()) return false;
   return swap_tails(a_index, a_gap, b_index, b_gap) ||
          trade_stretches<kForward>(a_index, a_gap, b_index, b_gap) ||
          trade_stretches<kBackward>(b_index, b_gap, a_index, a_gap);
@@ -79,8 +80,7 @@ bool Relinker::cross(int a_index, int a_gap, int b_index, int b_gap) {
 bool Relinker::swap_tails(int a_index, int a_gap, int b_index, int b_gap) {
   const Route& a = plan_.route(a_index);
   const Route& b = plan_.route(b_index);
-  if (a_gap < a.locked() || b_gap < b.locked() || !tails_may_pay(a, a_gap, b, b_gap, allowance_))
-    return false;
+  if (!tails_may_pay(a, a_gap, b, b_gap, allowance_)) return false;
   const auto bars = [&](const Route& head, const Route& tail, int gap) {
     return (plan_.problem().admitted_types(tail[gap + 1]) & type_bit(head.type())) == 0;
   };
@@ -104,13 +104,9 @@ bool Relinker::trade_stretches(int host_index, int host_gap, int guest_index, in
 bool Relinker::try_trade(int host_index, int guest_index, const Trade& trade) {
   const Route& host = plan_.route(host_index);
   const Route& guest = plan_.route(guest_index);
-  const auto build = [](Route& result, const Route& own, Visits lost, const Route& other, Visits gained) {
-    result.copy_from(own);
-    result.replace(lost.gap + 1, lost.gap + 1 + lost.count, other.visits().subspan(gained.gap, gained.count));
-  };
-  build(first_, host, trade.given, guest, trade.taken);
+  splice(first_, host, trade.given, guest, trade.taken);
   if (!first_.feasible()) return false;
-  build(second_, guest, trade.taken, host, trade.given);
+  splice(second_, guest, trade.taken, host, trade.given);
   if (first_.cost() + second_.cost() - host.cost() - guest.cost() > allowance_) return false;
   plan_.adopt(guest_index, second_);
   plan_.adopt(host_index, first_);

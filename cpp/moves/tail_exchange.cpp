@@ -1,5 +1,6 @@
 #include "moves/tail_exchange.hpp"
 
+#include "moves/crossing.hpp"
 #include "moves/vehicle_change.hpp"
 
 namespace shiftroute {
@@ -10,8 +11,7 @@ bool tails_may_pay(const Route& a, int a_gap, const Route& b, int b_gap, Cost al
     return gap == 0 && tail_gap == tail.size() ? 0 : (*head.vehicle().time)(head[gap], next);
   };
   const Tick a_link = link(a, a_gap, b, b_gap), b_link = link(b, b_gap, a, a_gap);
-  allowance -=
-      a.vehicle().per_tick_driven() * (a_link - a.before(kLeg)[a_gap] + b_link - b.before(kLeg)[b_gap]);
+  allowance -= a.cost_per_tick_driven() * (a_link - a.before(kLeg)[a_gap] + b_link - b.before(kLeg)[b_gap]);
   if (allowance + a.penalty() + b.penalty() < 0) return false;
   const Tick late = a.join_lateness(a_gap, a_link, b, b_gap) + b.join_lateness(b_gap, b_link, a, a_gap);
   return late == 0 || late * a.penalties().time <= allowance + a.penalty() + b.penalty();
@@ -43,11 +43,10 @@ bool TailExchanger::try_once(std::span<const Cut> cuts, Cost allowance, Random& 
   if (cut.gap == a.size() && other.gap == b.size()) return false;
   if (!tails_may_pay(a, cut.gap, b, other.gap, allowance)) return false;
 
-  first_.copy_from(a);
-  first_.replace(cut.gap + 1, a.size() + 1, b.visits().subspan(other.gap));
+  const Visits a_tail{cut.gap, a.size() - cut.gap}, b_tail{other.gap, b.size() - other.gap};
+  splice(first_, a, a_tail, b, b_tail);
   if (!first_.feasible() && !plan_.problem().has().kin) return false;
-  second_.copy_from(b);
-  second_.replace(other.gap + 1, b.size() + 1, a.visits().subspan(cut.gap));
+  splice(second_, b, b_tail, a, a_tail);
   if (!(first_.feasible() && second_.feasible()) && a.vehicle().family == b.vehicle().family &&
       first_.cost_for_kin(b.type()) + second_.cost_for_kin(a.type()) < kInfeasible) {
     first_.hand_to_kin(b.type());  // the vehicles follow the tails

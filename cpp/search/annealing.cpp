@@ -122,8 +122,8 @@ void Annealer::anneal() {
 }
 
 bool Annealer::iterate(Node seed, Cost temperature) {
-  // The bar is drawn first, so that a hopeless iteration can be cut short.
   const Cost before = plan_.score().cost, unit = stretch_->unit;
+  // The bar is drawn first, so that a hopeless iteration can be cut short.
   Score bar = plan_.score();
   bar.cost += draw(temperature);
 

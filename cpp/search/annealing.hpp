@@ -5,6 +5,7 @@
 
 #include "moves/chain.hpp"
 #include "moves/polish.hpp"
+#include "moves/relink.hpp"
 #include "moves/tail_exchange.hpp"
 #include "moves/tuning.hpp"
 #include "moves/vehicle_change.hpp"
