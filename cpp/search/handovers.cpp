@@ -119,8 +119,7 @@ class Walk {
       const auto share = static_cast<Tick>(spare);
       spare -= share;
       const int breaks_before = breaks_taken_;
-      if (position > std::max(1, route_.locked()) && !pause(position, longest_step + share, share))
-        return false;
+      if (!pause(position, longest_step + share, share)) return false;
       const Tick start = start_at(position, now_);
       const bool paused = now_ > arrival || breaks_taken_ > breaks_before || on_duty_since_ > arrival;
       const bool is_cut = next_piece < cut_.count() && cut_[next_piece].first == position;

@@ -169,4 +169,24 @@ TEST_CASE("pieces keep the loads of trips, shipments and breaks, while they take
   CHECK(with_passages >= 4);
 }
 
+TEST_CASE("a route is cut though a break and a reload fall among its locked visits") {
+  const RandomProblem plain(1,
+                            {.stops = 200, .matrix = false, .windows = false, .duration = false, .room = 50});
+  ProblemData data = plain->copy_data();
+  data.types.resize(1);
+  VehicleType& type = data.types[0];
+  type.fixed_start = true;
+  type.breaks = {{100, {{300, 400}}, {}}};
+  type.reloads = {{type.start, 30}};
+  for (int visit = 0; visit < 40; ++visit) type.locked.push_back(visit == 20 ? reload_code(0) : visit);
+  const Problem problem(data, Problem::Tables::kStoredIfSmall);
+  const Solution start = fill(problem, Neighbours(problem), {repair(problem, {}, {}), {}}, {}, {}).solution;
+  Random random(1);
+  const Pieces pieces(problem, Layout(problem), start, {}, random);
+  REQUIRE(pieces.problem().type_count() >= 4);
+  const std::vector<int> visits = pieces.join(shaken(pieces, 100)).value().tours.at(0).visits;
+  CHECK(visits != start.tours[0].visits);
+  CHECK(std::ranges::equal(std::span(visits).first(type.locked.size()), type.locked));
+}
+
 }  // namespace shiftroute::testing
