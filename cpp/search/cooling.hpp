@@ -30,6 +30,7 @@ class Cooling {
   // Starts the clock. A search that is `given` a plan by its caller melts less of it.
   Cooling(const Budget& budget, const Deadline& deadline, int stops, bool given);
 
+  const Deadline& deadline() const { return deadline_; }
   bool over() const;
   double fraction() const;
   int64_t iterations() const { return done_; }

@@ -54,7 +54,8 @@ Division::Division(const Problem& problem, const Layout& layout, Solution soluti
       (needs_pieces(problem, undivided_) && !spares_routes(problem, undivided_, random))) {
     const bool new_trips =
         problem.has().reloads && (!undivided_.unserved.empty() || random.chance(kTuning.new_trips_chance));
-    pieces_.emplace(problem, layout, undivided_, Pieces::Options{wishes.insistent, new_trips}, random);
+    pieces_.emplace(problem, layout, undivided_,
+                    Pieces::Options{wishes.insistent, new_trips, wishes.deadline}, random);
     if (!pieces_->holds()) pieces_.reset();
   }
   int count = region_count(this->problem(), this->solution());

@@ -16,6 +16,7 @@ class Division {
     int multiple_of = 1;     // for the number of regions
     bool in_pieces = false;  // even if whole routes would do
     bool insistent = false;  // as Pieces has it
+    Deadline deadline{};
   };
 
   // `solution` may leave out some of the problem's stops.

@@ -99,7 +99,8 @@ std::vector<Seat> seats_in(const Problem& problem, const Solution& solution) {
 }
 
 std::vector<std::vector<Guest>> find_guests(const Problem& problem, const Layout& layout,
-                                            const Solution& solution, std::span<const Seat> seats) {
+                                            const Solution& solution, std::span<const Seat> seats,
+                                            const Deadline& deadline) {
   std::vector<std::vector<Guest>> guests(solution.tours.size());
   if (solution.unserved.empty()) return guests;
   Hosts hosts(problem, layout, solution, seats);
@@ -111,6 +112,7 @@ std::vector<std::vector<Guest>> find_guests(const Problem& problem, const Layout
   }
   for (const Node stop : hosts.stops()) {
     if (seats[stop].tour != kNone || problem.leader(stop) != stop) continue;
+    if (deadline.passed()) break;
     const auto found = hosts.seats_for(stop);
     if (!found) continue;
     const auto [seat, later] = *found;

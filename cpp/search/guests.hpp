@@ -1,6 +1,7 @@
 // Finds each unserved stop a served one nearby, whose piece of route it may join.
 #pragma once
 
+#include "model/deadline.hpp"
 #include "model/layout.hpp"
 #include "model/solution.hpp"
 
@@ -22,8 +23,9 @@ struct Guest {
   int later_position;  // of the host of a shipment's delivery, if that has a nearer one; else the same
 };
 
-// By tour. A host takes only so many, and a stop with no host nearby is no guest.
+// By tour. A host takes only so many, and a stop that finds none nearby, or in time, is no guest.
 std::vector<std::vector<Guest>> find_guests(const Problem& problem, const Layout& layout,
-                                            const Solution& solution, std::span<const Seat> seats);
+                                            const Solution& solution, std::span<const Seat> seats,
+                                            const Deadline& deadline);
 
 }  // namespace shiftroute

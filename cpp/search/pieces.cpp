@@ -104,7 +104,8 @@ Pieces::Pieces(const Problem& whole, const Layout& layout, const Solution& solut
 }
 
 ProblemData Pieces::build(const Layout& layout, const Solution& solution, Random& random) {
-  const std::vector<std::vector<Guest>> guests = find_guests(whole_, layout, solution, seats_);
+  const std::vector<std::vector<Guest>> guests =
+      find_guests(whole_, layout, solution, seats_, options_.deadline);
   solution_.unserved = solution.unserved;
   ProblemData data = whole_.copy_data();
   riders_ = separate_riders(data);

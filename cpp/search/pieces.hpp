@@ -16,6 +16,7 @@ class Pieces {
     // offered whole to all, not promised to two.
     bool insistent = false;
     bool new_trips = true;  // without, pieces have no reloads, and are searched as quickly as plain routes
+    Deadline deadline{};
   };
 
   // The cuts fall elsewhere each time. A route stays whole if its pauses find no place.

@@ -36,8 +36,9 @@ void search_regions(const Problem& problem, const Layout& layout, Solution curre
     const bool insistent =
         can_insist(problem) && current.score(problem).missed > 0 && random.chance(kTuning.insistent_chance);
     // A multiple of the threads, so that none stands idle at the end of a round.
-    const Division division(problem, layout, std::move(current),
-                            {.multiple_of = budget.threads, .insistent = insistent}, random);
+    const Division division(
+        problem, layout, std::move(current),
+        {.multiple_of = budget.threads, .insistent = insistent, .deadline = cooling.deadline()}, random);
     const Round round = cooling.next_round(kTuning.region_iterations * problem.stop_count());
     const uint64_t seed = random.next();
     const int tasks = division.count();
