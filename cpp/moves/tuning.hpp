@@ -96,9 +96,10 @@ struct Tuning {
   int region_routes = 8;           // at least; fewer leave a ruin no choice of routes
   int shared_region_stops = 160;   // with fewer, threads do better to search apart
   int shared_region_routes = 4;
-  double apart_until = 0.8;      // of the cooling; then all work on the best plan
-  double round_iterations = 2;   // for each stop, between cuts, on a shared table
-  double region_iterations = 3;  // and where each region must first build its own
+  double apart_until = 0.8;             // of the cooling; then all work on the best plan
+  double round_iterations = 2;          // for each stop, between cuts, on a shared table
+  double region_iterations = 3;         // and where each region must first build its own
+  double fewest_region_iterations = 1;  // with fewer, building takes most of the round
 
   // Long routes, in stops
   int uncut_limit = 5000;           // up to here, working on whole routes gains more than it costs

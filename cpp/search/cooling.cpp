@@ -46,17 +46,18 @@ double Cooling::fraction() const {
   return std::min(1.0, (seconds_now() - began_) / (deadline_.at - began_));
 }
 
-Round Cooling::next_round(double iterations) const {
+Round Cooling::next_round(double iterations, double fewest) const {
   Round round{fraction(), 1, kNone, deadline_};
   if (budget_.iterations != kNone) {
-    round.iterations = std::min(budget_.iterations - spent_,
-                                static_cast<int64_t>(std::min(iterations, kLongestRound * expected_)) + 1);
+    round.iterations =
+        std::min(budget_.iterations - spent_,
+                 static_cast<int64_t>(std::min(iterations, std::max(fewest, kLongestRound * expected_))) + 1);
     round.to = static_cast<double>(spent_ + round.iterations) / expected_;
     return round;
   }
   const double now = seconds_now(), span = deadline_.at - began_;
   const double rate = done_ > 0 ? static_cast<double>(done_) / (now - began_) : kUsualRate * budget_.threads;
-  const double length = std::min(iterations / rate, kLongestRound * span);
+  const double length = std::min(iterations / rate, std::max(fewest / rate, kLongestRound * span));
   if (now + 1.5 * length < deadline_.at) {  // or the last round would be a stub
     round.deadline.at = now + length;
     round.to = (round.deadline.at - began_) / span;

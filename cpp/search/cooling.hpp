@@ -36,7 +36,8 @@ class Cooling {
   int64_t iterations() const { return done_; }
   double expected_iterations() const { return expected_; }
 
-  Round next_round(double iterations) const;  // of about this many
+  // Of about this many. A small budget has shorter rounds, though none of fewer than `fewest`.
+  Round next_round(double iterations, double fewest = 0) const;
   void spend(const Round& round, int64_t iterations);
   std::pair<double, double> stages(const Round& round) const;  // from hot, 0, to cold, 1, at its two ends
   Stretch stretch(const Round& round, Cost unit) const;        // its temperatures and urgency

@@ -39,7 +39,8 @@ void search_regions(const Problem& problem, const Layout& layout, Solution curre
     const Division division(
         problem, layout, std::move(current),
         {.multiple_of = budget.threads, .insistent = insistent, .deadline = cooling.deadline()}, random);
-    const Round round = cooling.next_round(kTuning.region_iterations * problem.stop_count());
+    const Round round = cooling.next_round(kTuning.region_iterations * problem.stop_count(),
+                                           kTuning.fewest_region_iterations * problem.stop_count());
     const uint64_t seed = random.next();
     const int tasks = division.count();
     std::vector<Annealed> results(tasks);
