@@ -70,7 +70,7 @@ TEST_CASE("the scan prices a place that bends a route as the route then does") {
 
 TEST_CASE("a search that ends on bent routes still returns plans that keep every rule") {
   int bent = 0;
-  for (uint64_t seed = 0; seed < 21; ++seed) {
+  for (uint64_t seed = 0; seed < 32; ++seed) {
     const BuiltPlan built(seed, 80);
     const Region region{built.plan.solution(), idle_vehicles(*built.problem, built.plan.solution())};
     Stretch stretch;
