@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from shiftroute.plan import Plan
+
+_INNER_MODULES = ("shiftroute.", "contextlib")  # contextlib calls the functions that it decorates
 
 
 class ShiftrouteError(Exception):
@@ -39,6 +43,14 @@ class Interrupted(KeyboardInterrupt):
 
 class ShiftrouteWarning(UserWarning):
     """Something was estimated, dropped or cut short, and the work went on."""
+
+
+def warn(message: str) -> None:
+    """Gives a ShiftrouteWarning that points at the user's line, however deep the call."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_globals.get("__name__", "").startswith(_INNER_MODULES):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ShiftrouteWarning, stacklevel=level)
 
 
 @contextmanager

@@ -285,7 +285,7 @@ def test_more_routes_than_vehicles_break_a_rule(saved):
     ("text", "message"),
     [
         ("Route #1: 2 x", "line 1: 'x'"),
-        ("\nRoute #1: 77", "line 2: .*77"),
+        ("\nRoute #1: 77", r"line 2 \(nodes count from 0 to \d+\): .*'node 77'$"),
         ("Route 1 2 3", "line 1"),
         ("Hi", "not a plan"),
     ],

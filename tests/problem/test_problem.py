@@ -159,3 +159,16 @@ def test_columns_take_times_and_gaps_as_a_data_frame_has_them():
 def test_what_is_nearly_travel_gets_a_hint(travel, hint):
     with pytest.raises(sr.InputError, match=hint):
         sr.Problem([sr.Stop("a", 1)], [sr.Vehicle("van", start=0)], travel)
+
+
+@pytest.mark.parametrize(
+    ("stops", "vehicles", "message"),
+    [
+        ([sr.Stop(1, 1), sr.Stop("1", 1)], [VAN], "two stops are named 1 and '1'"),
+        ([], [sr.Vehicle("7"), sr.Vehicle(7)], "two vehicles are named 7 and '7'"),
+        ([], [sr.Vehicle("van", count=2), sr.Vehicle("van 2")], "one of the 2 vehicles 'van'"),
+    ],
+)
+def test_names_that_a_saved_plan_could_not_tell_apart_are_refused(stops, vehicles, message):
+    with pytest.raises(sr.InputError, match=message):
+        sr.Problem(stops, vehicles, TRAVEL)

@@ -14,6 +14,8 @@ from shiftroute.solver.parts import part_of
 from shiftroute.solver.ticks import convert
 from shiftroute.solver.vehicle_types import VehicleTypes
 
+pytestmark = pytest.mark.filterwarnings("ignore:times have dates")  # far-off times are the point here
+
 EPOCH = 1_900_000_000
 TRIANGLE = np.array([[0, 10, 20], [10, 0, 15], [20, 15, 0]], np.int32)
 
@@ -169,9 +171,10 @@ def test_no_accepted_input_leaves_the_range_of_ticks():
     loads = {"delivery", "pickup", "carried", "capacity", "break_max_load"}
     signed = {"carried", "start", "end", "partner", "distance_table", "toll_table"}
     for seed in [*range(200), 254, 259, 406]:  # the last have legs far below one tick
+        problem = drawn(seed)
         with warnings.catch_warnings():
             warnings.simplefilter("error")
-            ticks = convert(drawn(seed)).ticks
+            ticks = convert(problem).ticks
         for name, column in () if ticks is None else (ticks.stops | ticks.vehicles).items():
             if column.dtype == np.float64:
                 assert not np.isinf(column).any(), (seed, name)

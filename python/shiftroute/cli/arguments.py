@@ -77,7 +77,8 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
         "--round",
         dest="rounding",
         choices=["round", "trunc", "dimacs", "exact"],
-        help="for benchmark files: to the nearest, down, x10 and down, or x1000 and to the nearest",
+        help="for benchmark files: distances to the nearest whole, down to a whole, down to 0.1, "
+        "or to the nearest 0.001",
     )
 
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 import time
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import shiftroute as sr
 from shiftroute import formats
+from shiftroute.errors import warn
 from shiftroute.formats import files
 
 _LEAST_PAUSE = 10.0
@@ -82,7 +82,7 @@ class Autosave:
             return
         _, failures = write_outputs(progress.plan, self._outputs)
         for failure in failures:
-            warnings.warn(f"the search goes on unsaved: {failure}", sr.ShiftrouteWarning, stacklevel=2)
+            warn(f"the search goes on unsaved: {failure}")
         self._saved_at = self._clock()
         self._saving_takes = self._saved_at - now
         if not failures:

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import codecs
 import re
-import warnings
 
-from shiftroute.errors import InputError, ShiftrouteWarning
+from shiftroute.errors import InputError, warn
 from shiftroute.formats.files import PathLike
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
@@ -52,8 +51,7 @@ def decode_text(data: bytes, path: PathLike) -> str:
     strays = len(data) - len(text.encode("utf-8", "ignore"))
     if marked or len(text) - len(text.encode("ascii", "ignore")) >= 2 * strays:
         # Mostly sound UTF-8, which a code page would garble: a few bytes were pasted in from elsewhere.
-        message = f"{path}, line {line}: bytes that are not UTF-8 were read as Windows-1252"
-        warnings.warn(message, ShiftrouteWarning, stacklevel=2)
+        warn(f"{path}, line {line}: bytes that are not UTF-8 were read as Windows-1252")
         return re.sub(
             "[\udc80-\udcff]", lambda bad: bytes([ord(bad[0]) & 255]).decode("cp1252", "replace"), text
         )
@@ -62,8 +60,7 @@ def decode_text(data: bytes, path: PathLike) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         raise InputError(f"{path}: the text's encoding is unknown; save the file as UTF-8") from None
-    message = f"{path} is not UTF-8 and was read as {encoding}; if names look wrong, save it as UTF-8"
-    warnings.warn(message, ShiftrouteWarning, stacklevel=2)
+    warn(f"{path} is not UTF-8 and was read as {encoding}; if names look wrong, save it as UTF-8")
     return text
 
 

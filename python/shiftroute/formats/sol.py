@@ -5,12 +5,11 @@ from __future__ import annotations
 import bisect
 import itertools
 import re
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
 
-from shiftroute.errors import InputError, OutputError, ShiftrouteWarning
+from shiftroute.errors import InputError, OutputError, warn
 from shiftroute.formats.files import PathLike
 from shiftroute.formats.number_lines import quoted, read_plain_text
 from shiftroute.plan import NamedRoute, Plan
@@ -80,7 +79,7 @@ def read_routes(path: PathLike, problem: Problem) -> list[NamedRoute]:
             return Step(columns.names[row], columns.kind(row)) if problem.shipments else columns.names[row]
         if node in depots:
             return Reload(problem._places.location(depots[node]))
-        return f"node {node}" + (f" (the last is {last})" if node > last else "")
+        return f"node {node}"
 
     routes, misnumbered = [], ""
     for k, (where, label, nodes) in enumerate(_route_lines(path)):
@@ -96,10 +95,11 @@ def read_routes(path: PathLike, problem: Problem) -> list[NamedRoute]:
         if nodes and depots.get(nodes[-1]) == fleet.end[vehicle]:
             del nodes[-1]
         steps = [step(node) for node in nodes]
+        if max(nodes, default=0) > last:
+            where += f" (nodes count from 0 to {last})"
         routes.append(NamedRoute(problem.vehicles[vehicle].name, steps, k - firsts[vehicle] + 1, where))
     if misnumbered:
-        message = f"{misnumbered}, because each vehicle has a line in turn, an empty one if it is unused"
-        warnings.warn(message, ShiftrouteWarning, stacklevel=2)
+        warn(f"{misnumbered}, because each vehicle has a line in turn, an empty one if it is unused")
     return routes
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -11,9 +10,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Union
 import numpy as np
 from numpy.typing import NDArray
 
-from shiftroute.errors import InputError, ShiftrouteWarning
+from shiftroute.errors import InputError, warn
 from shiftroute.plan.parts import Route
 from shiftroute.problem import Problem, Step, values
+from shiftroute.problem.names import split_route_name
 from shiftroute.problem.values import Name
 from shiftroute.problem.vehicle import StepLike, Vehicle, steps_of
 
@@ -116,23 +116,25 @@ def resolve_routes(problem: Problem, routes: RoutesLike, *, drop_unknown: bool =
                 route.steps, problem.vehicles[vehicle], problem._stop, unknown
             )
             resolved.append((vehicle, number, visits))
-    if dropped:
+    if dropped := list(dict.fromkeys(dropped)):
         more = f", and {len(dropped) - 5:,} more" if len(dropped) > 5 else ""
-        message = f"dropped from the earlier plan, since the problem has no {', no '.join(dropped[:5])}{more}"
-        warnings.warn(message, ShiftrouteWarning, stacklevel=2)
+        warn(f"dropped from the earlier plan, since the problem has no {', no '.join(dropped[:5])}{more}")
     return RouteArrays.of(resolved)
 
 
 def _find_vehicle(problem: Problem, route: NamedRoute) -> tuple[int | None, int | None]:
-    """By its name, or by `Route.name`: "van 2"."""
-    vehicle = problem._vehicle_index.find(route.vehicle)
-    if vehicle is None and isinstance(route.vehicle, str):
-        name, _, number = route.vehicle.rpartition(" ")
-        if number.isdecimal() and len(number) < 10 and int(number):
-            return problem._vehicle_index.find(name), int(number)
-    return vehicle, None if route.number is None else values.whole(
-        route.number, "a vehicle's number", least=1
-    )
+    """By its name, or by `Route.name`: "van 2", which may since have been listed apart to lock its stops."""
+    find = problem._vehicle_index.find
+    vehicle = find(route.vehicle)
+    if vehicle is None and (parts := split_route_name(route.vehicle)) and find(parts[0]) is not None:
+        return find(parts[0]), parts[1]
+    if route.number is None:
+        return vehicle, None
+    number = values.whole(route.number, "a vehicle's number", least=1)
+    is_gone = vehicle is None or number > problem.vehicles[vehicle].count
+    if is_gone and (apart := find(f"{route.vehicle} {number}")) is not None:
+        return apart, None
+    return vehicle, number
 
 
 def _named(routes: Any) -> Iterator[NamedRoute]:

@@ -53,9 +53,35 @@ class NameIndex:
         return self._positions.get(name)
 
     def refuse_repeats(self, what: str) -> None:
-        if isinstance(self._names, tuple) and len(self._positions) < len(self._names):
+        if not isinstance(self._names, tuple):
+            return
+        if len(self._positions) < len(self._names):
             twice = next(name for at, name in enumerate(self._names) if self._positions[name] != at)
             raise InputError(f"two {what} are named {twice!r}")
+        if len(set(map(type, self._names))) > 1:
+            for name in self._names:
+                if not isinstance(name, str) and str(name) in self._positions:
+                    raise InputError(f"two {what} are named {name} and '{name}', which look alike in a file")
+
+
+def split_route_name(name: Name) -> tuple[str, int] | None:
+    """The vehicle's name and the number in a `Route.name` such as "van 2"."""
+    head, space, number = str(name).rpartition(" ")
+    is_number = space and number.isdecimal() and len(number) < 10 and int(number)
+    return (head, int(number)) if is_number else None
+
+
+def refuse_shared_route_names(vehicles: Sequence[Vehicle], index: NameIndex) -> None:
+    for vehicle in vehicles:
+        parts = split_route_name(vehicle.name) if vehicle.count == 1 else None
+        if parts is None or (position := index.find(parts[0])) is None:
+            continue
+        group = vehicles[position]
+        if group.count > 1 and parts[1] <= group.count and vehicle.name == f"{group.name} {parts[1]}":
+            raise InputError(
+                f"vehicle {vehicle.name!r} has the name that plans give to one of the {group.count} "
+                f"vehicles {group.name!r}; rename either"
+            )
 
 
 class StopIndex:

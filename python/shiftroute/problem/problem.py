@@ -17,8 +17,9 @@ from shiftroute.problem.arrays import array_columns, durations, locations_of, mo
 from shiftroute.problem.columns import Indices, StopColumns, columns_of
 from shiftroute.problem.fleet import Fleet, fleet_of, load_dimensions, vehicle_locations
 from shiftroute.problem.lazy import LazySequence
-from shiftroute.problem.names import NameIndex, StopIndex
+from shiftroute.problem.names import NameIndex, StopIndex, refuse_shared_route_names
 from shiftroute.problem.places import Places, location_array, number_places
+from shiftroute.problem.slips import warn_of_slips
 from shiftroute.problem.source import Source
 from shiftroute.problem.stop import Shipment, Stop
 from shiftroute.problem.values import Clock, Name
@@ -202,7 +203,9 @@ class Problem:
         )
         self._stop_index.refuse_repeats()
         self._vehicle_index.refuse_repeats("vehicles")
+        refuse_shared_route_names(fleet, self._vehicle_index)
         vars(self)["_fleet"] = fleet_of(fleet, place[n:], columns, self._stop_index, self._stop)
+        warn_of_slips(columns, fleet, self._fleet)
         # Last, because asking for road times is slow and every other fault should be found first.
         used = {id(source): source for source in self._travels}
         legs = {key: source._resolve(places, self._describe_place) for key, source in used.items()}

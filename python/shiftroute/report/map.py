@@ -6,12 +6,11 @@ import html
 import math
 import os
 import re
-import warnings
 from typing import Any
 
 import numpy as np
 
-from shiftroute.errors import ShiftrouteWarning
+from shiftroute.errors import warn
 from shiftroute.plan import Plan
 from shiftroute.problem.columns import Floats
 from shiftroute.report.units import round_step
@@ -80,8 +79,7 @@ def _tiles() -> dict[str, Any] | None:
         return None
     blanks = {blank.removeprefix("-") for blank in re.findall(r"{(.*?)}", url)} - {"s", "r"}
     if not url.startswith(("http://", "https://")) or blanks != {"x", "y", "z"}:
-        message = f"the map has no tiles: SHIFTROUTE_TILES must be 'none' or like {_OSM_TILES}, not {url!r}"
-        warnings.warn(message, ShiftrouteWarning, stacklevel=2)
+        warn(f"the map has no tiles: SHIFTROUTE_TILES must be 'none' or like {_OSM_TILES}, not {url!r}")
         return None
     credit = html.escape(os.environ.get("SHIFTROUTE_TILES_CREDIT", "")) or _OSM_CREDIT
     return {"url": url, "credit": credit, "needsReferer": "tile.openstreetmap.org/" in url}

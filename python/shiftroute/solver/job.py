@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import os
 import time
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -13,12 +12,12 @@ import numpy as np
 
 from shiftroute import _core
 from shiftroute.checker.assessment import Assessment
-from shiftroute.errors import InputError, Interrupted, ShiftrouteWarning
+from shiftroute.errors import InputError, Interrupted, warn
 from shiftroute.plan import Move, Plan, RouteArrays, RoutesLike, resolve_routes
 from shiftroute.problem import Problem
-from shiftroute.problem.fleet import after_locks
+from shiftroute.solver.locks import lock_error, with_locks
 from shiftroute.solver.tick_routes import TickRoutes, join_routes
-from shiftroute.solver.ticks import convert, lock_error
+from shiftroute.solver.ticks import convert
 
 
 class Job:
@@ -47,7 +46,7 @@ class Job:
         if start_from is not None:
             routes = resolve_routes(problem, start_from, drop_unknown=True)
             if any(fleet.locked):
-                routes = _with_locks(problem, routes)
+                routes = with_locks(problem, routes)
         elif any(vehicle.steps for vehicle in problem.vehicles):
             routes = RouteArrays.of((vehicle, 1, steps) for vehicle, steps in enumerate(fleet.steps))
         else:
@@ -100,7 +99,7 @@ class Job:
                 f"the run ended before every stop had been tried, and {len(plan._unserved_rows):,} "
                 "are unserved; allow more time"
             )
-            warnings.warn(message, ShiftrouteWarning, stacklevel=4)
+            warn(message)
         return plan
 
     @contextmanager
@@ -109,7 +108,7 @@ class Job:
         try:
             yield
         except _core.LockError as error:
-            raise lock_error(self.problem.vehicles[self.types.examples[int(error.args[0])]]) from None
+            raise lock_error(self.problem, self.types.examples[int(error.args[0])]) from None
         except MemoryError:
             stops = len(self.problem._columns)
             raise InputError(
@@ -128,17 +127,3 @@ def _rank(plan: Plan) -> tuple[int, int, float]:
     columns, left_out = plan.problem._columns, plan._unserved_rows
     required = left_out[np.isnan(columns.prize[left_out])]
     return int(columns.priority[required].sum(dtype=np.int64)), len(required), plan.cost + plan.missed_prizes
-
-
-def _with_locks(problem: Problem, routes: RouteArrays) -> RouteArrays:
-    """Moves each locked stop to the head of its own vehicle's route."""
-    heads = {vehicle: locked for vehicle, locked in enumerate(problem._fleet.locked) if locked}
-    fixed = {visit for locked in heads.values() for visit in locked if visit >= 0}
-    result = []
-    for route, (vehicle, number) in enumerate(
-        zip(routes.vehicle.tolist(), routes.number.tolist(), strict=True)
-    ):
-        head = heads.pop(vehicle, ())
-        tail = after_locks(head, tuple(routes[route].tolist()))[len(head) :]
-        result.append((vehicle, number, (*head, *(visit for visit in tail if visit not in fixed))))
-    return RouteArrays.of([*result, *((vehicle, 1, head) for vehicle, head in heads.items())])

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import time
-import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -12,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from shiftroute import _core
-from shiftroute.errors import ShiftrouteWarning
+from shiftroute.errors import warn
 from shiftroute.solver.cluster import Workers
 from shiftroute.solver.parts import Part, part_of
 from shiftroute.solver.tick_problem import TickProblem
@@ -118,8 +117,7 @@ class Rounds:
             self._workers.abandon()
         if self._workers.lost:
             sent = self._workers.lost + self._workers.answered
-            message = f"{self._workers.lost} of {sent} tasks were lost to dead or late workers"
-            warnings.warn(message, ShiftrouteWarning, stacklevel=4)
+            warn(f"{self._workers.lost} of {sent} tasks were lost to dead or late workers")
         return self._best
 
     def _search(self, set_up: float) -> None:

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from shiftroute._core import MAX_TICKS
-from shiftroute.errors import InputError
 from shiftroute.problem import Problem, Vehicle
 from shiftroute.problem.columns import Indices, window_columns
 from shiftroute.problem.memory import require_memory
@@ -19,6 +18,7 @@ from shiftroute.problem.values import or_endless
 from shiftroute.solver.access import access_of
 from shiftroute.solver.clock import lengthened, tick_windows, time_scale
 from shiftroute.solver.loads import LoadScales
+from shiftroute.solver.locks import lock_error
 from shiftroute.solver.reach import most_stops
 from shiftroute.solver.scales import Scale
 from shiftroute.solver.tables import travel_columns
@@ -76,13 +76,6 @@ def convert(problem: Problem, deadline: float = math.inf) -> Conversion:
     return Conversion(TickProblem(tables, stop_columns, vehicles), types, exact)
 
 
-def lock_error(vehicle: Vehicle) -> InputError:
-    return InputError(
-        f"vehicle {vehicle.name!r}: no route that begins with its locked visits keeps every rule; "
-        "check() on that route says which rule is broken"
-    )
-
-
 def _on_the_clock(types: VehicleTypes, clock: Scale) -> VehicleTypes:
     """Without the types whose hours hold no whole tick."""
     problem, examples = types.problem, types.examples
@@ -93,7 +86,7 @@ def _on_the_clock(types: VehicleTypes, clock: Scale) -> VehicleTypes:
         return types
     for position in np.flatnonzero(~usable):
         if problem.vehicles[examples[position]].locked:
-            raise lock_error(problem.vehicles[examples[position]])
+            raise lock_error(problem, examples[position])
     return VehicleTypes(problem, [members for members, ok in zip(types.members, usable, strict=True) if ok])
 
 

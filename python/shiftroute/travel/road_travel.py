@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import time
-import warnings
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import fields
@@ -12,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from shiftroute.errors import InputError, ShiftrouteError, ShiftrouteWarning
+from shiftroute.errors import InputError, ShiftrouteError, warn
 from shiftroute.problem.columns import Floats
 from shiftroute.problem.memory import require_memory
 from shiftroute.problem.places import Places
@@ -78,10 +77,9 @@ class RoadTravel(Travel):
                 fault = "has no road to or from any other place"
             else:
                 fault = f"{gap}; its times are to that road"
-            warnings.warn(f"{describe(place)} {fault}", ShiftrouteWarning, stacklevel=5)
+            warn(f"{describe(place)} {fault}")
         if rest := places[_MOST_NAMED:]:
-            message = f"{len(rest):,} more places are off the roads, {far[rest].sum():,} too far to reach"
-            warnings.warn(message, ShiftrouteWarning, stacklevel=5)
+            warn(f"{len(rest):,} more places are off the roads, {far[rest].sum():,} too far to reach")
 
     def _geometry(self, points: Floats) -> Floats | None:
         if time.monotonic() < self._retry_lines_at:
@@ -91,7 +89,7 @@ class RoadTravel(Travel):
         except ShiftrouteError as error:
             # The plan is made by now, and is worth more than its drawing.
             vars(self)["_retry_lines_at"] = time.monotonic() + _QUIET_AFTER_FAILURE
-            warnings.warn(f"routes are drawn as straight lines: {error}", ShiftrouteWarning, stacklevel=2)
+            warn(f"routes are drawn as straight lines: {error}")
             return None
 
     def _streets(self, points: Floats) -> list[Floats]:

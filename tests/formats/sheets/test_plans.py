@@ -133,12 +133,12 @@ def test_reloads_shipments_and_like_names_read_back(name, tmp_path):
     job, fetch, bring = sr.Stop(1, (1, 0), demand=1), sr.Stop(1, (2, 0)), sr.Stop(1, (3, 0))
     vans = [
         sr.Vehicle("van", count=2, start=(0, 0), reloads=reloads, breaks=[sr.Break(2)]),
-        sr.Vehicle("van 1"),
+        sr.Vehicle("van 3"),
     ]
     problem = sr.Problem(
         [job, sr.Stop(2, (4, 4))], vans, sr.Euclidean(), shipments=[sr.Shipment(fetch, bring)]
     )
-    plan = sr.check(problem, {"van": [fetch, reloads[1], job, bring], "van 1": [2]})
+    plan = sr.check(problem, {"van": [fetch, reloads[1], job, bring], "van 3": [2]})
     plan.write(tmp_path / name)
     assert sr.check(problem, tmp_path / name) == plan
 

@@ -155,7 +155,7 @@ def test_loads_of_different_kinds_are_not_paired(read):
 @pytest.mark.parametrize(
     ("stops", "doubt"),
     [
-        ("name,lat,lon\nA,@\nB,@\nC,48.85,2.35", r"row 4, .* km from the other stops"),
+        ("name,lat,lon\nA,@\nB,@\nC,48.85,2.35", r"row 4: .* km from the other stops"),
         ("name,lat,lon,servce\nA,@,5", 'if it means "service"'),
         ("name,lat,lon,size\nA,@,large", 'if it means "demand"'),
         ("name,lat,lon,time\nA,@,9:00", 'if it means "window"'),

@@ -78,3 +78,28 @@ def test_a_likely_slip_gets_a_warning(read, stops, fleet, doubt):
 def test_a_refusal_points_to_the_slip(read, stops, fleet, cause):
     with pytest.raises(sr.InputError, match=cause):
         read(stops, fleet)
+
+
+@pytest.mark.parametrize(
+    ("sheets", "advice"),
+    [
+        (("lat,lon,appointment\n@,10:30", VAN), 'if it means "window"'),
+        (("lat,lon\n@", "lat,lon,active\n@,no"), 'set its "count" to 0'),
+    ],
+)
+def test_a_column_that_looks_like_a_rule_is_not_passed_over(read, sheets, advice):
+    with pytest.warns(sr.ShiftrouteWarning, match=advice):
+        read(*sheets)
+
+
+@pytest.mark.parametrize(
+    ("sheets", "advice"),
+    [
+        (("lat,lon,date\n@,Monday", VAN), "is not a date; write it as 2026-03-02"),
+        (("lat,lon,date\n@,2026-02-30", VAN), "is not a day of the calendar"),
+        (("lat,lon\n@", "lat,lon,lunch\n@,12:00"), 'goes under "from" or "break from"'),
+    ],
+)
+def test_the_advice_suits_the_column(read, sheets, advice):
+    with pytest.raises(sr.InputError, match=advice):
+        read(*sheets)

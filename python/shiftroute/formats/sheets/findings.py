@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 
-from shiftroute.errors import InputError, ShiftrouteWarning
+from shiftroute.errors import InputError, warn
 
 MAX_FAULTS_LISTED = 1000
 
@@ -44,7 +43,7 @@ class Findings:
     def finish(self) -> None:
         self.raise_faults()
         for message in dict.fromkeys(self._doubts):
-            warnings.warn(message, ShiftrouteWarning, stacklevel=3)
+            warn(message)
 
 
 def listed_rows(numbers: Sequence[int]) -> str:

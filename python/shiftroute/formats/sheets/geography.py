@@ -47,14 +47,14 @@ def check_geography(stops: Places, fleet: list[Places]) -> None:
         for index in np.flatnonzero(away > reach)[:2000]:
             row, point = their_rows[index], found[index]
             shown = f"{point[0]:g}, {point[1]:g} is {away[index]:,.0f} km from the"
+            where = places.table.place(row, None)  # either coordinate may be the wrong one
             if km_from(point[None, ::-1], centre)[0] <= reach:
                 whose = "this row" if places is stops else "this row or in the stops"
                 cause = f"latitude and longitude seem to be swapped in {whose}"
                 places.table.fault(row, places.column, f"{shown} stops; {cause}")
             elif places is not stops:
-                places.table.findings.doubt(f"{places.table.place(row, places.column)}: {shown} stops")
+                places.table.findings.doubt(f"{where}: {shown} stops")
             elif is_lone(point, everything, reach):
-                where = places.table.place(row, places.column)
                 places.table.findings.doubt(f"{where}: {shown} other stops; check its coordinates")
 
 

@@ -17,7 +17,11 @@ LOADS = ("demand", "pickup", "capacity")
 _TITLE_ROWS = 50
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _HINTS = {"optional", "required", "hh", "mm", "ss", "hhmm", "in", "eur", "usd", "gbp", "chf"}
-_VAGUE = {"number": "count", "no": "count", "time": "window", "delivery time": "window", "cost": "fixed cost"}
+_VAGUE = {
+    **dict.fromkeys(("number", "no"), "count"),
+    **dict.fromkeys(("time", "delivery time", "appointment", "appointment time"), "window"),
+    "cost": "fixed cost",
+}
 _SAME_WORD = {"maximum": "max", "per": "", "of": "", "total": "", "gewicht": "weight", "poids": "weight"}
 
 

@@ -26,7 +26,7 @@ _CLOCK = re.compile(
 )
 _OFFSET = re.compile(r"(?<=\d) ?(?:z|utc|gmt|([-+])(\d\d):?(\d\d)?)$")
 _UNTIL = re.compile(r" ?(?:-+|~|/|\.\.|\bto\b|\buntil\b|\bbis\b|à) ?")
-_NOT_A_TIME = "is not a time; write it as 08:30, 2:15 pm or 2026-03-02 08:30"
+NOT_A_TIME = "is not a time; write it as 08:30, 2:15 pm or 2026-03-02 08:30"
 
 
 class Moment(NamedTuple):
@@ -74,7 +74,7 @@ def _serial(number: float) -> Moment:
     if number >= 1e9:
         return parse_moment(EPOCH + dt.timedelta(seconds=number))._replace(offset=0)
     if not 30_000 < number < 70_000:
-        raise CellError(_NOT_A_TIME)
+        raise CellError(NOT_A_TIME)
     moment = parse_moment(_EXCEL_EPOCH + dt.timedelta(minutes=round(number * 1440)))
     return moment if number % 1 else moment._replace(seconds=None)
 
@@ -110,10 +110,10 @@ def _clock(text: str) -> float:
         raise CellError("could be hours and minutes, or decimal hours; write it as 08:30")
     match = _CLOCK.fullmatch(text)
     if not match:
-        raise CellError(_NOT_A_TIME)
+        raise CellError(NOT_A_TIME)
     hours, minutes, seconds = int(match[1]), int(match[2] or 0), float(match[3] or 0)
     if minutes > 59 or seconds >= 60 or hours > (12 if match[4] else 48 if ":" in text else 24):
-        raise CellError(_NOT_A_TIME)
+        raise CellError(NOT_A_TIME)
     if match[4]:
         hours = hours % 12 + (12 if match[4] == "p" else 0)
     return round(hours * 3600 + minutes * 60 + seconds) + DAY * int(match[5] or 0)
@@ -166,7 +166,10 @@ def parse_duration(cell: Cell, unit: str, decimal: str | None) -> tuple[float, b
     if match := re.fullmatch(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?(?: ?h)?", text):
         hours, minutes = int(match[1]), int(match[2])
         if UNITS[unit][1] < 3600 and hours >= 4:
-            raise CellError(f"could be hours or minutes; write {hours}h{minutes:02} or {hours} min")
+            raise CellError(
+                f"could be hours or minutes; write {hours}h{minutes:02} or {hours} min. "
+                'This column is for a length of time; a time of day goes under "from" or "break from"'
+            )
         return hours * 3600 + minutes * 60 + int(match[3] or 0), False
     text = re.sub(r"^(\d+ ?h ?[0-5]\d)$", r"\1m", text.removeprefix("pt").removesuffix("."))
     parts = re.findall(r"(\d[\d.,]*) ?([a-z]+)(?:,? and |,? )?", text[:100])

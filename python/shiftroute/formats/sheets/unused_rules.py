@@ -8,6 +8,7 @@ from .quantities import CellError, parse_flag
 from .table import Table
 
 _ADVICE = 'to keep a stop to some vehicles, use "skills" in both sheets, or the fleet\'s "allowed stops"'
+_IN_USE = {"active", "enabled", "in service", "in use", "on duty", "working"}
 
 
 def doubt_unused_rules(stops: Table, fleet: Table, vehicle_names: list[str]) -> None:
@@ -30,6 +31,11 @@ def doubt_unused_rules(stops: Table, fleet: Table, vehicle_names: list[str]) -> 
         else:
             continue
         stops.doubt(f"{stops.label(column)} {looks}, but is not used in planning; {_ADVICE}")
+    for column in fleet.columns:
+        if not column.field and " ".join(words(column.header)) in _IN_USE and any(fleet.texts(column)):
+            fleet.doubt(
+                f'{fleet.label(column)} is not used in planning; to take a vehicle out, set its "count" to 0'
+            )
 
 
 def _is_flag(text: str) -> bool:

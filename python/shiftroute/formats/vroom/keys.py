@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import difflib
 import re
-import warnings
 from collections.abc import Collection
 from functools import cache
 from typing import Any, TypeVar, get_args
 
 import msgspec
 
-from shiftroute.errors import InputError, ShiftrouteWarning
+from shiftroute.errors import InputError, warn
 from shiftroute.formats.files import PathLike
 from shiftroute.formats.vroom.schema import StepType, TravelType
 from shiftroute.problem.values import Clock
@@ -116,7 +115,7 @@ def _warn_of(unknown: dict[tuple[Any, str], list[str]], path: PathLike) -> None:
     if len(unknown) > _MOST_WARNINGS:
         messages.append(f"{len(unknown) - _MOST_WARNINGS:,} more unknown keys are ignored")
     for message in messages:
-        warnings.warn(f"{path}: {message}", ShiftrouteWarning, stacklevel=2)
+        warn(f"{path}: {message}")
 
 
 def _likely_spelling(key: str, known: Collection[str]) -> str | None:

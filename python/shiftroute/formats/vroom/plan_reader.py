@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import Annotated
 
 from msgspec import Meta, Struct, field
 
-from shiftroute.errors import InputError, ShiftrouteWarning, located
+from shiftroute.errors import InputError, located, warn
 from shiftroute.formats.files import PathLike
 from shiftroute.formats.vroom import schema
 from shiftroute.formats.vroom.keys import fitted
@@ -70,7 +69,7 @@ def read_routes(path: PathLike, problem: Problem) -> list[NamedRoute]:
         message = (
             "service_at, service_after and service_before are not used: each route gets its best timetable"
         )
-        warnings.warn(f"{path}: {message}", ShiftrouteWarning, stacklevel=2)
+        warn(f"{path}: {message}")
     return result
 
 

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 
 import numpy as np
 
-from shiftroute.errors import InputError, ShiftrouteWarning, located
+from shiftroute.errors import InputError, located, warn
 from shiftroute.formats.files import PathLike
 from shiftroute.formats.vroom import schema
 from shiftroute.formats.vroom.keys import fitted
@@ -52,7 +51,7 @@ def read_problem(path: PathLike, *, travel: Travel | Mapping[str, Travel] | None
     _warn_of_unused_keys(document, reader, path)
     if problem._places.geographic and not problem._places.indexed and (far := sites.far_from_the_rest()):
         more = f" (and {len(far) - 1:,} more far off)" if len(far) > 1 else ""
-        warnings.warn(f"{path}: {far[0]}{more}", ShiftrouteWarning, stacklevel=2)
+        warn(f"{path}: {far[0]}{more}")
     return problem._with_source(
         Source(
             format=schema.FORMAT,
@@ -168,4 +167,4 @@ def _warn_of_unused_keys(document: schema.Document, reader: TravelReader, path: 
     ):
         if ids:
             more = f" and {len(ids) - 1:,} more" if len(ids) > 1 else ""
-            warnings.warn(f"{path}: {kind} {ids[0]!r}{more}: {what}", ShiftrouteWarning, stacklevel=2)
+            warn(f"{path}: {kind} {ids[0]!r}{more}: {what}")

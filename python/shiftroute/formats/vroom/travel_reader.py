@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from shiftroute.errors import InputError, ShiftrouteWarning, located
+from shiftroute.errors import InputError, located, warn
 from shiftroute.formats.files import PathLike
 from shiftroute.formats.vroom import schema
 from shiftroute.formats.vroom.schema import DEFAULT_PROFILE
@@ -160,7 +159,7 @@ class TravelReader:
                 "the file's own matrices are used; the other source gives only the routes' geometry"
             )
         for message in messages:
-            warnings.warn(f"{self._path}: {message}", ShiftrouteWarning, stacklevel=2)
+            warn(f"{self._path}: {message}")
 
 
 def _tables_by_profile(document: schema.Document) -> dict[str, schema.Tables]:

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import itertools
 import math
-import warnings
 
 import numpy as np
 
-from shiftroute.errors import InputError, ShiftrouteWarning
+from shiftroute.errors import InputError, warn
 from shiftroute.formats.scoring import Scoring, costs_for
 from shiftroute.formats.vrplib.nodes import Nodes, node_indices
 from shiftroute.formats.vrplib.sections import Sections
@@ -108,7 +107,7 @@ class FleetRows:
             return [int(home) for home in homes]
         if self._nodes.is_depot.sum() > 1 and "VEHICLES_RELOAD_DEPOT" not in self._lists:
             message = "with no VEHICLES_DEPOT_SECTION, every vehicle starts at the first depot"
-            warnings.warn(f"{self._sections.path}: {message}", ShiftrouteWarning, stacklevel=2)
+            warn(f"{self._sections.path}: {message}")
         return [int(self._nodes.is_depot.argmax())] * runs
 
     def _node_sets(self, key: str) -> list[tuple[int, ...]]:

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from shiftroute.errors import ShiftrouteWarning
+from shiftroute.errors import warn
 from shiftroute.formats.number_lines import NumberLines
 from shiftroute.formats.vrplib.sections import Sections
 from shiftroute.problem.columns import Floats
@@ -53,8 +52,7 @@ def read_nodes(sections: Sections, size: int) -> Nodes:
         raise body.fault(body.row_labelled(node + first), "the window closes before it opens")
     for key in ("DEMAND", "BACKHAUL", "SERVICE_TIME", "RELEASE_TIME"):
         if sections.is_section(key) and columns[key][is_depot].any():
-            message = f"{sections.path}: {key}_SECTION gives a depot a value, which is taken as 0"
-            warnings.warn(message, ShiftrouteWarning, stacklevel=2)
+            warn(f"{sections.path}: {key}_SECTION gives a depot a value, which is taken as 0")
     return Nodes(size, first, is_depot, columns)
 
 

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import re
-import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from shiftroute.errors import InputError, ShiftrouteWarning, located
+from shiftroute.errors import InputError, located, warn
 from shiftroute.formats.files import PathLike
 from shiftroute.formats.number_lines import quoted
 from shiftroute.formats.scoring import Objective, Scoring, all_whole
@@ -85,7 +84,7 @@ def _kind(sections: Sections) -> str:
         message = (
             f"{sections.path}: TYPE {quoted(kind)} is unknown, so only the rules that its keys state apply"
         )
-        warnings.warn(message, ShiftrouteWarning, stacklevel=2)
+        warn(message)
     return kind
 
 
