@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <span>
 #include <vector>
 
@@ -127,6 +128,16 @@ class Problem {
     return features_.shipments && stop(node).partner != kNone && !stop(node).is_pickup ? stop(node).partner
                                                                                        : node;
   }
+
+  // A stop, and the other end of its shipment if it has one.
+  struct Ends {
+    std::array<Node, 2> nodes;
+
+    auto begin() const { return nodes.begin(); }
+    auto end() const { return nodes.begin() + (nodes[1] == kNone ? 1 : 2); }
+    Node back() const { return end()[-1]; }
+  };
+  Ends ends_of(Node node) const { return {{node, stop(node).partner}}; }
 
   Cost joint_prize(Node node) const {  // of both ends of a shipment
     return stop(node).prize + (stop(node).partner == kNone ? 0 : stop(stop(node).partner).prize);

@@ -127,7 +127,8 @@ class Route {
 
   // route_rich.cpp
   bool update_rich();
-  bool visits_belong() const;
+  bool reloads_are_its_own() const;
+  bool shipments_are_whole() const;
   bool update_loads();
   void update_releases();
   void update_trip_times();

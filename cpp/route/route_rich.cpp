@@ -7,7 +7,8 @@ namespace shiftroute {
 
 bool Route::update_rich() {
   const Features& has = problem_->has();
-  if ((has.shipments || has.reloads || totals_.stops != size()) && !visits_belong()) return false;
+  if (totals_.stops != size() && !reloads_are_its_own()) return false;
+  if (has.shipments && !shipments_are_whole()) return false;
   if (has.leg_loads && !update_loads()) return false;
   if (has.releases) update_releases();
   totals_.setup = 0;
@@ -18,20 +19,22 @@ bool Route::update_rich() {
   return true;
 }
 
-// Whether each shipment is whole and in order, and each reload is the vehicle's own.
-bool Route::visits_belong() const {
+bool Route::reloads_are_its_own() const {
+  return std::ranges::all_of(visits(), [&](Node node) {
+    return problem_->is_stop(node) || std::ranges::count(vehicle_->reload_nodes, node) > 0;
+  });
+}
+
+// With each pickup before its delivery.
+bool Route::shipments_are_whole() const {
   // Where each pickup was last seen, on any route. An entry counts only if this route bears it out.
   thread_local std::vector<int> positions;
-  if (problem_->has().shipments && count_of(positions) < problem_->stop_count())
-    positions.resize(problem_->stop_count());
+  if (count_of(positions) < problem_->stop_count()) positions.resize(problem_->stop_count());
   int* const seen_at = positions.data();
   int on_board = 0;
   for (int position = 1; position <= size(); ++position) {
     const Node node = cells_[position];
-    if (!problem_->is_stop(node)) {
-      if (std::ranges::find(vehicle_->reload_nodes, node) == vehicle_->reload_nodes.end()) return false;
-      continue;
-    }
+    if (!problem_->is_stop(node)) continue;
     const Stop& stop = problem_->stop(node);
     if (stop.partner == kNone) continue;
     on_board += stop.is_pickup ? 1 : -1;

@@ -62,14 +62,14 @@ double Coarsening::longest_route() const {
   for (const Node stop : stops_) {
     const Timing& timing = problem_.vehicle(0).timings[stop];
     day = {std::min(day.opens, timing.opens),
-           std::max(day.closes, problem_.vehicle(0).timings[ends_of(stop).back()].closes)};
+           std::max(day.closes, problem_.vehicle(0).timings[problem_.ends_of(stop).back()].closes)};
   }
   double longest = 0;
   for (const Vehicle* vehicle : vehicles_) {
     const double capacity = problem_.dimensions() > 0 ? vehicle->capacity[0] : kMaxLoad;
     double driving = 1e-9, service = 1, bulk = 1, probes = 0;
     for (int at = 0; at < count_of(stops_); at += 1 + count_of(stops_) / kProbes) {
-      for (const Node end : ends_of(stops_[at])) {
+      for (const Node end : problem_.ends_of(stops_[at])) {
         driving += hop_;
         service += vehicle->timings[end].service;
         ++probes;
@@ -104,16 +104,11 @@ bool Coarsening::learn_from(int stride, const Solution& solution) {
   return true;
 }
 
-std::vector<Node> Coarsening::ends_of(Node stop) const {
-  const Node partner = problem_.stop(stop).partner;
-  return partner == kNone ? std::vector{stop} : std::vector{stop, partner};
-}
-
 std::vector<Node> Coarsening::unserved_at(int stride, const Solution& solution) const {
   const std::vector<bool> served = solution.served(problem_);
   std::vector<Node> unserved;
   for (int at = 0; at < count_of(stops_); at += stride) {
-    if (!served[stops_[at]]) std::ranges::copy(ends_of(stops_[at]), std::back_inserter(unserved));
+    if (!served[stops_[at]]) std::ranges::copy(problem_.ends_of(stops_[at]), std::back_inserter(unserved));
   }
   return unserved;
 }
@@ -122,7 +117,8 @@ std::vector<Node> Coarsening::expected_at(int stride, const Solution& solution) 
   const std::vector<bool> served = solution.served(problem_);
   std::vector<Node> expected;
   for (int at = stride; at < count_of(stops_); at += 2 * stride) {
-    if (served[stops_[at - stride]]) std::ranges::copy(ends_of(stops_[at]), std::back_inserter(expected));
+    if (served[stops_[at - stride]])
+      std::ranges::copy(problem_.ends_of(stops_[at]), std::back_inserter(expected));
   }
   return expected;
 }
@@ -157,7 +153,7 @@ ProblemData Coarsening::data_at(int stride) const {
   const double root = std::sqrt(stride), unseen_driving = hop_ * (stride - root);
   for (const Node leader : stops_) {
     double unseen_trips = scale_loads(leader, stride, data);
-    for (const size_t stop : ends_of(leader)) {
+    for (const size_t stop : problem_.ends_of(leader)) {
       data.stops[stop].prize *= stride;
       const double unseen = unseen_driving + std::exchange(unseen_trips, 0);
       for (size_t cell = stop; cell < data.service.size(); cell += data.stops.size()) {

@@ -24,7 +24,6 @@ class Coarsening {
   bool learn_from(int stride, const Solution& solution);
 
  private:
-  std::vector<Node> ends_of(Node stop) const;
   Tick round_trip(const Vehicle& vehicle, Node stop) const;
   double scale_loads(Node stop, int stride, ProblemData& data) const;
 

@@ -52,10 +52,9 @@ Division::Division(const Problem& problem, const Layout& layout, Solution soluti
     : whole_(problem), undivided_(std::move(solution)) {
   if (wishes.in_pieces ||
       (needs_pieces(problem, undivided_) && !spares_routes(problem, undivided_, random))) {
-    const bool new_trips =
+    wishes.cutting.new_trips =
         problem.has().reloads && (!undivided_.unserved.empty() || random.chance(kTuning.new_trips_chance));
-    pieces_.emplace(problem, layout, undivided_,
-                    Pieces::Options{wishes.insistent, new_trips, wishes.deadline}, random);
+    pieces_.emplace(problem, layout, undivided_, wishes.cutting, random);
     if (!pieces_->holds()) pieces_.reset();
   }
   int count = region_count(this->problem(), this->solution());

@@ -13,10 +13,9 @@ bool is_divisible(const Problem& problem, const Solution& solution);
 class Division {
  public:
   struct Wishes {
-    int multiple_of = 1;     // for the number of regions
-    bool in_pieces = false;  // even if whole routes would do
-    bool insistent = false;  // as Pieces has it
-    Deadline deadline{};
+    int multiple_of = 1;        // for the number of regions
+    bool in_pieces = false;     // even if whole routes would do
+    Pieces::Options cutting{};  // whether there are new trips is decided here
   };
 
   // `solution` may leave out some of the problem's stops.

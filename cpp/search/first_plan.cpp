@@ -45,8 +45,9 @@ Constructed fill_in_passes(const Problem& problem, Constructed whole, const Fill
   Random random(0);
   for (int pass = 0; pass < kMostPasses && !deadline.passed(); ++pass) {
     const Score before = whole.solution.score(problem);
-    const Division division(problem, layout, std::move(whole.solution),
-                            {.in_pieces = in_pieces, .insistent = insistent, .deadline = deadline}, random);
+    const Division division(
+        problem, layout, std::move(whole.solution),
+        {.in_pieces = in_pieces, .cutting = {.insistent = insistent, .deadline = deadline}}, random);
     ConstructionOptions each = options;
     if (options.every > 0) each.every = 1 + (options.every - 1) / std::max(1, division.count() - 1);
     std::vector<Constructed> results(division.count());

@@ -199,10 +199,15 @@ void LoadShares::share_trip(int first, int last, int d, Riders riders, ProblemDa
       grant(data.pickup, piece, riders.collected, dealer);
     }
   }
-  if (last < cut_.count() || !problem_.has().break_loads) return;
-  const Load unseen =
-      cut_.route().loads(d, kLoad)[cut_.begin_of(last - 1) - 1] - now(data.delivery, last - 1, d);
-  for (Break& pause : types.back().breaks) {
+  if (last == cut_.count() && problem_.has().break_loads) limit_last_breaks(d, brought, data);
+}
+
+// The last piece takes its breaks itself, but does not see what it finds on board.
+void LoadShares::limit_last_breaks(int d, Load brought, ProblemData& data) const {
+  const int piece = cut_.count() - 1;
+  const Load unseen = cut_.route().loads(d, kLoad)[cut_.begin_of(piece) - 1] -
+                      sum_of(data, data.delivery, cut_.stops_of(piece), d);
+  for (Break& pause : data.types.back().breaks) {
     if (!pause.max_load.empty() && pause.max_load[d] < kMaxLoad) pause.max_load[d] -= unseen + brought;
   }
 }

@@ -45,6 +45,7 @@ class LoadShares {
   }
   void reserve(std::span<const Passage> passages);
   void share_trip(int first, int last, int d, Riders riders, ProblemData& data) const;
+  void limit_last_breaks(int d, Load brought, ProblemData& data) const;
 
   const CutRoute& cut_;
   const Problem& problem_;

@@ -144,9 +144,7 @@ class Partition {
         const auto depot = depot_at_.find(home(solution_.tours[item.index].type));
         if (depot != depot_at_.end()) depots_[depot->second].claim(index, item.weight);
       } else {
-        part.unserved.push_back(item.index);
-        if (const int partner = problem_.stop(item.index).partner; partner != kNone)
-          part.unserved.push_back(partner);
+        std::ranges::copy(problem_.ends_of(item.index), std::back_inserter(part.unserved));
       }
       part.stops += item.weight;
     }

@@ -124,15 +124,11 @@ ProblemData Pieces::build(const Layout& layout, const Solution& solution, Random
   return data;
 }
 
-void Pieces::invite(Node stop, std::vector<Node>& guests) const {
-  guests.push_back(stop);
-  if (whole_.stop(stop).partner != kNone) guests.push_back(whole_.stop(stop).partner);
-}
-
 void Pieces::add_whole(const Tour& tour, std::span<const Guest> guests) {
   solution_.tours.push_back(tour);
   guests_.emplace_back();
-  for (const Guest& guest : guests) invite(guest.stop, guests_.back());
+  for (const Guest& guest : guests)
+    std::ranges::copy(whole_.ends_of(guest.stop), std::back_inserter(guests_.back()));
 }
 
 void Pieces::add_pieces(const Tour& tour, const CutRoute& cut, std::span<const Guest> guests,
@@ -162,7 +158,9 @@ void Pieces::add_pieces(const Tour& tour, const CutRoute& cut, std::span<const G
     }
   }
   for (const Guest& guest : guests) {
-    if (data.stops[guest.stop].bound_type == kNone) invite(guest.stop, invited[cut.piece_at(guest.position)]);
+    if (data.stops[guest.stop].bound_type == kNone)
+      std::ranges::copy(whole_.ends_of(guest.stop),
+                        std::back_inserter(invited[cut.piece_at(guest.position)]));
   }
   loads.share(riders_, data);
 

@@ -41,7 +41,6 @@ class Pieces {
   void add_whole(const Tour& tour, std::span<const Guest> guests);
   void add_pieces(const Tour& tour, const CutRoute& cut, std::span<const Guest> guests, ProblemData& data);
   void bind_split_shipments(const CutRoute& cut, ProblemData& data) const;
-  void invite(Node stop, std::vector<Node>& guests) const;
 
   const Problem& whole_;
   Options options_;

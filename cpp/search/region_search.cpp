@@ -38,7 +38,8 @@ void search_regions(const Problem& problem, const Layout& layout, Solution curre
     // A multiple of the threads, so that none stands idle at the end of a round.
     const Division division(
         problem, layout, std::move(current),
-        {.multiple_of = budget.threads, .insistent = insistent, .deadline = cooling.deadline()}, random);
+        {.multiple_of = budget.threads, .cutting = {.insistent = insistent, .deadline = cooling.deadline()}},
+        random);
     const Round round = cooling.next_round(kTuning.region_iterations * problem.stop_count(),
                                            kTuning.fewest_region_iterations * problem.stop_count());
     const uint64_t seed = random.next();

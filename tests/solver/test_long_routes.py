@@ -28,11 +28,11 @@ def round_of(vehicle, points=POINTS, **columns):
     return sr.Problem.from_arrays(points, fleet, sr.Euclidean(rounding="round"), **columns)
 
 
-def shipping(vehicle, ends, stops=(), **terms):
+def shipping(vehicle, ends, stops=()):
     """Shipments from the first half of `ends` to the second."""
     visits = [sr.Stop(f"end {index}", tuple(end)) for index, end in enumerate(ends.tolist())]
     pairs = zip(visits, visits[len(visits) // 2 :], strict=False)
-    shipments = [sr.Shipment(*pair, amount=1, **terms) for pair in pairs]
+    shipments = [sr.Shipment(*pair, amount=1) for pair in pairs]
     fleet = [sr.Vehicle("van", start=(0, 0), **vehicle)]
     return sr.Problem(stops, fleet, sr.Euclidean(rounding="round"), shipments=shipments)
 
