@@ -10,7 +10,12 @@ namespace {
 constexpr int kListLength = 40;
 constexpr int kStoredSpan = 2500;  // how many stops each one is compared with
 constexpr int kComputedSpan = 600;
-constexpr float kFar = std::numeric_limits<float>::max();
+
+// A score's leading bits, then a number that names the stop and settles ties. No two in a row are equal.
+using Key = int32_t;
+constexpr Key kNumberMask = 0xfff;
+constexpr Key kLastKey = std::numeric_limits<Key>::max();
+static_assert(kStoredSpan <= kNumberMask);
 
 // What a tick of either counts for beside one of travel. Waiting can be filled with other stops; lateness
 // cannot be undone. Where the clock is not paid for, stops that are near in place alone matter more.
@@ -35,18 +40,37 @@ struct Clock {
   }
 };
 
-// A score that at least `count` of `scores` do not pass, and few more: a cheap filter ahead of sorting.
-float cutoff(std::span<const float> scores, size_t count) {
+// Among a few dozen keys, counting beats sorting: it is vectorised, and has no branch to mispredict.
+size_t rank_among(std::span<const Key> keys, Key key) {
+  int below = 0;
+  for (const Key other : keys) below += other < key ? 1 : 0;
+  return below;
+}
+
+// A key that at least `count` of `keys` do not pass, and few more.
+Key cutoff(std::span<const Key> keys, size_t count) {
   constexpr size_t kLanes = 64;
   static_assert(kListLength <= kLanes);
-  if (scores.size() < 2 * kLanes) return kFar;
-  std::array<float, kLanes> least{};
-  least.fill(kFar);
-  for (size_t first = 0; first + kLanes <= scores.size(); first += kLanes) {
-    for (size_t lane = 0; lane < kLanes; ++lane) least[lane] = smaller(least[lane], scores[first + lane]);
+  if (keys.size() < 2 * kLanes) return kLastKey;
+  std::array<Key, kLanes> least{};
+  least.fill(kLastKey);
+  for (size_t first = 0; first + kLanes <= keys.size(); first += kLanes) {
+    for (size_t lane = 0; lane < kLanes; ++lane) least[lane] = std::min(least[lane], keys[first + lane]);
   }
-  std::nth_element(least.begin(), least.begin() + count - 1, least.end());
-  return least[count - 1];
+  return *std::ranges::find_if(least, [&](Key key) { return rank_among(least, key) == count - 1; });
+}
+
+// Fills `lowest`, in order. `keys` is used up.
+void take_lowest(std::span<Key> keys, std::span<Key> lowest) {
+  const Key limit = cutoff(keys, lowest.size());
+  size_t found = 0;
+  for (const Key key : keys) {
+    keys[found] = key;
+    found += key <= limit ? 1 : 0;
+  }
+  for (const Key key : keys.first(found)) {
+    if (const size_t rank = rank_among(keys.first(found), key); rank < lowest.size()) lowest[rank] = key;
+  }
 }
 
 }  // namespace
@@ -66,8 +90,7 @@ Neighbours::Neighbours(const Problem& problem, const Deadline& deadline)
   }
   const int span = std::min(stops, problem.stored() ? kStoredSpan : kComputedSpan);
   std::vector<Tick> from(span), to(span);
-  std::vector<float> scores(span);
-  std::vector<uint64_t> keys(span);
+  std::vector<Key> keys(span), lowest(length_);
   bool late = false;
   for (Node stop = 0; stop < stops; ++stop) {
     Node* list = &lists_[stop * length_];
@@ -78,24 +101,17 @@ Neighbours::Neighbours(const Problem& problem, const Deadline& deadline)
     }
     const Node first = std::clamp(stop - span / 2, 0, stops - span);
     vehicle.time->fill_rows(stop, first, span, from.data(), to.data());
-    float* __restrict row = scores.data();
+    const int own = stop - first;
+    Key* __restrict row = keys.data();
     for (int i = 0; i < span; ++i) {
-      row[i] = smaller(clock.misfit(stop, first + i, from[i]), clock.misfit(first + i, stop, to[i]));
+      const float score =
+          smaller(clock.misfit(stop, first + i, from[i]), clock.misfit(first + i, stop, to[i]));
+      // Ties go to the next numbers, so that stops at one address do not all share one list.
+      row[i] = (std::bit_cast<Key>(score) & ~kNumberMask) | ((i - own) & kNumberMask);
     }
-    scores[stop - first] = std::numeric_limits<float>::infinity();
-
-    // Ties go to the next numbers, so that stops at one address do not all share one list.
-    const float limit = cutoff(scores, length_);
-    size_t found = 0;
-    for (int i = 0; i < span; ++i) {
-      if (scores[i] > limit) continue;
-      const int ahead = first + i > stop ? first + i - stop : first + i - stop + stops;
-      keys[found++] = uint64_t{std::bit_cast<uint32_t>(scores[i])} << 32 | static_cast<uint32_t>(ahead);
-    }
-    const std::span kept(keys.data(), found);
-    if (found > 2 * length_) std::ranges::nth_element(kept, kept.begin() + static_cast<ptrdiff_t>(length_));
-    std::ranges::sort(kept.first(found > 2 * length_ ? length_ : found));
-    for (size_t i = 0; i < length_; ++i) list[i] = (stop + static_cast<Node>(kept[i] & 0xffffffffU)) % stops;
+    keys[own] = kLastKey;
+    take_lowest(keys, lowest);
+    for (size_t i = 0; i < length_; ++i) list[i] = first + ((own + lowest[i]) & kNumberMask);
   }
 }
 

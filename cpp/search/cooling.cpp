@@ -10,6 +10,7 @@ namespace {
 constexpr double kUsualRate =
     50'000;  // iterations a second on one thread; only its order of magnitude matters
 constexpr double kLongestRound = 0.25;  // of the budget
+constexpr double kMostGrowth = 3;       // a round's length, over that of all before it
 constexpr double kWarmHeat = 0.3;
 
 }  // namespace
@@ -56,8 +57,11 @@ Round Cooling::next_round(double iterations, double fewest) const {
     return round;
   }
   const double now = seconds_now(), span = deadline_.at - began_;
-  const double rate = done_ > 0 ? static_cast<double>(done_) / (now - began_) : kUsualRate * budget_.threads;
-  const double length = std::min(iterations / rate, std::max(fewest / rate, kLongestRound * span));
+  const double rate = rounds_ == 0 ? kUsualRate * budget_.threads
+                                   : static_cast<double>(std::max<int64_t>(done_, 1)) / (now - began_);
+  double length = std::min(iterations / rate, std::max(fewest / rate, kLongestRound * span));
+  // Rounds that went mostly into building their regions show far too low a rate.
+  if (rounds_ > 0) length = std::min(length, kMostGrowth * (now - began_));
   if (now + 1.5 * length < deadline_.at) {  // or the last round would be a stub
     round.deadline.at = now + length;
     round.to = (round.deadline.at - began_) / span;
@@ -66,6 +70,7 @@ Round Cooling::next_round(double iterations, double fewest) const {
 }
 
 void Cooling::spend(const Round& round, int64_t iterations) {
+  ++rounds_;
   done_ += iterations;
   spent_ += round.iterations;
 }

@@ -50,6 +50,7 @@ class Cooling {
   double hottest_;
   double coldest_;
   double cycles_ = 1;
+  int64_t rounds_ = 0;
   int64_t done_ = 0;
   int64_t spent_ = 0;  // of the budget's iterations; a region with nothing to do spends without doing
 };
