@@ -96,6 +96,9 @@ struct Tuning {
   int region_routes = 8;           // at least; fewer leave a ruin no choice of routes
   int shared_region_stops = 160;   // with fewer, threads do better to search apart
   int shared_region_routes = 4;
+  int apart_stops =
+      800;  // up to here they do so too, given enough iterations: borders bar trades of vehicles
+  double apart_iterations = 70;         // for each stop and thread
   double apart_until = 0.8;             // of the cooling; then all work on the best plan
   double round_iterations = 2;          // for each stop, between cuts, on a shared table
   double region_iterations = 3;         // and where each region must first build its own
@@ -120,8 +123,13 @@ struct Tuning {
     double each_share;
   };
   Selecting selecting{0.3, 0.6, 3, 0.033};
-  Selecting selecting_apart{0.1, 0.25, 10, 0.023};  // threads that search apart meet only here
+  Selecting selecting_apart{0.1, 0.25, 10, 0.015};  // threads that search apart meet only here
   double select_until = 0.95;
+  // Searching the routes of the best plans well gains twice as much as skimming them all.
+  double first_part_passes = 2500;  // over its visits, that the work would pay for
+  double least_part_visits = 8;     // for each stop
+  double part_growth = 2.5;
+  double least_part_passes = 200;  // with less work left, a larger part would get nowhere
 };
 
 inline constexpr Tuning kTuning;

@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <utility>
 
+#include "moves/tuning.hpp"
 #include "route/route.hpp"
 #include "search/repair.hpp"
 #include "selection/select_routes.hpp"
+#include "selection/tuning.hpp"
 
 namespace shiftroute {
 namespace {
@@ -54,28 +56,60 @@ void drop_second_visits(const Problem& problem, std::vector<Tour>& tours) {
   }
 }
 
-}  // namespace
-
-Solution recombine(const Problem& problem, RoutePool& pool, const Solution& incumbent, int64_t work,
-                   const Deadline& deadline) {
+// Returns the tours' indices in the pool.
+std::vector<int> add_plan(RoutePool& pool, std::span<const Tour> tours, Cost plan_cost) {
   size_t visits = 0;
-  for (const Tour& tour : incumbent.tours) visits += tour.visits.size();
-  pool.make_room(incumbent.tours.size(), visits);
-  const Cost plan_cost = incumbent.score(problem).cost;
+  for (const Tour& tour : tours) visits += tour.visits.size();
+  pool.make_room(tours.size(), visits);
   std::vector<int> columns;
-  for (const Tour& tour : incumbent.tours)
-    columns.push_back(pool.add(tour.type, tour.visits, tour.cost, plan_cost));
+  for (const Tour& tour : tours) columns.push_back(pool.add(tour.type, tour.visits, tour.cost, plan_cost));
   std::erase(columns, kNone);
+  return columns;
+}
 
+// Replaces `tours` by a cover that is no worse, and returns the work that is left.
+int64_t improve_cover(const Problem& problem, RoutePool& pool, std::vector<Tour>& tours, Cost plan_cost,
+                      int64_t work, const Deadline& deadline) {
+  const std::vector<int> columns = add_plan(pool, tours, plan_cost);
   const Selection chosen =
       select_routes(pool, rules_of(problem, pool), columns, {work, [&] { return deadline.passed(); }});
-  std::vector<Tour> tours;
+  tours.clear();
   for (const int column : chosen.routes) {
     tours.push_back(
         {pool.type(column), {pool.visits(column).begin(), pool.visits(column).end()}, pool.cost(column)});
   }
+  return chosen.work_left;
+}
+
+Solution plan_from_cover(const Problem& problem, std::vector<Tour> tours) {
   drop_second_visits(problem, tours);
   return repair(problem, std::move(tours), {});
+}
+
+}  // namespace
+
+Solution recombine(const Problem& problem, RoutePool& pool, const Solution& incumbent,
+                   const Deadline& deadline) {
+  std::vector<Tour> tours = incumbent.tours;
+  improve_cover(problem, pool, tours, incumbent.score(problem).cost, INT64_MAX, deadline);
+  return plan_from_cover(problem, std::move(tours));
+}
+
+Solution recombine_best(const Problem& problem, RoutePool& pool, const Solution& incumbent, int64_t work,
+                        const Deadline& deadline) {
+  const Cost plan_cost = incumbent.score(problem).cost;
+  std::vector<Tour> tours = incumbent.tours;
+  add_plan(pool, tours, plan_cost);
+  work = std::min(work, selection::tuning::kMostWork);
+  double visits = std::max(static_cast<double>(work) / kTuning.first_part_passes,
+                           kTuning.least_part_visits * problem.stop_count());
+  for (;; visits *= kTuning.part_growth) {
+    RoutePool part = pool.best_part(static_cast<size_t>(visits));
+    const bool is_all = part.size() == pool.size();
+    work = improve_cover(problem, part, tours, plan_cost, work, deadline);
+    if (is_all || static_cast<double>(work) < kTuning.least_part_passes * visits) break;
+  }
+  return plan_from_cover(problem, std::move(tours));
 }
 
 RoutePool pool_of(const Problem& problem, std::span<const Tour> tours) {

@@ -7,10 +7,15 @@
 
 namespace shiftroute {
 
-// Adds `incumbent` to the pool and chooses. The result keeps every rule, but may leave out stops that would
-// fit. `work` bounds the effort in a way that does not depend on the clock (see SelectionEffort).
-Solution recombine(const Problem& problem, RoutePool& pool, const Solution& incumbent, int64_t work,
+// Both add `incumbent` to the pool and choose. The result keeps every rule, but may leave out stops that
+// would fit.
+Solution recombine(const Problem& problem, RoutePool& pool, const Solution& incumbent,
                    const Deadline& deadline);
+
+// Starts with the routes of the best plans alone, and takes in more whenever it has proved its choice. `work`
+// bounds the effort in a way that does not depend on the clock (see SelectionEffort).
+Solution recombine_best(const Problem& problem, RoutePool& pool, const Solution& incumbent, int64_t work,
+                        const Deadline& deadline);
 
 // The tours that keep every rule, priced.
 RoutePool pool_of(const Problem& problem, std::span<const Tour> tours);

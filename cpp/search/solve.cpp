@@ -62,7 +62,7 @@ void select(const Problem& problem, const std::vector<Tour>& tours, double secon
   const Solution given = repair(problem, tours, {0});
   if (!begin(problem, given, monitor)) return;
   RoutePool pool = pool_of(problem, tours);
-  Solution chosen = recombine(problem, pool, given, INT64_MAX, choosing);
+  Solution chosen = recombine(problem, pool, given, choosing);
   if (given.score(problem) < chosen.score(problem)) chosen = given;
   if (chosen.unserved.empty()) return publish(problem, {std::move(chosen), {}}, monitor);
   publish(problem, fill_by_regions(problem, Layout(problem), std::move(chosen), {}, 1, deadline), monitor);

@@ -38,8 +38,8 @@ class WholeSearch {
     if (deadline_.passed()) return;
 
     unit_ = temperature_unit(problem_, neighbours_);
-    apart_ = budget_.threads > 1 && region_count() <= 1;
     Cooling cooling(budget_, deadline_, problem_.stop_count(), whole_.region().solution.is_mostly_planned());
+    apart_ = budget_.threads > 1 && (region_count() <= 1 || is_ample(cooling));
     const double per_round =
         std::max(kTuning.round_iterations * problem_.stop_count(), 500.0 * budget_.threads);
     while (!cooling.over()) {
@@ -61,10 +61,16 @@ class WholeSearch {
                      count_of(current_.tours) / kTuning.shared_region_routes});
   }
 
+  // Whether each thread has time to anneal the whole plan well by itself.
+  bool is_ample(const Cooling& cooling) const {
+    const int stops = problem_.stop_count();
+    return stops <= kTuning.apart_stops &&
+           cooling.expected_iterations() >= kTuning.apart_iterations * stops * budget_.threads;
+  }
+
   Region as_region(const Solution& solution) const { return {solution, idle_vehicles(problem_, solution)}; }
 
-  std::vector<Region> cut() {
-    const int parts = apart_ ? 1 : region_count();
+  std::vector<Region> cut(int parts) {
     if (parts <= 1) return {as_region(current_)};
     std::vector<Region> regions;
     for (const Part& part : partition(problem_, layout_, current_, parts, random_))
@@ -78,7 +84,7 @@ class WholeSearch {
     const double stage = cooling.stages(round).first;
     const bool stay_apart = apart_ && stage < kTuning.apart_until;
     if (!stay_apart) islands_.clear();
-    const std::vector<Region> regions = cut();
+    const std::vector<Region> regions = cut(stay_apart ? 1 : region_count());
     const int parts = count_of(regions), threads = budget_.threads;
     const bool pooling = stage >= selecting().pool_from && selections_ < selecting().times &&
                          cooling.expected_iterations() >= kTuning.pool_iterations * problem_.stop_count();
@@ -143,7 +149,7 @@ class WholeSearch {
     }
     const double share = selecting().each_share / budget_.threads;
     const double work = std::min(1e15, share * cooling.expected_iterations() * kWorkPerIteration);
-    Solution chosen = recombine(problem_, pools_[0], best_, static_cast<int64_t>(work), deadline_);
+    Solution chosen = recombine_best(problem_, pools_[0], best_, static_cast<int64_t>(work), deadline_);
     if (!(chosen.score(problem_) < best_.score(problem_))) return;
     if (!islands_.empty()) {
       const auto score = [&](const Annealed& island) { return island.bent.score(problem_); };
@@ -175,7 +181,7 @@ class WholeSearch {
   Solution mended_, best_;
   std::deque<Annealer> annealers_;  // one for each thread, like the pools
   std::deque<RoutePool> pools_;
-  bool apart_ = false;             // the plan is too small to share out
+  bool apart_ = false;             // threads begin with a plan each
   std::vector<Annealed> islands_;  // each thread's own plan, while they search apart
   int selections_ = 0;
 };

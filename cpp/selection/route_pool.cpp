@@ -74,6 +74,17 @@ void RoutePool::merge(const RoutePool& other) {
   }
 }
 
+RoutePool RoutePool::best_part(std::size_t visits) const {
+  std::vector<Route> ranked = routes_;
+  std::ranges::sort(ranked, {}, [](const Route& r) { return std::tie(r.plan_cost, r.key); });
+  RoutePool part(stop_count_, max_routes_, max_visits_);
+  for (const Route& route : ranked) {
+    if (part.visits_.size() + route.length > visits) break;
+    part.add(route.type, std::span(visits_).subspan(route.offset, route.length), route.cost, route.plan_cost);
+  }
+  return part;
+}
+
 void RoutePool::clear() {
   routes_.clear();
   visits_.clear();

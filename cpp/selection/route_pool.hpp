@@ -29,6 +29,9 @@ class RoutePool {
   // Drops routes now, if need be, so that adding this much changes no index.
   void make_room(std::size_t routes, std::size_t visits);
 
+  // The routes of the best plans, with up to this many visits in all, in a pool of the same limits.
+  RoutePool best_part(std::size_t visits) const;
+
   void merge(const RoutePool& other);
   void clear();
 

@@ -223,6 +223,7 @@ Selection select_routes(const RoutePool& pool, const SelectionRules& rules, std:
   }
 
   Selection selection;
+  selection.work_left = budget.left();
   for (const Index id : best.ids) selection.routes.push_back(made.route_of[id]);
   std::ranges::sort(selection.routes);
   std::ranges::sort(start);

@@ -26,6 +26,7 @@ struct Selection {
   std::vector<int> routes;  // Indices into the pool, ascending.
   double cost = 0;          // Of the routes and the optional stops left out. Required ones add nothing.
   double bound = 0;         // No choice from this pool that covers as many required stops costs less.
+  int64_t work_left = 0;    // Of the effort, where a proof ended the search.
 };
 
 // Chooses routes that cover the most required stops, and then cost least. A stop may be covered twice.
