@@ -96,8 +96,8 @@ struct Tuning {
   int region_routes = 8;           // at least; fewer leave a ruin no choice of routes
   int shared_region_stops = 160;   // with fewer, threads do better to search apart
   int shared_region_routes = 4;
-  int apart_stops =
-      800;  // up to here they do so too, given enough iterations: borders bar trades of vehicles
+  // Borders cost more than a second plan does, where each thread has enough iterations.
+  int apart_stops = 800;
   double apart_iterations = 70;         // for each stop and thread
   double apart_until = 0.8;             // of the cooling; then all work on the best plan
   double round_iterations = 2;          // for each stop, between cuts, on a shared table

@@ -103,11 +103,12 @@ Solution recombine_best(const Problem& problem, RoutePool& pool, const Solution&
   work = std::min(work, selection::tuning::kMostWork);
   double visits = std::max(static_cast<double>(work) / kTuning.first_part_passes,
                            kTuning.least_part_visits * problem.stop_count());
-  for (;; visits *= kTuning.part_growth) {
+  while (true) {
     RoutePool part = pool.best_part(static_cast<size_t>(visits));
     const bool is_all = part.size() == pool.size();
     work = improve_cover(problem, part, tours, plan_cost, work, deadline);
     if (is_all || static_cast<double>(work) < kTuning.least_part_passes * visits) break;
+    visits *= kTuning.part_growth;
   }
   return plan_from_cover(problem, std::move(tours));
 }

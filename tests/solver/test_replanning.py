@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import shiftroute as sr
-from checked import solved
+from checked import checked, solved
 
 TRAVEL = sr.Matrix(600 * (1 - np.eye(3, dtype=int)))
 STOPS = [sr.Stop("a", 1, demand=5), sr.Stop("b", 2, demand=5)]
@@ -30,7 +30,7 @@ def test_a_lost_vehicle_is_named_once_at_the_callers_line():
     with pytest.warns(sr.ShiftrouteWarning, match="has no vehicle named 'van'$") as caught:
         plan = sr.solve(sr.Problem(STOPS, [van("lorry", count=2)], TRAVEL), start_from=morning, iterations=1)
     assert caught[0].filename == __file__
-    assert sr.check(plan.problem, plan).valid
+    assert not checked(plan).unserved
 
 
 def test_locks_that_fit_no_route_name_the_broken_rule():

@@ -116,6 +116,12 @@ def test_ctrl_c_raises_interrupted_with_the_best_plan():
     assert not checked(caught.value.plan).unserved
 
 
+def test_threads_that_begin_apart_and_then_share_the_plan_repeat_it():
+    first, again = (solved(town(330), iterations=48_000, threads=2) for _ in range(2))
+    assert first == again
+    assert first.cost < solved(town(330), iterations=2000, threads=2).cost
+
+
 def test_an_exception_in_the_callback_comes_out_as_it_is():
     threads = threading.active_count()
     with pytest.raises(ZeroDivisionError):

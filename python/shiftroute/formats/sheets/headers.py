@@ -18,7 +18,8 @@ _TITLE_ROWS = 50
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _HINTS = {"optional", "required", "hh", "mm", "ss", "hhmm", "in", "eur", "usd", "gbp", "chf"}
 _VAGUE = {
-    **dict.fromkeys(("number", "no"), "count"),
+    "number": "count",
+    "no": "count",
     **dict.fromkeys(("time", "delivery time", "appointment", "appointment time"), "window"),
     "cost": "fixed cost",
 }

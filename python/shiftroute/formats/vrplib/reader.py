@@ -81,10 +81,7 @@ def _kind(sections: Sections) -> str:
     if kind in _UNSUPPORTED_TYPES:
         raise sections["TYPE"].fault(None, f"{kind} means {_UNSUPPORTED_TYPES[kind]}, which is not supported")
     if kind not in _ONE_VEHICLE | _OPEN_ROUTES and not _TOLD_BY_KEYS.fullmatch(kind):
-        message = (
-            f"{sections.path}: TYPE {quoted(kind)} is unknown, so only the rules that its keys state apply"
-        )
-        warn(message)
+        warn(f"{sections.path}: TYPE {quoted(kind)} is unknown, so only the rules that its keys state apply")
     return kind
 
 
