@@ -95,16 +95,17 @@ Solution recombine(const Problem& problem, RoutePool& pool, const Solution& incu
   return plan_from_cover(problem, std::move(tours));
 }
 
-Solution recombine_best(const Problem& problem, RoutePool& pool, const Solution& incumbent, int64_t work,
+Solution recombine_best(const Problem& problem, RoutePool& pool, const Solution& incumbent, double most_work,
                         const Deadline& deadline) {
   const Cost plan_cost = incumbent.score(problem).cost;
   std::vector<Tour> tours = incumbent.tours;
   add_plan(pool, tours, plan_cost);
-  work = std::min(work, selection::tuning::kMostWork);
+  pool.rank();
+  auto work = static_cast<int64_t>(std::min<double>(most_work, selection::tuning::kMostWork));
   double visits = std::max(static_cast<double>(work) / kTuning.first_part_passes,
                            kTuning.least_part_visits * problem.stop_count());
   while (true) {
-    RoutePool part = pool.best_part(static_cast<size_t>(visits));
+    RoutePool part = pool.first_part(static_cast<size_t>(visits));
     const bool is_all = part.size() == pool.size();
     work = improve_cover(problem, part, tours, plan_cost, work, deadline);
     if (is_all || static_cast<double>(work) < kTuning.least_part_passes * visits) break;

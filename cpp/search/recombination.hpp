@@ -12,9 +12,9 @@ namespace shiftroute {
 Solution recombine(const Problem& problem, RoutePool& pool, const Solution& incumbent,
                    const Deadline& deadline);
 
-// Starts with the routes of the best plans alone, and takes in more whenever it has proved its choice. `work`
-// bounds the effort in a way that does not depend on the clock (see SelectionEffort).
-Solution recombine_best(const Problem& problem, RoutePool& pool, const Solution& incumbent, int64_t work,
+// Starts with the routes of the best plans alone, and takes in more whenever it has proved its choice.
+// `most_work` bounds the effort in a way that does not depend on the clock (see SelectionEffort).
+Solution recombine_best(const Problem& problem, RoutePool& pool, const Solution& incumbent, double most_work,
                         const Deadline& deadline);
 
 // The tours that keep every rule, priced.

@@ -148,8 +148,8 @@ class WholeSearch {
       pools_[thread].clear();
     }
     const double share = selecting().each_share / budget_.threads;
-    const double work = std::min(1e15, share * cooling.expected_iterations() * kWorkPerIteration);
-    Solution chosen = recombine_best(problem_, pools_[0], best_, static_cast<int64_t>(work), deadline_);
+    const double work = share * cooling.expected_iterations() * kWorkPerIteration;
+    Solution chosen = recombine_best(problem_, pools_[0], best_, work, deadline_);
     if (!(chosen.score(problem_) < best_.score(problem_))) return;
     if (!islands_.empty()) {
       const auto score = [&](const Annealed& island) { return island.bent.score(problem_); };

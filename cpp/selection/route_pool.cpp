@@ -74,11 +74,14 @@ void RoutePool::merge(const RoutePool& other) {
   }
 }
 
-RoutePool RoutePool::best_part(std::size_t visits) const {
-  std::vector<Route> ranked = routes_;
-  std::ranges::sort(ranked, {}, [](const Route& r) { return std::tie(r.plan_cost, r.key); });
+void RoutePool::rank() {
+  std::ranges::sort(routes_, {}, &Route::rank);
+  index_routes(slots_.size());
+}
+
+RoutePool RoutePool::first_part(std::size_t visits) const {
   RoutePool part(stop_count_, max_routes_, max_visits_);
-  for (const Route& route : ranked) {
+  for (const Route& route : routes_) {
     if (part.visits_.size() + route.length > visits) break;
     part.add(route.type, std::span(visits_).subspan(route.offset, route.length), route.cost, route.plan_cost);
   }
@@ -123,7 +126,7 @@ void RoutePool::shrink_to(std::size_t routes, std::size_t visits) {
   };
   const auto keep_best = [this](std::size_t count) {
     const auto cut = routes_.begin() + static_cast<std::ptrdiff_t>(count);
-    std::ranges::nth_element(routes_, cut, {}, [](const Route& r) { return std::tie(r.plan_cost, r.key); });
+    std::ranges::nth_element(routes_, cut, {}, &Route::rank);
     routes_.erase(cut, routes_.end());
   };
   if (routes_.size() > routes) keep_best(routes);

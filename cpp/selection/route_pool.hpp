@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace shiftroute {
@@ -29,8 +30,11 @@ class RoutePool {
   // Drops routes now, if need be, so that adding this much changes no index.
   void make_room(std::size_t routes, std::size_t visits);
 
-  // The routes of the best plans, with up to this many visits in all, in a pool of the same limits.
-  RoutePool best_part(std::size_t visits) const;
+  // Puts the routes of the best plans first, which changes the indices.
+  void rank();
+
+  // The first routes, with up to this many visits in all, in a pool of the same limits.
+  RoutePool first_part(std::size_t visits) const;
 
   void merge(const RoutePool& other);
   void clear();
@@ -52,6 +56,8 @@ class RoutePool {
     std::size_t offset;
     uint32_t length;
     int32_t type;
+
+    std::pair<double, uint64_t> rank() const { return {plan_cost, key}; }
   };
 
   const Route& at(int route) const { return routes_[static_cast<std::size_t>(route)]; }

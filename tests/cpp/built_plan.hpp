@@ -1,6 +1,8 @@
 // A random problem with a plan that insertion alone has built, so that moves still have something to find.
 #pragma once
 
+#include <algorithm>
+
 #include "random_problem.hpp"
 #include "search/construction.hpp"
 
@@ -24,7 +26,8 @@ struct BuiltPlan {
     Cost least = kInfeasible;
     for (ptrdiff_t gap = 0; gap <= std::ssize(visits); ++gap) {
       std::vector<Node> longer = visits;
-      longer.insert(longer.begin() + gap, stop);
+      longer.push_back(stop);
+      std::rotate(longer.begin() + gap, longer.end() - 1, longer.end());
       least = std::min(least, problem.judge(type, longer));
     }
     return least;

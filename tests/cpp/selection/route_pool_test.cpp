@@ -80,16 +80,18 @@ TEST_CASE("merging unites two pools, and clearing empties one") {
   CHECK(first.cost(0) == 5);
 }
 
-TEST_CASE("a pool's best part has the routes of the best plans, within its visits") {
+TEST_CASE("a ranked pool's first part has the routes of the best plans, within its visits") {
   RoutePool pool(9, 10, 100);
   pool.add(0, Visits{1, 2, 3}, 1, 300);
   pool.add(0, Visits{4, 5}, 2, 100);
   pool.add(1, Visits{6, 7, 8}, 3, 200);
-  const RoutePool part = pool.best_part(7);
+  pool.rank();
+  CHECK(pool.add(0, Visits{5, 4}, 9, 100) == 0);
+  const RoutePool part = pool.first_part(7);
   REQUIRE(part.size() == 2);
   CHECK(stored(part, 0) == Visits{4, 5});
   CHECK(stored(part, 1) == Visits{6, 7, 8});
   CHECK(part.type(1) == 1);
   CHECK(part.cost(1) == 3);
-  CHECK(pool.best_part(8).size() == 3);
+  CHECK(pool.first_part(8).size() == 3);
 }
