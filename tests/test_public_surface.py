@@ -41,6 +41,8 @@ def surface():
             yield from call(name, value)
         if inspect.isclass(value):
             yield from members(name, value)
+    yield from (f"Interrupted.{name}" for name in vars(sr.Interrupted(None)))
+    yield from (f"shiftroute {flag}" for action in build_parser()._actions for flag in action.option_strings)
     commands = next(a for a in build_parser()._actions if isinstance(a, argparse._SubParsersAction))
     for command, parser in commands.choices.items():
         for action in parser._actions:

@@ -68,8 +68,8 @@ class _Draw:
             setup=self.some("set-up", 1, 6, 0),
             windows=self.windows() if self.uses("windows") else (),
             release=self.some("releases", 1, 35, chance=0.4),
-            service_by_type={"big": self.rng.randint(0, 9)} if self.uses("types") else None,
-            setup_by_type={"big": self.rng.randint(0, 9)} if self.uses("types", 0.3) else None,
+            service_per_type={"big": self.rng.randint(0, 9)} if self.uses("types") else None,
+            setup_per_type={"big": self.rng.randint(0, 9)} if self.uses("types", 0.3) else None,
             **more,
         )
 

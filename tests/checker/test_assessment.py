@@ -54,8 +54,8 @@ def test_a_route_with_no_start_or_end_has_no_travel_there():
 
 def test_set_up_is_paid_once_an_address_and_depends_on_the_type():
     stops = [
-        sr.Stop("a", 1, setup=3, setup_by_type={"big": 7}),
-        sr.Stop("b", 1, setup=3, service_by_type={"big": 4}),
+        sr.Stop("a", 1, setup=3, setup_per_type={"big": 7}),
+        sr.Stop("b", 1, setup=3, service_per_type={"big": 4}),
     ]
     assert [(v.setup, v.service) for v in route_of(stops).visits[1:3]] == [(3, 0), (0, 0)]
     assert [(v.setup, v.service) for v in route_of(stops, type="big").visits[1:3]] == [(7, 0), (0, 4)]

@@ -8,6 +8,7 @@ import pytest
 
 import shiftroute as sr
 from shiftroute.cli import main, summary
+from shiftroute.cli.arguments import build_parser
 from shiftroute.cli.outputs import Autosave
 
 QUICK = ["--iterations", "1000", "--threads", "1"]
@@ -85,10 +86,26 @@ def test_bad_input_exits_2_before_the_search(capsys, no_search, flags, message):
     assert message in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("flag", ["--time-limit=nan", "--time-limit=0", "--threads=0", "--seed=-1", "--fast"])
+@pytest.mark.parametrize(
+    "flag",
+    [
+        "--time-limit=nan",
+        "--time-limit=0",
+        "--time-limit=1:30",
+        "--time-limit=5 weeks",
+        "--threads=0",
+        "--seed=-1",
+        "--fast",
+    ],
+)
 def test_a_bad_flag_exits_2(flag):
     with pytest.raises(SystemExit, match="2"):
         main(["solve", "day.vrp", flag])
+
+
+@pytest.mark.parametrize(("typed", "seconds"), [("2.5", 2.5), ("90s", 90), ("5m", 300), ("1h30m", 5400)])
+def test_a_time_limit_may_have_units(typed, seconds):
+    assert build_parser().parse_args(["solve", "day.vrp", "--time-limit", typed]).time_limit == seconds
 
 
 def test_a_failed_service_exits_3(monkeypatch):

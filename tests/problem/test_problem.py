@@ -50,7 +50,7 @@ def test_a_problem_gives_back_what_it_was_given_and_survives_pickling():
             "a", (1.5, 2), demand=(1, 2), skills="cold", prize=0, windows=[(1, 2), (5, 6)], extra={"Tel": "1"}
         ),
         sr.Stop(
-            7, (1.5, 2), priority=3, release=4, setup=2, service_by_type={"bike": 9}, description="back door"
+            7, (1.5, 2), priority=3, release=4, setup=2, service_per_type={"bike": 9}, description="back door"
         ),
     ]
     shipments = [sr.Shipment(sr.Stop(7, (0, 0)), sr.Stop(7, (3, 3)), amount=(0, 1), prize=5, skills=[1])]
@@ -91,6 +91,9 @@ def test_arrays_and_objects_describe_the_same_problem():
         (lambda: sr.Stop("a", 0, service="5"), "a duration such as"),
         (lambda: sr.Stop("a", 0, prize=10**400), "must be finite"),
         (lambda: sr.Stop("a", 0, windows=("22:00", "02:00")), "26:00"),
+        (lambda: sr.Stop("a", 0, release=np.datetime64("NaT", "s")), "not NaT; write None"),
+        (lambda: sr.Stop("a", 0, service=np.timedelta64(1, "M")), "a unit of fixed length"),
+        (lambda: sr.Stop(np.timedelta64(5, "ns"), 0), "text or a whole number"),
         (lambda: sr.Stop("a", 1.5), "an index or a pair"),
         (lambda: sr.Stop(None, 0), "text or a whole number"),
         (lambda: sr.Shipment(sr.Stop("p", 0, demand=1), sr.Stop("d", 0)), "on the shipment"),

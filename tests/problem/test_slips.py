@@ -35,5 +35,5 @@ def test_a_route_that_could_begin_in_1970_is_warned_of(stops, vehicle, is_slip):
 
 
 def test_a_misspelt_type_is_warned_of_but_an_absent_one_is_not():
-    assert "(is 'lorry' meant?)" in warned([sr.Stop("a", 1, service_by_type={"lory": 5})], type="lorry")
-    assert not warned([sr.Stop("a", 1, service_by_type={"bike": 5})], type="lorry")
+    assert "(is 'lorry' meant?)" in warned([sr.Stop("a", 1, service_per_type={"lory": 5})], type="lorry")
+    assert not warned([sr.Stop("a", 1, service_per_type={"bike": 5})], type="lorry")

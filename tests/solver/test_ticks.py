@@ -118,7 +118,7 @@ def drawn(seed):
         times = {"service": some(unit), "setup": maybe(some(unit), 0), "release": maybe(origin + some(unit))}
         by_type = maybe({"slow": some(unit)})
         return sr.Stop(
-            name, int(random.integers(5)), windows=windows, service_by_type=by_type, **times, **more
+            name, int(random.integers(5)), windows=windows, service_per_type=by_type, **times, **more
         )
 
     def loads(size=1.0):

@@ -99,7 +99,7 @@ class Gaps:
 
     def _nexts(self, journey: Journey) -> Iterator[tuple[float, float, float, float]]:
         columns = self._problem._columns
-        own = columns.setup_by_type.get(journey.vehicle.type, {}) if journey.vehicle.type is not None else {}
+        own = columns.setup_per_type.get(journey.vehicle.type, {}) if journey.vehicle.type is not None else {}
         for row, windows, service in zip(
             journey.visits, journey.itinerary.windows, journey.services, strict=True
         ):

@@ -131,8 +131,8 @@ class _Batch:
         places = [self.origins[first], *self.places[legs]]
         services, setups, windows = self.services[calls], self.setups[calls], self.windows[calls]
         if vehicle.type is not None:
-            own_services = self.problem._columns.service_by_type.get(vehicle.type, {})
-            own_setups = self.problem._columns.setup_by_type.get(vehicle.type, {})
+            own_services = self.problem._columns.service_per_type.get(vehicle.type, {})
+            own_setups = self.problem._columns.setup_per_type.get(vehicle.type, {})
             for call, row in enumerate(visits):
                 services[call] = own_services.get(row, services[call])
                 if places[call] != places[call + 1]:

@@ -55,7 +55,7 @@ class Screen:
         )
         self._rates = {key: np.array([getattr(v.costs, key) for v in vehicles], np.float64) for key in _RATES}
         self._fixed_start = np.array([vehicle.fixed_start for vehicle in vehicles], bool)
-        self._types = {key: n for n, key in enumerate({**columns.service_by_type, **columns.setup_by_type})}
+        self._types = {key: n for n, key in enumerate({**columns.service_per_type, **columns.setup_per_type})}
         self._type = np.array(
             [-1 if v.type is None else self._types.get(v.type, -1) for v in vehicles], np.intp
         )
@@ -126,7 +126,7 @@ class Screen:
         setup, service = columns.setup[rows], columns.service[rows]
         for key, number in self._types.items():
             own = np.flatnonzero(self._type[vehicle] == number)
-            for column, by_type in ((setup, columns.setup_by_type), (service, columns.service_by_type)):
+            for column, by_type in ((setup, columns.setup_per_type), (service, columns.service_per_type)):
                 column[own] = list(map(by_type.get(key, {}).get, rows[own].tolist(), column[own].tolist()))
         return setup, service
 

@@ -97,7 +97,10 @@ def _add_outputs(parser: argparse.ArgumentParser) -> None:
 def _add_search(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the search")
     group.add_argument(
-        "--time-limit", type=_seconds, metavar="S", help="seconds to search (default: by the problem's size)"
+        "--time-limit",
+        type=_seconds,
+        metavar="S",
+        help="seconds to search, or 5m or 1h (default: by the problem's size)",
     )
     group.add_argument(
         "--iterations",
@@ -115,10 +118,21 @@ def _seconds(text: str) -> float:
     try:
         seconds = float(text)
     except ValueError:
-        seconds = math.nan
+        seconds = _seconds_with_units(text)
     if not 0 < seconds < math.inf:
-        raise argparse.ArgumentTypeError(f"expected seconds above 0, such as 2.5, not {text!r}")
+        raise argparse.ArgumentTypeError(
+            f"expected a time above 0, such as 2.5 (seconds) or 5m, not {text!r}"
+        )
     return seconds
+
+
+def _seconds_with_units(text: str) -> float:
+    from shiftroute.problem.values import duration  # brings in NumPy
+
+    try:
+        return math.nan if ":" in text else duration(text, "--time-limit")  # 1:30 could be minutes or hours
+    except ValueError:
+        return math.nan
 
 
 def _whole(least: int, most: int) -> Callable[[str], int]:

@@ -49,13 +49,14 @@ def read(
     a spreadsheet of vehicles, and `travel` gives the times between a file's coordinates.
     """
     from shiftroute.formats import scoring
+    from shiftroute.problem import values
     from shiftroute.travel.euclidean import ROUNDINGS
 
     _require_path(path)
-    if objective not in (None, "duration", "distance"):
-        raise InputError(f"objective must be 'duration' or 'distance', not {objective!r}")
-    if rounding not in (None, *ROUNDINGS):
-        raise InputError(f"rounding must be one of {', '.join(ROUNDINGS)}, not {rounding!r}")
+    if objective is not None:
+        values.choice(objective, "objective", ("duration", "distance"))
+    if rounding is not None:
+        values.choice(rounding, "rounding", ROUNDINGS)
     with files.rereadable(path) as file:
         name = detect_format(file)
         if name == "sol":

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from shiftroute.problem import Stop, Vehicle
+from shiftroute.problem.names import route_name
 from shiftroute.problem.values import Location, Name, counted
 
 VisitKind: TypeAlias = Literal["start", "stop", "pickup", "delivery", "reload", "break", "rest", "end"]
@@ -108,7 +109,7 @@ class Route(Totals):
     def name(self) -> str:
         """The vehicle's name, and its number where there are several: "van 2"."""
         alone = self.vehicle.count == 1 and self.number == 1
-        return str(self.vehicle.name) if alone else f"{self.vehicle.name} {self.number}"
+        return str(self.vehicle.name) if alone else route_name(self.vehicle.name, self.number)
 
     def __repr__(self) -> str:
         return f"<Route {self.name!r}: {counted(len(self.stops), 'stop')}, cost {self.cost:.10g}>"

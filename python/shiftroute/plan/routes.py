@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from shiftroute.errors import InputError, warn
 from shiftroute.plan.parts import Route
 from shiftroute.problem import Problem, Step, values
-from shiftroute.problem.names import split_route_name
+from shiftroute.problem.names import route_name, split_route_name
 from shiftroute.problem.values import Name
 from shiftroute.problem.vehicle import StepLike, Vehicle, steps_of
 
@@ -132,7 +132,7 @@ def _find_vehicle(problem: Problem, route: NamedRoute) -> tuple[int | None, int 
         return vehicle, None
     number = values.whole(route.number, "a vehicle's number", least=1)
     is_gone = vehicle is None or number > problem.vehicles[vehicle].count
-    if is_gone and (apart := find(f"{route.vehicle} {number}")) is not None:
+    if is_gone and (apart := find(route_name(route.vehicle, number))) is not None:
         return apart, None
     return vehicle, number
 

@@ -26,7 +26,7 @@ def numeric(given: ArrayLike, what: str) -> NDArray[Any]:
     if array.dtype.kind == "M":
         array = array - np.datetime64(0, "s")
     if array.dtype.kind == "m":
-        array = array / np.timedelta64(1, "s")
+        array = values.numpy_seconds(array, what)
     if array.dtype.kind not in "iuf":
         raise InputError(f"{what} must hold numbers, not {array.dtype.name}")
     if hasattr(given, "mask") and isinstance(given, np.ma.MaskedArray):  # np.ma is slow to import.

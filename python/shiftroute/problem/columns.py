@@ -48,9 +48,9 @@ class StopColumns:
     skill_set: Indices
     """The stop needs `skill_sets[skill_set[i]]`. Set 0 is the empty one."""
     skill_sets: tuple[frozenset[Name], ...] = (frozenset(),)
-    service_by_type: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
+    service_per_type: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
     """Vehicle type -> row -> time, for the rows that give one."""
-    setup_by_type: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
+    setup_per_type: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
     descriptions: Mapping[int, str] = field(default_factory=dict)
     extras: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)
 
@@ -69,7 +69,7 @@ class StopColumns:
     @property
     def timed_types(self) -> set[str]:
         """The types of vehicle for which some stop has a service or set-up time of its own."""
-        return {*self.service_by_type, *self.setup_by_type}
+        return {*self.service_per_type, *self.setup_per_type}
 
     def kind(self, row: int) -> StopKind:
         return "stop" if row < self.plain else "delivery" if (row - self.plain) % 2 else "pickup"
@@ -88,10 +88,10 @@ class StopColumns:
 
     def service_for(self, vehicle_type: str | None) -> Floats:
         """The whole column for a type of vehicle. A copy where that type has times of its own."""
-        return _overridden(self.service, self.service_by_type, vehicle_type)
+        return _overridden(self.service, self.service_per_type, vehicle_type)
 
     def setup_for(self, vehicle_type: str | None) -> Floats:
-        return _overridden(self.setup, self.setup_by_type, vehicle_type)
+        return _overridden(self.setup, self.setup_per_type, vehicle_type)
 
     def stop(self, row: int, location: Location) -> Stop:
         own = row < self.plain
@@ -111,8 +111,8 @@ class StopColumns:
             priority=self.priority.item(row) if own else 0,
             prize=plain(prize) if own and not math.isnan(prize) else None,
             release=None if release == -math.inf else plain(release),
-            service_by_type={key: rows[row] for key, rows in self.service_by_type.items() if row in rows},
-            setup_by_type={key: rows[row] for key, rows in self.setup_by_type.items() if row in rows},
+            service_per_type={key: rows[row] for key, rows in self.service_per_type.items() if row in rows},
+            setup_per_type={key: rows[row] for key, rows in self.setup_per_type.items() if row in rows},
             description=self.descriptions.get(row, ""),
             extra=dict(self.extras.get(row, ())),
         )
@@ -175,8 +175,8 @@ def columns_of(rows: Sequence[Stop], shipments: Sequence[Shipment], place: Indic
         release=np.array([-math.inf if stop.release is None else stop.release for stop in rows], np.float64),
         skill_set=skill_set,
         skill_sets=skill_sets,
-        service_by_type=times_by_type(stop.service_by_type for stop in rows),
-        setup_by_type=times_by_type(stop.setup_by_type for stop in rows),
+        service_per_type=times_by_type(stop.service_per_type for stop in rows),
+        setup_per_type=times_by_type(stop.setup_per_type for stop in rows),
         descriptions={row: stop.description for row, stop in enumerate(rows) if stop.description},
         extras={row: stop.extra for row, stop in enumerate(rows) if stop.extra},
     )

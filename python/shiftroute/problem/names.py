@@ -64,6 +64,11 @@ class NameIndex:
                     raise InputError(f"two {what} are named {name} and '{name}', which look alike in a file")
 
 
+def route_name(vehicle: Name, number: int) -> str:
+    """The `Route.name` of one of several like vehicles."""
+    return f"{vehicle} {number}"
+
+
 def split_route_name(name: Name) -> tuple[str, int] | None:
     """The vehicle's name and the number in a `Route.name` such as "van 2"."""
     head, space, number = str(name).rpartition(" ")
@@ -77,7 +82,7 @@ def refuse_shared_route_names(vehicles: Sequence[Vehicle], index: NameIndex) -> 
         if parts is None or (position := index.find(parts[0])) is None:
             continue
         group = vehicles[position]
-        if group.count > 1 and parts[1] <= group.count and vehicle.name == f"{group.name} {parts[1]}":
+        if group.count > 1 and parts[1] <= group.count and vehicle.name == route_name(group.name, parts[1]):
             raise InputError(
                 f"vehicle {vehicle.name!r} has the name that plans give to one of the {group.count} "
                 f"vehicles {group.name!r}; rename either"

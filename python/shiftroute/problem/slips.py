@@ -29,6 +29,8 @@ def _warn_of_misspelt_types(columns: StopColumns, vehicles: Sequence[Vehicle]) -
 
 
 def _warn_of_starts_in_1970(columns: StopColumns, vehicles: Sequence[Vehicle], fleet: Fleet) -> None:
+    if not (fleet.opens == 0).any():
+        return
     times = np.concatenate([columns.windows.ravel(), columns.release, fleet.opens, fleet.closes])
     known = times[np.isfinite(times) & (times != 0)]
     if not known.size or known.min() < FIRST_DATE or known.max() > LAST_DATE:

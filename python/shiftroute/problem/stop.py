@@ -40,8 +40,8 @@ class Stop:
     priority: int
     prize: float | None
     release: float | None
-    service_by_type: Mapping[str, float] = field(hash=False)
-    setup_by_type: Mapping[str, float] = field(hash=False)
+    service_per_type: Mapping[str, float] = field(hash=False)
+    setup_per_type: Mapping[str, float] = field(hash=False)
     description: str
     extra: Mapping[str, Any] = field(hash=False)
     _clocks: frozenset[Clock] = values.clocks_field()
@@ -60,8 +60,8 @@ class Stop:
         priority: int = 0,
         prize: float | None = None,
         release: TimeLike | None = None,
-        service_by_type: Mapping[str, DurationLike] | None = None,
-        setup_by_type: Mapping[str, DurationLike] | None = None,
+        service_per_type: Mapping[str, DurationLike] | None = None,
+        setup_per_type: Mapping[str, DurationLike] | None = None,
         description: str = "",
         extra: Mapping[str, Any] | None = None,
     ) -> None:
@@ -79,8 +79,8 @@ class Stop:
                 priority=values.whole(priority, "priority", most=values.MAX_PRIORITY),
                 prize=None if prize is None else values.number(prize, "prize"),
                 release=None if release is None else values.moment(release, "release", clocks),
-                service_by_type=_durations_by_type(service_by_type, "service_by_type"),
-                setup_by_type=_durations_by_type(setup_by_type, "setup_by_type"),
+                service_per_type=_durations_by_type(service_per_type, "service_per_type"),
+                setup_per_type=_durations_by_type(setup_per_type, "setup_per_type"),
                 description=values.text(description, "description"),
                 extra=values.mapping(extra, "extra"),
                 _clocks=frozenset(clocks),

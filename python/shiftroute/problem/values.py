@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import field
 from datetime import datetime, time, timedelta, timezone
 from decimal import Decimal
@@ -39,6 +39,7 @@ EPOCH = datetime(1970, 1, 1)
 FIRST_DATE, LAST_DATE = 1e8, 2e11
 """Seconds from `EPOCH`. Less is no timestamp in use, and more is past the calendar's end."""
 
+_POSING_AS_INTEGERS = (bool, np.timedelta64)
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _PART = r"(?:(\d{1,15}(?:\.\d+)?)\s*(?:%s)\s*)?"
 _UNITS = {"days?|d": DAY, "hours?|hrs?|h": 3600, "minutes?|mins?|m": 60, "seconds?|secs?|s": 1}
@@ -63,10 +64,9 @@ def counted(count: int, noun: str) -> str:
 def number(value: Any, what: str, *, signed: bool = False, endless: bool = False) -> float:
     if type(value) is int and 0 <= value < 2**53:
         return value
-    is_number = isinstance(value, (float, numbers.Real, Decimal)) and not isinstance(value, bool)
-    if not is_number:
+    if not _is_number(value):
         raise InputError(f"{what} must be a number, not {value!r}")
-    if value != value:
+    if value.is_nan() if isinstance(value, Decimal) else value != value:
         raise InputError(f"{what} must be a number, not NaN")
     if value < 0 and not signed:
         raise InputError(f"{what} must not be negative, and is {value}")
@@ -75,6 +75,14 @@ def number(value: Any, what: str, *, signed: bool = False, endless: bool = False
             raise InputError(f"{what} must be finite and at most {LARGEST:g}")
         return math.inf if value > 0 else -math.inf
     return plain(float(value))
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, (float, numbers.Real, Decimal)) and not isinstance(value, _POSING_AS_INTEGERS)
+
+
+def is_integer(value: Any) -> bool:
+    return isinstance(value, (int, np.integer)) and not isinstance(value, _POSING_AS_INTEGERS)
 
 
 def whole(value: Any, what: str, *, least: int = 0, most: int = MAX_COUNT) -> int:
@@ -95,7 +103,7 @@ def or_endless(limit: float | None) -> float:
 def name(value: Any, what: str) -> Name:
     if isinstance(value, str):
         return str(value)
-    if isinstance(value, (int, np.integer)) and not isinstance(value, bool):
+    if is_integer(value):
         return int(value)
     raise InputError(f"{what} must be text or a whole number, not {value!r}")
 
@@ -104,6 +112,11 @@ def text(value: Any, what: str) -> str:
     if not isinstance(value, str):
         raise InputError(f"{what} must be text, not {value!r}")
     return str(value)
+
+
+def choice(value: Any, what: str, words: Collection[str]) -> None:
+    if not (isinstance(value, str) and value in words):
+        raise InputError(f"{what} must be one of {', '.join(map(repr, words))}, not {value!r}")
 
 
 def flag(value: Any, what: str) -> bool:
@@ -169,6 +182,12 @@ def _clock_seconds(value: str) -> float | None:
     return plain(int(match[1]) * 3600 + int(match[2]) * 60 + float(match[3] or 0)) if match else None
 
 
+def numpy_seconds(lengths: np.timedelta64 | NDArray[np.timedelta64], what: str) -> Any:
+    if (unit := np.datetime_data(lengths.dtype)[0]) in ("Y", "M", "generic"):
+        raise InputError(f"{what} must be in a unit of fixed length, such as timedelta64[s], not [{unit}]")
+    return lengths / np.timedelta64(1, "s")
+
+
 def duration(value: Any, what: str, *, endless: bool = False) -> float:
     if isinstance(value, str):
         if (seconds := _clock_seconds(value)) is not None:
@@ -179,7 +198,7 @@ def duration(value: Any, what: str, *, endless: bool = False) -> float:
         parts = zip(match.groups(), _UNITS.values(), strict=True)
         return plain(float(sum(Decimal(part or 0) * unit for part, unit in parts)))
     if isinstance(value, np.timedelta64):
-        value = value / np.timedelta64(1, "s")
+        value = numpy_seconds(value, what)
     elif isinstance(value, timedelta):
         value = value.total_seconds()
     return number(value, what, endless=endless)
@@ -197,6 +216,8 @@ def moment(value: Any, what: str, clocks: set[Clock], *, endless: bool = False) 
             raise InputError(
                 f'{what} must be a number or a time such as "08:00" or "2030-05-17 08:00", not {value!r}'
             ) from None
+    if isinstance(value, (datetime, np.datetime64)) and value != value:
+        raise InputError(f"{what} must be a time, not NaT; write None where there is none")
     if isinstance(value, datetime):
         clocks.add("dated")
         # A time with no zone is read as UTC, so that the result is the same on every machine.

@@ -49,11 +49,11 @@ class Costs:
         overtime: float = 0,
         toll: float = 0,
     ) -> None:
-        if duration is None:
-            duration = 0 if driving or distance or toll else 1
-        given = {"fixed": fixed, "duration": duration, "driving": driving, "distance": distance}
-        given |= {"task": task, "overtime": overtime, "toll": toll}
+        given = {"fixed": fixed, "duration": 0 if duration is None else duration, "driving": driving}
+        given |= {"distance": distance, "task": task, "overtime": overtime, "toll": toll}
         vars(self).update({key: values.number(rate, f"costs: {key}") for key, rate in given.items()})
+        if duration is None and not (self.driving or self.distance or self.toll):
+            vars(self)["duration"] = 1
 
 
 @dataclass(frozen=True, init=False)

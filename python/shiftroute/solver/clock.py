@@ -38,7 +38,10 @@ def time_scale(problem: Problem, vehicles: Sequence[int], stops: int) -> Scale:
     longest = float(np.minimum(fleet_closes - fleet_opens, [or_endless(v.shift_limit) for v in used]).max())
 
     own_times = [
-        t for by in (columns.service_by_type, columns.setup_by_type) for r in by.values() for t in r.values()
+        t
+        for by in (columns.service_per_type, columns.setup_per_type)
+        for r in by.values()
+        for t in r.values()
     ]
     pauses = [pause.duration for v in used for pause in v.breaks]
     pauses += [v.rest.duration for v in used if v.rest]

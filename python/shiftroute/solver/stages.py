@@ -42,7 +42,7 @@ def solve(
         raise InputError("time_limit must be finite, unless iterations is given")
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function that takes a Progress, not {progress!r}")
-    if isinstance(seed, bool) or not hasattr(seed, "__index__"):
+    if not values.is_integer(seed):
         raise InputError(f"seed must be a whole number, not {seed!r}")
     seed = int(seed) % 2**63
     cores = (
@@ -100,8 +100,7 @@ def construct(
 ) -> Plan:
     period = _insertions_between_passes(every, len(problem._columns))
     candidates = min(values.whole(candidates, "candidates", least=1), max(1, len(problem._columns)))
-    if criterion not in ("savings", "waiting"):
-        raise InputError(f'criterion must be "savings" or "waiting", not {criterion!r}')
+    values.choice(criterion, "criterion", ("savings", "waiting"))
     kinds = values.names(moves, "a move")
     if unknown := kinds - {"swap", "reinsert"}:
         raise InputError(f'a move must be "swap" or "reinsert", not {min(map(repr, unknown))}')
@@ -158,6 +157,6 @@ def _insertions_between_passes(every: Any, stops: int) -> int:
         return values.MAX_COUNT
     if isinstance(every, float) and 0 < every <= 1:
         return max(1, round(every * stops))
-    if hasattr(every, "__index__") and not isinstance(every, bool) and every >= 1:
+    if values.is_integer(every) and every >= 1:
         return min(int(every), values.MAX_COUNT)
     raise InputError(f'every must be a share up to 1.0, a count of insertions, "end" or None, not {every!r}')

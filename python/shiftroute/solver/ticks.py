@@ -105,7 +105,7 @@ def _stop_columns(problem: Problem, clock: Scale, loads: LoadScales, kinds: Sequ
         result["release"] = np.minimum(release, MAX_TICKS)
     result["service"] = lengthened(clock.up([columns.service_for(kind) for kind in kinds]), extra)
     result["delivery"] = loads.amounts(columns.demand)
-    if columns.setup_by_type or columns.setup.any():
+    if columns.setup_per_type or columns.setup.any():
         result["setup"] = clock.up([columns.setup_for(kind) for kind in kinds])
     if loads.scales and columns.pickup.any():
         result["pickup"] = loads.amounts(columns.pickup)

@@ -10,7 +10,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shiftroute.errors import InputError
+from shiftroute.problem import values
 from shiftroute.problem.arrays import points
 from shiftroute.problem.columns import Floats
 from shiftroute.problem.places import Places
@@ -39,8 +39,8 @@ class Euclidean(Travel):
     rounding: Rounding | None
 
     def __init__(self, coordinates: ArrayLike | None = None, *, rounding: Rounding | None = None) -> None:
-        if rounding not in (None, *ROUNDINGS):
-            raise InputError(f"rounding must be None or one of {', '.join(ROUNDINGS)}, not {rounding!r}")
+        if rounding is not None:
+            values.choice(rounding, "rounding", ROUNDINGS)
         where = None if coordinates is None else points(coordinates, "coordinates")
         vars(self).update(coordinates=where, rounding=rounding)
 

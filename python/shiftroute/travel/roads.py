@@ -37,11 +37,12 @@ class Roads(RoadTravel):
         max_off_road: float = 1000,
         cache: str | os.PathLike[str] | None = None,
     ) -> None:
-        if profile not in SHIPPED_PROFILES and _path(profile, "profile").suffix != ".lua":
+        is_shipped = isinstance(profile, str) and profile in SHIPPED_PROFILES
+        if not is_shipped and _path(profile, "profile").suffix != ".lua":
             raise InputError(f"profile must be {', '.join(SHIPPED_PROFILES)} or a .lua file, not {profile!r}")
         vars(self).update(
             extract=_path(extract, "extract"),
-            profile=profile if profile in SHIPPED_PROFILES else str(_path(profile, "profile")),
+            profile=profile if is_shipped else str(_path(profile, "profile")),
             max_off_road=values.number(max_off_road, "max_off_road", endless=True),
             cache=None if cache is None else _path(cache, "cache"),
         )

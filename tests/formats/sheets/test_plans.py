@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook
 import shiftroute as sr
 from checked import solved
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parents[2] / "stored"
 AWKWARD = ["=1+1", "'=1+1", "+44", "-", "@x", "</script>", "[red]", "007", "7", "n/a", "Total", " a ", "a\nb"]
 AWKWARD += ["{=A1}", "<r>x</r>", "http://a.example", "reload", "stop", "_x0041_", '"q" ,', "# 1"]
 
@@ -39,11 +39,12 @@ def plan(day):
     return sr.check(day, {"Van": vans, "Chilled truck": ["Clifton Deli"]})
 
 
-@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
-def test_a_stored_plan_still_opens(name, day):
-    stored = sr.check(day, STORED / name)
-    assert stored.valid
-    assert sum(len(route.stops) for route in stored.routes) == 25
+def test_a_duration_past_excels_calendar_is_written_as_seconds(tmp_path):
+    stop = sr.Stop("a", 0, service=1e15, windows=("08:00", "09:00"))
+    problem = sr.Problem([stop], [sr.Vehicle("van", start=0)], sr.Matrix([[0]]))
+    sr.check(problem, {"van": ["a"]}).write(tmp_path / "plan.xlsx")
+    assert tabs(tmp_path / "plan.xlsx")["Summary"][-1].count(1e15) == 2  # duration and service
+    assert routes(sr.check(problem, tmp_path / "plan.xlsx")) == [("van", ["a"])]
 
 
 def test_the_workbook_has_what_a_driver_needs(plan, tmp_path):

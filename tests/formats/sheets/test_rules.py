@@ -76,7 +76,7 @@ def test_every_rule_of_a_stop_has_a_column(read):
         demand=(2, 1.5),
         pickup=(0, 0.25),
         service=600,
-        service_by_type={"big truck": 1200},
+        service_per_type={"big truck": 1200},
         setup=90,
         windows=[(8 * H, 9 * H), (14 * H, 15 * H)],
         priority=3,

@@ -17,7 +17,7 @@ from shiftroute.formats.sheets import archive, workbook
 
 pytestmark = pytest.mark.filterwarnings("ignore::shiftroute.ShiftrouteWarning")
 
-STORED, EXAMPLES = Path(__file__).parent / "stored", Path(__file__).parents[3] / "examples"
+STORED, EXAMPLES = Path(__file__).parents[2] / "stored", Path(__file__).parents[3] / "examples"
 STOPS, FLEET = (
     list(csv.reader((EXAMPLES / name).read_text("utf-8").splitlines())) for name in ("stops.csv", "fleet.csv")
 )

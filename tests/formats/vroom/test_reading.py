@@ -251,10 +251,11 @@ def damaged(text, rng):
 
 
 def test_damaged_files_are_read_or_refused_and_never_crash(tmp_path, request):
-    stored, rng, refused = request.path.with_name("version_1"), random.Random(5), 0
-    problem = sr.read(stored / "problem.json")
+    stored, rng, refused = request.path.parents[2] / "stored", random.Random(5), 0
+    problem = sr.read(stored / "every_rule.json")
+    readers = {"every_rule.json": sr.read, "every_rule_plan.json": lambda path: sr.check(problem, path)}
     for _ in range(200):
-        for name, reader in (("problem.json", sr.read), ("plan.json", lambda path: sr.check(problem, path))):
+        for name, reader in readers.items():
             try:
                 with warnings.catch_warnings():
                     warnings.simplefilter("ignore", sr.ShiftrouteWarning)

@@ -12,11 +12,11 @@ from tiny_problems import tiny_problem
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-STORED = Path(__file__).with_name("version_1")
+STORED = Path(__file__).parents[2] / "stored"
 
 
 def every_rule():
-    """What version_1/problem.json holds. The files there are never written again."""
+    """What stored/every_rule.json holds. The files there are never written again."""
     line = np.abs(np.subtract.outer(range(6), range(6)))
     points = [(50.85 + place / 128, 4.25) for place in range(6)]
     reload = sr.Reload(0, "10m")
@@ -30,7 +30,7 @@ def every_rule():
             windows=[("08:00", "10:00"), ("14:00", None)],
         ),
         sr.Stop("clinic", 2, demand=(5, 1), pickup=(1, 0), skills=["cold", 7], priority=9, release="08:30"),
-        sr.Stop(3, 3, service=100, service_by_type={"cycle": 50}, setup_by_type={"cycle": 5}, prize=4000),
+        sr.Stop(3, 3, service=100, service_per_type={"cycle": 50}, setup_per_type={"cycle": 5}, prize=4000),
         sr.Stop(
             "piano", 4, demand=(40, 0), description="Straße 1", extra={"phone": "+32 1", "floors": [1, 2]}
         ),
@@ -94,12 +94,14 @@ def again(folder, problem):
 
 
 def test_the_stored_version_1_files_still_open():
-    problem = sr.read(STORED / "problem.json")
-    plan = sr.check(problem, STORED / "plan.json")
+    problem = sr.read(STORED / "every_rule.json")
+    plan = sr.check(problem, STORED / "every_rule_plan.json")
     assert problem == every_rule()
     assert plan == every_rule_plan(problem)
     assert plan.valid
-    assert plan.cost == pytest.approx(json.loads((STORED / "plan.json").read_bytes())["summary"]["cost"])
+    assert plan.cost == pytest.approx(
+        json.loads((STORED / "every_rule_plan.json").read_bytes())["summary"]["cost"]
+    )
 
 
 def test_a_problem_and_a_plan_with_every_rule_survive(tmp_path):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Iterable
 from itertools import accumulate
@@ -10,7 +9,7 @@ from typing import Any
 
 from shiftroute.errors import OutputError
 from shiftroute.plan import Plan, Route
-from shiftroute.problem.values import DAY, counted
+from shiftroute.problem.values import DAY, LAST_DATE, counted
 
 from .book import MAX_ROWS, Book
 from .grid import MAX_COLUMNS
@@ -105,7 +104,7 @@ def _write_rows(book: Book, sheet: Any, table: PlanTable, headers: list[str], ro
         for column, header in enumerate(headers):
             value = row.get(header, "")
             if header in _DURATIONS and isinstance(value, int | float) and "stops" in row:
-                if table.clock != "numbers" and math.isfinite(value):
+                if table.clock != "numbers" and value < LAST_DATE:  # Excel holds no longer time
                     sheet.write_number(line, column, value / DAY, book.style(shaded=shaded, number="[h]:mm"))
                     continue
                 value = table.number(value)

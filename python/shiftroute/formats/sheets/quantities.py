@@ -13,6 +13,10 @@ class CellError(ValueError):
     """Its text completes a sentence that begins with the cell's content."""
 
 
+class AmbiguousCell(CellError):
+    """The cell can be read in two ways."""
+
+
 def _units(*kinds: tuple[str, float, str]) -> dict[str, tuple[str, float]]:
     return {word: (measure, size) for measure, size, words in kinds for word in words.split()}
 
@@ -72,7 +76,7 @@ def _digits(text: str, decimal: str | None) -> float:
     if _EITHER_WAY.fullmatch(text):
         if decimal is None:
             whole, part = re.split("[.,]", text)
-            raise CellError(f"could be {whole}{part} or a fraction; write {whole}{part}, or {text}0")
+            raise AmbiguousCell(f"could be {whole}{part} or a fraction; write {whole}{part}, or {text}0")
         point = decimal
     else:
         point = marks[-1] if marks and marks.count(marks[-1]) == 1 else "\0"

@@ -147,8 +147,8 @@ class StopSheet:
         return replace(
             columns,
             plain=plain,
-            service_by_type=by_type(self._by_type[0]),
-            setup_by_type=by_type(self._by_type[1]),
+            service_per_type=by_type(self._by_type[0]),
+            setup_per_type=by_type(self._by_type[1]),
             extras={at: extra for at, extra in enumerate(extras) if extra},
         )
 

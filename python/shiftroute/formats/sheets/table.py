@@ -186,11 +186,13 @@ class Table:
         if UNITS.get(unit, "?")[0] != "time":
             self.fault(None, column, f"{unit} is not a unit of time; write (s), (min) or (h)")
             return [None] * len(self)
+        start = "break from" if name == "break" else "from"
+        advice = f'. This column is for a length of time; a time of day goes under "{start}"'
 
         def parse(cell: Cell) -> float | None:
             if yes and (word := folded(cell_text(cell))) in ("yes", "y", "true", "no", "n", "false"):
                 return 0 if word[0] in "yt" else None
-            seconds, bare = parse_duration(cell, unit, decimal)
+            seconds, bare = parse_duration(cell, unit, decimal, advice)
             if bare and not column.unit:
                 self._assume_unit(column)
                 if seconds > 24 * 3600:

@@ -15,7 +15,7 @@ from .grid import Cell, cell_text, quoted
 from .headers import STOPS, Column
 from .quantities import UNITS, CellError
 from .table import Table
-from .times import NOT_A_TIME, Moment, parse_moment, parse_windows
+from .times import Moment, NotATime, parse_moment, parse_windows
 
 Span = tuple[float, float]
 _EPOCH = dt.date(1970, 1, 1)
@@ -248,9 +248,7 @@ def _parse_time(column: Column | None, cell: Cell) -> Moment:
 def _parse_date(cell: Cell) -> Moment:
     try:
         moment = parse_moment(cell)
-    except CellError as error:
-        if str(error) != NOT_A_TIME:
-            raise
+    except NotATime:
         moment = Moment(None)
     if not moment.dates:
         raise CellError("is not a date; write it as 2026-03-02")

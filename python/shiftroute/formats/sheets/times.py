@@ -9,7 +9,7 @@ from typing import NamedTuple
 from shiftroute.problem.values import DAY, EPOCH
 
 from .grid import Cell, cell_text, folded
-from .quantities import UNITS, CellError, parse_quantity, tidy
+from .quantities import UNITS, AmbiguousCell, CellError, parse_quantity, tidy
 
 _EXCEL_EPOCH = dt.datetime(1899, 12, 30)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -26,7 +26,11 @@ _CLOCK = re.compile(
 )
 _OFFSET = re.compile(r"(?<=\d) ?(?:z|utc|gmt|([-+])(\d\d):?(\d\d)?)$")
 _UNTIL = re.compile(r" ?(?:-+|~|/|\.\.|\bto\b|\buntil\b|\bbis\b|à) ?")
-NOT_A_TIME = "is not a time; write it as 08:30, 2:15 pm or 2026-03-02 08:30"
+
+
+class NotATime(CellError):
+    def __init__(self) -> None:
+        super().__init__("is not a time; write it as 08:30, 2:15 pm or 2026-03-02 08:30")
 
 
 class Moment(NamedTuple):
@@ -74,7 +78,7 @@ def _serial(number: float) -> Moment:
     if number >= 1e9:
         return parse_moment(EPOCH + dt.timedelta(seconds=number))._replace(offset=0)
     if not 30_000 < number < 70_000:
-        raise CellError(NOT_A_TIME)
+        raise NotATime
     moment = parse_moment(_EXCEL_EPOCH + dt.timedelta(minutes=round(number * 1440)))
     return moment if number % 1 else moment._replace(seconds=None)
 
@@ -107,13 +111,13 @@ def _clock(text: str) -> float:
     if text in ("noon", "midday", "12 noon", "midnight"):
         return 0 if text == "midnight" else DAY // 2
     if re.fullmatch(r"\d\d?[.,]\d", text):
-        raise CellError("could be hours and minutes, or decimal hours; write it as 08:30")
+        raise AmbiguousCell("could be hours and minutes, or decimal hours; write it as 08:30")
     match = _CLOCK.fullmatch(text)
     if not match:
-        raise CellError(NOT_A_TIME)
+        raise NotATime
     hours, minutes, seconds = int(match[1]), int(match[2] or 0), float(match[3] or 0)
     if minutes > 59 or seconds >= 60 or hours > (12 if match[4] else 48 if ":" in text else 24):
-        raise CellError(NOT_A_TIME)
+        raise NotATime
     if match[4]:
         hours = hours % 12 + (12 if match[4] == "p" else 0)
     return round(hours * 3600 + minutes * 60 + seconds) + DAY * int(match[5] or 0)
@@ -155,8 +159,11 @@ def _window(text: str) -> Window:
     raise CellError("is not a window; write it as 08:00-10:30, before 11:00 or after 14:00")
 
 
-def parse_duration(cell: Cell, unit: str, decimal: str | None) -> tuple[float, bool]:
-    """Seconds, and whether the cell was a bare number, which is taken to be in `unit`."""
+def parse_duration(cell: Cell, unit: str, decimal: str | None, advice: str = "") -> tuple[float, bool]:
+    """Seconds, and whether the cell was a bare number, which is taken to be in `unit`.
+
+    `advice` ends the error for a cell that looks like a time of day.
+    """
     if isinstance(cell, dt.date | dt.time | dt.timedelta):
         moment = parse_moment(cell)
         if moment.dates or moment.seconds is None:
@@ -166,9 +173,8 @@ def parse_duration(cell: Cell, unit: str, decimal: str | None) -> tuple[float, b
     if match := re.fullmatch(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?(?: ?h)?", text):
         hours, minutes = int(match[1]), int(match[2])
         if UNITS[unit][1] < 3600 and hours >= 4:
-            raise CellError(
-                f"could be hours or minutes; write {hours}h{minutes:02} or {hours} min. "
-                'This column is for a length of time; a time of day goes under "from" or "break from"'
+            raise AmbiguousCell(
+                f"could be hours or minutes; write {hours}h{minutes:02} or {hours} min{advice}"
             )
         return hours * 3600 + minutes * 60 + int(match[3] or 0), False
     text = re.sub(r"^(\d+ ?h ?[0-5]\d)$", r"\1m", text.removeprefix("pt").removesuffix("."))
@@ -177,9 +183,9 @@ def parse_duration(cell: Cell, unit: str, decimal: str | None) -> tuple[float, b
         return tidy(sum(parse_quantity(n, decimal)[0] * _seconds_in(word) for n, word in parts)), False
     try:
         number, word = parse_quantity(cell, decimal)
-    except CellError as error:
-        if "could be" in str(error):
-            raise
+    except AmbiguousCell:
+        raise
+    except CellError:
         raise CellError("is not a length of time; write it as 15 min, 1h30 or 1:30") from None
     if number < 0:
         raise CellError("is negative")

@@ -22,7 +22,8 @@ from shiftroute.travel.base import Travel
 from shiftroute.travel.route_lines import DRAWN_BY
 
 _TIMESTAMPS = (1e9, 1e10)
-"""The years 2001 to 2286, as seconds from 1970."""
+"""The years 2001 to 2286, as seconds from 1970. Narrower than `FIRST_DATE` to `LAST_DATE`, since here one
+number decides, and a file may write a huge one for "never"."""
 
 
 def read_problem(path: PathLike, *, travel: Travel | Mapping[str, Travel] | None = None) -> Problem:

@@ -91,7 +91,7 @@ def _tasks(problem: Problem, locator: Locator) -> tuple[Rows, Rows]:
         for key in ("service", "setup", "release", "prize", "windows", "demand", "pickup", "carried")
     )
     skills = [_in_order(names) or None for names in columns.skill_sets]
-    service_by_row, setup_by_row = _by_row(columns.service_by_type), _by_row(columns.setup_by_type)
+    service_by_row, setup_by_row = _by_row(columns.service_per_type), _by_row(columns.setup_per_type)
 
     def task(row: int) -> dict[str, Any]:
         pair, index = locator.site(row, place[row])

@@ -73,8 +73,8 @@ class Tasks:
             release=np.array([-math.inf if t.release is None else t.release for t in rows], np.float64),
             skill_set=skill_set,
             skill_sets=skill_sets,
-            service_by_type=times_by_type(task.service_per_type for task in rows),
-            setup_by_type=times_by_type(task.setup_per_type for task in rows),
+            service_per_type=times_by_type(task.service_per_type for task in rows),
+            setup_per_type=times_by_type(task.setup_per_type for task in rows),
             descriptions={row: task.description for row, task in enumerate(rows) if task.description},
             extras=extras,
         )
