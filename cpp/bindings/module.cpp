@@ -2,8 +2,10 @@
 #include <pybind11/stl.h>
 
 #include <future>
+#include <system_error>
 
 #include "bindings/columns.hpp"
+#include "bindings/gil.hpp"
 #include "search/partition.hpp"
 #include "search/solve.hpp"
 #include "selection/select_routes.hpp"
@@ -50,7 +52,7 @@ Model make_model(std::vector<BoundTable> bound, const py::dict& stops, const py:
   ProblemData data = read_problem(std::move(tables), stops, vehicles);
   std::unique_ptr<Problem> problem;
   {
-    const py::gil_scoped_release released;
+    const ReleasedGil released;
     validate(data);
     bind_locked_shipments(data);
     problem = std::make_unique<Problem>(std::move(data), Problem::Tables::kComputed);
@@ -71,7 +73,7 @@ BoundOutcome watch(const Problem& problem, const py::object& poll, Work work) {
   py::object error = py::none();
   std::future<void> running = std::async(std::launch::async, [&] { work(monitor); });
   const auto ended = [&] {
-    const py::gil_scoped_release released;
+    const ReleasedGil released;
     return running.wait_for(kPollEvery) == std::future_status::ready;
   };
   while (!ended()) {
@@ -79,7 +81,8 @@ BoundOutcome watch(const Problem& problem, const py::object& poll, Work work) {
     try {
       if (PyErr_CheckSignals() != 0) throw py::error_already_set();
       const Outcome latest = monitor.latest();
-      if (!poll.is_none() && latest.solution && py::bool_(poll(bind_outcome(problem, latest))))
+      if (!poll.is_none() && latest.solution &&
+          py::bool_(call_back(poll, py::cast(bind_outcome(problem, latest)))))
         monitor.cancel();
     } catch (const py::error_already_set& raised) {
       monitor.cancel();
@@ -129,7 +132,7 @@ py::list run_cut(const Model& model, const py::object& routes, int count, uint64
   Solution solution{read_tours(problem, routes), {}};
   std::vector<Part> parts;
   {
-    const py::gil_scoped_release released;
+    const ReleasedGil released;
     solution.list_unserved(problem);
     Random random(seed);
     parts = partition(problem, Layout(problem), solution, std::min(count, problem.stop_count()), random);
@@ -160,7 +163,7 @@ py::tuple run_cover(const py::object& offset_array, const py::object& stop_array
   require(costs.size() == types.size(), "costs do not match their rows");
   Selection selection;
   {
-    const py::gil_scoped_release released;
+    const ReleasedGil released;
     const Deadline deadline{seconds_now() + time_limit};
     RoutePool pool(count_of(rules.skip_costs), types.size() + 1, 2 * stops.size() + 1);
     std::vector<int> columns;  // the caller's, by the pool's index
@@ -197,6 +200,7 @@ PYBIND11_MODULE(_core, module) {
   module.attr("MAX_TICKS") = kMaxTicks;
   module.attr("MAX_LOAD") = kMaxLoad;
   py::register_exception<LockError>(module, "LockError", PyExc_ValueError);
+  py::register_local_exception<std::system_error>(module, "ThreadError", PyExc_RuntimeError);
 
   py::class_<BoundTable>(module, "Table")
       .def(py::init(&make_table), "values"_a, py::kw_only(), "kind"_a, "scale"_a, "factor"_a = 1.0,

@@ -1,7 +1,6 @@
 // When to stop: at a moment on the clock, or when another thread says so.
 #pragma once
 
-#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <limits>
@@ -19,7 +18,6 @@ struct Deadline {
   bool passed(double now = seconds_now()) const {
     return now >= at || (cancelled != nullptr && cancelled->load(std::memory_order_relaxed));
   }
-  Deadline no_later_than(double moment) const { return {std::min(at, moment), cancelled}; }
 };
 
 }  // namespace shiftroute

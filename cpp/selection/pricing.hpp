@@ -18,7 +18,6 @@ class Pricing {
   // On the cost of any solution of the cover. Infinite if there are too few columns for one.
   double bound() const { return bound_; }
   std::span<const Index> picks() const { return picks_; }
-  std::span<const double> reduced_costs() const { return reduced_costs_; }
 
   // By column: how far taking it would raise the bound.
   std::vector<double> penalties(const Cover& cover) const;

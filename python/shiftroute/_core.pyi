@@ -105,6 +105,9 @@ class Outcome:
 class LockError(ValueError):
     """A vehicle's locked visits fit no route. `args[0]` is its type's index, as text."""
 
+class ThreadError(RuntimeError):
+    """The system refused to start the search's own thread."""
+
 def construct(
     model: Model,
     *,

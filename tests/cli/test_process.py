@@ -1,6 +1,7 @@
-"""What only a real process shows: signals, terminals, pipes and start-up."""
+"""What only a real process shows: signals, terminals, pipes, limits, start-up and shutdown."""
 
 import os
+import resource
 import signal
 import subprocess
 import sys
@@ -47,6 +48,49 @@ def test_a_problem_may_come_through_a_pipe_and_the_summary_go_to_a_closed_one(tm
     os.close(writer)
     assert (done.returncode, done.stderr) == (0, b"")
     assert sr.check(sr.read(DAY), tmp_path / "day.sol").valid
+
+
+def solve_with_room_for(threads, output):
+    """Each thread's stack takes 16 GB of addresses, which is a limit that holds for root too."""
+    stack = 2**34
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_STACK, (stack, stack))
+        resource.setrlimit(resource.RLIMIT_AS, (threads * stack + stack // 2,) * 2)
+
+    command = [*PROGRAM, "solve", DAY, "--iterations", "2000", "--threads", "4", "-o", output]
+    env = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
+    return subprocess.run(command, preexec_fn=limit, env=env, capture_output=True, text=True, timeout=60)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the limits are Linux's")
+def test_threads_that_the_system_refuses_leave_the_plan_as_it_is(tmp_path):
+    assert solve_with_room_for(1, tmp_path / "day.sol").returncode == 0
+    plan = sr.check(sr.read(DAY), tmp_path / "day.sol")
+    assert plan.valid
+    assert plan.cost == sr.solve(plan.problem, iterations=2000, threads=4).cost
+
+    refused = solve_with_room_for(0, tmp_path / "day.sol")
+    assert refused.returncode == 2
+    assert "could not start a thread" in refused.stderr
+
+
+@pytest.mark.parametrize("in_callback", ["None", "time.sleep(0.2)"])
+def test_the_interpreter_may_exit_while_a_daemon_thread_solves(in_callback):
+    program = f"""
+import sys, threading, time, shiftroute as sr
+
+class SlowShutdown:
+    def __del__(self, sleep=time.sleep):
+        sleep(0.5)
+
+sys.modules["slow"], searching = SlowShutdown(), threading.Event()
+options = dict(time_limit=60, progress=lambda _: searching.set() or {in_callback})
+threading.Thread(target=sr.solve, args=[sr.read({str(DAY)!r})], kwargs=options, daemon=True).start()
+searching.wait()
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=60)
+    assert (done.returncode, done.stderr) == (0, b"")
 
 
 @pytest.mark.parametrize(

@@ -101,6 +101,18 @@ def test_progress_offers_a_valid_plan_and_can_end_the_search():
     assert plan.cost <= seen[1].plan.cost and seen[1].unserved == 0
 
 
+@pytest.mark.parametrize(("answer", "ends"), [(True, True), (np.float64(1) < 2, True), (17, False)])
+def test_only_a_yes_from_progress_ends_the_search(answer, ends):
+    calls = []
+
+    def progress(now):
+        calls.append(now)
+        return answer if len(calls) == 1 else True
+
+    solved(town(5), time_limit=60, progress=progress)
+    assert len(calls) == (1 if ends else 2)
+
+
 def test_ctrl_c_raises_interrupted_with_the_best_plan():
     def press_ctrl_c(now):
         if not now.unserved:

@@ -109,6 +109,10 @@ class Job:
             yield
         except _core.LockError as error:
             raise lock_error(self.problem, self.types.examples[int(error.args[0])]) from None
+        except _core.ThreadError as error:
+            raise InputError(
+                f"the search could not start a thread ({error}); raise the limit on processes or on memory"
+            ) from None
         except MemoryError:
             stops = len(self.problem._columns)
             raise InputError(

@@ -7,6 +7,8 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
+
 from shiftroute import _core
 from shiftroute.errors import InputError
 from shiftroute.plan import Move, Plan, Progress, RoutesLike, resolve_routes
@@ -65,7 +67,8 @@ def solve(
         now = Progress(
             fraction, outcome.cost, outcome.unserved, lambda: job.plan(routes, timed_out=timed_out)
         )
-        return progress(now) is True
+        answer = progress(now)  # only a yes counts: a callback may return anything by the way
+        return answer is True or answer is np.True_
 
     outcome: _core.Outcome | Found
     with job.refusals():
