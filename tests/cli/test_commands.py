@@ -108,6 +108,15 @@ def test_a_time_limit_may_have_units(typed, seconds):
     assert build_parser().parse_args(["solve", "day.vrp", "--time-limit", typed]).time_limit == seconds
 
 
+@pytest.mark.parametrize("flags", [["-o", "plan.sol"], ["--roads", "town.osm.pbf"]])
+def test_a_working_folder_that_is_gone_exits_2(flags, tmp_path, monkeypatch, capsys):
+    (tmp_path / "gone").mkdir()
+    monkeypatch.chdir("gone")
+    (tmp_path / "gone").rmdir()
+    assert main(["solve", str(tmp_path / "day.vrp"), *flags]) == 2
+    assert flags[1] in capsys.readouterr().err
+
+
 def test_a_failed_service_exits_3(monkeypatch):
     def fail(*_, **__):
         raise sr.ServiceError("no answer")

@@ -77,10 +77,11 @@ class _Held(os.PathLike[str]):
 
 def same_file(first: PathLike, second: PathLike) -> bool:
     """Whether two paths lead to one file, through links too. Neither need exist."""
-    try:
+    with contextlib.suppress(OSError):
         return Path(first).samefile(second)
-    except OSError:
+    with contextlib.suppress(OSError):  # as when the working folder is gone
         return os.path.realpath(first) == os.path.realpath(second)
+    return False
 
 
 def check_writable(path: PathLike) -> None:

@@ -8,7 +8,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import field
 from datetime import datetime, time, timedelta, timezone
-from decimal import Decimal
+from decimal import ROUND_HALF_EVEN, Context, Decimal, localcontext
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -38,6 +38,9 @@ DAY = 86_400
 EPOCH = datetime(1970, 1, 1)
 FIRST_DATE, LAST_DATE = 1e8, 2e11
 """Seconds from `EPOCH`. Less is no timestamp in use, and more is past the calendar's end."""
+
+EXACT_DECIMALS = Context(prec=40, rounding=ROUND_HALF_EVEN, traps=[])
+"""The caller's own context may keep as few digits as it likes."""
 
 _POSING_AS_INTEGERS = (bool, np.timedelta64)
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
@@ -196,7 +199,8 @@ def duration(value: Any, what: str, *, endless: bool = False) -> float:
         if not match or not any(match.groups()):
             raise InputError(f'{what} must be a number or a duration such as "8h" or "1h30m", not {value!r}')
         parts = zip(match.groups(), _UNITS.values(), strict=True)
-        return plain(float(sum(Decimal(part or 0) * unit for part, unit in parts)))
+        with localcontext(EXACT_DECIMALS):
+            return plain(float(sum(Decimal(part or 0) * unit for part, unit in parts)))
     if isinstance(value, np.timedelta64):
         value = numpy_seconds(value, what)
     elif isinstance(value, timedelta):

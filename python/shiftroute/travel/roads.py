@@ -67,4 +67,7 @@ def _path(given: object, what: str) -> Path:
     """Absolute, because the lines of routes are asked for later, perhaps from another working directory."""
     if not isinstance(given, (str, os.PathLike)) or "\0" in str(given):
         raise InputError(f"{what} must be a path, not {given!r}")
-    return Path(os.path.expanduser(given)).absolute()  # noqa: PTH111 (Path's raises on an unknown user)
+    try:
+        return Path(os.path.expanduser(given)).absolute()  # noqa: PTH111 (Path's raises on an unknown user)
+    except FileNotFoundError:
+        raise InputError(f"{what} {given}: the working folder no longer exists") from None

@@ -1,3 +1,4 @@
+import decimal
 import json
 import random
 from pathlib import Path
@@ -102,6 +103,13 @@ def test_the_stored_version_1_files_still_open():
     assert plan.cost == pytest.approx(
         json.loads((STORED / "every_rule_plan.json").read_bytes())["summary"]["cost"]
     )
+
+
+def test_the_callers_decimal_context_changes_no_number(tmp_path):
+    with decimal.localcontext(decimal.Context(prec=2, traps=[decimal.Inexact])):
+        van = sr.Vehicle("van", start=0, shift_limit="1h30m1s", costs=sr.Costs(duration=0.4321))
+        (read,) = again(tmp_path, sr.Problem([], [van], sr.Matrix([[0]]))).vehicles
+    assert (read.shift_limit, read.costs.duration) == (5401, 0.4321)
 
 
 def test_a_problem_and_a_plan_with_every_rule_survive(tmp_path):

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from fractions import Fraction
 from functools import lru_cache
 
 from shiftroute.errors import InputError
 from shiftroute.formats.vroom import schema
 from shiftroute.problem import Costs, Vehicle
-from shiftroute.problem.values import LARGEST, plain
+from shiftroute.problem.values import EXACT_DECIMALS, LARGEST, plain
 
 HOUR = 3600
 KILOMETRE = 1000
@@ -25,8 +25,10 @@ def per_unit(rate: float | str | None, units: int) -> float:
 
 @lru_cache(maxsize=256)
 def per_many(rate: float, units: int) -> float | str:
-    exact = Decimal(str(rate)) * units
-    for short in (float(f"{exact:.12g}"), float(exact)):
+    with localcontext(EXACT_DECIMALS):
+        exact = Decimal(str(rate)) * units
+        rounded = float(f"{exact:.12g}")
+    for short in (rounded, float(exact)):
         if short <= LARGEST and per_unit(short, units) == rate:
             return plain(short)
     return f"{exact:f}"
