@@ -31,7 +31,7 @@ def visible_sheets(data: bytes, most_cells: int) -> list[Sheet] | None:
         most_cells -= (last_row + 1) * (last_column + 1)
         if most_cells < 0:
             return None
-        merged = getattr(sheet, "merged_cell_ranges", None) or []
+        merged = sheet.merged_cell_ranges or []
         sheets.append((about.name, sheet.to_python(skip_empty_area=False), merged))
     return sheets
 
