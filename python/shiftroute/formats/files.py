@@ -129,11 +129,15 @@ def is_stream(path: PathLike) -> bool:
 def _target(path: PathLike) -> Path:
     """The file behind any links, so that a link stays a link."""
     target = Path(os.path.realpath(path))
-    if target.is_dir():
+    try:
+        mode = target.stat().st_mode  # Path's own tests hide faults, such as a name that is too long
+    except (FileNotFoundError, NotADirectoryError):
+        if not target.parent.is_dir():
+            raise OSError(f"there is no folder {target.parent}") from None
+        return target
+    if stat.S_ISDIR(mode):
         raise OSError("it is a folder")
-    if not target.parent.is_dir():
-        raise OSError(f"there is no folder {target.parent}")
-    if target.exists() and not os.access(target, os.W_OK):
+    if not os.access(target, os.W_OK):
         raise OSError("it is read-only")
     return target
 

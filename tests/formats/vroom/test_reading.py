@@ -174,7 +174,7 @@ def with_tables(van=None, **tables):
         ('{"vehicles": [', "ends too early"),
         ("[1]", "one JSON object"),
         ({"vehicles": [vehicle()], "matrix": 0}, "matrix must be a list of rows"),
-        ('{"jobs": ' + "[" * 200_000, "nest too deeply"),
+        ('{"jobs": ' + "[" * 2_000_000, "nest too deeply"),
         (
             day([vehicle()], [job(1, extra={"a": json.loads("[" * 99 + "]" * 99)})]),
             "extra nests more than 64",
