@@ -75,7 +75,7 @@ void RoutePool::merge(const RoutePool& other) {
 }
 
 void RoutePool::rank() {
-  std::ranges::sort(routes_, {}, &Route::rank);
+  std::ranges::sort(routes_, {}, &Route::standing);
   index_routes(slots_.size());
 }
 
@@ -126,7 +126,7 @@ void RoutePool::shrink_to(std::size_t routes, std::size_t visits) {
   };
   const auto keep_best = [this](std::size_t count) {
     const auto cut = routes_.begin() + static_cast<std::ptrdiff_t>(count);
-    std::ranges::nth_element(routes_, cut, {}, &Route::rank);
+    std::ranges::nth_element(routes_, cut, {}, &Route::standing);
     routes_.erase(cut, routes_.end());
   };
   if (routes_.size() > routes) keep_best(routes);

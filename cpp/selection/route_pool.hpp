@@ -57,7 +57,7 @@ class RoutePool {
     uint32_t length;
     int32_t type;
 
-    std::pair<double, uint64_t> rank() const { return {plan_cost, key}; }
+    std::pair<double, uint64_t> standing() const { return {plan_cost, key}; }
   };
 
   const Route& at(int route) const { return routes_[static_cast<std::size_t>(route)]; }

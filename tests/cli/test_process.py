@@ -51,8 +51,8 @@ def test_a_problem_may_come_through_a_pipe_and_the_summary_go_to_a_closed_one(tm
 
 
 def solve_with_room_for(threads, output):
-    """Each thread's stack takes 16 GB of addresses, which is a limit that holds for root too."""
-    stack = 2**34
+    """Each thread's stack takes 2 GB of addresses, which is a limit that holds for root too."""
+    stack = 2**31
 
     def limit():
         resource.setrlimit(resource.RLIMIT_STACK, (stack, stack))

@@ -29,6 +29,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _main(argv: Sequence[str] | None) -> int:
+    # Nothing here needs linear algebra, and OpenBLAS would start a busy thread for each core as NumPy loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     parser = build_parser()
     args = parse(parser, argv)
     if not args.version and args.command is None:
@@ -51,8 +53,6 @@ def _run(args: argparse.Namespace) -> int:
     if args.version:
         terminal.show([f"shiftroute {shiftroute.__version__}"])
         return 0
-    # Nothing here needs linear algebra, and OpenBLAS would start a busy thread for each core as NumPy loads.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from shiftroute.cli import commands
 
     told: set[str] = set()
