@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import shiftroute as sr
+from checked import checked
 
 
 class NotATime(dt.datetime):
@@ -83,7 +84,7 @@ def test_a_wrong_argument_raises_only_our_own_errors(call, usual, complete, tmp_
         if isinstance(made, sr.Problem):
             made = sr.solve(made, iterations=3, threads=1)
         if isinstance(made, sr.Plan):
-            assert sr.check(made.problem, made).valid
+            assert checked(made).valid
             assert all(left_out.detail for left_out in made.unserved)
 
     attempt(usual)

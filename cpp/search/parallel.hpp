@@ -17,7 +17,6 @@ void run_in_parallel(int threads, int tasks, Task task) {
     for (int index = next++; index < tasks; index = next++) task(index);
   };
   std::vector<std::future<void>> others;
-  others.reserve(threads);
   for (int thread = 1; thread < std::min(threads, tasks); ++thread) {
     try {
       others.push_back(std::async(std::launch::async, work));

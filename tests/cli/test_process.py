@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import shiftroute as sr
+from checked import solved
 
 DAY = Path(__file__).parents[2] / "examples" / "day.vrp"
 PROGRAM = [sys.executable, "-m", "shiftroute"]
@@ -68,7 +69,7 @@ def test_threads_that_the_system_refuses_leave_the_plan_as_it_is(tmp_path):
     assert solve_with_room_for(1, tmp_path / "day.sol").returncode == 0
     plan = sr.check(sr.read(DAY), tmp_path / "day.sol")
     assert plan.valid
-    assert plan.cost == sr.solve(plan.problem, iterations=2000, threads=4).cost
+    assert plan.cost == solved(plan.problem, iterations=2000, threads=4).cost
 
     refused = solve_with_room_for(0, tmp_path / "day.sol")
     assert refused.returncode == 2

@@ -71,6 +71,11 @@ class StopColumns:
         """The types of vehicle for which some stop has a service or set-up time of its own."""
         return {*self.service_per_type, *self.setup_per_type}
 
+    def times_of_types(self) -> list[float]:
+        """Every service and set-up time that holds for one type of vehicle."""
+        tables = (*self.service_per_type.values(), *self.setup_per_type.values())
+        return [time for rows in tables for time in rows.values()]
+
     def kind(self, row: int) -> StopKind:
         return "stop" if row < self.plain else "delivery" if (row - self.plain) % 2 else "pickup"
 

@@ -29,7 +29,8 @@ def _warn_of_misspelt_types(columns: StopColumns, vehicles: Sequence[Vehicle]) -
 
 
 def _warn_of_starts_in_1970(columns: StopColumns, vehicles: Sequence[Vehicle], fleet: Fleet) -> None:
-    if not (fleet.opens == 0).any():
+    undated_vehicles = np.flatnonzero(fleet.opens == 0).tolist()
+    if not undated_vehicles:
         return
     times = np.concatenate([columns.windows.ravel(), columns.release, fleet.opens, fleet.closes])
     known = times[np.isfinite(times) & (times != 0)]
@@ -37,7 +38,7 @@ def _warn_of_starts_in_1970(columns: StopColumns, vehicles: Sequence[Vehicle], f
         return
     first_opening = np.maximum(columns.windows[columns.window_offsets[:-1], 0], columns.release)
     undated_stop = bool((first_opening <= 0).any())
-    for index in np.flatnonzero(fleet.opens == 0).tolist():
+    for index in undated_vehicles:
         vehicle = vehicles[index]
         if vehicle.count and (vehicle.fixed_start or undated_stop):
             warn(

@@ -37,12 +37,7 @@ def time_scale(problem: Problem, vehicles: Sequence[int], stops: int) -> Scale:
 
     longest = float(np.minimum(fleet_closes - fleet_opens, [or_endless(v.shift_limit) for v in used]).max())
 
-    own_times = [
-        t
-        for by in (columns.service_per_type, columns.setup_per_type)
-        for r in by.values()
-        for t in r.values()
-    ]
+    own_times = columns.times_of_types()
     pauses = [pause.duration for v in used for pause in v.breaks]
     pauses += [v.rest.duration for v in used if v.rest]
     reloads = [reload.service for v in used for reload in v.reloads]

@@ -54,8 +54,7 @@ def _floor(value: float) -> float:
 
 def _has_whole_times(problem: Problem) -> bool:
     columns = problem._columns
-    by_type = (*columns.service_per_type.values(), *columns.setup_per_type.values())
-    others = [time for times in by_type for time in times.values()]
+    others = columns.times_of_types()
     others += [time for vehicle in problem.vehicles for time in _times_of(vehicle)]
     times = (columns.service, columns.setup, columns.windows, columns.release, np.array(others, np.float64))
     return (
