@@ -85,6 +85,8 @@ class Strand {
   // What waiting and penalties cost after the trade. `link` closes the route again.
   Cost beside_driving(int taken, Tick link, int given, int64_t added_load) const {
     Cost cost = added_load > spare_ ? per_load_ * static_cast<Cost>(added_load - spare_) : 0;
+    if (const int over = route_.stop_count() + taken - given - vehicle_.max_stops; over > 0)
+      cost += route_.penalties().load * over;
     const Level level = route_.problem().level();
     if (level == Level::kUntimed) return cost;
     const Reach& near = reaches_[taken];

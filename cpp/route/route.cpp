@@ -268,7 +268,7 @@ bool Route::update_times(int first, int last) {
 }
 
 double Route::excess_load(const Vehicle& vehicle) const {
-  double excess = 0;
+  double excess = std::max(0, totals_.stops - vehicle.max_stops);
   for (int d = 0; d < count_of(peaks_); ++d)
     excess += static_cast<double>(std::max<int64_t>(0, peaks_[d] - vehicle.capacity[d])) *
               problem_->load_weights()[d];
@@ -299,10 +299,7 @@ void Route::set_penalties(const Penalties& penalties) {
 
 Cost Route::price(const Vehicle& vehicle, int barred, Tick& duration) const {
   if (empty()) return 0;
-  if (!totals_.in_order || barred > 0 || totals_.stops > vehicle.max_stops ||
-      totals_.driving > vehicle.max_driving) {
-    return kInfeasible;
-  }
+  if (!totals_.in_order || barred > 0 || totals_.driving > vehicle.max_driving) return kInfeasible;
   const Rates& rates = vehicle.rates;
   Cost cost = rates.fixed + rates.driving * static_cast<Cost>(totals_.driving);
   if (problem_->level() == Level::kRich) {

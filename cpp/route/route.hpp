@@ -12,7 +12,7 @@ namespace shiftroute {
 
 // What a route pays for bending a rule, while the search lets it. Infinite: the rule is hard.
 struct Penalties {
-  Cost load = kInfeasible;  // for a usual stop's load beyond capacity
+  Cost load = kInfeasible;  // for a usual stop's load beyond capacity, or a stop beyond their limit
   Cost time = kInfeasible;  // for a tick of lateness, or beyond the shift limit
 };
 
@@ -166,11 +166,11 @@ inline bool Route::has_room(int type, Node stop) const {
 }
 
 inline Cost Route::load_surcharge(Node stop) const {
-  if (totals_.stops >= vehicle_->max_stops || !problem_->may_serve(type(), stop)) return kInfeasible;
-  if (problem_->has().leg_loads) return 0;
+  if (!problem_->may_serve(type(), stop)) return kInfeasible;
   const Load* delivery = problem_->delivery(stop);
-  double added = 0;
-  for (int d = 0; d < problem_->dimensions(); ++d) {
+  const int dimensions = problem_->has().leg_loads ? 0 : problem_->dimensions();  // or the scan prices them
+  double added = totals_.stops < vehicle_->max_stops ? 0 : 1;
+  for (int d = 0; d < dimensions; ++d) {
     const int64_t over = std::clamp<int64_t>(peaks_[d] + delivery[d] - vehicle_->capacity[d], 0, delivery[d]);
     added += static_cast<double>(over) * problem_->load_weights()[d];
   }

@@ -20,6 +20,7 @@ VehicleType random_type(int index, const Shape& shape, Random& random) {
   type.end = index == 2 ? kNone : shape.stops;
   type.capacity = {shape.room * random.between(25, 120)};
   type.rates = {.fixed = 20.0 * random.below(3), .driving = 1.0 + random.below(2)};
+  if (shape.few_stops) type.max_stops = shape.room * (4 + index);
   if (shape.windows) type.hours = {0, shape.room * kDay};
   if (shape.duration) {
     type.rates.duration = 1;
@@ -88,7 +89,8 @@ Cost RandomProblem::judge(int type, std::span<const Node> visits) const {
   }
   const int64_t leave = std::max(earliest, latest);
   int64_t time = leave;
-  bool broken = load > vehicle.capacity[0] || distance > vehicle.max_distance;
+  bool broken =
+      load > vehicle.capacity[0] || distance > vehicle.max_distance || count_of(visits) > vehicle.max_stops;
   for (size_t gap = 0; gap < visits.size(); ++gap) {
     const Node stop = visits[gap];
     time = std::max<int64_t>(time + leg(0, gap), data_.windows[stop].opens);

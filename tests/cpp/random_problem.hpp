@@ -15,7 +15,8 @@ struct Shape {
   bool duration = true;
   bool rich = false;  // pickups, overtime and a distance of its own
   bool releases = false;
-  int room = 1;  // multiplies the day, the windows and the limits, for one vehicle of each type
+  int room = 1;            // multiplies the day, the windows and the limits, for one vehicle of each type
+  bool few_stops = false;  // vehicles have a limit on stops
 };
 
 class RandomProblem {
@@ -40,7 +41,7 @@ class RandomProblem {
 
 // Runs through every mix of travel, windows, objective and level.
 inline Shape shape_for(uint64_t seed, int stops) {
-  return {stops, seed % 2 == 0, seed % 7 != 0, seed % 3 != 0, seed % 5 < 2, seed % 5 == 0};
+  return {stops, seed % 2 == 0, seed % 7 != 0, seed % 3 != 0, seed % 5 < 2, seed % 5 == 0, 1, seed % 11 >= 8};
 }
 
 }  // namespace shiftroute::testing

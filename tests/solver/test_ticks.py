@@ -25,17 +25,6 @@ def two_stops(travel=None, vehicle=(), **stop):
     return sr.Problem(stops, [sr.Vehicle("van", start=0, **dict(vehicle))], travel or sr.Matrix(TRIANGLE))
 
 
-def test_a_limit_on_stops_becomes_a_load_that_the_search_can_bend():
-    vehicle = {"max_stops": 1, "capacity": 4, "breaks": [sr.Break(5)]}
-    problem = two_stops(vehicle=vehicle, demand=5, pickup=2)
-    ticks = convert(problem).ticks
-    assert "max_stops" not in ticks.vehicles
-    assert ticks.vehicles["capacity"][:, 1].tolist() == [1]
-    assert ticks.vehicles["break_max_load"].tolist() == [[MAX_LOAD, MAX_LOAD]]
-    assert (ticks.stops["delivery"][:, 1].tolist(), ticks.stops["pickup"][:, 1].tolist()) == ([1, 1], [0, 0])
-    assert solved(two_stops(vehicle=vehicle)).routes[0].stops == ("a",)
-
-
 def test_a_reload_does_not_reset_the_limit_on_stops():
     (route,) = solved(two_stops(vehicle={"max_stops": 1, "reloads": [sr.Reload(0)]})).routes
     assert route.stops == ("a",)

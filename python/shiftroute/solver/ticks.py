@@ -21,7 +21,6 @@ from shiftroute.solver.loads import LoadScales
 from shiftroute.solver.locks import lock_error
 from shiftroute.solver.reach import most_stops
 from shiftroute.solver.scales import Scale
-from shiftroute.solver.stop_limits import count_stops_as_load
 from shiftroute.solver.tables import travel_columns
 from shiftroute.solver.tick_problem import Columns, TickProblem
 from shiftroute.solver.vehicle_types import VehicleTypes
@@ -68,7 +67,6 @@ def convert(problem: Problem, deadline: float = math.inf) -> Conversion:
     vehicles |= _shift_columns(problem, examples, clock, loads)
     vehicles |= _break_columns(used, clock, loads, problem._columns.dims)
     vehicles |= _trip_columns(problem, examples, clock)
-    count_stops_as_load(stop_columns, vehicles)
     if len(kinds) > 1:
         vehicles["kind"] = np.array(kind, np.int32)
     if (access := access_of(problem, examples)) is not None:
