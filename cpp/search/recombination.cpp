@@ -5,6 +5,7 @@
 
 #include "moves/tuning.hpp"
 #include "route/route.hpp"
+#include "search/parallel.hpp"
 #include "search/repair.hpp"
 #include "selection/select_routes.hpp"
 #include "selection/tuning.hpp"
@@ -86,21 +87,10 @@ Solution plan_from_cover(const Problem& problem, std::vector<Tour> tours) {
   return repair(problem, std::move(tours), {});
 }
 
-}  // namespace
-
-Solution recombine(const Problem& problem, RoutePool& pool, const Solution& incumbent,
-                   const Deadline& deadline) {
-  std::vector<Tour> tours = incumbent.tours;
-  improve_cover(problem, pool, tours, incumbent.score(problem).cost, INT64_MAX, deadline);
-  return plan_from_cover(problem, std::move(tours));
-}
-
-Solution recombine_best(const Problem& problem, RoutePool& pool, const Solution& incumbent, double most_work,
-                        const Deadline& deadline) {
-  const Cost plan_cost = incumbent.score(problem).cost;
-  std::vector<Tour> tours = incumbent.tours;
-  add_plan(pool, tours, plan_cost);
-  pool.rank();
+Solution choose_from_ranked(const Problem& problem, const RoutePool& pool, const Solution& start,
+                            double most_work, const Deadline& deadline) {
+  const Cost plan_cost = start.score(problem).cost;
+  std::vector<Tour> tours = start.tours;
   auto work = static_cast<int64_t>(std::min<double>(most_work, selection::tuning::kMostWork));
   double visits = std::max(static_cast<double>(work) / kTuning.first_part_passes,
                            kTuning.least_part_visits * problem.stop_count());
@@ -112,6 +102,40 @@ Solution recombine_best(const Problem& problem, RoutePool& pool, const Solution&
     visits *= kTuning.part_growth;
   }
   return plan_from_cover(problem, std::move(tours));
+}
+
+}  // namespace
+
+Solution recombine(const Problem& problem, RoutePool& pool, const Solution& incumbent,
+                   const Deadline& deadline) {
+  std::vector<Tour> tours = incumbent.tours;
+  improve_cover(problem, pool, tours, incumbent.score(problem).cost, INT64_MAX, deadline);
+  return plan_from_cover(problem, std::move(tours));
+}
+
+Solution recombine_best(const Problem& problem, RoutePool& pool, const Solution& incumbent, double most_work,
+                        const Deadline& deadline) {
+  add_plan(pool, incumbent.tours, incumbent.score(problem).cost);
+  pool.rank();
+  return choose_from_ranked(problem, pool, incumbent, most_work, deadline);
+}
+
+Solution recombine_apart(const Problem& problem, RoutePool& pool, const Solution& incumbent,
+                         std::span<const Solution> starts, double most_work, const Deadline& deadline) {
+  add_plan(pool, incumbent.tours, incumbent.score(problem).cost);
+  pool.rank();
+  std::vector<Solution> found(starts.size());
+  run_in_parallel(count_of(starts), count_of(starts), [&](int index) {
+    found[index] = choose_from_ranked(problem, pool, starts[index], most_work, deadline);
+  });
+  found.push_back(incumbent);
+
+  const auto score = [&](const Solution& plan) { return plan.score(problem); };
+  RoutePool finalists = pool.first_part(0);
+  for (const Solution& plan : found) add_plan(finalists, plan.tours, score(plan).cost);
+  const Solution& leader = *std::ranges::min_element(found, std::less(), score);
+  Solution joined = recombine_best(problem, finalists, leader, kTuning.final_share * most_work, deadline);
+  return score(joined) < score(leader) ? joined : leader;
 }
 
 RoutePool pool_of(const Problem& problem, std::span<const Tour> tours) {

@@ -7,7 +7,7 @@
 
 namespace shiftroute {
 
-// Both add `incumbent` to the pool and choose. The result keeps every rule, but may leave out stops that
+// All three add `incumbent` to the pool and choose. The result keeps every rule, but may leave out stops that
 // would fit.
 Solution recombine(const Problem& problem, RoutePool& pool, const Solution& incumbent,
                    const Deadline& deadline);
@@ -16,6 +16,10 @@ Solution recombine(const Problem& problem, RoutePool& pool, const Solution& incu
 // `most_work` bounds the effort in a way that does not depend on the clock (see SelectionEffort).
 Solution recombine_best(const Problem& problem, RoutePool& pool, const Solution& incumbent, double most_work,
                         const Deadline& deadline);
+
+// Does that from each of `starts`, on a thread each, and then chooses among the routes of their results.
+Solution recombine_apart(const Problem& problem, RoutePool& pool, const Solution& incumbent,
+                         std::span<const Solution> starts, double most_work, const Deadline& deadline);
 
 // The tours that keep every rule, priced.
 RoutePool pool_of(const Problem& problem, std::span<const Tour> tours);

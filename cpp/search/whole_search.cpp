@@ -149,7 +149,10 @@ class WholeSearch {
     }
     const double share = selecting().each_share / budget_.threads;
     const double work = share * cooling.expected_iterations() * kWorkPerIteration;
-    Solution chosen = recombine_best(problem_, pools_[0], best_, work, deadline_);
+    std::vector<Solution> starts;
+    for (const Annealed& island : islands_) starts.push_back(island.current);
+    Solution chosen = starts.empty() ? recombine_best(problem_, pools_[0], best_, work, deadline_)
+                                     : recombine_apart(problem_, pools_[0], best_, starts, work, deadline_);
     if (!(chosen.score(problem_) < best_.score(problem_))) return;
     if (!islands_.empty()) {
       const auto score = [&](const Annealed& island) { return island.bent.score(problem_); };
