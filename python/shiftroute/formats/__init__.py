@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -41,7 +41,7 @@ def read(
     objective: Objective | None = None,
     rounding: Rounding | None = None,
     fleet: PathLike | None = None,
-    travel: Travel | None = None,
+    travel: Travel | Mapping[str, Travel] | None = None,
 ) -> Problem:
     """The problem in a spreadsheet, or in a VROOM JSON, VRPLIB, Solomon, or Li and Lim file.
 
