@@ -365,3 +365,14 @@ def test_a_mistyped_route_line_is_refused(tmp_path):
     (tmp_path / "plan.sol").write_text("Rout #1: 1\nCost 2\n")
     with pytest.raises(sr.InputError, match="line 1: expected a line like"):
         sr.check(problem, tmp_path / "plan.sol")
+
+
+@pytest.mark.parametrize("end", [0, 2, None])
+@pytest.mark.parametrize("steps", ["Ra", "aR", "RaR", "a"])
+def test_a_reload_at_either_end_of_a_route_survives_a_sol_file(tmp_path, end, steps):
+    quick = sr.Reload(0, 60)
+    van = sr.Vehicle("van", start=0, end=end, reloads=[sr.Reload(0, 600), quick])
+    problem = sr.Problem([sr.Stop("a", 1)], [van], sr.Matrix([[0, 5, 5], [5, 0, 5], [5, 5, 0]]))
+    plan = sr.check(problem, {"van": [quick if step == "R" else step for step in steps]})
+    plan.write(tmp_path / "plan.sol")
+    assert sr.check(problem, tmp_path / "plan.sol").routes == plan.routes

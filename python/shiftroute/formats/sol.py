@@ -44,7 +44,7 @@ def check_problem(problem: Problem) -> None:
 
 def render_plan(plan: Plan) -> bytes:
     check_problem(plan.problem)
-    problem, arrays = plan.problem, plan._arrays
+    problem, fleet, arrays = plan.problem, plan.problem._fleet, plan._arrays
     numbering, firsts = _Numbering(problem), _first_lines(problem)
     mixed = len(problem.vehicles) > 1
     routes: dict[int, str] = {}
@@ -60,8 +60,12 @@ def render_plan(plan: Plan) -> bytes:
         visits = arrays[route]
         nodes = numbering.of_stop[np.maximum(visits, 0)]
         for position in np.flatnonzero(visits < 0):
-            nodes[position] = numbering.of_depot[problem._fleet.reload_places[vehicle][-1 - visits[position]]]
-        routes[line] = " " + " ".join(map(str, nodes.tolist()))
+            nodes[position] = numbering.of_depot[fleet.reload_places[vehicle][-1 - visits[position]]]
+        listed = nodes.tolist()
+        start, end = (numbering.of_depot.get(ends.item(vehicle)) for ends in (fleet.start, fleet.end))
+        if listed[0] == start or listed[-1] == end:  # or that reload would be read as the route's own end
+            listed = [node for node in (start, *listed, end) if node is not None]
+        routes[line] = " " + " ".join(map(str, listed))
     lines = [f"Route #{k + 1}:{routes.get(k, '')}\n" for k in range(firsts[-1] if mixed else len(routes))]
     cost = f"{plan.cost + plan.missed_prizes:.6f}".rstrip("0").rstrip(".")
     return "".join([*lines, f"Cost: {cost}\n"]).encode()

@@ -158,4 +158,5 @@ def _reload_position(step: Reload | Step, vehicle: Vehicle) -> int | None:
         return step.name if isinstance(step.name, int) and 0 <= step.name < len(vehicle.reloads) else None
     if step in vehicle.reloads:
         return vehicle.reloads.index(step)
-    return next((k for k, reload in enumerate(vehicle.reloads) if reload.location == step.location), None)
+    there = [k for k, reload in enumerate(vehicle.reloads) if reload.location == step.location]
+    return min(there, key=lambda k: vehicle.reloads[k].service, default=None)
