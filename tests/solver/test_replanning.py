@@ -1,5 +1,7 @@
 """Planning again, with some visits locked."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -37,3 +39,18 @@ def test_locks_that_fit_no_route_name_the_broken_rule():
     problem = sr.Problem(STOPS, [van("van", reloads=[sr.Reload(0)], locked=["a", "b"])], TRAVEL)
     with pytest.raises(sr.InputError, match=r"keeps every rule\. .*capacity.* Lock each Reload"):
         solved(problem)
+
+
+@pytest.mark.parametrize("speed", [0.7, 0.9, 1.1])
+def test_finished_visits_need_a_little_slack_where_legs_are_rounded(speed):
+    slow = sr.Vehicle("van", start=0, hours=("08:00", "18:00"), speed_factor=speed, locked=["a", "b"])
+    morning = solved(sr.Problem(STOPS, [slow], TRAVEL))
+    visits = [visit for visit in morning.routes[0].visits if visit.stop]
+
+    def noon(slack):
+        done = [replace(visit.stop, windows=(visit.start, visit.start + slack)) for visit in visits]
+        return solved(sr.Problem(done, [slow], TRAVEL), start_from=morning)
+
+    assert noon(1).routes == sr.check(noon(1).problem, morning).routes
+    with pytest.raises(sr.InputError, match="only to the last digit"):
+        noon(0)

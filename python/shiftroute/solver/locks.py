@@ -27,6 +27,11 @@ def lock_error(problem: Problem, index: int) -> InputError:
     vehicle, locked = problem.vehicles[index], problem._fleet.locked[index]
     message = f"vehicle {vehicle.name!r}: no route that begins with its locked visits keeps every rule"
     alone = Plan(problem, RouteArrays.of([(index, 1, locked)]), Assessment)
+    if alone.valid:
+        return InputError(
+            f"vehicle {vehicle.name!r}: its locked visits keep a rule only to the last digit, and the search "
+            "rounds to the safe side; widen their windows, or the vehicle's limits, a little"
+        )
     # A locked pickup's delivery may still follow.
     broken = next((violation for violation in alone.violations if violation.rule != "shipment"), None)
     if broken is None:
