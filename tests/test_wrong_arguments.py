@@ -88,7 +88,7 @@ def test_a_wrong_argument_raises_only_our_own_errors(call, usual, complete, tmp_
             assert all(left_out.detail for left_out in made.unserved)
 
     attempt(usual)
-    for name in inspect.signature(call).parameters:
+    for name in [name for name in inspect.signature(call).parameters if not name.startswith("_")]:
         for value in [*NUMBERS, *TEXTS, *TIMES, *LISTS, *ARRAYS]:
             with suppress(sr.InputError):
                 attempt(usual | {name: value})

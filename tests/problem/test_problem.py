@@ -175,3 +175,9 @@ def test_what_is_nearly_travel_gets_a_hint(travel, hint):
 def test_names_that_a_saved_plan_could_not_tell_apart_are_refused(stops, vehicles, message):
     with pytest.raises(sr.InputError, match=message):
         sr.Problem(stops, vehicles, TRAVEL)
+
+
+def test_an_empty_text_is_no_skill():
+    problem = sr.Problem.from_arrays([0, 0], [], sr.Matrix([[0]]), skills=["", "crane"])
+    assert [stop.skills for stop in problem.stops] == [frozenset(), {"crane"}]
+    assert sr.Stop("a", 0, skills="") == sr.Stop("a", 0)

@@ -37,3 +37,8 @@ def test_a_route_that_could_begin_in_1970_is_warned_of(stops, vehicle, is_slip):
 def test_a_misspelt_type_is_warned_of_but_an_absent_one_is_not():
     assert "(is 'lorry' meant?)" in warned([sr.Stop("a", 1, service_per_type={"lory": 5})], type="lorry")
     assert not warned([sr.Stop("a", 1, service_per_type={"bike": 5})], type="lorry")
+
+
+def test_a_skill_as_a_number_and_as_text_is_warned_of():
+    assert "need the skill 1, but vehicles have '1'" in warned([sr.Stop("a", 1, skills=1)], skills="1")
+    assert not warned([sr.Stop("a", 1, skills=1)], skills=[1, "1"])

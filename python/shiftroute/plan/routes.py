@@ -85,8 +85,8 @@ class RouteArrays:
 RoutesLike: TypeAlias = Union[
     "Plan",
     RouteArrays,
-    Mapping[Any, Iterable[StepLike] | Iterable[Iterable[StepLike]]],
-    Iterable[tuple[Name | Vehicle, Iterable[StepLike]] | Route | NamedRoute],
+    Mapping[Any, Iterable[object]],  # Type checkers take a list of names and reloads for one of objects.
+    Iterable[tuple[Name | Vehicle, Iterable[object]] | Route | NamedRoute],
 ]
 
 

@@ -58,19 +58,10 @@ def _parsed(given: ArrayLike, parse: Callable[[Any], float]) -> ArrayLike:
         return array
     cells = np.array(given, object).ravel().tolist()
     try:
-        known = {cell: np.nan if _is_missing(cell) else parse(cell) for cell in dict.fromkeys(cells)}
+        known = {cell: np.nan if values.is_missing(cell) else parse(cell) for cell in dict.fromkeys(cells)}
     except TypeError:
         return given
     return np.array([known[cell] for cell in cells], np.float64).reshape(array.shape)
-
-
-def _is_missing(cell: object) -> bool:
-    """None, NaN, or what pandas has for them."""
-    return (
-        cell is None
-        or (isinstance(cell, float) and cell != cell)
-        or type(cell).__name__ in ("NAType", "NaTType")
-    )
 
 
 def refuse(wrong: NDArray[np.bool_], array: NDArray[Any], what: str, must: str) -> None:
@@ -126,7 +117,7 @@ def array_columns(
     else:
         needs = _one_each(values.items(skills, "skills"), "skills", n)
         skill_set, skill_sets = numbered_sets(
-            () if _is_missing(row) else values.names(row, "a skill") for row in needs
+            () if values.is_missing(row) else values.skills(row) for row in needs
         )
     offsets, spans = _windows((-np.inf, np.inf) if windows is None else windows, n)
     return StopColumns(

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from shiftroute.errors import InputError
 from shiftroute.problem.memory import require_memory
 from shiftroute.problem.stop import Shipment, Stop
-from shiftroute.problem.values import ANYTIME, Location, Name, Window, counted, plain
+from shiftroute.problem.values import ANYTIME, Clock, Location, Name, Window, counted, inherited_clocks, plain
 
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int32]
@@ -98,7 +98,7 @@ class StopColumns:
     def setup_for(self, vehicle_type: str | None) -> Floats:
         return _overridden(self.setup, self.setup_per_type, vehicle_type)
 
-    def stop(self, row: int, location: Location) -> Stop:
+    def stop(self, row: int, location: Location, clock: Clock) -> Stop:
         own = row < self.plain
         prize, release = self.prize.item(row), self.release.item(row)
         windows = tuple([(plain(opens), plain(closes)) for opens, closes in self.windows_of(row).tolist()])
@@ -121,6 +121,7 @@ class StopColumns:
             description=self.descriptions.get(row, ""),
             extra=dict(self.extras.get(row, ())),
         )
+        vars(stop)["_clocks"] = inherited_clocks(frozenset([clock]), windows, stop.release)
         return stop
 
     def shipment(self, row: int, pickup: Stop, delivery: Stop) -> Shipment:
@@ -194,7 +195,7 @@ def _load(amounts: list[float]) -> tuple[float, ...]:
 def numbered_sets(rows: Iterable[Iterable[Name]]) -> tuple[Indices, tuple[frozenset[Name], ...]]:
     """`skill_set` and `skill_sets`, from each row's skills."""
     numbers: dict[frozenset[Name], int] = {frozenset(): 0}
-    column = [numbers.setdefault(frozenset(skills), len(numbers)) for skills in rows]
+    column = [numbers.setdefault(frozenset(skills) - {""}, len(numbers)) for skills in rows]
     return np.array(column, np.int32), tuple(numbers)
 
 

@@ -22,7 +22,7 @@ from shiftroute.problem.places import Places, location_array, number_places
 from shiftroute.problem.slips import warn_of_slips
 from shiftroute.problem.source import Source
 from shiftroute.problem.stop import Shipment, Stop
-from shiftroute.problem.values import Clock, Name
+from shiftroute.problem.values import CellsLike, Clock, Name
 from shiftroute.problem.vehicle import Vehicle
 
 if TYPE_CHECKING:
@@ -81,13 +81,13 @@ class Problem:
         names: Iterable[Name] | None = None,
         demand: ArrayLike | None = None,
         pickup: ArrayLike | None = None,
-        service: ArrayLike = 0,
-        setup: ArrayLike = 0,
-        windows: ArrayLike | None = None,
+        service: CellsLike = 0,
+        setup: CellsLike = 0,
+        windows: CellsLike | None = None,
         skills: Iterable[Iterable[Name] | Name] | None = None,
         priority: ArrayLike = 0,
-        prize: ArrayLike | None = None,
-        release: ArrayLike | None = None,
+        prize: CellsLike | None = None,
+        release: CellsLike | None = None,
         name: str = "",
     ) -> Problem:
         """A problem from columns with a row for each stop, making no Python object per stop.
@@ -140,9 +140,13 @@ class Problem:
         write_problem(self, path)
 
     def _stop(self, row: int) -> Stop:
-        return self._columns.stop(row, self._places.location(self._columns.place.item(row)))
+        return self._columns.stop(row, self._places.location(self._columns.place.item(row)), self._clock)
 
     def _with_source(self, source: Source) -> Problem:
+        """For readers, who made the vehicles from numbers, and alone know what those mean."""
+        if source.clock:
+            for vehicle in self.vehicles:
+                vehicle._set_clocks((), frozenset([source.clock]))
         result = copy.copy(self)
         vars(result).update(_source=source, _clock=source.clock or self._clock)
         return result

@@ -10,12 +10,13 @@ from shiftroute.errors import warn
 from shiftroute.problem.columns import StopColumns
 from shiftroute.problem.fleet import Fleet
 from shiftroute.problem.names import MAX_SUGGESTIONS, suggestion
-from shiftroute.problem.values import FIRST_DATE, LAST_DATE
+from shiftroute.problem.values import FIRST_DATE, LAST_DATE, Name
 from shiftroute.problem.vehicle import Vehicle
 
 
 def warn_of_slips(columns: StopColumns, vehicles: Sequence[Vehicle], fleet: Fleet) -> None:
     _warn_of_misspelt_types(columns, vehicles)
+    _warn_of_skills_written_two_ways(columns, vehicles)
     _warn_of_starts_in_1970(columns, vehicles, fleet)
 
 
@@ -26,6 +27,15 @@ def _warn_of_misspelt_types(columns: StopColumns, vehicles: Sequence[Vehicle]) -
     for unknown in sorted(columns.timed_types - types)[:MAX_SUGGESTIONS]:
         if hint := suggestion(unknown, untimed):
             warn(f"stops have times for the type {unknown!r}, which no vehicle has{hint}")
+
+
+def _warn_of_skills_written_two_ways(columns: StopColumns, vehicles: Sequence[Vehicle]) -> None:
+    held = frozenset[Name]().union(*(vehicle.skills for vehicle in vehicles))
+    spellings = {str(skill): skill for skill in held}
+    for skill in sorted(frozenset[Name]().union(*columns.skill_sets) - held, key=str):
+        if (other := spellings.get(str(skill))) is not None:
+            warn(f"stops need the skill {skill!r}, but vehicles have {other!r}; write both the same way")
+            return
 
 
 def _warn_of_starts_in_1970(columns: StopColumns, vehicles: Sequence[Vehicle], fleet: Fleet) -> None:

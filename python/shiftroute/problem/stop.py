@@ -64,6 +64,7 @@ class Stop:
         setup_per_type: Mapping[str, DurationLike] | None = None,
         description: str = "",
         extra: Mapping[str, Any] | None = None,
+        _clocks: frozenset[Clock] = frozenset(),
     ) -> None:
         clocks: set[Clock] = set()
         try:
@@ -75,7 +76,7 @@ class Stop:
                 service=values.duration(service, "service"),
                 setup=values.duration(setup, "setup"),
                 windows=values.windows(windows, "window", clocks),
-                skills=values.names(skills, "a skill"),
+                skills=values.skills(skills),
                 priority=values.whole(priority, "priority", most=values.MAX_PRIORITY),
                 prize=None if prize is None else values.number(prize, "prize"),
                 release=None if release is None else values.moment(release, "release", clocks),
@@ -83,10 +84,10 @@ class Stop:
                 setup_per_type=_durations_by_type(setup_per_type, "setup_per_type"),
                 description=values.text(description, "description"),
                 extra=values.mapping(extra, "extra"),
-                _clocks=frozenset(clocks),
             )
         except InputError as error:
             raise InputError(f"stop {name!r}: {error}") from None
+        vars(self)["_clocks"] = values.inherited_clocks(_clocks, self.windows, self.release) | clocks
 
     def __repr__(self) -> str:
         given = [
@@ -131,7 +132,7 @@ class Shipment:
                 pickup=pickup,
                 delivery=delivery,
                 amount=values.load(amount, "amount"),
-                skills=values.names(skills, "a skill"),
+                skills=values.skills(skills),
                 priority=values.whole(priority, "priority", most=values.MAX_PRIORITY),
                 prize=None if prize is None else values.number(prize, "prize"),
             )

@@ -12,7 +12,7 @@ from decimal import ROUND_HALF_EVEN, Context, Decimal, localcontext
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from shiftroute.errors import InputError
 
@@ -26,6 +26,8 @@ TimeLike: TypeAlias = float | str | time | datetime | timedelta
 DurationLike: TypeAlias = float | str | timedelta
 WindowLike: TypeAlias = Sequence[TimeLike | None]
 AmountLike: TypeAlias = float | Sequence[float] | NDArray[Any]
+CellsLike: TypeAlias = ArrayLike | Sequence[Any]
+"""An array, or lists that may also hold None and times."""
 LocationLike: TypeAlias = int | Sequence[float] | NDArray[Any]
 
 LARGEST = 1e30
@@ -50,8 +52,22 @@ _DURATION = re.compile("".join(_PART % unit for unit in _UNITS), re.IGNORECASE)
 
 
 def clocks_field() -> Any:
-    """The ways in which an object's times were written. "08:00" equals 28800, so it is not compared."""
-    return field(default=frozenset(), init=False, compare=False, repr=False)
+    """The ways in which an object's times were written. "08:00" equals 28800, so it is not compared.
+
+    It is an argument too, so that `dataclasses.replace`, which sees only the numbers, hands it on.
+    """
+    return field(default=frozenset(), kw_only=True, compare=False, repr=False)
+
+
+def inherited_clocks(
+    earlier: frozenset[Clock], spans: Iterable[Window], release: float | None = None
+) -> frozenset[Clock]:
+    """Those of an original's clocks that still suit a copy's times, some of which may be new."""
+    if not earlier:
+        return frozenset()
+    times = [closes if closes < math.inf else opens for opens, closes in spans]
+    times += [] if release is None else [release]
+    return earlier & {"dated" if at >= FIRST_DATE else "clock" for at in times if at > -math.inf}
 
 
 def plain(value: float) -> float:
@@ -82,6 +98,15 @@ def number(value: Any, what: str, *, signed: bool = False, endless: bool = False
 
 def _is_number(value: Any) -> bool:
     return isinstance(value, (float, numbers.Real, Decimal)) and not isinstance(value, _POSING_AS_INTEGERS)
+
+
+def is_missing(cell: object) -> bool:
+    """None, NaN, or what pandas has for them."""
+    return (
+        cell is None
+        or (isinstance(cell, float) and cell != cell)
+        or type(cell).__name__ in ("NAType", "NaTType")
+    )
 
 
 def is_integer(value: Any) -> bool:
@@ -160,6 +185,11 @@ def names(value: Any, what: str) -> frozenset[Name]:
     return frozenset([name(item, what) for item in (value if is_list(value) else (value,))])
 
 
+def skills(value: Any) -> frozenset[Name]:
+    """An empty text is a table's way of saying that there is none."""
+    return names(value, "a skill") - {""}
+
+
 def amounts(value: Any, what: str, *, endless: bool = False) -> tuple[float, ...]:
     return tuple([number(item, what, endless=endless) for item in (value if is_list(value) else (value,))])
 
@@ -217,9 +247,7 @@ def moment(value: Any, what: str, clocks: set[Clock], *, endless: bool = False) 
         try:
             value = datetime.fromisoformat(value.strip().replace("Z", "+00:00") if "-" in value else "")
         except ValueError:
-            raise InputError(
-                f'{what} must be a number or a time such as "08:00" or "2030-05-17 08:00", not {value!r}'
-            ) from None
+            raise _not_a_time(value, what) from None
     if isinstance(value, (datetime, np.datetime64)) and value != value:
         raise InputError(f"{what} must be a time, not NaT; write None where there is none")
     if isinstance(value, datetime):
@@ -235,7 +263,15 @@ def moment(value: Any, what: str, clocks: set[Clock], *, endless: bool = False) 
     elif isinstance(value, (timedelta, np.timedelta64)):
         clocks.add("clock")
         value = duration(value, what)
+    elif not _is_number(value):
+        raise _not_a_time(value, what)
     return number(value, what, signed=True, endless=endless)
+
+
+def _not_a_time(value: Any, what: str) -> InputError:
+    return InputError(
+        f'{what} must be a number or a time such as "08:00" or "2030-05-17 08:00", not {value!r}'
+    )
 
 
 def window(value: Any, what: str, clocks: set[Clock]) -> Window:

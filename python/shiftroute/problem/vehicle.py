@@ -75,6 +75,7 @@ class Break:
         max_load: AmountLike | None = None,
         name: Name | None = None,
         description: str = "",
+        _clocks: frozenset[Clock] = frozenset(),
     ) -> None:
         clocks: set[Clock] = set()
         vars(self).update(
@@ -83,8 +84,8 @@ class Break:
             max_load=_load_limit(max_load, "a break's max_load"),
             name=None if name is None else values.name(name, "a break's name"),
             description=values.text(description, "a break's description"),
-            _clocks=frozenset(clocks),
         )
+        vars(self)["_clocks"] = values.inherited_clocks(_clocks, self.windows) | clocks
 
 
 @dataclass(frozen=True, init=False)
@@ -192,6 +193,7 @@ class Vehicle:
         locked: Iterable[StepLike] = (),
         description: str = "",
         extra: Mapping[str, Any] | None = None,
+        _clocks: frozenset[Clock] = frozenset(),
     ) -> None:
         clocks: set[Clock] = set()
         if isinstance(end, str) and end == "start":
@@ -211,7 +213,7 @@ class Vehicle:
                 max_driving=_time_limit(max_driving, "max_driving"),
                 max_distance=values.limit(values.number(max_distance, "max_distance", endless=True)),
                 max_stops=None if max_stops is None else values.whole(max_stops, "max_stops", most=2**64),
-                skills=values.names(skills, "a skill"),
+                skills=values.skills(skills),
                 allowed=None if allowed is None else values.names(allowed, "an allowed stop's name"),
                 type=None if type is None else values.text(type, "type"),
                 profile=None if profile is None else values.text(profile, "profile"),
@@ -227,7 +229,12 @@ class Vehicle:
                 extra=values.mapping(extra, "extra"),
             )
             self._check_together()
-        vars(self)["_clocks"] = frozenset(clocks).union(*(pause._clocks for pause in self.breaks))
+        self._set_clocks(clocks.union(*(pause._clocks for pause in self.breaks)), _clocks)
+
+    def _set_clocks(self, written: Iterable[Clock], earlier: frozenset[Clock]) -> None:
+        spans = [self.hours] if self.hours else []
+        spans += [window for pause in self.breaks for window in pause.windows]
+        vars(self)["_clocks"] = values.inherited_clocks(earlier, spans).union(written)
 
     def _check_together(self) -> None:
         if not isinstance(self.costs, Costs):

@@ -15,6 +15,7 @@ from shiftroute.problem.arrays import numeric, points
 from shiftroute.problem.columns import Floats
 from shiftroute.problem.memory import require_memory
 from shiftroute.problem.places import Places, check_degrees
+from shiftroute.problem.values import CellsLike
 from shiftroute.travel.base import NO_ROAD, Legs, Measure, Travel
 from shiftroute.travel.decimals import decimals_of
 
@@ -40,10 +41,10 @@ class Matrix(Travel):
 
     def __init__(
         self,
-        durations: ArrayLike,
-        distances: ArrayLike | None = None,
+        durations: CellsLike,
+        distances: CellsLike | None = None,
         *,
-        tolls: ArrayLike | None = None,
+        tolls: CellsLike | None = None,
         coordinates: ArrayLike | None = None,
         geographic: bool = False,
     ) -> None:
