@@ -61,7 +61,9 @@ class Wording:
     def distance(self, distance: float) -> str:
         if not (self._problem._places.geographic or self._problem._source.metres):
             return figure(distance)
-        return f"{figure(distance)} m" if distance < 1000 else f"{figure(round(distance / 1000, 1))} km"
+        if distance < 1000:
+            return f"{figure(distance if distance < 10 else round(distance))} m"
+        return f"{figure(round(distance / 1000, 1))} km"
 
     def load(self, amount: float, dim: int) -> str:
         unit = self._load_unit(dim)

@@ -10,7 +10,7 @@ import numpy as np
 
 from shiftroute.errors import OutputError
 from shiftroute.problem.columns import Floats
-from shiftroute.problem.values import plain
+from shiftroute.problem.values import is_missing, plain
 
 
 class Block(dict[str, Any]):
@@ -33,6 +33,8 @@ def _as_json(value: Any) -> Any:
         return value.tolist()
     if isinstance(value, Mapping):
         return dict(value)
+    if is_missing(value):
+        return None
     raise TypeError(f"it is a {type(value).__name__}")
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from shiftroute.plan import Route, Visit
-from shiftroute.problem.values import counted
+from shiftroute.problem.values import counted, is_missing
 from shiftroute.report.map import Chart
 from shiftroute.report.timeline import windows_of
 from shiftroute.report.units import Units
@@ -83,7 +83,7 @@ def driver_sheet(route: Route, position: int, faults: Sequence[str], units: Unit
 
 
 def notes(description: str, extra: Mapping[str, Any]) -> list[str]:
-    own = [f"{key}: {value}" for key, value in extra.items() if value is not None and str(value)]
+    own = [f"{key}: {value}" for key, value in extra.items() if not is_missing(value) and str(value)]
     return [description, *own] if description else own
 
 

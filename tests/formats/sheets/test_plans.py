@@ -167,3 +167,46 @@ def test_hundreds_of_routes_share_one_sheet_and_are_read_back(tmp_path):
 def test_a_plan_is_not_taken_for_a_sheet_of_stops(name):
     with pytest.raises(sr.InputError, match="this is a plan, where a sheet of stops is needed"):
         sr.read(STORED / name, fleet=STORED / "day.xlsx")
+
+
+def drivers_workbook(path, sheets, hidden=()):
+    """Each sheet is its heading, and then its rows of kind and stop."""
+    with xlsxwriter.Workbook(path) as book:
+        for title, (heading, *rows) in sheets.items():
+            sheet = book.add_worksheet(title)
+            for line, row in enumerate([[heading], [], ["kind", "stop", "arrival"], *rows]):
+                sheet.write_row(line, 0, row)
+            if title in hidden:
+                sheet.hide()
+    return path
+
+
+@pytest.mark.parametrize(
+    ("more", "hidden", "warning"),
+    [
+        ({"Van 2": ["Van 2", ["stop", "Redland Grocer"]]}, ["Van 2"], 'passed over: "Van 2"'),
+        ({"Van 2": ["Van 2", ["start", "Redland Grocer"]]}, [], '"Redland Grocer" in row 4 is passed over'),
+        ({"Van 3": ["Van 2"]}, [], 'read as the route of "Van 2"'),
+    ],
+)
+def test_an_edit_that_has_no_effect_is_warned_of(day, tmp_path, more, hidden, warning):
+    sheets = {"Van 1": ["Van 1", ["stop", "Easton Market"]], **more}
+    with pytest.warns(sr.ShiftrouteWarning, match=warning) as caught:
+        plan = sr.check(day, drivers_workbook(tmp_path / "plan.xlsx", sheets, hidden))
+    assert len(caught) == 1
+    assert routes(plan) == [("Van 1", ["Easton Market"])]
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".json", ".geojson", ".html"])
+def test_a_missing_value_among_the_users_own_is_left_blank(tmp_path, suffix):
+    class NAType:  # as pandas has it
+        def __str__(self):
+            return "<NA>"
+
+    def written(value):
+        stop = sr.Stop("a", (51.45, -2.6), extra={"phone": value})
+        problem = sr.Problem([stop], [sr.Vehicle("van", start=(51.4, -2.6))], sr.StraightLine())
+        sr.check(problem, {"van": ["a"]}).write(path := tmp_path / f"plan{suffix}")
+        return path.read_bytes()
+
+    assert written(NAType()) == written(float("nan")) == written(None)

@@ -205,10 +205,21 @@ def test_a_flat_map_is_driven_at_the_usual_speed(read):
     assert sr.check(problem, {"Van": ["A"]}).duration == pytest.approx(H)  # 2 x 15 km at 30 km/h
 
 
-@pytest.mark.parametrize("window", ["2-4", "9-5", "11:00-1:30", "after 2", "before 3"])
-def test_an_hour_that_may_mean_the_afternoon_gets_a_warning(read, recwarn, window):
+@pytest.mark.parametrize(
+    ("window", "reading"),
+    [
+        ("2-4", "closing at 04:00"),
+        ("12-1", "closing at 01:00"),
+        ("11:00-1:30", "closing at 01:30"),
+        ("after 2", "opening at 02:00"),
+        ("before 3", "closing at 03:00"),
+    ],
+)
+def test_an_hour_that_may_mean_the_afternoon_gets_a_warning(read, recwarn, window, reading):
     read(f"name,lat,lon,window\nA,@,8-10\nB,@,{window}")
-    assert any(f'row 3, column D "window": "{window}" is read as early' in str(w.message) for w in recwarn)
+    assert any(
+        f'row 3, column D "window": "{window}" is read as {reading}' in str(w.message) for w in recwarn
+    )
 
 
 @pytest.mark.parametrize("window", ["02:00-04:00", "2-4 am", "2-4 pm", "5-9", "after 6", "0200-0400"])

@@ -13,18 +13,21 @@ import sys
 from contextlib import suppress
 from typing import Any, TypeAlias
 
-Sheet: TypeAlias = tuple[str, list[list[Any]], list[Any]]
-"""Its title, its rows from A1, and the corners of its merged cells."""
+Sheet: TypeAlias = tuple[str, list[list[Any]] | None, list[Any]]
+"""Its title, its rows from A1 or None if it is hidden, and the corners of its merged cells."""
 
 
-def visible_sheets(data: bytes, most_cells: int) -> list[Sheet] | None:
+def read_sheets(data: bytes, most_cells: int) -> list[Sheet] | None:
     """None if they span more than `most_cells`."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets: list[Sheet] = []
     for index, about in enumerate(book.sheets_metadata):
-        if about.typ != SheetTypeEnum.WorkSheet or about.visible != SheetVisibleEnum.Visible:
+        if about.typ != SheetTypeEnum.WorkSheet:
+            continue
+        if about.visible != SheetVisibleEnum.Visible:
+            sheets.append((about.name, None, []))
             continue
         sheet = book.get_sheet_by_index(index)
         last_row, last_column = sheet.end or (0, 0)
@@ -36,10 +39,10 @@ def visible_sheets(data: bytes, most_cells: int) -> list[Sheet] | None:
     return sheets
 
 
-def visible_sheets_capped(data: bytes, most_cells: int, most_bytes: int) -> list[Sheet] | None:
-    """As `visible_sheets`, but a workbook that needs more than `most_bytes` is a MemoryError."""
+def read_sheets_capped(data: bytes, most_cells: int, most_bytes: int) -> list[Sheet] | None:
+    """As `read_sheets`, but a workbook that needs more than `most_bytes` is a MemoryError."""
     if not sys.executable or getattr(sys, "frozen", False):  # There is no interpreter to start.
-        return visible_sheets(data, most_cells)
+        return read_sheets(data, most_cells)
     command = [sys.executable, "-I", "-S", __file__, str(most_cells), str(most_bytes), *map(str, sys.path)]
     done = subprocess.run(command, input=data, capture_output=True, check=False)
     if done.returncode:
@@ -58,7 +61,7 @@ def _serve(most_cells: str, most_bytes: str, *module_path: str) -> None:
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (int(most_bytes), int(most_bytes)))
-    pickle.dump(visible_sheets(sys.stdin.buffer.read(), int(most_cells)), sys.stdout.buffer)
+    pickle.dump(read_sheets(sys.stdin.buffer.read(), int(most_cells)), sys.stdout.buffer)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from shiftroute.errors import InputError
+from shiftroute.errors import InputError, warn
 from shiftroute.formats.decoding import decode_text
 from shiftroute.formats.detection import is_workbook
 from shiftroute.formats.files import PathLike, read_bytes
@@ -18,13 +18,19 @@ _TITLES = {
 }
 
 
-def read_grids(path: PathLike) -> list[Grid]:
+def read_grids(path: PathLike, *, warn_of_hidden: bool = False) -> list[Grid]:
     data = read_bytes(path, limit=MAX_FILE_BYTES)
     if not is_workbook(data):
         return [parse_delimited(decode_text(data, path), str(path), is_header)]
-    if grids := parse_workbook(data, str(path)):
-        return grids
-    raise InputError(f"{path}: has no visible sheet")
+    grids, hidden = parse_workbook(data, str(path))
+    if not grids:
+        raise InputError(f"{path}: has no visible sheet")
+    if hidden and warn_of_hidden:
+        more = f" and {len(hidden) - 1:,} more" if len(hidden) > 1 else ""
+        warn(
+            f"{path}: hidden sheets are passed over: {quoted(hidden[0])}{more}; unhide any that should count"
+        )
+    return grids
 
 
 def choose_sheet(grids: list[Grid], wanted: Vocabulary) -> Grid | None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from shiftroute.plan import Plan, Route, Unserved, Visit
 from shiftroute.problem import Stop
-from shiftroute.problem.values import DAY, EPOCH, FIRST_DATE, LAST_DATE, Location
+from shiftroute.problem.values import DAY, EPOCH, FIRST_DATE, LAST_DATE, Location, is_missing
 from shiftroute.travel.route_lines import directions_link
 
 from .headers import PLAN
@@ -105,7 +105,8 @@ class PlanTable:
     def _about(self, stop: Stop) -> Row:
         row: Row = {"stop": str(stop.name), "description": stop.description}
         row["window"] = "; ".join(self._window(*window) for window in stop.windows)
-        return row | {self._extras[key]: str(value) for key, value in stop.extra.items() if value is not None}
+        extras = {key: value for key, value in stop.extra.items() if not is_missing(value)}
+        return row | {self._extras[key]: str(value) for key, value in extras.items()}
 
     def _window(self, opens: float, closes: float) -> str:
         first, last = (self.text(self.time(time)) for time in (opens, closes))

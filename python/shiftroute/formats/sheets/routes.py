@@ -25,7 +25,8 @@ from .quantities import CellError
 from .table import Table
 from .times import parse_moment
 
-_WORKED_OUT = {"start", "end", "break", "rest"}
+_UNNAMED = {"start", "end", "rest"}
+_WORKED_OUT = {*_UNNAMED, "break"}
 
 
 class _Spellings:
@@ -57,7 +58,7 @@ def _loosely(text: str) -> str:
 
 
 def read_routes(path: PathLike, problem: Problem) -> list[NamedRoute]:
-    findings, grids = Findings(), read_grids(path)
+    findings, grids = Findings(), read_grids(path, warn_of_hidden=True)
     stops, vehicles = _Spellings(problem._columns.names), _Spellings([v.name for v in problem.vehicles])
     routes, is_plan = [], False
     for grid in grids:
@@ -91,11 +92,15 @@ def _rows_by_vehicle(table: Table, vehicles: _Spellings) -> dict[tuple[Name, int
         # A driver's sheet is headed by its vehicle, since a tab cannot hold every name.
         heading = next((row[0] for row in grid.rows[: table.header_row] if row and row[0] != ""), grid.sheet)
         is_route = table.find("kind") or table.find("order") or len(table.columns) == 1
-        return (
-            {_vehicle(vehicles, _typed(grid, heading)): [*range(len(table))]}
-            if heading and is_route
-            else None
-        )
+        if not (heading and is_route):
+            return None
+        vehicle, on_tab = _vehicle(vehicles, _typed(grid, heading)), _vehicle(vehicles, grid.sheet or "")
+        if on_tab != vehicle and vehicles.find(str(on_tab[0])) is not None:
+            table.doubt(
+                f"it is read as the route of {quoted(_typed(grid, heading))}, which heads it; "
+                "to give it to the vehicle on its tab, type that in the heading"
+            )
+        return {vehicle: [*range(len(table))]}
     groups: dict[tuple[Name, int | None], list[int]] = {}
     for row, cell in enumerate(table.cells(column)):
         if cell_text(cell):
@@ -130,6 +135,11 @@ class _RouteReader:
             reload = re.fullmatch(r"reload(?: ([1-9]\d{0,5}))?", folded(text))
             if kind == "reload" or (reload and not kind and name is None):
                 steps.append(Step(int(reload[1] or 1) - 1 if reload else 0, "reload"))
+            elif kind in _UNNAMED and name is not None:
+                self._table.doubt(
+                    f"{quoted(text)} in row {self._table.row_numbers[row]} is passed over, since that is the "
+                    f"route's {kind}; a stop needs a row of its own"
+                )
             elif kind in _WORKED_OUT or (name is None and not text.strip() and not kind):
                 continue
             elif kind not in ("", "stop", "pickup", "delivery"):

@@ -212,13 +212,14 @@ def _doubt_small_hours(table: Table, rows: list[list[TypedWindow]]) -> None:
                 if re.search(
                     rf"(?<![\d:.,]){int(last.seconds // 3600)}(?:[:.h]\d\d)?(?![\d:.]| ?[aA])", typed
                 ):
-                    doubtful.append((window, typed))
+                    doubtful.append((window, typed, int(last.seconds // 60)))
     if doubtful:
-        window, typed = doubtful[0]
-        where = listed_rows(sorted({table.row_numbers[each.row] for each, _ in doubtful}))
+        window, typed, minutes = doubtful[0]
+        where = listed_rows(sorted({table.row_numbers[each.row] for each, *_ in doubtful}))
+        end, (hour, minute) = "closing" if window.closes else "opening", divmod(minutes, 60)
         table.doubt(
-            f"in {where}, {table.label(window.column)}: {quoted(typed)} is read as early morning; "
-            "for the afternoon write 2 pm or 14:00"
+            f"in {where}, {table.label(window.column)}: {quoted(typed)} is read as {end} at "
+            f"{hour:02}:{minute:02} in the morning; for the afternoon write pm or {hour + 12}:{minute:02}"
         )
 
 
