@@ -24,6 +24,8 @@ class Source:
     """The format gives distances in metres, even between places that have no latitude and longitude."""
     extra_columns: tuple[str, ...] = ()
     """The keys of the stops' `extra`, in the user's order."""
+    load_labels: tuple[str, ...] = ()
+    """For each dimension, its name in a header."""
     load_units: tuple[str, ...] = ()
     """For each dimension, a word to put after an amount, or ""."""
     details: Mapping[str, Any] = field(default_factory=dict)

@@ -210,3 +210,13 @@ def test_a_missing_value_among_the_users_own_is_left_blank(tmp_path, suffix):
         return path.read_bytes()
 
     assert written(NAType()) == written(float("nan")) == written(None)
+
+
+def test_a_problem_saved_as_json_keeps_the_words_for_its_loads(read, tmp_path):
+    read("name,lat,lon,demand (kg)\nA,@,11", "name,lat,lon,capacity (kg)\nVan,@,10").write(
+        tmp_path / "day.json"
+    )
+    plan = sr.check(sr.read(tmp_path / "day.json"), {})
+    assert plan.unserved[0].detail == "Needs 11 kg, and the largest vehicle holds 10 kg."
+    plan.write(tmp_path / "plan.csv")
+    assert "load (kg)" in csv_rows(tmp_path / "plan.csv")[0]

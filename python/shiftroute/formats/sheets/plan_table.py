@@ -57,9 +57,9 @@ class PlanTable:
 
     def _amount_headers(self, word: str) -> list[str]:
         dims = self._problem._columns.dims
-        labels = self._problem._source.details.get("load_labels", ())
-        if len(set(labels)) != dims:
-            labels = [str(dim + 1) if dims > 1 else "" for dim in range(dims)]
+        labels = self._problem._source.load_labels
+        if not len(labels) == len(set(labels)) == dims:
+            labels = tuple(str(dim + 1) if dims > 1 else "" for dim in range(dims))
         return [f"{word} ({label})" if label else word for label in labels]
 
     def route_name(self, route: Route) -> str:

@@ -62,7 +62,7 @@ def read_problem(path: PathLike, *, fleet: PathLike | None = None, travel: _Trav
         clock="dated" if timeline.dated else "clock",
         extra_columns=tuple(stop_sheet.extras),
         load_units=tuple(load.unit for load in loads),
-        details={"load_labels": tuple(load.label for load in loads)},
+        load_labels=tuple(load.label for load in loads),
     )
     return problem._with_source(source)
 

@@ -59,6 +59,8 @@ def read_problem(path: PathLike, *, travel: Travel | Mapping[str, Travel] | None
             metres=True,
             clock=document.clock or _clock(problem),
             extra_columns=tuple(document.extra_columns),
+            load_labels=tuple(document.load_labels),
+            load_units=tuple(document.load_units),
             details={
                 BOTH_GIVEN: sites.both_given(),
                 DRAWN_BY: travel if isinstance(travel, Travel) else None,

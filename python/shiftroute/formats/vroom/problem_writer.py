@@ -29,7 +29,10 @@ def render_problem(problem: Problem) -> bytes:
     locator = Locator(problem, by_index=by_index)
     jobs, shipments = _tasks(problem, locator)
     described = Block({profile: _described(source) for profile, source in sources.items()})
-    optional = {"name": problem.name, "extra_columns": problem._source.extra_columns}
+    origin = problem._source
+    optional = {"name": problem.name, "extra_columns": origin.extra_columns}
+    words = {"load_labels": origin.load_labels, "load_units": origin.load_units}
+    optional |= {key: by_dimension for key, by_dimension in words.items() if any(by_dimension)}
     document = Block(format_version=schema.FORMAT_VERSION, clock=problem._clock)
     document.update({key: value for key, value in optional.items() if value})
     document["vehicles"] = Rows(_vehicle(problem, at, locator) for at in range(len(problem.vehicles)))

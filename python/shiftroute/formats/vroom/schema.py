@@ -155,6 +155,8 @@ class Document(Entry):
     name: str = ""
     clock: Clock | None = None
     extra_columns: list[str] = field(default_factory=list)
+    load_labels: list[str] = field(default_factory=list)
+    load_units: list[str] = field(default_factory=list)
     vehicles: list[Vehicle] = field(default_factory=list)
     jobs: list[Job] = field(default_factory=list)
     shipments: list[Shipment] = field(default_factory=list)
