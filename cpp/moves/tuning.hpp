@@ -130,8 +130,7 @@ struct Tuning {
   double least_part_visits = 8;     // for each stop
   double part_growth = 2.5;
   double least_part_passes = 200;  // with less work left, a larger part would get nowhere
-  double final_share =
-      0.05;  // of one thread's work, for choosing among the few routes that the threads chose
+  double final_share = 0.05;       // of one thread's work, for joining what several chose
 };
 
 inline constexpr Tuning kTuning;
