@@ -195,7 +195,7 @@ def _load(amounts: list[float]) -> tuple[float, ...]:
 def numbered_sets(rows: Iterable[Iterable[Name]]) -> tuple[Indices, tuple[frozenset[Name], ...]]:
     """`skill_set` and `skill_sets`, from each row's skills."""
     numbers: dict[frozenset[Name], int] = {frozenset(): 0}
-    column = [numbers.setdefault(frozenset(skills) - {""}, len(numbers)) for skills in rows]
+    column = [numbers.setdefault(frozenset(skills), len(numbers)) for skills in rows]
     return np.array(column, np.int32), tuple(numbers)
 
 

@@ -209,6 +209,7 @@ def test_a_flat_map_is_driven_at_the_usual_speed(read):
     ("window", "reading"),
     [
         ("2-4", "closing at 04:00"),
+        ("9-5", "closing at 05:00"),
         ("12-1", "closing at 01:00"),
         ("11:00-1:30", "closing at 01:30"),
         ("after 2", "opening at 02:00"),

@@ -53,7 +53,7 @@ class Tasks:
         carried[len(jobs) + 1 :: 2] *= -1
         prize = np.array([owner.prize for owner in owners], np.float64)
         prize[len(jobs) + 1 :: 2] *= 0  # Multiplied, so that a required shipment's NaN stays.
-        skill_set, skill_sets = numbered_sets(owner.skills or () for owner in owners)
+        skill_set, skill_sets = numbered_sets(values.skills(o.skills) if o.skills else () for o in owners)
         offsets, windows = window_columns([self._windows(row, t.time_windows) for row, t in enumerate(rows)])
         extras = {row: task.extra for row, task in enumerate(rows) if task.extra}
         check_depth(extras)
