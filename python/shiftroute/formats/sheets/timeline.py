@@ -40,8 +40,9 @@ class TypedWindow(NamedTuple):
 class Timeline:
     """Read every window, then `settle`, and only then ask for spans: one cell can decide how all are read."""
 
-    def __init__(self) -> None:
+    def __init__(self, timezone: str | None = None) -> None:
         self.dated = False
+        self._timezone = timezone
         self._windows: list[TypedWindow] = []
         self._days: dict[Table, list[Moment | None]] = {}
         self._overnight: dict[Table, list[int]] = {}
