@@ -65,6 +65,7 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     )
     group = parser.add_argument_group("reading the problem")
     group.add_argument("--fleet", metavar="FILE", help="a spreadsheet of vehicles, if FILE has only stops")
+    group.add_argument("--timezone", metavar="NAME", help="of a spreadsheet's times, such as Europe/Berlin")
     source = group.add_mutually_exclusive_group()
     source.add_argument("--roads", metavar="EXTRACT", help="road times from an OpenStreetMap extract")
     source.add_argument("--osrm", metavar="URL", help="road times from an OSRM server")

@@ -53,7 +53,12 @@ def _read(args: argparse.Namespace) -> sr.Problem:
     elif args.osrm is not None:
         travel = sr.Osrm(args.osrm)
     return sr.read(
-        args.file, objective=args.objective, rounding=args.rounding, fleet=args.fleet, travel=travel
+        args.file,
+        objective=args.objective,
+        rounding=args.rounding,
+        fleet=args.fleet,
+        travel=travel,
+        timezone=args.timezone,
     )
 
 

@@ -42,11 +42,13 @@ def read(
     rounding: Rounding | None = None,
     fleet: PathLike | None = None,
     travel: Travel | Mapping[str, Travel] | None = None,
+    timezone: str | None = None,
 ) -> Problem:
     """The problem in a spreadsheet, or in a VROOM JSON, VRPLIB, Solomon, or Li and Lim file.
 
     `objective` replaces the vehicles' cost rates. `rounding` is for the three benchmark formats, `fleet` is
-    a spreadsheet of vehicles, and `travel` gives the times between a file's coordinates.
+    a spreadsheet of vehicles, and `travel` gives the times between a file's coordinates. `timezone`, such
+    as "Europe/Berlin", is that of a spreadsheet's times.
     """
     from shiftroute.formats import scoring
     from shiftroute.problem import values
@@ -57,12 +59,17 @@ def read(
         values.choice(objective, "objective", ("duration", "distance"))
     if rounding is not None:
         values.choice(rounding, "rounding", ROUNDINGS)
+    for_sheets = {"fleet": fleet if fleet is None else _require_path(fleet), "timezone": timezone}
+    for_sheets = {option: value for option, value in for_sheets.items() if value is not None}
     with files.rereadable(path) as file:
         name = detect_format(file)
         if name == "sol":
             raise InputError(f"{path}: this is a plan, where a problem is needed")
         if fleet is not None and name != "sheets":
             raise InputError(f"{path}: has its own vehicles; a fleet file goes with a spreadsheet of stops")
+        if for_sheets and name != "sheets":
+            option = next(iter(for_sheets))
+            raise InputError(f"{path}: is not a spreadsheet, so {option} does not apply to it")
         if travel is not None and name in _BENCHMARKS:
             raise InputError(f"{path}: has its own travel times; roads are for spreadsheets and JSON")
         if rounding is not None and name not in _BENCHMARKS:
@@ -70,7 +77,7 @@ def read(
         reader: Callable[..., Problem] = import_module(f"shiftroute.formats.{name}").read_problem
         if name in _BENCHMARKS:
             return reader(file, objective=objective, rounding=rounding)
-        problem = reader(file, travel=travel, **({} if fleet is None else {"fleet": _require_path(fleet)}))
+        problem = reader(file, travel=travel, **for_sheets)
         with located(path):
             return scoring.with_objective(problem, objective) if objective else problem
 

@@ -31,8 +31,14 @@ from .unused_rules import doubt_unused_rules
 _Travels = Travel | Mapping[str, Travel]
 
 
-def read_problem(path: PathLike, *, fleet: PathLike | None = None, travel: _Travels | None = None) -> Problem:
-    findings, timeline = Findings(), Timeline()
+def read_problem(
+    path: PathLike,
+    *,
+    fleet: PathLike | None = None,
+    travel: _Travels | None = None,
+    timezone: str | None = None,
+) -> Problem:
+    findings, timeline = Findings(), Timeline(timezone)
     stop_table, fleet_table = _open_tables(path, fleet, findings)
     stop_places, fleet_places = _read_places(stop_table, fleet_table)
     chosen, scale = _choose_travel(travel, stop_places, fleet_places)
