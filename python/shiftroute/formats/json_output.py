@@ -35,6 +35,8 @@ def _as_json(value: Any) -> Any:
         return dict(value)
     if is_missing(value):
         return None
+    if isinstance(value, (int, float)):  # such as a time that knows its clock
+        return plain(value)
     raise TypeError(f"it is a {type(value).__name__}")
 
 

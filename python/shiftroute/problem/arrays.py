@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from shiftroute.errors import InputError
-from shiftroute.problem import values
+from shiftroute.problem import clock, values
 from shiftroute.problem.columns import Floats, Indices, StopColumns, numbered_sets
 from shiftroute.problem.lazy import LazySequence
-from shiftroute.problem.values import LARGEST, Clock, Name, counted
+from shiftroute.problem.values import LARGEST, Name, counted
 
 
 def numeric(given: ArrayLike, what: str) -> NDArray[Any]:
@@ -34,13 +34,16 @@ def numeric(given: ArrayLike, what: str) -> NDArray[Any]:
     return array
 
 
-def moments(given: ArrayLike | None, what: str, clocks: set[Clock]) -> ArrayLike | None:
-    """With its texts and dates as numbers. Adds to `clocks` the way in which they were written."""
-    if given is None:
-        return None
-    result = _parsed(given, lambda cell: values.moment(cell, what, clocks, endless=True))
+def moments(given: ArrayLike | None, what: str, written: list[float]) -> ArrayLike | None:
+    """With its texts and dates as numbers. Adds those to `written`, since an array forgets their clock."""
+
+    def parse(cell: Any) -> float:
+        written.append(clock.moment(cell, what, endless=True))
+        return written[-1]
+
+    result = None if given is None else _parsed(given, parse)
     if isinstance(result, np.ndarray) and result.dtype.kind == "M":
-        clocks.add("dated")
+        written.append(clock.DATED.mark(0))
     return result
 
 

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.errors import InputError
+from shiftroute.problem.clock import Clock
 from shiftroute.problem.memory import require_memory
 from shiftroute.problem.stop import Shipment, Stop
-from shiftroute.problem.values import ANYTIME, Clock, Location, Name, Window, counted, inherited_clocks, plain
+from shiftroute.problem.values import ANYTIME, Location, Name, Window, counted, plain
 
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int32]
@@ -101,7 +102,7 @@ class StopColumns:
     def stop(self, row: int, location: Location, clock: Clock) -> Stop:
         own = row < self.plain
         prize, release = self.prize.item(row), self.release.item(row)
-        windows = tuple([(plain(opens), plain(closes)) for opens, closes in self.windows_of(row).tolist()])
+        windows = tuple(map(clock.claim_window, self.windows_of(row).tolist()))
         # The columns are valid already, and checking them again would be half the cost of writing a plan.
         stop = Stop.__new__(Stop)
         vars(stop).update(
@@ -115,13 +116,12 @@ class StopColumns:
             skills=self.skill_sets[self.skill_set.item(row) if own else 0],
             priority=self.priority.item(row) if own else 0,
             prize=plain(prize) if own and not math.isnan(prize) else None,
-            release=None if release == -math.inf else plain(release),
+            release=None if release == -math.inf else clock.claim(release),
             service_per_type={key: rows[row] for key, rows in self.service_per_type.items() if row in rows},
             setup_per_type={key: rows[row] for key, rows in self.setup_per_type.items() if row in rows},
             description=self.descriptions.get(row, ""),
             extra=dict(self.extras.get(row, ())),
         )
-        vars(stop)["_clocks"] = inherited_clocks(frozenset([clock]), windows, stop.release)
         return stop
 
     def shipment(self, row: int, pickup: Stop, delivery: Stop) -> Shipment:

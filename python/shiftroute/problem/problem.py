@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from shiftroute.errors import InputError
 from shiftroute.problem import values
 from shiftroute.problem.arrays import array_columns, durations, locations_of, moments
+from shiftroute.problem.clock import NUMBERS, TIME_OF_DAY, Clock, ClockKind, clock_of
 from shiftroute.problem.columns import Indices, StopColumns, columns_of
 from shiftroute.problem.fleet import Fleet, fleet_of, load_dimensions, vehicle_locations
 from shiftroute.problem.lazy import LazySequence
@@ -22,7 +23,7 @@ from shiftroute.problem.places import Places, location_array, number_places
 from shiftroute.problem.slips import warn_of_slips
 from shiftroute.problem.source import Source
 from shiftroute.problem.stop import Shipment, Stop
-from shiftroute.problem.values import CellsLike, Clock, Name
+from shiftroute.problem.values import CellsLike, Name
 from shiftroute.problem.vehicle import Vehicle
 
 if TYPE_CHECKING:
@@ -48,7 +49,7 @@ class Problem:
     """Each vehicle's travel between the places, before its speed factor. One object a profile."""
     _stop_index: StopIndex
     _vehicle_index: NameIndex
-    _clock: Clock
+    _time: Clock
     _source: Source = Source()
 
     def __init__(
@@ -65,7 +66,7 @@ class Problem:
         self._assemble(
             location_array([stop.location for stop in rows], lambda row: f"stop {rows[row].name!r}"),
             lambda place, dims: columns_of(rows, pairs, place, dims),
-            {clock for stop in rows for clock in stop._clocks},
+            (at for stop in rows for span in (*stop.windows, [stop.release]) for at in span),
             vehicles,
             travel,
             name,
@@ -97,8 +98,8 @@ class Problem:
         Stops are named 0 to n - 1 by default. Shipments and times by type of vehicle need `Problem(...)`.
         """
 
-        clocks: set[Clock] = set()
-        windows, release = moments(windows, "windows", clocks), moments(release, "release", clocks)
+        written: list[float] = []
+        windows, release = moments(windows, "windows", written), moments(release, "release", written)
 
         def columns(place: Indices, dims: int) -> StopColumns:
             return array_columns(
@@ -117,7 +118,7 @@ class Problem:
             )
 
         problem = cls.__new__(cls)
-        problem._assemble(locations_of(locations), columns, clocks, vehicles, travel, name)
+        problem._assemble(locations_of(locations), columns, written, vehicles, travel, name)
         return problem
 
     @property
@@ -140,16 +141,23 @@ class Problem:
         write_problem(self, path)
 
     def _stop(self, row: int) -> Stop:
-        return self._columns.stop(row, self._places.location(self._columns.place.item(row)), self._clock)
+        return self._columns.stop(row, self._places.location(self._columns.place.item(row)), self._time)
 
     def _with_source(self, source: Source) -> Problem:
         """For readers, who made the vehicles from numbers, and alone know what those mean."""
-        if source.clock:
-            for vehicle in self.vehicles:
-                vehicle._set_clocks((), frozenset([source.clock]))
+        clock = Clock(source.clock, source.zone).fitted(self._openings()) if source.clock else self._time
+        for vehicle in self.vehicles if source.clock else ():
+            vehicle._put_on(clock)
         result = copy.copy(self)
-        vars(result).update(_source=source, _clock=source.clock or self._clock)
+        vars(result).update(_source=source, _time=clock)
         return result
+
+    @property
+    def _clock(self) -> ClockKind:
+        return self._time.kind
+
+    def _openings(self) -> NDArray[np.float64]:
+        return np.concatenate([self._columns.windows[:, 0], self._columns.release, self._fleet.opens])
 
     def _describe_place(self, place: int) -> str:
         """Names someone who is there, for messages: "stop 'bakery'"."""
@@ -167,7 +175,7 @@ class Problem:
         self,
         locations: NDArray[Any],
         make_columns: Callable[[Indices, int], StopColumns],
-        clocks: set[Clock],
+        written: Iterable[float | None],
         vehicles: Iterable[Vehicle],
         travel: Travel | Mapping[str, Travel],
         name: str,
@@ -191,9 +199,7 @@ class Problem:
             locations = np.concatenate([locations, more[1:]]) if n else more
         places, place = number_places(locations, sources, owner)
         columns = make_columns(place[:n], dims)
-        clocks = clocks.union(*(vehicle._clocks for vehicle in fleet))
-        if len(clocks) > 1:
-            raise InputError("some times have a date and others are times of day; write them all one way")
+        clock = clock_of([*written, *(at for vehicle in fleet for at in vehicle._times())])
         vars(self).update(
             name=values.text(name, "a problem's name"),
             vehicles=fleet,
@@ -203,12 +209,13 @@ class Problem:
             _travels=tuple(_travel_of(vehicle, travel) for vehicle in fleet),
             _stop_index=StopIndex(columns),
             _vehicle_index=NameIndex(tuple(vehicle.name for vehicle in fleet)),
-            _clock=next(iter(clocks), "clock" if places.geographic else "numbers"),
+            _time=clock or (TIME_OF_DAY if places.geographic else NUMBERS),
         )
         self._stop_index.refuse_repeats()
         self._vehicle_index.refuse_repeats("vehicles")
         refuse_shared_route_names(fleet, self._vehicle_index)
         vars(self)["_fleet"] = fleet_of(fleet, place[n:], columns, self._stop_index, self._stop)
+        vars(self)["_time"] = self._time.fitted(self._openings())
         warn_of_slips(columns, fleet, self._fleet)
         # Last, because asking for road times is slow and every other fault should be found first.
         used = {id(source): source for source in self._travels}
@@ -242,7 +249,7 @@ class Problem:
         """For comparing: a visit is the same whether it was written as a name or as a Stop."""
         fleet = self._fleet
         return [
-            vars(vehicle) | {"steps": steps, "locked": locked, "_clocks": None}
+            vars(vehicle) | {"steps": steps, "locked": locked}
             for vehicle, steps, locked in zip(self.vehicles, fleet.steps, fleet.locked, strict=True)
         ]
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from shiftroute.problem.values import Clock
+from shiftroute.problem.clock import ClockKind
 
 
 @dataclass(frozen=True)
@@ -18,8 +18,10 @@ class Source:
     rounding: str | None = None
     notes: tuple[str, ...] = ()
     """Lines for the summary."""
-    clock: Clock | None = None
-    """None leaves it to the way in which the times were written; read `Problem._clock`."""
+    clock: ClockKind | None = None
+    """None leaves it to the way in which the times were written; read `Problem._time`."""
+    zone: str | None = None
+    """Where dated times are read, as `clock.zone_named` gives it. The times themselves are in UTC."""
     metres: bool = False
     """The format gives distances in metres, even between places that have no latitude and longitude."""
     extra_columns: tuple[str, ...] = ()

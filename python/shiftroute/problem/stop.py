@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from shiftroute.errors import InputError, located
-from shiftroute.problem import values
+from shiftroute.problem import clock, values
 from shiftroute.problem.values import (
     AmountLike,
-    Clock,
     DurationLike,
     Location,
     LocationLike,
@@ -44,7 +43,6 @@ class Stop:
     setup_per_type: Mapping[str, float] = field(hash=False)
     description: str
     extra: Mapping[str, Any] = field(hash=False)
-    _clocks: frozenset[Clock] = values.clocks_field()
 
     def __init__(
         self,
@@ -64,9 +62,7 @@ class Stop:
         setup_per_type: Mapping[str, DurationLike] | None = None,
         description: str = "",
         extra: Mapping[str, Any] | None = None,
-        _clocks: frozenset[Clock] = frozenset(),
     ) -> None:
-        clocks: set[Clock] = set()
         try:
             vars(self).update(
                 name=values.name(name, "name"),
@@ -75,11 +71,11 @@ class Stop:
                 pickup=values.load(pickup, "pickup"),
                 service=values.duration(service, "service"),
                 setup=values.duration(setup, "setup"),
-                windows=values.windows(windows, "window", clocks),
+                windows=clock.windows(windows, "window"),
                 skills=values.skills(skills),
                 priority=values.whole(priority, "priority", most=values.MAX_PRIORITY),
                 prize=None if prize is None else values.number(prize, "prize"),
-                release=None if release is None else values.moment(release, "release", clocks),
+                release=None if release is None else clock.moment(release, "release"),
                 service_per_type=_durations_by_type(service_per_type, "service_per_type"),
                 setup_per_type=_durations_by_type(setup_per_type, "setup_per_type"),
                 description=values.text(description, "description"),
@@ -87,7 +83,6 @@ class Stop:
             )
         except InputError as error:
             raise InputError(f"stop {name!r}: {error}") from None
-        vars(self)["_clocks"] = values.inherited_clocks(_clocks, self.windows, self.release) | clocks
 
     def __repr__(self) -> str:
         given = [

@@ -6,8 +6,7 @@ import math
 import numbers
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import field
-from datetime import datetime, time, timedelta, timezone
+from datetime import datetime, time, timedelta
 from decimal import ROUND_HALF_EVEN, Context, Decimal, localcontext
 from typing import Any, Literal, TypeAlias
 
@@ -51,25 +50,6 @@ _UNITS = {"days?|d": DAY, "hours?|hrs?|h": 3600, "minutes?|mins?|m": 60, "second
 _DURATION = re.compile("".join(_PART % unit for unit in _UNITS), re.IGNORECASE)
 
 
-def clocks_field() -> Any:
-    """The ways in which an object's times were written. "08:00" equals 28800, so it is not compared.
-
-    It is an argument too, so that `dataclasses.replace`, which sees only the numbers, hands it on.
-    """
-    return field(default=frozenset(), kw_only=True, compare=False, repr=False)
-
-
-def inherited_clocks(
-    earlier: frozenset[Clock], spans: Iterable[Window], release: float | None = None
-) -> frozenset[Clock]:
-    """Those of an original's clocks that still suit a copy's times, some of which may be new."""
-    if not earlier:
-        return frozenset()
-    times = [closes if closes < math.inf else opens for opens, closes in spans]
-    times += [] if release is None else [release]
-    return earlier & {"dated" if at >= FIRST_DATE else "clock" for at in times if at > -math.inf}
-
-
 def plain(value: float) -> float:
     """An int where the value is whole, unless it is so large that NumPy would make an object of it."""
     value = float(value)
@@ -83,7 +63,7 @@ def counted(count: int, noun: str) -> str:
 def number(value: Any, what: str, *, signed: bool = False, endless: bool = False) -> float:
     if type(value) is int and 0 <= value < 2**53:
         return value
-    if not _is_number(value):
+    if not is_number(value):
         raise InputError(f"{what} must be a number, not {value!r}")
     if value.is_nan() if isinstance(value, Decimal) else value != value:
         raise InputError(f"{what} must be a number, not NaN")
@@ -96,7 +76,7 @@ def number(value: Any, what: str, *, signed: bool = False, endless: bool = False
     return plain(float(value))
 
 
-def _is_number(value: Any) -> bool:
+def is_number(value: Any) -> bool:
     return isinstance(value, (float, numbers.Real, Decimal)) and not isinstance(value, _POSING_AS_INTEGERS)
 
 
@@ -210,7 +190,7 @@ def location(value: Any, what: str) -> Location:
     return number(pair[0], what, signed=True), number(pair[1], what, signed=True)
 
 
-def _clock_seconds(value: str) -> float | None:
+def clock_seconds(value: str) -> float | None:
     match = _CLOCK.fullmatch(value.strip())
     return plain(int(match[1]) * 3600 + int(match[2]) * 60 + float(match[3] or 0)) if match else None
 
@@ -223,7 +203,7 @@ def numpy_seconds(lengths: np.timedelta64 | NDArray[np.timedelta64], what: str) 
 
 def duration(value: Any, what: str, *, endless: bool = False) -> float:
     if isinstance(value, str):
-        if (seconds := _clock_seconds(value)) is not None:
+        if (seconds := clock_seconds(value)) is not None:
             return seconds
         match = _DURATION.fullmatch(value.strip())
         if not match or not any(match.groups()):
@@ -236,65 +216,6 @@ def duration(value: Any, what: str, *, endless: bool = False) -> float:
     elif isinstance(value, timedelta):
         value = value.total_seconds()
     return number(value, what, endless=endless)
-
-
-def moment(value: Any, what: str, clocks: set[Clock], *, endless: bool = False) -> float:
-    """A time as a number. Adds to `clocks` the way in which it was written."""
-    if isinstance(value, str):
-        if (seconds := _clock_seconds(value)) is not None:
-            clocks.add("clock")
-            return seconds
-        try:
-            value = datetime.fromisoformat(value.strip().replace("Z", "+00:00") if "-" in value else "")
-        except ValueError:
-            raise _not_a_time(value, what) from None
-    if isinstance(value, (datetime, np.datetime64)) and value != value:
-        raise InputError(f"{what} must be a time, not NaT; write None where there is none")
-    if isinstance(value, datetime):
-        clocks.add("dated")
-        # A time with no zone is read as UTC, so that the result is the same on every machine.
-        value = (value if value.tzinfo else value.replace(tzinfo=timezone.utc)).timestamp()
-    elif isinstance(value, np.datetime64):
-        clocks.add("dated")
-        value = (value - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-    elif isinstance(value, time):
-        clocks.add("clock")
-        value = value.hour * 3600 + value.minute * 60 + value.second + value.microsecond / 1e6
-    elif isinstance(value, (timedelta, np.timedelta64)):
-        clocks.add("clock")
-        value = duration(value, what)
-    elif not _is_number(value):
-        raise _not_a_time(value, what)
-    return number(value, what, signed=True, endless=endless)
-
-
-def _not_a_time(value: Any, what: str) -> InputError:
-    return InputError(
-        f'{what} must be a number or a time such as "08:00" or "2030-05-17 08:00", not {value!r}'
-    )
-
-
-def window(value: Any, what: str, clocks: set[Clock]) -> Window:
-    pair = tuple(value) if is_list(value) else ()
-    if len(pair) != 2:
-        raise InputError(f"{what} must be a pair (opens, closes), not {value!r}")
-    opens = -math.inf if pair[0] is None else moment(pair[0], what, clocks, endless=True)
-    closes = math.inf if pair[1] is None else moment(pair[1], what, clocks, endless=True)
-    if closes < opens:
-        hint = '; write 02:00 of the next day as "26:00"' if "clock" in clocks else ""
-        raise InputError(f"{what} closes at {pair[1]}, before it opens at {pair[0]}{hint}")
-    if opens == math.inf or closes == -math.inf:
-        raise InputError(f"{what} is never open: {value!r}")
-    return opens, closes
-
-
-def windows(value: Any, what: str, clocks: set[Clock]) -> tuple[Window, ...]:
-    """Sorted, with overlaps joined. Always open is ()."""
-    given = () if value is None else items(value, what + "s")
-    if given and not is_list(given[0]):
-        given = (given,)
-    result = joined([window(item, what, clocks) for item in given])
-    return () if result == [(-math.inf, math.inf)] else tuple(result)
 
 
 def joined(spans: Iterable[Window]) -> list[Window]:

@@ -8,11 +8,10 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from shiftroute.errors import InputError, located
-from shiftroute.problem import values
+from shiftroute.problem import clock, values
 from shiftroute.problem.stop import Stop
 from shiftroute.problem.values import (
     AmountLike,
-    Clock,
     DurationLike,
     Location,
     LocationLike,
@@ -65,7 +64,6 @@ class Break:
     max_load: tuple[float, ...] | None
     name: Name | None
     description: str
-    _clocks: frozenset[Clock] = values.clocks_field()
 
     def __init__(
         self,
@@ -75,17 +73,14 @@ class Break:
         max_load: AmountLike | None = None,
         name: Name | None = None,
         description: str = "",
-        _clocks: frozenset[Clock] = frozenset(),
     ) -> None:
-        clocks: set[Clock] = set()
         vars(self).update(
             duration=values.duration(duration, "a break's duration"),
-            windows=values.windows(windows, "a break's window", clocks),
+            windows=clock.windows(windows, "a break's window"),
             max_load=_load_limit(max_load, "a break's max_load"),
             name=None if name is None else values.name(name, "a break's name"),
             description=values.text(description, "a break's description"),
         )
-        vars(self)["_clocks"] = values.inherited_clocks(_clocks, self.windows) | clocks
 
 
 @dataclass(frozen=True, init=False)
@@ -163,7 +158,6 @@ class Vehicle:
     locked: tuple[StepLike, ...]
     description: str
     extra: Mapping[str, Any] = field(hash=False)
-    _clocks: frozenset[Clock] = values.clocks_field()
 
     def __init__(
         self,
@@ -193,9 +187,7 @@ class Vehicle:
         locked: Iterable[StepLike] = (),
         description: str = "",
         extra: Mapping[str, Any] | None = None,
-        _clocks: frozenset[Clock] = frozenset(),
     ) -> None:
-        clocks: set[Clock] = set()
         if isinstance(end, str) and end == "start":
             end = start
         if max_distance is None:
@@ -207,7 +199,7 @@ class Vehicle:
                 start=None if start is None else values.location(start, "start"),
                 end=None if end is None else values.location(end, "end"),
                 capacity=_load_limit(capacity, "capacity"),
-                hours=None if hours is None else values.window(hours, "hours", clocks),
+                hours=None if hours is None else clock.window(hours, "hours"),
                 fixed_start=values.flag(fixed_start, "fixed_start"),
                 shift_limit=_time_limit(shift_limit, "shift_limit"),
                 max_driving=_time_limit(max_driving, "max_driving"),
@@ -229,12 +221,15 @@ class Vehicle:
                 extra=values.mapping(extra, "extra"),
             )
             self._check_together()
-        self._set_clocks(clocks.union(*(pause._clocks for pause in self.breaks)), _clocks)
 
-    def _set_clocks(self, written: Iterable[Clock], earlier: frozenset[Clock]) -> None:
-        spans = [self.hours] if self.hours else []
-        spans += [window for pause in self.breaks for window in pause.windows]
-        vars(self)["_clocks"] = values.inherited_clocks(earlier, spans).union(written)
+    def _times(self) -> list[float]:
+        return [*(self.hours or ()), *(at for pause in self.breaks for span in pause.windows for at in span)]
+
+    def _put_on(self, its_clock: clock.Clock) -> None:
+        if self.hours:
+            vars(self)["hours"] = its_clock.claim_window(self.hours)
+        for pause in self.breaks:
+            vars(pause)["windows"] = tuple(map(its_clock.claim_window, pause.windows))
 
     def _check_together(self) -> None:
         if not isinstance(self.costs, Costs):

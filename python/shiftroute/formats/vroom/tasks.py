@@ -10,7 +10,7 @@ import numpy as np
 from shiftroute.errors import InputError, located
 from shiftroute.formats.vroom import schema
 from shiftroute.formats.vroom.parsing import check_depth
-from shiftroute.problem import values
+from shiftroute.problem import clock, values
 from shiftroute.problem.columns import (
     Floats,
     Indices,
@@ -101,7 +101,7 @@ class Tasks:
             if opens is not None and closes is not None and -LARGEST <= opens <= closes <= LARGEST:
                 return ((opens, closes),)
         with located(self.describe(row)):
-            return values.windows([as_written(window) for window in given], "a time window", set())
+            return clock.windows([as_written(window) for window in given], "a time window")
 
 
 def as_written(window: schema.Window) -> list[float | None]:
