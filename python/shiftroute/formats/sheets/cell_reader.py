@@ -13,8 +13,8 @@ import sys
 from contextlib import suppress
 from typing import Any, TypeAlias
 
-Sheet: TypeAlias = tuple[str, list[list[Any]] | None, list[Any]]
-"""Its title, its rows from A1 or None if it is hidden, and the corners of its merged cells."""
+Sheet: TypeAlias = tuple[int, str, list[list[Any]] | None, list[Any]]
+"""Its position and title, its rows from A1 or None if it is hidden, and its merged cells' corners."""
 
 
 def read_sheets(data: bytes, most_cells: int) -> list[Sheet] | None:
@@ -27,7 +27,7 @@ def read_sheets(data: bytes, most_cells: int) -> list[Sheet] | None:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
         if about.visible != SheetVisibleEnum.Visible:
-            sheets.append((about.name, None, []))
+            sheets.append((index, about.name, None, []))
             continue
         sheet = book.get_sheet_by_index(index)
         last_row, last_column = sheet.end or (0, 0)
@@ -35,7 +35,7 @@ def read_sheets(data: bytes, most_cells: int) -> list[Sheet] | None:
         if most_cells < 0:
             return None
         merged = sheet.merged_cell_ranges or []
-        sheets.append((about.name, sheet.to_python(skip_empty_area=False), merged))
+        sheets.append((index, about.name, sheet.to_python(skip_empty_area=False), merged))
     return sheets
 
 

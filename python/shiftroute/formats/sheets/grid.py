@@ -15,6 +15,8 @@ MAX_WORKBOOK_MEMORY = 2**31
 
 NO_VALUE = "#NO-VALUE"
 """Stands in a cell whose formula was saved without its result."""
+OTHER_ERROR = "#ERROR!"
+"""Stands for a formula's error that is none of the usual ones."""
 
 _DASH = re.compile("[\u2010-\u2015\u2212]")
 _INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\ufeff]")
@@ -27,6 +29,8 @@ class Grid:
     file: str
     sheet: str | None
     rows: list[list[Cell]]  # From A1, so that a position is the one that the user sees.
+    merged: tuple[tuple[int, int, int], ...] = ()
+    """The column, top row and bottom row of each cell that spans rows. All of them hold its value."""
 
     def __str__(self) -> str:
         return self.file if self.sheet is None else f'{self.file}, sheet "{self.sheet}"'

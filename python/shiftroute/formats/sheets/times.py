@@ -46,16 +46,23 @@ Window = tuple[Moment | None, Moment | None]
 def parse_moment(cell: Cell) -> Moment:
     if isinstance(cell, dt.datetime):
         seconds = round((cell - cell.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds())
-        if cell.year <= 1900:  # Excel shows 25:30 as a time early on its first day.
-            return Moment(seconds + DAY * max((cell.date() - dt.date(1899, 12, 31)).days, 0))
-        return Moment(seconds, (cell.date(),))
+        days = _days_of_a_time(cell.date())
+        return Moment(seconds, (cell.date(),)) if days is None else Moment(seconds + DAY * days)
     if isinstance(cell, dt.date):
-        return Moment(DAY) if cell == dt.date(1900, 1, 1) else Moment(None, (cell,))
+        days = _days_of_a_time(cell)
+        return Moment(DAY * days) if days else Moment(None, (cell,))
     if isinstance(cell, dt.time):
         return Moment(round(cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6))
     if isinstance(cell, dt.timedelta) and cell >= dt.timedelta():
         return Moment(round(cell.total_seconds()))
     return _typed_moment(folded(cell_text(cell)))
+
+
+def _days_of_a_time(date: dt.date) -> int | None:
+    """Excel keeps 25:30 as a date: a day and a bit into its calendar, which begins in 1900 or in 1904."""
+    if date.year <= 1900:
+        return max((date - dt.date(1899, 12, 31)).days, 0)
+    return (date - dt.date(1904, 1, 1)).days if date.year == 1904 else None
 
 
 def _typed_moment(text: str) -> Moment:
