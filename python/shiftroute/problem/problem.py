@@ -18,9 +18,9 @@ from shiftroute.problem.clock import NUMBERS, TIME_OF_DAY, Clock, ClockKind, clo
 from shiftroute.problem.columns import Indices, StopColumns, columns_of
 from shiftroute.problem.fleet import Fleet, fleet_of, load_dimensions, vehicle_locations
 from shiftroute.problem.lazy import LazySequence
+from shiftroute.problem.likely_mistakes import warn_of_likely_mistakes
 from shiftroute.problem.names import NameIndex, StopIndex, refuse_shared_route_names
 from shiftroute.problem.places import Places, location_array, number_places
-from shiftroute.problem.slips import warn_of_slips
 from shiftroute.problem.source import Source
 from shiftroute.problem.stop import Shipment, Stop
 from shiftroute.problem.values import CellsLike, Name
@@ -216,7 +216,7 @@ class Problem:
         refuse_shared_route_names(fleet, self._vehicle_index)
         vars(self)["_fleet"] = fleet_of(fleet, place[n:], columns, self._stop_index, self._stop)
         vars(self)["_time"] = self._time.fitted(self._openings())
-        warn_of_slips(columns, fleet, self._fleet)
+        warn_of_likely_mistakes(columns, fleet, self._fleet)
         # Last, because asking for road times is slow and every other fault should be found first.
         used = {id(source): source for source in self._travels}
         legs = {key: source._resolve(places, self._describe_place) for key, source in used.items()}

@@ -10,6 +10,7 @@ import numpy as np
 from shiftroute._core import MAX_LOAD
 from shiftroute.problem import Problem
 from shiftroute.problem.columns import Floats, Indices
+from shiftroute.solver.outliers import lower_median, without_outliers
 from shiftroute.solver.scales import Scale, common_decimals
 
 
@@ -29,15 +30,8 @@ class LoadScales:
             amounts = np.concatenate([columns.demand[:, dim], columns.pickup[:, dim], shipped])
             if min([capacity[:, dim].min(), *(limit[dim] for limit in at_breaks)]) >= amounts.sum():
                 continue
-            largest = float(capacity[:, dim].max())
-            amounts = amounts[amounts <= largest]
-            fullest = min(largest, float(amounts.sum()), 2 * stops * float(amounts.max(initial=0)))
-            scales[dim] = Scale.fitting(fullest, common_decimals(amounts), MAX_LOAD, terms=2 * stops)
+            scales[dim] = _scale(problem, dim, amounts, float(capacity[:, dim].max()), stops)
         return cls(scales)
-
-    @property
-    def exact(self) -> bool:
-        return all(scale.exact for scale in self.scales.values())
 
     def amounts(self, loads: Floats) -> Indices:
         ticks = np.empty((len(loads), len(self.scales)), np.int32)
@@ -50,3 +44,17 @@ class LoadScales:
         for column, (dim, scale) in enumerate(self.scales.items()):
             ticks[:, column] = scale.down(loads[:, dim])
         return ticks
+
+
+def _scale(problem: Problem, dim: int, amounts: Floats, capacity: float, stops: int) -> Scale:
+    def fitted(ceiling: float) -> Scale:
+        held = amounts[amounts <= min(capacity, ceiling)]
+        fullest = min(capacity, float(held.sum()), 2 * stops * float(held.max(initial=0)))
+        return Scale.fitting(fullest, common_decimals(held), MAX_LOAD, terms=2 * stops)
+
+    if (scale := fitted(capacity)).exact:
+        return scale
+    columns = problem._columns
+    sizes = {"load": np.abs([columns.demand[:, dim], columns.pickup[:, dim], columns.carried[:, dim]]).max(0)}
+    typical = lower_median(amounts[amounts > 0])
+    return without_outliers(problem, scale, typical, lambda ceiling: (fitted(ceiling), sizes))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,6 +23,8 @@ class Scale:
     most: int
     exact: bool
     origin: float = 0.0
+    outliers: Mapping[int, str] = field(default_factory=dict)
+    """The stops that it was not fitted to, each with what is out of proportion about it."""
 
     @classmethod
     def fitting(cls, span: float, decimals: int | None, most: int, *, terms: int = 0) -> Scale:

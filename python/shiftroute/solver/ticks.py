@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,13 +16,13 @@ from shiftroute.problem.columns import Indices, window_columns
 from shiftroute.problem.memory import require_memory
 from shiftroute.problem.values import or_endless
 from shiftroute.solver.access import access_of
-from shiftroute.solver.clock import lengthened, tick_windows, time_scale
 from shiftroute.solver.loads import LoadScales
 from shiftroute.solver.locks import lock_error
-from shiftroute.solver.reach import most_stops
+from shiftroute.solver.route_bounds import most_stops
 from shiftroute.solver.scales import Scale
 from shiftroute.solver.tables import travel_columns
 from shiftroute.solver.tick_problem import Columns, TickProblem
+from shiftroute.solver.time_scale import lengthened, tick_windows, time_scale
 from shiftroute.solver.vehicle_types import VehicleTypes
 
 
@@ -34,6 +34,8 @@ class Conversion:
     exact: bool
     """Nothing was rounded, so the core accepts the very routes that the checker does."""
     timed_out: bool = False
+    outliers: Mapping[int, str] = field(default_factory=dict)
+    """Stops that may be out of the core's reach, each with what is out of proportion about it."""
 
 
 def convert(problem: Problem, deadline: float = math.inf) -> Conversion:
@@ -60,7 +62,7 @@ def convert(problem: Problem, deadline: float = math.inf) -> Conversion:
     kind = [kinds.setdefault(v.type if v.type in timed else None, len(kinds)) for v in used]
 
     stop_columns = _stop_columns(problem, clock, loads, list(kinds))
-    tables, travel, travel_is_exact = travel_columns(problem, examples, clock, stops)
+    tables, travel, length_scales = travel_columns(problem, examples, clock, stops)
     if time.perf_counter() > deadline:
         return given_up
     vehicles = {"count": types.counts(), **travel}
@@ -72,16 +74,21 @@ def convert(problem: Problem, deadline: float = math.inf) -> Conversion:
     if (access := access_of(problem, examples)) is not None:
         stop_columns["group"] = access.group
         vehicles |= {"access": access.row, "allowed": access.allowed}
-    exact = clock.exact and loads.exact and travel_is_exact
-    return Conversion(TickProblem(tables, stop_columns, vehicles), types, exact)
+    scales = [*loads.scales.values(), *length_scales, clock]
+    return Conversion(
+        TickProblem(tables, stop_columns, vehicles),
+        types,
+        exact=all(scale.exact for scale in scales),
+        outliers={row: what for scale in scales for row, what in scale.outliers.items()},
+    )
 
 
 def _on_the_clock(types: VehicleTypes, clock: Scale) -> VehicleTypes:
-    """Without the types whose hours hold no whole tick."""
+    """Without the types whose hours hold no whole tick, or whose fixed start is before the first."""
     problem, examples = types.problem, types.examples
-    usable = clock.not_before(problem._fleet.opens[examples]) <= clock.not_after(
-        problem._fleet.closes[examples]
-    )
+    opens, closes = problem._fleet.opens[examples], problem._fleet.closes[examples]
+    fixed = np.array([problem.vehicles[v].fixed_start for v in examples])
+    usable = (clock.not_before(opens) <= clock.not_after(closes)) & ~(fixed & (clock.not_after(opens) < 0))
     if usable.all():
         return types
     for position in np.flatnonzero(~usable):

@@ -10,8 +10,10 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from shiftroute.problem import Problem
+from shiftroute.problem.columns import Floats, Indices
 from shiftroute.problem.values import or_endless
 from shiftroute.travel.base import Measure
 
@@ -32,34 +34,54 @@ def most_stops(problem: Problem, vehicles: Sequence[int]) -> int:
     return int(stops)
 
 
-def route_length(
-    problem: Problem, vehicles: Sequence[int], measure: Measure, stops: int, *, room: float
-) -> float:
-    """Of `measure`, over a route of `stops`. It looks closer only if the plain bound is more than `room`."""
-    reloading = any(problem.vehicles[v].reloads for v in vehicles)
-    bound = (stops * (2 if reloading else 1) + 1) * measure.largest
-    if bound <= room or not bound:
-        return bound
-    place, plain, fleet = problem._columns.place, problem._columns.plain, problem._fleet
+def sample_of(places: Indices) -> Indices:
+    return places[:: max(1, len(places) // _SAMPLE)]
+
+
+def depots_of(problem: Problem, vehicles: Sequence[int]) -> Indices:
+    fleet = problem._fleet
     depots = {p for v in vehicles for p in (fleet.start.item(v), fleet.end.item(v), *fleet.reload_places[v])}
-    hubs = np.array(sorted(depots - {-1})[:_SAMPLE] or [place[0]])[:, None]
+    return np.array(sorted(depots - {-1}), np.int32)
 
-    def roads(
-        origins: np.typing.ArrayLike, destinations: np.typing.ArrayLike
-    ) -> np.typing.NDArray[np.float64]:
+
+def route_length(
+    problem: Problem,
+    vehicles: Sequence[int],
+    measure: Measure,
+    stops: int,
+    *,
+    room: float,
+    ceiling: float = math.inf,
+) -> float:
+    """Of `measure`, over a route of `stops` that has no leg longer than `ceiling`.
+
+    It looks closer only if the plain bound is more than `room`.
+    """
+    reloading = any(problem.vehicles[v].reloads for v in vehicles)
+    most_legs = stops * (2 if reloading else 1) + 1
+    largest = measure.largest
+    if most_legs * largest <= room or not largest:
+        return most_legs * largest
+    place, plain = problem._columns.place, problem._columns.plain
+    depots = depots_of(problem, vehicles)
+    hubs = (depots[:_SAMPLE] if len(depots) else place[:1])[:, None]
+
+    def roads(origins: ArrayLike, destinations: ArrayLike) -> Floats:
         legs = measure.between(origins, destinations)
-        return np.where(legs < np.inf, legs, 0)
+        return np.where(legs < ceiling, legs, 0)
 
+    if largest > ceiling:
+        largest = 2 * float(roads(np.concatenate([hubs, sample_of(place)[:, None]]), place).max())
     if measure.kind == "matrix":
         # A few huge entries often stand for barred roads, so go by the legs that a route would really take.
-        sample = measure.between(place[:: max(1, len(place) // _SAMPLE), None], place)
+        sample = measure.between(sample_of(place)[:, None], place)
         rank = min(5, len(place) - 1)
         near = np.partition(sample, rank, axis=1)[:, rank]
         furthest = float(roads(hubs, place).max() + roads(place, hubs).max())
-        tour = _MARGIN * stops * float(np.where(near < np.inf, near, measure.largest).mean()) + 2 * furthest
+        tour = _MARGIN * stops * float(np.where(near < ceiling, near, largest).mean()) + 2 * furthest
     else:
         # A good tour of k points is shorter than sqrt(k) + 2 diagonals of the box around them.
-        furthest = 2 * measure.largest
-        tour = _MARGIN * (math.sqrt(stops) + 2) * measure.largest
+        furthest = 2 * largest
+        tour = _MARGIN * (math.sqrt(stops) + 2) * largest
     shipments = 2 * float(roads(place[plain::2], place[plain + 1 :: 2]).sum())
-    return min(bound, tour + shipments + (stops * furthest if reloading else 0))
+    return min(most_legs * largest, tour + shipments + (stops * furthest if reloading else 0))

@@ -14,14 +14,14 @@ from shiftroute.problem.values import FIRST_DATE, LAST_DATE, Name
 from shiftroute.problem.vehicle import Vehicle
 
 
-def warn_of_slips(columns: StopColumns, vehicles: Sequence[Vehicle], fleet: Fleet) -> None:
+def warn_of_likely_mistakes(columns: StopColumns, vehicles: Sequence[Vehicle], fleet: Fleet) -> None:
     _warn_of_misspelt_types(columns, vehicles)
     _warn_of_skills_written_two_ways(columns, vehicles)
     _warn_of_starts_in_1970(columns, vehicles, fleet)
 
 
 def _warn_of_misspelt_types(columns: StopColumns, vehicles: Sequence[Vehicle]) -> None:
-    """A type that is merely absent is no slip: today's fleet may have none of it."""
+    """A type that is merely absent is no mistake: today's fleet may have none of it."""
     types = {vehicle.type for vehicle in vehicles if vehicle.type}
     untimed = sorted(types - columns.timed_types)
     for unknown in sorted(columns.timed_types - types)[:MAX_SUGGESTIONS]:

@@ -12,13 +12,47 @@ from shiftroute._core import MAX_TICKS
 from shiftroute.problem import Problem
 from shiftroute.problem.columns import Floats, Indices
 from shiftroute.problem.values import or_endless
-from shiftroute.solver.reach import route_length
+from shiftroute.solver import outliers
+from shiftroute.solver.route_bounds import route_length
 from shiftroute.solver.scales import Scale, common_decimals
 from shiftroute.travel.decimals import decimals_of
 
 
 def time_scale(problem: Problem, vehicles: Sequence[int], stops: int) -> Scale:
     """For routes of `vehicles` with at most `stops` each."""
+    scale = _fitted(problem, vehicles, stops)
+    if scale.exact:
+        return scale
+    columns, fleet = problem._columns, problem._fleet
+    measures = {problem._legs[v].duration for v in vehicles}
+    leg = outliers.typical_leg(problem, measures)
+
+    def refit(ceiling: float) -> tuple[Scale, dict[str, Floats]] | None:
+        windows = outliers.stop_windows(problem)
+        hours = np.column_stack([fleet.opens, fleet.closes])[list(vehicles)]
+        # No time is nearer to all the windows than the median of their ends.
+        centre = outliers.lower_median(
+            np.concatenate([windows, hours]).ravel().clip(hours.min(), hours.max())
+        )
+        far = outliers.remoteness(problem, measures, ceiling)
+        ordinary = outliers.ordinary_vehicles(problem, vehicles, centre, ceiling, far, leg)
+        if 2 * len(ordinary) < len(vehicles) or any(fleet.locked[v] for v in {*vehicles} - {*ordinary}):
+            return None
+        return _fitted(problem, ordinary, stops, centre, ceiling), {
+            "time window or release": outliers.time_from(centre, columns.window_offsets, windows),
+            "service time": columns.service + columns.setup,
+            "travel time": far[columns.place],
+        }
+
+    step = leg + outliers.lower_median(columns.service)
+    second = 1 if problem._time.in_seconds else math.inf
+    return outliers.without_outliers(problem, scale, step, refit, coarsest=second)
+
+
+def _fitted(
+    problem: Problem, vehicles: Sequence[int], stops: int, centre: float = 0, ceiling: float = math.inf
+) -> Scale:
+    """It passes over lengths of time above `ceiling`, and times that are further than that from `centre`."""
     columns, fleet = problem._columns, problem._fleet
     fleet_opens, fleet_closes = fleet.opens[list(vehicles)], fleet.closes[list(vehicles)]
     used = [problem.vehicles[v] for v in vehicles]
@@ -26,7 +60,8 @@ def time_scale(problem: Problem, vehicles: Sequence[int], stops: int) -> Scale:
         -1, 2
     )
     windows = np.concatenate([columns.windows, breaks])
-    dawn, dusk = float(fleet_opens.min()), float(fleet_closes.max())
+    dawn = max(float(fleet_opens.min()), centre - ceiling)
+    dusk = min(float(fleet_closes.max()), centre + ceiling)
     windows = windows[(windows[:, 1] >= dawn) & (windows[:, 0] <= dusk)]
     opens = np.concatenate([windows[:, 0], columns.release[columns.release <= dusk], fleet_opens])
     closes = np.concatenate([windows[:, 1], fleet_closes])
@@ -36,13 +71,14 @@ def time_scale(problem: Problem, vehicles: Sequence[int], stops: int) -> Scale:
     last_opening, first_closing = float(opens.max()), float(closes.min())
 
     longest = float(np.minimum(fleet_closes - fleet_opens, [or_endless(v.shift_limit) for v in used]).max())
+    most = min(longest, ceiling)
 
     own_times = columns.times_of_types()
     pauses = [pause.duration for v in used for pause in v.breaks]
     pauses += [v.rest.duration for v in used if v.rest]
     reloads = [reload.service for v in used for reload in v.reloads]
     spent = np.concatenate([columns.service, columns.setup, own_times, pauses, reloads])
-    spent = spent[spent <= longest]
+    spent = spent[spent <= most]
     limits = [x for v in used for x in (v.shift_limit, v.overtime_after, v.rest and v.rest.after) if x]
     drives = {(problem._legs[v].duration, problem.vehicles[v].speed_factor) for v in vehicles}
     slowest = {measure: min(s for m, s in drives if m is measure) for measure in {m for m, _ in drives}}
@@ -52,16 +88,19 @@ def time_scale(problem: Problem, vehicles: Sequence[int], stops: int) -> Scale:
 
     # Time spent standing: every task at most once, and perhaps a reload and two rests with each stop.
     standing = min(float(spent.sum()), (2 * stops + len(pauses)) * float(spent.max(initial=0)))
-    rest = max((v.rest.duration for v in used if v.rest and v.rest.duration <= longest), default=0)
-    standing += stops * (max((time for time in reloads if time <= longest), default=0) + 2 * rest)
+    rest = max((v.rest.duration for v in used if v.rest and v.rest.duration <= most), default=0)
+    standing += stops * (max((time for time in reloads if time <= most), default=0) + 2 * rest)
 
     def fitted(room: float) -> Scale:
-        driving = max(route_length(problem, vehicles, m, stops, room=room) / s for m, s in slowest.items())
+        driving = max(
+            route_length(problem, vehicles, measure, stops, room=room, ceiling=ceiling) / speed
+            for measure, speed in slowest.items()
+        )
         work = min(longest, driving + standing)
         # Nothing is gained by leaving more than a route's work before the first closing, or by ending more
         # than that after the last opening. So far-off window ends, and hours from 1970, cost no precision.
-        start = max(dawn, min(first_closing - work, last_opening, fixed))
-        end = min(dusk, last_opening + work)
+        start = max(float(fleet_opens.min()), min(first_closing - work, last_opening, fixed))
+        end = min(float(fleet_closes.max()), last_opening + work)
         times = np.concatenate([opens, closes])
         binding = np.concatenate(
             [times[(times >= start) & (times <= end)], [x for x in limits if x <= end - start]]
