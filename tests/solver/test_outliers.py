@@ -34,9 +34,9 @@ def far_off(size=FAR):
 @pytest.mark.parametrize(
     ("problem", "what"),
     [
-        (day({"windows": MILLISECONDS}), "time window or release"),
-        (day({"windows": (1.8e9, 1.8e9 + 60)}), "time window or release"),
-        (day({"release": 1e13}), "time window or release"),
+        (day({"windows": MILLISECONDS}), "time window"),
+        (day({"windows": (1.8e9, 1.8e9 + 60)}), "time window"),
+        (day({"release": 1e13}), "time window"),
         (day({"service": 1e12}), "service time"),
         (day({"setup": 1e12}), "service time"),
         (day({}, sr.Matrix(far_off())), "travel time"),

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from shiftroute.errors import InputError
 from shiftroute.problem import clock, values
 from shiftroute.problem.columns import Floats, Indices, StopColumns, numbered_sets
+from shiftroute.problem.fields import STOP_FIELDS, Field
 from shiftroute.problem.lazy import LazySequence
 from shiftroute.problem.values import LARGEST, Name, counted
 
@@ -34,7 +35,7 @@ def numeric(given: ArrayLike, what: str) -> NDArray[Any]:
     return array
 
 
-def moments(given: ArrayLike | None, what: str, written: list[float]) -> ArrayLike | None:
+def _moments(given: ArrayLike | None, what: str, written: list[float]) -> ArrayLike | None:
     """With its texts and dates as numbers. Adds those to `written`, since an array forgets their clock."""
 
     def parse(cell: Any) -> float:
@@ -45,10 +46,6 @@ def moments(given: ArrayLike | None, what: str, written: list[float]) -> ArrayLi
     if isinstance(result, np.ndarray) and result.dtype.kind == "M":
         written.append(clock.DATED.mark(0))
     return result
-
-
-def durations(given: ArrayLike, what: str) -> ArrayLike:
-    return _parsed(given, lambda cell: values.duration(cell, what))
 
 
 def _parsed(given: ArrayLike, parse: Callable[[Any], float]) -> ArrayLike:
@@ -96,25 +93,21 @@ def array_columns(
     names: Iterable[Name] | None,
     demand: ArrayLike | None,
     pickup: ArrayLike | None,
-    service: ArrayLike,
-    setup: ArrayLike,
     windows: ArrayLike | None,
     skills: Iterable[Iterable[Name] | Name] | None,
-    priority: ArrayLike,
-    prize: ArrayLike | None,
-    release: ArrayLike | None,
+    written: list[float] | None = None,
+    **scalars: ArrayLike | None,
 ) -> StopColumns:
+    """`scalars` are any of `STOP_FIELDS`. Times that were written on a clock are added to `written`."""
+    written = [] if written is None else written
     n = len(place)
     loads = {}
     for what, given in (("demand", demand), ("pickup", pickup)):
         if given is not None:
             loads[what] = _loads(given, what, n, dims)
             dims = loads[what].shape[1]
-    prizes = _column(np.nan if prize is None else prize, "prize", n)
-    _amounts(np.where(np.isnan(prizes), 0, prizes), "prize")
-    releases = _column(np.nan if release is None else release, "release", n)
-    releases[np.isnan(releases) | (releases < -LARGEST)] = -np.inf
-    refuse(releases > LARGEST, releases, "release", "be finite")
+    columns = {f.name: _scalar(f, scalars.pop(f.name, f.default), n, written) for f in STOP_FIELDS}
+    assert not scalars
     if skills is None:
         skill_set, skill_sets = np.zeros(n, np.int32), numbered_sets(())[1]
     else:
@@ -122,24 +115,41 @@ def array_columns(
         skill_set, skill_sets = numbered_sets(
             () if values.is_missing(row) else values.skills(row) for row in needs
         )
+    windows = _moments(windows, "windows", written)
     offsets, spans = _windows((-np.inf, np.inf) if windows is None else windows, n)
     return StopColumns(
+        **columns,
         plain=n,
         names=range(n) if names is None else _one_each(_names(names), "names", n),
         place=place,
         demand=loads.get("demand", np.zeros((n, dims))),
         pickup=loads.get("pickup", np.zeros((n, dims))),
         carried=np.zeros((n, dims)),
-        service=_amounts(_column(service, "service", n), "service"),
-        setup=_amounts(_column(setup, "setup", n), "setup"),
         window_offsets=offsets,
         windows=spans,
-        priority=_whole(_column(priority, "priority", n), "priority", values.MAX_PRIORITY),
-        prize=prizes,
-        release=releases,
         skill_set=skill_set,
         skill_sets=skill_sets,
     )
+
+
+def _scalar(field: Field, given: ArrayLike | None, n: int, written: list[float]) -> Any:
+    what = field.name
+    if field.quantity == "time":
+        given = _moments(given, what, written)
+    elif field.quantity == "duration" and given is not None:
+        given = _parsed(given, lambda cell: values.duration(cell, what))
+    column = _column(np.nan if given is None else given, what, n)
+    if field.quantity == "count":
+        return _whole(column, what, field.most)
+    if field.default is None:
+        endless = (np.abs(column) > LARGEST) & (np.sign(column) == np.sign(field.absent))
+        column[np.isnan(column) | endless] = np.nan
+    present = np.where(np.isnan(column) & (field.default is None), 0, column)
+    if field.quantity == "time":
+        refuse(np.abs(present) > LARGEST, column, what, "be finite")
+    else:
+        _amounts(present, what)
+    return np.where(np.isnan(column), field.absent, column)
 
 
 def _one_each(rows: Sequence[Any], what: str, n: int) -> Sequence[Any]:

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from operator import attrgetter
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.errors import InputError
-from shiftroute.problem.clock import Clock
+from shiftroute.problem.clock import NUMBERS, Clock
+from shiftroute.problem.fields import SHIPMENT_FIELDS, STOP_FIELDS, StopScalars, names_of
 from shiftroute.problem.memory import require_memory
 from shiftroute.problem.stop import Shipment, Stop
 from shiftroute.problem.values import ANYTIME, Location, Name, Window, counted, plain
@@ -22,7 +23,7 @@ StopKind: TypeAlias = Literal["stop", "pickup", "delivery"]
 
 
 @dataclass(frozen=True, eq=False)
-class StopColumns:
+class StopColumns(StopScalars):
     """One row a stop: the `plain` ones first, then each shipment's pickup and its delivery.
 
     Both ends of a shipment carry its skills and priority. Its prize is at the pickup, with 0 at the delivery.
@@ -36,16 +37,9 @@ class StopColumns:
     pickup: Floats
     carried: Floats
     """A shipment's amount: positive at its pickup, negative at its delivery."""
-    service: Floats
-    setup: Floats
     window_offsets: NDArray[np.int64]
     windows: Floats
     """(w, 2): at least one a stop, sorted and disjoint. An open end is infinite."""
-    priority: Indices
-    prize: Floats
-    """NaN where the stop is required."""
-    release: Floats
-    """-inf where there is none."""
     skill_set: Indices
     """The stop needs `skill_sets[skill_set[i]]`. Set 0 is the empty one."""
     skill_sets: tuple[frozenset[Name], ...] = (frozenset(),)
@@ -77,6 +71,16 @@ class StopColumns:
         tables = (*self.service_per_type.values(), *self.setup_per_type.values())
         return [time for rows in tables for time in rows.values()]
 
+    def moments(self) -> Floats:
+        """Every stop's times on the clock, other than its windows. Those not given are infinite."""
+        return np.concatenate([getattr(self, name) for name in names_of(STOP_FIELDS, "time")])
+
+    def not_before(self) -> Floats:
+        """For each stop, a time before which it is not served, whatever its windows. It may be -inf."""
+        return np.asarray(
+            np.max([getattr(self, n) for n in names_of(STOP_FIELDS, "time", safe_side="up")], 0)
+        )
+
     def kind(self, row: int) -> StopKind:
         return "stop" if row < self.plain else "delivery" if (row - self.plain) % 2 else "pickup"
 
@@ -92,31 +96,35 @@ class StopColumns:
     def windows_of(self, row: int) -> Floats:
         return self.windows[self.window_offsets[row] : self.window_offsets[row + 1]]
 
+    def for_type(self, name: str, vehicle_type: str | None) -> Floats:
+        """A whole column for a type of vehicle. A copy where that type has times of its own."""
+        return _overridden(getattr(self, name), getattr(self, f"{name}_per_type"), vehicle_type)
+
     def service_for(self, vehicle_type: str | None) -> Floats:
-        """The whole column for a type of vehicle. A copy where that type has times of its own."""
-        return _overridden(self.service, self.service_per_type, vehicle_type)
+        return self.for_type("service", vehicle_type)
 
     def setup_for(self, vehicle_type: str | None) -> Floats:
-        return _overridden(self.setup, self.setup_per_type, vehicle_type)
+        return self.for_type("setup", vehicle_type)
 
     def stop(self, row: int, location: Location, clock: Clock) -> Stop:
         own = row < self.plain
-        prize, release = self.prize.item(row), self.release.item(row)
         windows = tuple(map(clock.claim_window, self.windows_of(row).tolist()))
         # The columns are valid already, and checking them again would be half the cost of writing a plan.
         stop = Stop.__new__(Stop)
+        scalars = {
+            f.name: f.from_column(getattr(self, f.name).item(row), clock)
+            if own or not f.of_shipment
+            else f.default
+            for f in STOP_FIELDS
+        }
         vars(stop).update(
+            scalars,
             name=self.names[row],
             location=location,
             demand=_load(self.demand[row].tolist()),
             pickup=_load(self.pickup[row].tolist()),
-            service=plain(self.service.item(row)),
-            setup=plain(self.setup.item(row)),
             windows=() if windows == ANYTIME else windows,
             skills=self.skill_sets[self.skill_set.item(row) if own else 0],
-            priority=self.priority.item(row) if own else 0,
-            prize=plain(prize) if own and not math.isnan(prize) else None,
-            release=None if release == -math.inf else clock.claim(release),
             service_per_type={key: rows[row] for key, rows in self.service_per_type.items() if row in rows},
             setup_per_type={key: rows[row] for key, rows in self.setup_per_type.items() if row in rows},
             description=self.descriptions.get(row, ""),
@@ -126,14 +134,12 @@ class StopColumns:
 
     def shipment(self, row: int, pickup: Stop, delivery: Stop) -> Shipment:
         """The shipment whose pickup is at `row`."""
-        prize = self.prize.item(row)
         return Shipment(
             pickup,
             delivery,
             amount=self.carried[row].tolist(),
             skills=self.skill_sets[self.skill_set[row]],
-            priority=self.priority.item(row),
-            prize=None if math.isnan(prize) else prize,
+            **{f.name: f.from_column(getattr(self, f.name).item(row), NUMBERS) for f in SHIPMENT_FIELDS},
         )
 
 
@@ -161,24 +167,18 @@ def columns_of(rows: Sequence[Stop], shipments: Sequence[Shipment], place: Indic
 
     carried = loads([owner.amount if isinstance(owner, Shipment) else () for owner in owners], "amount")
     carried[first_end + 1 :: 2] *= -1
-    prize = np.array([math.nan if owner.prize is None else owner.prize for owner in owners], np.float64)
-    prize[first_end + 1 :: 2] *= 0  # Multiplied, so that a required shipment's NaN stays.
     skill_set, skill_sets = numbered_sets(owner.skills for owner in owners)
     window_offsets, windows = window_columns([stop.windows for stop in rows])
     return StopColumns(
+        **scalar_columns(rows, owners, first_end),
         plain=first_end,
         names=tuple(stop.name for stop in rows),
         place=place,
         demand=loads([stop.demand for stop in rows], "demand"),
         pickup=loads([stop.pickup for stop in rows], "pickup"),
         carried=carried,
-        service=np.array([stop.service for stop in rows], np.float64),
-        setup=np.array([stop.setup for stop in rows], np.float64),
         window_offsets=window_offsets,
         windows=windows,
-        priority=np.array([owner.priority for owner in owners], np.int32),
-        prize=prize,
-        release=np.array([-math.inf if stop.release is None else stop.release for stop in rows], np.float64),
         skill_set=skill_set,
         skill_sets=skill_sets,
         service_per_type=times_by_type(stop.service_per_type for stop in rows),
@@ -186,6 +186,16 @@ def columns_of(rows: Sequence[Stop], shipments: Sequence[Shipment], place: Indic
         descriptions={row: stop.description for row, stop in enumerate(rows) if stop.description},
         extras={row: stop.extra for row, stop in enumerate(rows) if stop.extra},
     )
+
+
+def scalar_columns(rows: Sequence[object], owners: Sequence[object], plain: int) -> dict[str, Any]:
+    """From objects with the fields' names. A row's owner is its shipment, or else the row itself."""
+    result = {
+        f.name: f.column(list(map(attrgetter(f.name), owners if f.of_shipment else rows)))
+        for f in STOP_FIELDS
+    }
+    result["prize"][plain + 1 :: 2] *= 0  # Multiplied, so that a required shipment's NaN stays.
+    return result
 
 
 def _load(amounts: list[float]) -> tuple[float, ...]:

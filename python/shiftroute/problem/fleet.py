@@ -93,7 +93,7 @@ def fleet_of(
     breaks = np.array(
         [w for vehicle in vehicles for pause in vehicle.breaks for w in pause.windows], np.float64
     )
-    times = (hours, breaks, columns.windows, columns.release)
+    times = (hours, breaks, columns.windows, columns.moments())
     dawn = min(float(some.min(initial=0, where=some > -np.inf)) for some in times)
     unlimited = (math.inf,) * columns.dims
     capacity = np.array([vehicle.capacity or unlimited for vehicle in vehicles], np.float64)

@@ -42,11 +42,11 @@ def _warn_of_starts_in_1970(columns: StopColumns, vehicles: Sequence[Vehicle], f
     undated_vehicles = np.flatnonzero(fleet.opens == 0).tolist()
     if not undated_vehicles:
         return
-    times = np.concatenate([columns.windows.ravel(), columns.release, fleet.opens, fleet.closes])
+    times = np.concatenate([columns.windows.ravel(), columns.moments(), fleet.opens, fleet.closes])
     known = times[np.isfinite(times) & (times != 0)]
     if not known.size or known.min() < FIRST_DATE or known.max() > LAST_DATE:
         return
-    first_opening = np.maximum(columns.windows[columns.window_offsets[:-1], 0], columns.release)
+    first_opening = np.maximum(columns.windows[columns.window_offsets[:-1], 0], columns.not_before())
     undated_stop = bool((first_opening <= 0).any())
     for index in undated_vehicles:
         vehicle = vehicles[index]

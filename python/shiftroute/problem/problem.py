@@ -6,6 +6,7 @@ import copy
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import FrozenInstanceError
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,9 +14,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from shiftroute.errors import InputError
 from shiftroute.problem import values
-from shiftroute.problem.arrays import array_columns, durations, locations_of, moments
+from shiftroute.problem.arrays import array_columns, locations_of
 from shiftroute.problem.clock import NUMBERS, TIME_OF_DAY, Clock, ClockKind, clock_of
 from shiftroute.problem.columns import Indices, StopColumns, columns_of
+from shiftroute.problem.fields import STOP_FIELDS
 from shiftroute.problem.fleet import Fleet, fleet_of, load_dimensions, vehicle_locations
 from shiftroute.problem.lazy import LazySequence
 from shiftroute.problem.likely_mistakes import warn_of_likely_mistakes
@@ -66,7 +68,7 @@ class Problem:
         self._assemble(
             location_array([stop.location for stop in rows], lambda row: f"stop {rows[row].name!r}"),
             lambda place, dims: columns_of(rows, pairs, place, dims),
-            (at for stop in rows for span in (*stop.windows, [stop.release]) for at in span),
+            (at for stop in rows for at in stop._times()),
             vehicles,
             travel,
             name,
@@ -97,26 +99,11 @@ class Problem:
         or (n, k, 2). One value stands for a whole column. NaN means none in `windows`, `prize` and `release`.
         Stops are named 0 to n - 1 by default. Shipments and times by type of vehicle need `Problem(...)`.
         """
-
+        arguments = locals()
+        given = {field.name: arguments[field.name] for field in STOP_FIELDS}
+        given |= {"names": names, "demand": demand, "pickup": pickup, "windows": windows, "skills": skills}
         written: list[float] = []
-        windows, release = moments(windows, "windows", written), moments(release, "release", written)
-
-        def columns(place: Indices, dims: int) -> StopColumns:
-            return array_columns(
-                place,
-                dims,
-                names=names,
-                demand=demand,
-                pickup=pickup,
-                service=durations(service, "service"),
-                setup=durations(setup, "setup"),
-                windows=windows,
-                skills=skills,
-                priority=priority,
-                prize=prize,
-                release=release,
-            )
-
+        columns = partial(array_columns, written=written, **given)
         problem = cls.__new__(cls)
         problem._assemble(locations_of(locations), columns, written, vehicles, travel, name)
         return problem
@@ -157,7 +144,7 @@ class Problem:
         return self._time.kind
 
     def _openings(self) -> NDArray[np.float64]:
-        return np.concatenate([self._columns.windows[:, 0], self._columns.release, self._fleet.opens])
+        return np.concatenate([self._columns.windows[:, 0], self._columns.not_before(), self._fleet.opens])
 
     def _describe_place(self, place: int) -> str:
         """Names someone who is there, for messages: "stop 'bakery'"."""
@@ -222,7 +209,7 @@ class Problem:
         legs = {key: source._resolve(places, self._describe_place) for key, source in used.items()}
         vars(self)["_legs"] = tuple(legs[id(source)] for source in self._travels)
         for vehicle, its_legs in zip(fleet, self._legs, strict=True):
-            if its_legs.distance is None and (vehicle.costs.distance or vehicle.max_distance is not None):
+            if its_legs.distance is None and vehicle._needs_distances:
                 raise InputError(
                     f"vehicle {vehicle.name!r} has a rate or a limit on distance, "
                     "but its matrix has no distances"

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from shiftroute.errors import InputError, located
-from shiftroute.problem import clock, values
+from shiftroute.problem import clock, fields, values
+from shiftroute.problem.fields import SHIPMENT_FIELDS, STOP_FIELDS
 from shiftroute.problem.values import (
     AmountLike,
     DurationLike,
@@ -18,6 +19,8 @@ from shiftroute.problem.values import (
     Window,
     WindowLike,
 )
+
+_TIMES = fields.names_of(STOP_FIELDS, "time")
 
 
 @dataclass(frozen=True, init=False)
@@ -65,17 +68,13 @@ class Stop:
     ) -> None:
         try:
             vars(self).update(
+                fields.checked(STOP_FIELDS, locals()),
                 name=values.name(name, "name"),
                 location=values.location(location, "location"),
                 demand=values.load(demand, "demand"),
                 pickup=values.load(pickup, "pickup"),
-                service=values.duration(service, "service"),
-                setup=values.duration(setup, "setup"),
                 windows=clock.windows(windows, "window"),
                 skills=values.skills(skills),
-                priority=values.whole(priority, "priority", most=values.MAX_PRIORITY),
-                prize=None if prize is None else values.number(prize, "prize"),
-                release=None if release is None else clock.moment(release, "release"),
                 service_per_type=_durations_by_type(service_per_type, "service_per_type"),
                 setup_per_type=_durations_by_type(setup_per_type, "setup_per_type"),
                 description=values.text(description, "description"),
@@ -84,11 +83,13 @@ class Stop:
         except InputError as error:
             raise InputError(f"stop {name!r}: {error}") from None
 
+    def _times(self) -> list[float | None]:
+        return [*(at for window in self.windows for at in window), *(getattr(self, name) for name in _TIMES)]
+
     def __repr__(self) -> str:
+        usual = vars(Stop(self.name, self.location))
         given = [
-            f", {key}={value!r}"
-            for key, value in list(vars(self).items())[2:]
-            if key[0] != "_" and (value or (value == 0 and key in ("prize", "release")))
+            f", {key}={value!r}" for key in Stop.__annotations__ if (value := vars(self)[key]) != usual[key]
         ]
         return f"Stop({self.name!r}, {self.location!r}{''.join(given)})"
 
@@ -121,15 +122,15 @@ class Shipment:
             raise InputError("a shipment's pickup and delivery must each be a Stop")
         with located(f"shipment from {pickup.name!r} to {delivery.name!r}"):
             for end in (pickup, delivery):
-                if end.demand or end.pickup or end.skills or end.priority or end.prize is not None:
+                terms = any(getattr(end, term.name) != term.default for term in SHIPMENT_FIELDS)
+                if end.demand or end.pickup or end.skills or terms:
                     raise InputError("give amount, skills, priority and prize on the shipment, not its stops")
             vars(self).update(
+                fields.checked(SHIPMENT_FIELDS, locals()),
                 pickup=pickup,
                 delivery=delivery,
                 amount=values.load(amount, "amount"),
                 skills=values.skills(skills),
-                priority=values.whole(priority, "priority", most=values.MAX_PRIORITY),
-                prize=None if prize is None else values.number(prize, "prize"),
             )
 
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from shiftroute.errors import InputError, located
-from shiftroute.problem import clock, values
+from shiftroute.problem import clock, fields, values
+from shiftroute.problem.fields import VEHICLE_FIELDS
 from shiftroute.problem.stop import Stop
 from shiftroute.problem.values import (
     AmountLike,
@@ -190,42 +190,36 @@ class Vehicle:
     ) -> None:
         if isinstance(end, str) and end == "start":
             end = start
-        if max_distance is None:
-            max_distance = math.inf
         with located(f"vehicle {name!r}"):
             vars(self).update(
+                fields.checked(VEHICLE_FIELDS, locals()),
                 name=values.name(name, "name"),
-                count=values.whole(count, "count"),
                 start=None if start is None else values.location(start, "start"),
                 end=None if end is None else values.location(end, "end"),
                 capacity=_load_limit(capacity, "capacity"),
                 hours=None if hours is None else clock.window(hours, "hours"),
-                fixed_start=values.flag(fixed_start, "fixed_start"),
-                shift_limit=_time_limit(shift_limit, "shift_limit"),
-                max_driving=_time_limit(max_driving, "max_driving"),
-                max_distance=values.limit(values.number(max_distance, "max_distance", endless=True)),
-                max_stops=None if max_stops is None else values.whole(max_stops, "max_stops", most=2**64),
                 skills=values.skills(skills),
                 allowed=None if allowed is None else values.names(allowed, "an allowed stop's name"),
-                type=None if type is None else values.text(type, "type"),
-                profile=None if profile is None else values.text(profile, "profile"),
-                speed_factor=values.number(speed_factor, "speed_factor"),
                 costs=_DURATION_ALONE if costs is None else costs,
-                overtime_after=_time_limit(overtime_after, "overtime_after"),
                 breaks=values.items(breaks, "breaks", Break),
                 rest=rest,
                 reloads=values.items(reloads, "reloads", Reload),
                 steps=steps_of(steps, "steps"),
                 locked=steps_of(locked, "locked"),
-                description=values.text(description, "description"),
                 extra=values.mapping(extra, "extra"),
             )
             self._check_together()
 
-    def _times(self) -> list[float]:
-        return [*(self.hours or ()), *(at for pause in self.breaks for span in pause.windows for at in span)]
+    @property
+    def _needs_distances(self) -> bool:
+        return bool(self.costs.distance) or any(getattr(self, name) is not None for name in _DISTANCES)
+
+    def _times(self) -> list[float | None]:
+        windows = [self.hours or (), *(window for pause in self.breaks for window in pause.windows)]
+        return [*(at for window in windows for at in window), *(getattr(self, name) for name in _TIMES)]
 
     def _put_on(self, its_clock: clock.Clock) -> None:
+        vars(self).update({name: its_clock.claim(at) for name in _TIMES if (at := getattr(self, name))})
         if self.hours:
             vars(self)["hours"] = its_clock.claim_window(self.hours)
         for pause in self.breaks:
@@ -245,11 +239,12 @@ class Vehicle:
 
     def __repr__(self) -> str:
         usual = vars(Vehicle(self.name, start=self.start)) | {"start": None}
-        given = [f", {k}={v!r}" for k, v in vars(self).items() if k[0] != "_" and v != usual[k]]
+        given = [f", {k}={v!r}" for k in Vehicle.__annotations__ if (v := vars(self)[k]) != usual[k]]
         return f"Vehicle({self.name!r}{''.join(given)})"
 
 
 _DURATION_ALONE = Costs()
+_TIMES, _DISTANCES = fields.names_of(VEHICLE_FIELDS, "time"), fields.names_of(VEHICLE_FIELDS, "distance")
 
 
 def steps_of(given: Any, what: str) -> tuple[StepLike, ...]:
@@ -257,10 +252,6 @@ def steps_of(given: Any, what: str) -> tuple[StepLike, ...]:
         step if isinstance(step, (Stop, Reload, Step)) else values.name(step, f"a stop's name in {what}")
         for step in values.items(given, what)
     )
-
-
-def _time_limit(given: DurationLike | None, what: str) -> float | None:
-    return None if given is None else values.limit(values.duration(given, what, endless=True))
 
 
 def _load_limit(given: AmountLike | None, what: str) -> tuple[float, ...] | None:

@@ -106,9 +106,11 @@ def _connected(
 
 
 def stop_windows(problem: Problem) -> Floats:
-    """With no window opening before its stop's release."""
+    """With none opening before its stop can be served."""
     columns = problem._columns
-    return np.maximum(columns.windows, np.repeat(columns.release, np.diff(columns.window_offsets))[:, None])
+    return np.maximum(
+        columns.windows, np.repeat(columns.not_before(), np.diff(columns.window_offsets))[:, None]
+    )
 
 
 def time_from(centre: float, offsets: NDArray[np.int64], windows: Floats) -> Floats:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.problem.columns import Indices
+from shiftroute.problem.fields import STOP_FIELDS
 from shiftroute.problem.memory import require_memory
 from shiftroute.solver.tick_problem import Columns, TickProblem
 from shiftroute.solver.tick_routes import TickRoutes, take_ragged
@@ -21,7 +22,8 @@ _LISTS = {
     "locked_offsets": ("locked",),
 }
 """Each column of offsets, and the columns that it divides into lists."""
-_NOT_BY_ROW = {"service", "setup", "allowed", *(name for names in _LISTS.values() for name in names)}
+_BY_KIND = [field.name for field in STOP_FIELDS if field.by_type]
+_NOT_BY_ROW = {*_BY_KIND, "allowed", *(name for names in _LISTS.values() for name in names)}
 
 
 @dataclass(frozen=True)
@@ -51,9 +53,7 @@ def part_of(whole: TickProblem, stops: Indices, counts: NDArray[Any]) -> Part:
     own, fleet = _rows(whole.stops, stops), _rows(whole.vehicles, types)
     fleet["count"] = counts[types].astype(np.int32)
     kinds = _renumber((fleet, "kind")) if "kind" in fleet else np.zeros(1, np.int32)
-    own |= {
-        name: whole.stops[name][np.ix_(kinds, stops)] for name in ("service", "setup") if name in whole.stops
-    }
+    own |= {name: whole.stops[name][np.ix_(kinds, stops)] for name in _BY_KIND if name in whole.stops}
     if "group" in own:
         fleet["allowed"] = whole.vehicles["allowed"][
             np.ix_(_renumber((fleet, "access")), _renumber((own, "group")))

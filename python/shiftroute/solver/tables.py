@@ -10,7 +10,6 @@ import numpy as np
 from shiftroute._core import MAX_TICKS
 from shiftroute.problem import Problem
 from shiftroute.problem.columns import Floats
-from shiftroute.problem.values import or_endless
 from shiftroute.solver import outliers
 from shiftroute.solver.route_bounds import route_length
 from shiftroute.solver.scales import Scale, common_decimals
@@ -19,56 +18,49 @@ from shiftroute.travel.base import Measure
 
 
 def travel_columns(
-    problem: Problem, vehicles: Sequence[int], clock: Scale, stops: int
+    problem: Problem, vehicles: Sequence[int], numbers: dict[str, Floats], clock: Scale, stops: int
 ) -> tuple[list[TickTable], Columns, list[Scale]]:
-    """The tables, the columns of `vehicles` that refer to them, and the scales of distance and toll."""
+    """The tables, the columns of `vehicles` that refer to them, and the scales of distance and toll.
+
+    `numbers` holds the vehicles' fields. A limit on distance may move to `max_driving` there.
+    """
     positions: dict[tuple[Measure, float], int] = {}
 
     def table(measure: Measure | None, per_unit: float) -> int:
         return -1 if measure is None else positions.setdefault((measure, per_unit), len(positions))
 
-    time_table, per_driving, max_driving, max_distance = [], [], [], []
-    distances: list[Measure | None] = []
-    tolls: list[Measure | None] = []
-    for v in vehicles:
-        vehicle, legs = problem.vehicles[v], problem._legs[v]
-        rate, limit, furthest = (
-            vehicle.costs.driving,
-            or_endless(vehicle.max_driving),
-            or_endless(vehicle.max_distance),
-        )
-        # Where distance is the same table as time, it is driving by another name, and one table serves.
-        folded = legs.distance is legs.duration
-        if folded:
-            rate += vehicle.costs.distance * vehicle.speed_factor
-            limit, furthest = min(limit, furthest / vehicle.speed_factor), math.inf
-        time_table.append(table(legs.duration, clock.per_unit / vehicle.speed_factor))
-        per_driving.append(rate / clock.per_unit)
-        max_driving.append(limit)
-        max_distance.append(furthest)
-        distances.append(
-            legs.distance if not folded and (vehicle.costs.distance or furthest < math.inf) else None
-        )
-        tolls.append(legs.toll if vehicle.costs.toll else None)
+    used = [(problem.vehicles[v], problem._legs[v]) for v in vehicles]
+    speed, per_driving, per_distance, per_toll = np.array(
+        [(v.speed_factor, v.costs.driving, v.costs.distance, v.costs.toll) for v, _ in used], np.float64
+    ).T
+    # Where distance is the same table as time, it is driving by another name, and one table serves.
+    folded = np.array([legs.distance is legs.duration for _, legs in used])
+    furthest = numbers["max_distance"]
+    numbers["max_driving"] = np.minimum(numbers["max_driving"], np.where(folded, furthest / speed, math.inf))
+    furthest = np.where(folded, math.inf, furthest)
+    distances = [
+        legs.distance if v._needs_distances and legs.distance is not legs.duration else None
+        for v, legs in used
+    ]
+    tolls = [legs.toll if v.costs.toll else None for v, legs in used]
 
-    columns: Columns = {"time_table": np.array(time_table, np.int32), "per_driving": np.array(per_driving)}
-    if min(max_driving) < math.inf:
-        columns["max_driving"] = clock.down(max_driving)
+    columns: Columns = {
+        "time_table": np.array(
+            [table(legs.duration, clock.per_unit / v.speed_factor) for v, legs in used], np.int32
+        ),
+        "per_driving": (per_driving + folded * per_distance * speed) / clock.per_unit,
+    }
     scales = []
-    for name, measures, limits in (
-        ("distance", distances, max_distance),
-        ("toll", tolls, [math.inf] * len(tolls)),
+    for name, measures, rates, limits in (
+        ("distance", distances, per_distance, furthest),
+        ("toll", tolls, per_toll, np.full(len(used), math.inf)),
     ):
-        if any(measures):
-            longest = max(limit for limit, measure in zip(limits, measures, strict=True) if measure)
+        if (measured := np.array([measure is not None for measure in measures])).any():
+            longest = float(limits[measured].max())
             scale = _length_scale(problem, vehicles, name, {m for m in measures if m}, stops, longest)
-            rates = [
-                getattr(problem.vehicles[v].costs, name) if m else 0
-                for v, m in zip(vehicles, measures, strict=True)
-            ]
             columns[f"{name}_table"] = np.array([table(m, scale.per_unit) for m in measures], np.int32)
-            columns[f"per_{name}"] = np.array(rates, np.float64) / scale.per_unit
-            if min(limits) < math.inf:
+            columns[f"per_{name}"] = rates * measured / scale.per_unit
+            if limits.min() < math.inf:
                 columns["max_distance"] = scale.down(limits)
             scales.append(scale)
     tables = [

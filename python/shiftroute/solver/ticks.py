@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,9 +12,9 @@ import numpy as np
 
 from shiftroute._core import MAX_TICKS
 from shiftroute.problem import Problem, Vehicle
-from shiftroute.problem.columns import Indices, window_columns
+from shiftroute.problem.columns import Floats, Indices, window_columns
+from shiftroute.problem.fields import STOP_FIELDS, VEHICLE_FIELDS, Field
 from shiftroute.problem.memory import require_memory
-from shiftroute.problem.values import or_endless
 from shiftroute.solver.access import access_of
 from shiftroute.solver.loads import LoadScales
 from shiftroute.solver.locks import lock_error
@@ -24,6 +24,8 @@ from shiftroute.solver.tables import travel_columns
 from shiftroute.solver.tick_problem import Columns, TickProblem
 from shiftroute.solver.time_scale import lengthened, tick_windows, time_scale
 from shiftroute.solver.vehicle_types import VehicleTypes
+
+_WHOLE = Scale(1, MAX_TICKS, exact=True)
 
 
 @dataclass(frozen=True)
@@ -62,11 +64,12 @@ def convert(problem: Problem, deadline: float = math.inf) -> Conversion:
     kind = [kinds.setdefault(v.type if v.type in timed else None, len(kinds)) for v in used]
 
     stop_columns = _stop_columns(problem, clock, loads, list(kinds))
-    tables, travel, length_scales = travel_columns(problem, examples, clock, stops)
+    numbers = _vehicle_numbers(used, len(problem._columns))
+    tables, travel, length_scales = travel_columns(problem, examples, numbers, clock, stops)
     if time.perf_counter() > deadline:
         return given_up
     vehicles = {"count": types.counts(), **travel}
-    vehicles |= _shift_columns(problem, examples, clock, loads)
+    vehicles |= _shift_columns(problem, examples, numbers, clock, loads)
     vehicles |= _break_columns(used, clock, loads, problem._columns.dims)
     vehicles |= _trip_columns(problem, examples, clock)
     if len(kinds) > 1:
@@ -106,14 +109,22 @@ def _stop_columns(problem: Problem, clock: Scale, loads: LoadScales, kinds: Sequ
     )
     offsets, windows, extra = tick_windows(clock, columns.window_offsets, columns.windows)
     result: Columns = {"location": columns.place, "window_offsets": offsets, "windows": windows}
-    if columns.release.max() > -math.inf:
-        release = _releases(problem, clock)
-        extra[release > MAX_TICKS] = MAX_TICKS + 1
-        result["release"] = np.minimum(release, MAX_TICKS)
-    result["service"] = lengthened(clock.up([columns.service_for(kind) for kind in kinds]), extra)
+    numbers = {f.name: getattr(columns, f.name) for f in STOP_FIELDS}
+    numbers["priority"] = np.where(np.isnan(columns.prize), columns.priority, 0).astype(np.int32)
+    for each in STOP_FIELDS:
+        column = numbers[each.name]
+        if each.by_type:
+            column = np.array([columns.for_type(each.name, kind) for kind in kinds])
+        if each.name != "service" and not _given(each, column):
+            continue
+        if each.quantity == "time" and each.safe_side == "up":
+            ticks = _after_fixed_starts(problem, column, clock)
+            extra[ticks > MAX_TICKS] = MAX_TICKS + 1
+            result[each.name] = np.minimum(ticks, MAX_TICKS)
+        else:
+            result[each.name] = _rounded(each, column, clock) if each.safe_side else column
+    result["service"] = lengthened(result["service"], extra)
     result["delivery"] = loads.amounts(columns.demand)
-    if columns.setup_per_type or columns.setup.any():
-        result["setup"] = clock.up([columns.setup_for(kind) for kind in kinds])
     if loads.scales and columns.pickup.any():
         result["pickup"] = loads.amounts(columns.pickup)
     if columns.plain < len(columns):
@@ -122,27 +133,42 @@ def _stop_columns(problem: Problem, clock: Scale, loads: LoadScales, kinds: Sequ
         result["carried"][columns.plain + 1 :: 2] *= -1
         result["is_pickup"] = np.zeros(len(columns), np.int32)
         result["is_pickup"][columns.plain :: 2] = 1
-    required = np.isnan(columns.prize)
-    if not required.all():
-        result["prize"] = columns.prize
-    if columns.priority[required].any():
-        result["priority"] = np.where(required, columns.priority, 0).astype(np.int32)
     return result
 
 
-def _releases(problem: Problem, clock: Scale) -> Indices:
-    """A release just after a fixed start stays after it, even where both round to one tick."""
-    release = problem._columns.release
-    ticks = clock.not_before(release)
+def _given(field: Field, column: Floats) -> bool:
+    return not np.array_equal(column, np.broadcast_to(field.absent, column.shape), equal_nan=True)
+
+
+def _rounded(field: Field, column: Floats, clock: Scale) -> Indices:
+    scale, up = _WHOLE if field.quantity in ("count", "flag") else clock, field.safe_side == "up"
+    if field.quantity == "time":
+        return scale.not_before(column) if up else scale.not_after(column)
+    return scale.up(column) if up else scale.down(column)
+
+
+def _after_fixed_starts(problem: Problem, times: Floats, clock: Scale) -> Indices:
+    """A time just after a fixed start stays after it, even where both round to one tick."""
+    ticks = clock.not_before(times)
     starts = np.sort(problem._fleet.opens[[vehicle.fixed_start for vehicle in problem.vehicles]])
     starts = starts[clock.not_before(starts) != clock.not_after(starts)]
     if len(starts):
-        earlier = np.searchsorted(starts, release) - 1
+        earlier = np.searchsorted(starts, times) - 1
         ticks += (earlier >= 0) & (clock.not_before(starts)[earlier] == ticks)
     return ticks
 
 
-def _shift_columns(problem: Problem, examples: list[int], clock: Scale, loads: LoadScales) -> Columns:
+def _vehicle_numbers(used: Sequence[Vehicle], stops: int) -> dict[str, Floats]:
+    """The fields that are rounded for the core, still in the user's units."""
+    numbers = {f.name: f.column([getattr(v, f.name) for v in used]) for f in VEHICLE_FIELDS if f.safe_side}
+    if numbers["max_stops"].min() >= stops:
+        numbers["max_stops"][:] = math.inf
+    return numbers
+
+
+def _shift_columns(
+    problem: Problem, examples: list[int], numbers: Mapping[str, Floats], clock: Scale, loads: LoadScales
+) -> Columns:
     fleet, used = problem._fleet, [problem.vehicles[v] for v in examples]
     opens = clock.not_before(fleet.opens[examples])
     result: Columns = {
@@ -155,26 +181,21 @@ def _shift_columns(problem: Problem, examples: list[int], clock: Scale, loads: L
         "per_duration": np.array([v.costs.duration for v in used], np.float64) / clock.per_unit,
     }
     # A fixed start between two ticks is earlier than the core believes, so its duty is a little longer.
-    early: Any = 0
-    if any(v.fixed_start for v in used):
-        result["fixed_start"] = np.array([v.fixed_start for v in used], np.int32)
-        early = result["fixed_start"] * (opens != clock.not_after(fleet.opens[examples]))
+    early = (numbers["fixed_start"] > 0) & (opens != clock.not_after(fleet.opens[examples]))
 
-    def duty(limits: Iterable[float | None]) -> Indices:
-        ticks = clock.down([or_endless(limit) for limit in limits])
+    def on_duty(ticks: Indices) -> Indices:
         return np.where(ticks < MAX_TICKS, np.maximum(ticks - early, 0), ticks).astype(np.int32)
 
-    if any(v.shift_limit is not None for v in used):
-        result["shift_limit"] = duty(v.shift_limit for v in used)
-    if any(or_endless(v.max_stops) < len(problem._columns) for v in used):
-        result["max_stops"] = np.array([min(or_endless(v.max_stops), MAX_TICKS) for v in used], np.int32)
+    for each in VEHICLE_FIELDS:
+        if each.safe_side and each.quantity != "distance" and _given(each, numbers[each.name]):
+            ticks = _rounded(each, numbers[each.name], clock)
+            result[each.name] = on_duty(ticks) if each.quantity == "shift" else ticks
     if any(v.costs.task for v in used):
         result["per_task"] = np.array([v.costs.task for v in used], np.float64) / clock.per_unit
     if any(v.costs.overtime for v in used):
         result["per_overtime"] = np.array([v.costs.overtime for v in used], np.float64) / clock.per_unit
-        result["overtime_after"] = clock.down([or_endless(v.overtime_after) for v in used])
     if any(v.rest for v in used):
-        result["rest_after"] = duty(v.rest.after if v.rest else None for v in used)
+        result["rest_after"] = on_duty(clock.down([v.rest.after if v.rest else math.inf for v in used]))
         result["rest_duration"] = clock.up([v.rest.duration if v.rest else 0 for v in used])
     return result
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from shiftroute._core import MAX_TICKS
 from shiftroute.problem import Problem
 from shiftroute.problem.columns import Floats, Indices
+from shiftroute.problem.fields import STOP_FIELDS, VEHICLE_FIELDS, names_of
 from shiftroute.problem.values import or_endless
 from shiftroute.solver import outliers
 from shiftroute.solver.route_bounds import route_length
@@ -39,7 +40,7 @@ def time_scale(problem: Problem, vehicles: Sequence[int], stops: int) -> Scale:
         if 2 * len(ordinary) < len(vehicles) or any(fleet.locked[v] for v in {*vehicles} - {*ordinary}):
             return None
         return _fitted(problem, ordinary, stops, centre, ceiling), {
-            "time window or release": outliers.time_from(centre, columns.window_offsets, windows),
+            "time window": outliers.time_from(centre, columns.window_offsets, windows),
             "service time": columns.service + columns.setup,
             "travel time": far[columns.place],
         }
@@ -63,7 +64,8 @@ def _fitted(
     dawn = max(float(fleet_opens.min()), centre - ceiling)
     dusk = min(float(fleet_closes.max()), centre + ceiling)
     windows = windows[(windows[:, 1] >= dawn) & (windows[:, 0] <= dusk)]
-    opens = np.concatenate([windows[:, 0], columns.release[columns.release <= dusk], fleet_opens])
+    ready = columns.not_before()
+    opens = np.concatenate([windows[:, 0], ready[ready <= dusk], fleet_opens])
     closes = np.concatenate([windows[:, 1], fleet_closes])
     fixed = min(
         (at for at, v in zip(fleet_opens.tolist(), used, strict=True) if v.fixed_start), default=math.inf
@@ -74,12 +76,17 @@ def _fitted(
     most = min(longest, ceiling)
 
     own_times = columns.times_of_types()
+    at_stops = [getattr(columns, name) for name in names_of(STOP_FIELDS, "duration", safe_side="up")]
     pauses = [pause.duration for v in used for pause in v.breaks]
+    pauses += [
+        getattr(v, name) for name in names_of(VEHICLE_FIELDS, "duration", safe_side="up") for v in used
+    ]
     pauses += [v.rest.duration for v in used if v.rest]
     reloads = [reload.service for v in used for reload in v.reloads]
-    spent = np.concatenate([columns.service, columns.setup, own_times, pauses, reloads])
+    spent = np.concatenate([*at_stops, own_times, pauses, reloads])
     spent = spent[spent <= most]
-    limits = [x for v in used for x in (v.shift_limit, v.overtime_after, v.rest and v.rest.after) if x]
+    limits = [x for name in names_of(VEHICLE_FIELDS, "shift") for v in used if (x := getattr(v, name))]
+    limits += [v.rest.after for v in used if v.rest]
     drives = {(problem._legs[v].duration, problem.vehicles[v].speed_factor) for v in vehicles}
     slowest = {measure: min(s for m, s in drives if m is measure) for measure in {m for m, _ in drives}}
     paces = decimals_of(np.array([1 / speed for _, speed in drives]))

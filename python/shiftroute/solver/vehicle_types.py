@@ -4,23 +4,27 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields
 from functools import cached_property
 from operator import attrgetter
 
 import numpy as np
 
 from shiftroute.plan import RouteArrays
-from shiftroute.problem import Problem
+from shiftroute.problem import Break, Problem, Vehicle
 from shiftroute.problem.columns import Indices
 from shiftroute.solver.tick_routes import TickRoutes, take_routes
 
-_RULES = attrgetter(
-    "start", "end", "capacity", "hours", "fixed_start", "shift_limit", "max_driving", "max_distance",
-    "max_stops", "allowed", "speed_factor", "costs", "overtime_after", "rest", "reloads",
-)  # fmt: skip
-_BREAK_RULES = attrgetter("duration", "windows", "max_load")
+
+def _all_but(kind: type, *names: str) -> Callable[[object], object]:
+    """So that a field which is new keeps vehicles apart."""
+    return attrgetter(*(field.name for field in fields(kind) if field.name not in names))
+
+
+_LABELS = ("name", "description", "extra")
+_RULES = _all_but(Vehicle, *_LABELS, "count", "steps", "breaks", "skills", "type", "profile", "locked")
+_BREAK_RULES = _all_but(Break, *_LABELS)
 _BETWEEN_CLOCK_READINGS = 256
 
 
