@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -102,6 +102,13 @@ class Travel(ABC):
     @abstractmethod
     def _resolve(self, places: Places, describe: Callable[[int], str]) -> Legs:
         """Called once, as a problem is made. `describe` names whoever is at a place, for messages."""
+
+    def _for_profile(self, profile: str | None) -> Travel:
+        """What serves vehicles of this profile, where this is the one source for a whole fleet."""
+        return self
+
+    def _warn_of_profiles(self, profiles: Iterable[str | None]) -> None:  # noqa: B027
+        """Names those for which `_for_profile` has no times of their own."""
 
     def _geometry(self, points: Floats) -> Floats | None:
         """The (latitude, longitude) line of the road through these points, or None for straight lines."""

@@ -2,6 +2,7 @@ import pytest
 
 import shiftroute as sr
 from json_files import day, even, job, read, vehicle, written
+from shiftroute.problem import Step
 
 
 def summary(folder, document):
@@ -52,3 +53,12 @@ def test_a_rule_that_vroom_lacks_keeps_its_name(tmp_path, keys, cause):
 def test_a_route_with_no_road_is_still_written(tmp_path):
     totals = summary(tmp_path, day([vehicle()], [job(1)], [[0, None], [5, 0]]))
     assert [violation["cause"] for violation in totals["violations"]] == ["no_road"]
+
+
+def test_a_delivery_before_its_pickup_is_marked_on_both_steps_and_on_no_namesake(tmp_path):
+    shipments = [{"pickup": job(1), "delivery": job(2)}, {"pickup": job(2), "delivery": job(1)}]
+    steps = [("delivery", 2), ("pickup", 2), ("stop", 2), ("pickup", 1), ("delivery", 1)]
+    problem = read(tmp_path, day([vehicle()], [job(1), job(2)], shipments=shipments))
+    plan = written(tmp_path, sr.check(problem, {1: [Step(id, kind) for kind, id in steps]}))
+    marked = [[found["cause"] for found in step["violations"]] for step in plan["routes"][0]["steps"][1:-1]]
+    assert marked == [["precedence"], [], [], ["precedence"], []]

@@ -292,3 +292,65 @@ def test_distances_in_sentences_are_in_metres(tmp_path):
     matrices = {"car": {"durations": table, "distances": table}}
     problem = read(tmp_path, {"vehicles": [van], "jobs": [job(1)], "matrices": matrices})
     assert "covers 1.8 km, 300 m over its limit of 1.5 km" in sr.check(problem, {1: [1]}).violations[0].detail
+
+
+def pause(id, *windows):
+    return {"id": id, "service": 30, "time_windows": list(windows) or None}
+
+
+@pytest.mark.parametrize(
+    ("breaks", "keys", "order"),
+    [
+        ([pause(1, [600, 700]), pause(2, [300, 400])], {}, [2, 1]),
+        ([pause(1, [300, 2000]), pause(2, [300, 400])], {}, [2, 1]),
+        ([pause(1, [600, 700]), pause(2, [900, 950], [0, 50]), pause(3, [0, None])], {}, [2, 3, 1]),
+        ([pause(1, [600, 700]), pause(2)], {}, [2, 1]),
+        ([pause(1, [300, 310]), pause(2, [290, 2000])], {}, [1, 2]),
+        ([pause(1, [600, 700]), pause(2, [300, 2000])], {"format_version": 1}, [1, 2]),
+    ],
+)
+def test_breaks_are_taken_in_the_order_of_their_windows(tmp_path, breaks, keys, order):
+    problem = read(tmp_path, day([vehicle(breaks=breaks)], [job(1)], **keys))
+    assert [taken.name for taken in problem.vehicles[0].breaks] == order
+    assert sr.check(problem, {1: [1]}).valid
+
+
+def test_an_empty_profile_is_car(tmp_path):
+    matrices = {"car": {"durations": even(2, 100)}, "bike": {"durations": even(2, 300)}}
+    problem = read(
+        tmp_path, day([vehicle(1, profile=""), vehicle(2, profile="bike")], [job(1)], matrices=matrices)
+    )
+    assert [sr.check(problem, {name: [1]}).driving for name in (1, 2)] == [200, 600]
+
+
+def test_a_height_is_passed_over(tmp_path):
+    def at(*height):
+        van = {"id": 1, "start": [4.35, 50.85, *height], "end": [4.3, 50.8, *height]}
+        return {"vehicles": [van], "jobs": [{"id": 1, "location": [4.4, 50.9, *height]}]}
+
+    assert read(tmp_path, at(12), travel=sr.StraightLine()) == read(tmp_path, at(), travel=sr.StraightLine())
+
+
+@pytest.mark.parametrize(
+    ("top", "van", "task", "message"),
+    [
+        ({"matrix": even(2, 1)}, {}, {}, "'matrix' is ignored beside 'matrices'"),
+        ({"name": 17}, {}, {}, "'name' at the top is ignored, since it is not text"),
+        ({"profiles": ["car"]}, {}, {}, "'profiles' at the top is ignored"),
+        ({"load_units": [1]}, {}, {}, "'load_units' at the top is ignored"),
+        ({}, {"extra": [1]}, {}, r"'extra' in vehicles\[0\] is ignored, since it is not an object"),
+        ({}, {}, {"extra": "gate 4"}, r"'extra' in jobs\[0\] is ignored"),
+        ({}, {}, {"time_windows": [[0, 500, 7]]}, r"'time_windows' in jobs\[0\]: .* the rest is ignored"),
+    ],
+)
+def test_what_vroom_passes_over_is_ignored_with_a_warning(tmp_path, top, van, task, message):
+    plain = job(1, time_windows=[[0, 500]])
+    with pytest.warns(sr.ShiftrouteWarning, match=message):
+        problem = read(tmp_path, day([vehicle(**van)], [plain | task], **top))
+    assert problem == read(tmp_path, day([vehicle()], [plain]))
+
+
+@pytest.mark.parametrize("keys", [{"shift_limit": "8h"}, {"rest": 30}, {"allowed": "all"}])
+def test_a_rule_of_another_shape_is_an_error(tmp_path, keys):
+    with pytest.raises(sr.InputError, match=f"{next(iter(keys))} .*must be"):
+        read(tmp_path, day([vehicle(**keys)], [job(1)]))

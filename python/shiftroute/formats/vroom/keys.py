@@ -1,4 +1,4 @@
-"""Fits plain JSON values to the schema: says where a value is wrong, and warns of unknown keys."""
+"""Fits plain JSON values to the schema: says where a value is wrong, and warns of what is ignored."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import difflib
 import re
 from collections.abc import Collection
 from functools import cache
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeAlias, TypeVar, get_args
 
 import msgspec
 
@@ -17,8 +17,22 @@ from shiftroute.problem.values import Clock
 from shiftroute.travel.euclidean import Rounding
 
 Shape = TypeVar("Shape", bound=msgspec.Struct)
+Ignored: TypeAlias = dict[tuple[type[msgspec.Struct], str], list[str]]
+"""For a kind of entry and a key, the places where it was ignored."""
 
 _MOST_WARNINGS = 20
+_POINTS = ("location", "start", "end")
+_SHAPES: dict[str, tuple[Any, str]] = {
+    "extra": (dict, "an object"),
+    "name": (str, "text"),
+    "clock": (str, "text"),
+    "travel": (dict, "an object"),
+    "profiles": (dict, "an object"),
+    "extra_columns": (list[str], "a list of text"),
+    "load_labels": (list[str], "a list of text"),
+    "load_units": (list[str], "a list of text"),
+}
+"""Keys that VROOM passes over and that state no rule. With another shape, they are the user's own."""
 _LISTS_OF_NAMES = ("skills", "allowed")
 _OTHER_NAMES = {
     "demand": "delivery",
@@ -42,14 +56,14 @@ _PLAIN_WORDS = {
 
 
 def fitted(document: dict[str, Any], shape: type[Shape], path: PathLike, *, warn: bool = True) -> Shape:
-    """A key that holds null counts as left out, and 3.0 as 3."""
+    """A key that holds null counts as left out, 3.0 as 3, and a point with a height as the point."""
     try:
         return msgspec.convert(document, shape)
     except msgspec.ValidationError:
-        unknown: dict[tuple[type, str], list[str]] = {}
-        _tidy(document, shape, "", unknown)
+        ignored: Ignored = {}
+        _tidy(document, shape, "", ignored)
     if warn:
-        _warn_of(unknown, path)
+        _warn_of(ignored, path)
     try:
         return msgspec.convert(document, shape)
     except msgspec.ValidationError as error:
@@ -71,20 +85,25 @@ def _fields(shape: type[msgspec.Struct]) -> dict[str, tuple[type[msgspec.Struct]
     return result
 
 
-def _tidy(
-    entry: Any, shape: type[msgspec.Struct], where: str, unknown: dict[tuple[type, str], list[str]]
-) -> None:
+def _tidy(entry: Any, shape: type[msgspec.Struct], where: str, ignored: Ignored) -> None:
     if not isinstance(entry, dict):
         return
     fields = _fields(shape)
     for key, value in list(entry.items()):
-        if key not in fields:
-            unknown.setdefault((shape, key), []).append(where)
+        if key not in fields or _has_another_shape(key, value):
+            ignored.setdefault((shape, key), []).append(where)
             del entry[key]
         elif value is None:
             del entry[key]
         elif type(value) is float:
             entry[key] = _whole_if_it_is(value)
+        elif key in _POINTS and isinstance(value, list):
+            del value[2:]
+        elif key in ("time_window", "time_windows") and isinstance(value, list):
+            for window in [value] if key == "time_window" else value:
+                if isinstance(window, list) and window[2:]:
+                    ignored.setdefault((shape, key), []).append(where)
+                    del window[2:]
         elif key in _LISTS_OF_NAMES and isinstance(value, list):
             entry[key] = [_whole_if_it_is(name) for name in value]
         elif nested := fields[key]:
@@ -92,28 +111,42 @@ def _tidy(
             here = f"{where}.{key}" if where else key
             if isinstance(value, list):
                 for position, item in enumerate(value):
-                    _tidy(item, inner, f"{here}[{position}]", unknown)
+                    _tidy(item, inner, f"{here}[{position}]", ignored)
             elif by_name and isinstance(value, dict):
                 for name, item in value.items():
-                    _tidy(item, inner, f"{here}.{name}", unknown)
+                    _tidy(item, inner, f"{here}.{name}", ignored)
             else:
-                _tidy(value, inner, here, unknown)
+                _tidy(value, inner, here, ignored)
+
+
+def _has_another_shape(key: str, value: Any) -> bool:
+    if key in _SHAPES and value is not None:
+        try:
+            msgspec.convert(value, _SHAPES[key][0])
+        except msgspec.ValidationError:
+            return True
+    return False
 
 
 def _whole_if_it_is(value: Any) -> Any:
     return int(value) if type(value) is float and value.is_integer() and abs(value) < 2**53 else value
 
 
-def _warn_of(unknown: dict[tuple[Any, str], list[str]], path: PathLike) -> None:
+def _warn_of(ignored: Ignored, path: PathLike) -> None:
     messages = []
-    for (shape, key), places in list(unknown.items())[:_MOST_WARNINGS]:
+    for (shape, key), places in list(ignored.items())[:_MOST_WARNINGS]:
         where = f"in {places[0]}" if places[0] else "at the top"
         more = f" and {len(places) - 1:,} more" if len(places) > 1 else ""
-        likely = _likely_spelling(key, _fields(shape))
-        hint = f"; did you mean {likely!r}?" if likely else ""
-        messages.append(f"unknown key {key[:80]!r} {where}{more} is ignored{hint}")
-    if len(unknown) > _MOST_WARNINGS:
-        messages.append(f"{len(unknown) - _MOST_WARNINGS:,} more unknown keys are ignored")
+        if key not in _fields(shape):
+            likely = _likely_spelling(key, _fields(shape))
+            hint = f"; did you mean {likely!r}?" if likely else ""
+            messages.append(f"unknown key {key[:80]!r} {where}{more} is ignored{hint}")
+        elif key in _SHAPES:
+            messages.append(f"{key!r} {where}{more} is ignored, since it is not {_SHAPES[key][1]}")
+        else:
+            messages.append(f"{key!r} {where}{more}: a window is [opens, closes], and the rest is ignored")
+    if len(ignored) > _MOST_WARNINGS:
+        messages.append(f"{len(ignored) - _MOST_WARNINGS:,} more unknown keys are ignored")
     for message in messages:
         warn(f"{path}: {message}")
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+import polyline
 
 from shiftroute.formats.json_output import Block, Rows, rendered
 from shiftroute.formats.vroom.rounding import OutputRounding, total
@@ -12,7 +13,6 @@ from shiftroute.formats.vroom.schema import FORMAT_VERSION
 from shiftroute.formats.vroom.sites import Locator, Owner
 from shiftroute.formats.vroom.violations import by_cause, by_step
 from shiftroute.plan import Plan, Route, Unserved, Violation, Visit
-from shiftroute.travel import polyline
 from shiftroute.travel.route_lines import road_line
 
 _SUMMED = ("setup", "service", "duration", "waiting_time", "shift", "priority")
@@ -85,7 +85,7 @@ class _Writer:
         _place_open_ends(steps)
         result["steps"] = steps
         if (line := road_line(plan, position)) is not None:
-            result["geometry"] = polyline.encode(line)
+            result["geometry"] = polyline.encode(line.tolist())
         return result
 
     def _step(self, route: Route, vehicle: int, visit: Visit) -> dict[str, Any]:

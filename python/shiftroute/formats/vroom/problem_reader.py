@@ -35,7 +35,7 @@ def read_problem(path: PathLike, *, travel: Travel | Mapping[str, Travel] | None
         document = fitted(values, schema.Document, path)
         del values
         if document.format_version is None:
-            _refuse_as_vroom_does(document)
+            _read_as_vroom_does(document)
         unique_ids(document.vehicles, "vehicles")
         tasks = Tasks(document)
         sites = Sites(document, tasks)
@@ -69,12 +69,33 @@ def read_problem(path: PathLike, *, travel: Travel | Mapping[str, Travel] | None
     )
 
 
-def _refuse_as_vroom_does(document: schema.Document) -> None:
-    """A Problem allows these, so a file that was written from one may hold them."""
+def _read_as_vroom_does(document: schema.Document) -> None:
+    """Not for a file that was written from a Problem, which holds exactly what the Problem did."""
     if not document.vehicles:
         raise InputError("there are no vehicles; 'vehicles' must list at least one")
     for vehicle in document.vehicles:
         unique_ids(vehicle.breaks, f"breaks of vehicle {vehicle.id!r}")
+        vehicle.profile = vehicle.profile or None
+        by_time = sorted(vehicle.breaks, key=lambda pause: _windows_of(pause)[0])
+        if _can_follow_each_other(by_time):
+            vehicle.breaks = by_time
+
+
+def _windows_of(pause: schema.Break) -> list[tuple[float, float]]:
+    return sorted(
+        (-np.inf if opens is None else opens, np.inf if closes is None else closes)
+        for opens, closes in pause.time_windows or [(None, None)]
+    )
+
+
+def _can_follow_each_other(breaks: list[schema.Break]) -> bool:
+    time = -np.inf
+    for pause in breaks:
+        starts = [max(time, opens) for opens, closes in _windows_of(pause) if time <= closes]
+        if not starts:
+            return False
+        time = starts[0] + pause.service
+    return True
 
 
 def _vehicle(

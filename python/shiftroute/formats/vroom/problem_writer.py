@@ -23,8 +23,8 @@ from shiftroute.travel.straight_line import StraightLine
 
 
 def render_problem(problem: Problem) -> bytes:
-    one = not isinstance(problem.travel, Mapping)
     sources = _stored_travel(problem)
+    one = not isinstance(problem.travel, Mapping) and len(sources) == 1
     by_index = not problem._places.indexed and any(isinstance(s, Matrix) for s in sources.values())
     locator = Locator(problem, by_index=by_index)
     jobs, shipments = _tasks(problem, locator)
@@ -50,8 +50,10 @@ def _stored_travel(problem: Problem) -> dict[str, Travel]:
     if isinstance(problem.travel, Mapping):
         given = dict(problem.travel)
     else:
-        profiles = {vehicle.profile or schema.DEFAULT_PROFILE for vehicle in problem.vehicles}
-        given = {profiles.pop() if len(profiles) == 1 else schema.DEFAULT_PROFILE: problem.travel}
+        profiles = [schema.DEFAULT_PROFILE if v.profile is None else v.profile for v in problem.vehicles]
+        given = dict(zip(profiles, problem._travels, strict=True))
+        if len(given) != 1 and len({id(source) for source in given.values()}) <= 1:
+            given = {schema.DEFAULT_PROFILE: next(iter(given.values()), problem.travel)}
     resolved = {id(source): legs for source, legs in zip(problem._travels, problem._legs, strict=True)}
     places = problem._places
     stored: dict[str, Travel] = {}

@@ -36,7 +36,7 @@ class TravelReader:
         self._tables = _tables_by_profile(document)
         self._described = _described_by_profile(document, self._tables)
         self._estimate: StraightLine | None = None
-        self._offer_taken = False
+        self._offered_to: list[str] = []
         self._users: dict[str, list[schema.Vehicle]] = {profile: [] for profile in self._described}
         for vehicle in document.vehicles:
             self._users.setdefault(self._profile(vehicle), []).append(vehicle)
@@ -80,8 +80,8 @@ class TravelReader:
         if offered is not None:
             if not isinstance(offered, Travel):
                 raise InputError(f"travel must be a source such as Roads or StraightLine, not {offered!r}")
-            self._offer_taken = True
-            return offered
+            self._offered_to.append(profile)
+            return offered if isinstance(self._offered, Mapping) else offered._for_profile(profile)
         described = self._described.get(profile)
         if described is not None and described.type == "euclidean":
             return Euclidean(described.coordinates, rounding=described.rounding)
@@ -149,24 +149,27 @@ class TravelReader:
 
     def _warn(self) -> None:
         messages = []
+        if self._document.matrices and self._document.matrix is not None:
+            messages.append("the older 'matrix' is ignored beside 'matrices'")
         if self._estimate is not None:
             messages.append(
                 "with no matrix and no road source, travel is estimated by straight line at "
                 f"{self._estimate.speed_kmh} km/h; give --roads or --osrm for road times"
             )
-        if self._offered is not None and not self._offer_taken:
+        if self._offered is not None and not self._offered_to:
             messages.append(
                 "the file's own matrices are used; the other source gives only the routes' geometry"
             )
+        # A Problem warns of its one source by itself.
+        if isinstance(self._offered, Travel) and isinstance(self.travel, (dict, Matrix)):
+            self._offered._warn_of_profiles(self._offered_to)
         for message in messages:
             warn(f"{self._path}: {message}")
 
 
 def _tables_by_profile(document: schema.Document) -> dict[str, schema.Tables]:
-    if document.matrix is None:
+    if document.matrices or document.matrix is None:
         return document.matrices
-    if document.matrices:
-        raise InputError("it has both 'matrices' and the older 'matrix'; keep one")
     return {DEFAULT_PROFILE: schema.Tables(durations=document.matrix)}
 
 

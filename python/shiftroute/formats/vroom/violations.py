@@ -72,6 +72,8 @@ def _positions(route: Route, violation: Violation, named: dict[object, list[int]
                 else _over(visit.load, pause.max_load or ())
             ):
                 yield position
+    elif rule == "shipment":
+        yield from _misplaced_ends(visits, named.get(violation.name, []))
     elif violation.stop is not None:
         # A job, a pickup and a delivery may share an id.
         for position in named.get(violation.name, ()):
@@ -79,8 +81,20 @@ def _positions(route: Route, violation: Violation, named: dict[object, list[int]
             if rule == "time_window" and visit.stop is not None:
                 if _is_late_by(visit, visit.stop.windows, violation):
                     yield position
-            elif rule != "shipment" or visit.kind != "stop":
+            else:
                 yield position
+
+
+def _misplaced_ends(visits: Sequence[Visit], suspects: list[int]) -> Iterator[int]:
+    """A shipment's end that is alone on the route, or both where the delivery comes first."""
+    position_of = {v._index: p for p, v in enumerate(visits) if v.kind in ("pickup", "delivery")}
+    for position in suspects:
+        kind, row = visits[position].kind, visits[position]._index
+        partner = position_of.get(row + 1 if kind == "pickup" else row - 1)
+        if kind != "stop" and partner is None:
+            yield position
+        elif kind == "delivery" and partner is not None and position < partner:
+            yield from (position, partner)
 
 
 def _over(load: Sequence[float], limits: Sequence[float]) -> bool:
