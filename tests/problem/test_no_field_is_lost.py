@@ -115,6 +115,7 @@ def test_to_json_and_back(owner, name, tmp_path):
     assert value_in(sr.read(tmp_path / "day.json"), owner, name) == value_in(problem, owner, name)
 
 
+@pytest.mark.filterwarnings("ignore:.*a prize counts as")
 @pytest.mark.parametrize(("owner", "name"), [key for key, sample in SAMPLES.items() if sample.cells])
 def test_from_a_sheet(owner, name, tmp_path):
     rows = {

@@ -137,7 +137,7 @@ def _stop_columns(problem: Problem, clock: Scale, loads: LoadScales, kinds: Sequ
 
 
 def _given(field: Field, column: Floats) -> bool:
-    return not np.array_equal(column, np.broadcast_to(field.absent, column.shape), equal_nan=True)
+    return not (np.isnan(column) if math.isnan(field.absent) else column == field.absent).all()
 
 
 def _rounded(field: Field, column: Floats, clock: Scale) -> Indices:
