@@ -204,6 +204,8 @@ class Problem:
         vars(self)["_fleet"] = fleet_of(fleet, place[n:], columns, self._stop_index, self._stop)
         vars(self)["_time"] = self._time.fitted(self._openings())
         warn_of_likely_mistakes(columns, fleet, self._fleet)
+        if not isinstance(travel, Mapping):
+            travel._warn_of_profiles(vehicle.profile for vehicle in fleet)
         # Last, because asking for road times is slow and every other fault should be found first.
         used = {id(source): source for source in self._travels}
         legs = {key: source._resolve(places, self._describe_place) for key, source in used.items()}
@@ -263,7 +265,7 @@ def _require_travel(sources: Sequence[object]) -> None:
 
 def _travel_of(vehicle: Vehicle, travel: Travel | Mapping[str, Travel]) -> Travel:
     if not isinstance(travel, Mapping):
-        return travel
+        return travel._for_profile(vehicle.profile)
     if vehicle.profile is None and len(travel) == 1:
         return next(iter(travel.values()))
     if vehicle.profile is None or vehicle.profile not in travel:
