@@ -74,3 +74,16 @@ def test_zones_are_read_as_people_type_them(typed, zone):
 def test_an_unknown_zone_is_refused(typed):
     with pytest.raises(sr.InputError, match="is not a time zone"):
         zone_named(typed)
+
+
+def test_a_saved_problem_keeps_its_zone_and_true_times(tmp_path):
+    stop = sr.Stop("a", (52, 13), windows=(datetime(2026, 7, 1, 2, tzinfo=ZoneInfo("Europe/Berlin")), None))
+    path = tmp_path / "day.json"
+    sr.Problem([stop], [sr.Vehicle("van")], sr.StraightLine()).write(path)
+    saved = json.loads(path.read_text())
+    assert saved["jobs"][0]["time_windows"][0][0] % 86_400 == 0
+    again = sr.read(path)
+    assert again._time == sr.Problem(again.stops, again.vehicles, again.travel)._time == BERLIN
+    path.write_text(json.dumps(saved | {"timezone": "Mars"}))
+    with pytest.warns(sr.ShiftrouteWarning, match="'timezone' is ignored"):
+        assert sr.read(path)._time == Clock("dated")

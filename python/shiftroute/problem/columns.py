@@ -188,10 +188,12 @@ def columns_of(rows: Sequence[Stop], shipments: Sequence[Shipment], place: Indic
     )
 
 
-def scalar_columns(rows: Sequence[object], owners: Sequence[object], plain: int) -> dict[str, Any]:
-    """From objects with the fields' names. A row's owner is its shipment, or else the row itself."""
+def scalar_columns(
+    rows: Sequence[object], owners: Sequence[object], plain: int, under: Literal["name", "key"] = "name"
+) -> dict[str, Any]:
+    """From objects with an attribute for each field. A row's owner is its shipment, or else itself."""
     result = {
-        f.name: f.column(list(map(attrgetter(f.name), owners if f.of_shipment else rows)))
+        f.name: f.column(list(map(attrgetter(getattr(f, under)), owners if f.of_shipment else rows)))
         for f in STOP_FIELDS
     }
     result["prize"][plain + 1 :: 2] *= 0  # Multiplied, so that a required shipment's NaN stays.

@@ -91,7 +91,7 @@ VEHICLE_FIELDS = (
     Field("description", "text", "", key="description"),
     Field("count", "count", 1, key="count", header="count"),
     Field("type", "text", key="type", header="type"),
-    Field("profile", "text", key="profile", header="profile"),
+    Field("profile", "text", header="profile"),
     Field("fixed_start", "flag", False, "up", key="fixed_start", header="fixed start"),
     Field("shift_limit", "shift", None, "down", key="shift_limit", header="shift limit"),
     Field("max_stops", "count", None, "down", key="max_tasks", header="max stops", most=2**64),

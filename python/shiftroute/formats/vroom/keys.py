@@ -13,7 +13,8 @@ import msgspec
 from shiftroute.errors import InputError, warn
 from shiftroute.formats.files import PathLike
 from shiftroute.formats.vroom.schema import StepType, TravelType
-from shiftroute.problem.values import Clock
+from shiftroute.problem.clock import ClockKind
+from shiftroute.problem.fields import STOP_FIELDS, VEHICLE_FIELDS
 from shiftroute.travel.euclidean import Rounding
 
 Shape = TypeVar("Shape", bound=msgspec.Struct)
@@ -26,6 +27,7 @@ _SHAPES: dict[str, tuple[Any, str]] = {
     "extra": (dict, "an object"),
     "name": (str, "text"),
     "clock": (str, "text"),
+    "timezone": (str, "text"),
     "travel": (dict, "an object"),
     "profiles": (dict, "an object"),
     "extra_columns": (list[str], "a list of text"),
@@ -38,13 +40,12 @@ _OTHER_NAMES = {
     "demand": "delivery",
     "duration": "service",
     "hours": "time_window",
-    "max_driving": "max_travel_time",
     "max_duration": "shift_limit",
-    "max_stops": "max_tasks",
     "name": "description",
     "stops": "jobs",
+    **{scalar.name: scalar.key for scalar in (*STOP_FIELDS, *VEHICLE_FIELDS) if scalar.key},
 }
-_WORDS = {"step": StepType, "type": TravelType, "rounding": Rounding, "clock": Clock}
+_WORDS = {"step": StepType, "type": TravelType, "rounding": Rounding, "clock": ClockKind}
 _PLAIN_WORDS = {
     "int": "a whole number",
     "float": "a number",

@@ -16,14 +16,12 @@ from shiftroute.formats.vroom.sites import BOTH_GIVEN, Owner, Sites
 from shiftroute.formats.vroom.tasks import Tasks, as_written, unique_ids
 from shiftroute.formats.vroom.travel_reader import TravelReader
 from shiftroute.problem import Break, Problem, Reload, Rest, Source, Step, Vehicle
-from shiftroute.problem.values import Clock, Location
+from shiftroute.problem.clock import zone_named
+from shiftroute.problem.fields import VEHICLE_FIELDS
+from shiftroute.problem.values import Location
 from shiftroute.problem.vehicle import StepLike
 from shiftroute.travel.base import Travel
 from shiftroute.travel.route_lines import DRAWN_BY
-
-_TIMESTAMPS = (1e9, 1e10)
-"""The years 2001 to 2286, as seconds from 1970. Narrower than `FIRST_DATE` to `LAST_DATE`, since here one
-number decides, and a file may write a huge one for "never"."""
 
 
 def read_problem(path: PathLike, *, travel: Travel | Mapping[str, Travel] | None = None) -> Problem:
@@ -46,9 +44,7 @@ def read_problem(path: PathLike, *, travel: Travel | Mapping[str, Travel] | None
             _vehicle(v, position, depots, tasks, reader) for position, v in enumerate(document.vehicles)
         ]
         problem = Problem.__new__(Problem)
-        problem._assemble(
-            reader.locations[:count], tasks.columns, set(), vehicles, reader.travel, document.name
-        )
+        problem._assemble(reader.locations[:count], tasks.columns, (), vehicles, reader.travel, document.name)
     _warn_of_unused_keys(document, reader, path)
     if problem._places.geographic and not problem._places.indexed and (far := sites.far_from_the_rest()):
         more = f" (and {len(far) - 1:,} more far off)" if len(far) > 1 else ""
@@ -57,7 +53,8 @@ def read_problem(path: PathLike, *, travel: Travel | Mapping[str, Travel] | None
         Source(
             format=schema.FORMAT,
             metres=True,
-            clock=document.clock or _clock(problem),
+            clock=document.clock or "clock",
+            zone=_zone(document, path),
             extra_columns=tuple(document.extra_columns),
             load_labels=tuple(document.load_labels),
             load_units=tuple(document.load_units),
@@ -114,19 +111,13 @@ def _vehicle(
         steps = [(step.locked, _step(step, tasks, reloads)) for step in given.steps]
     return Vehicle(
         given.id,
-        count=given.count,
+        **{scalar.name: getattr(given, scalar.key) for scalar in VEHICLE_FIELDS if scalar.key},
         start=depots.get((position, "start")),
         end=depots.get((position, "end")),
         capacity=_limits(given.capacity),
         hours=given.time_window and as_written(given.time_window),
-        fixed_start=given.fixed_start,
-        shift_limit=given.shift_limit,
-        max_driving=given.max_travel_time,
-        max_distance=given.max_distance,
-        max_stops=given.max_tasks,
         skills=given.skills or (),
         allowed=given.allowed,
-        type=given.type,
         profile=reader.profile_of(given),
         speed_factor=speed,
         costs=costs,
@@ -136,7 +127,6 @@ def _vehicle(
         reloads=reloads,
         steps=[step for locked, step in steps if step is not None and not locked],
         locked=[step for locked, step in steps if step is not None and locked],
-        description=given.description,
         extra=given.extra,
     )
 
@@ -168,9 +158,13 @@ def _step(step: schema.Step, tasks: Tasks, reloads: list[Reload]) -> StepLike | 
     return Step(step.id, "stop" if step.type == "job" else step.type)
 
 
-def _clock(problem: Problem) -> Clock:
-    times = np.concatenate([problem._columns.windows[:, 0], problem._fleet.opens])
-    return "dated" if ((times >= _TIMESTAMPS[0]) & (times < _TIMESTAMPS[1])).any() else "clock"
+def _zone(document: schema.Document, path: PathLike) -> str | None:
+    """It only says how times are shown, so a bad one is no reason to refuse the file."""
+    try:
+        return zone_named(document.timezone) if document.timezone else None
+    except InputError as error:
+        warn(f"{path}: 'timezone' is ignored: {error}")
+        return None
 
 
 def _warn_of_unused_keys(document: schema.Document, reader: TravelReader, path: PathLike) -> None:

@@ -15,6 +15,7 @@ from shiftroute.formats.vroom.sites import Locator
 from shiftroute.formats.vroom.tables import table_rows, whole_table
 from shiftroute.problem import Break, Problem
 from shiftroute.problem.columns import Floats
+from shiftroute.problem.fields import STOP_FIELDS, VEHICLE_FIELDS
 from shiftroute.problem.values import Name, plain
 from shiftroute.travel.base import Travel
 from shiftroute.travel.euclidean import Euclidean
@@ -30,10 +31,10 @@ def render_problem(problem: Problem) -> bytes:
     jobs, shipments = _tasks(problem, locator)
     described = Block({profile: _described(source) for profile, source in sources.items()})
     origin = problem._source
-    optional = {"name": problem.name, "extra_columns": origin.extra_columns}
+    optional = {"timezone": problem._time.zone, "name": problem.name, "extra_columns": origin.extra_columns}
     words = {"load_labels": origin.load_labels, "load_units": origin.load_units}
     optional |= {key: by_dimension for key, by_dimension in words.items() if any(by_dimension)}
-    document = Block(format_version=schema.FORMAT_VERSION, clock=problem._clock)
+    document = Block(format_version=schema.FORMAT_VERSION, clock=problem._time.kind)
     document.update({key: value for key, value in optional.items() if value})
     document["vehicles"] = Rows(_vehicle(problem, at, locator) for at in range(len(problem.vehicles)))
     document["jobs"] = jobs
@@ -86,14 +87,17 @@ def _tables(matrix: Matrix) -> Block:
 
 def _tasks(problem: Problem, locator: Locator) -> tuple[Rows, Rows]:
     columns = problem._columns
-    place, offsets, priority = (
-        columns.place.tolist(),
-        columns.window_offsets.tolist(),
-        columns.priority.tolist(),
+    place, offsets = columns.place.tolist(), columns.window_offsets.tolist()
+    windows, demand, pickup, carried = map(
+        _listed, (columns.windows, columns.demand, columns.pickup, columns.carried)
     )
-    service, setup, release, prize, windows, demand, pickup, carried = (
-        _listed(getattr(columns, key))
-        for key in ("service", "setup", "release", "prize", "windows", "demand", "pickup", "carried")
+    own, shared = (
+        {
+            f.key: _listed(getattr(columns, f.name))
+            for f in STOP_FIELDS
+            if f.key and f.of_shipment == of_shipment
+        }
+        for of_shipment in (False, True)
     )
     skills = [_in_order(names) or None for names in columns.skill_sets]
     service_by_row, setup_by_row = _by_row(columns.service_per_type), _by_row(columns.setup_per_type)
@@ -106,17 +110,18 @@ def _tasks(problem: Problem, locator: Locator) -> tuple[Rows, Rows]:
             "description": columns.descriptions.get(row, ""),
             "location": pair,
             "location_index": index,
-            "setup": setup[row] or 0,
-            "service": service[row] or 0,
             "setup_per_type": setup_by_row.get(row),
             "service_per_type": service_by_row.get(row),
             "time_windows": None if its_windows == [[None, None]] else its_windows,
-            "release": release[row],
             "extra": columns.extras.get(row),
+            **{key: column[row] for key, column in own.items()},
         }
 
     def terms(row: int) -> dict[str, Any]:
-        return {"skills": skills[columns.skill_set[row]], "priority": priority[row], "prize": prize[row]}
+        return {
+            "skills": skills[columns.skill_set[row]],
+            **{key: column[row] for key, column in shared.items()},
+        }
 
     jobs = Rows(
         schema.Job(
@@ -145,10 +150,8 @@ def _vehicle(problem: Problem, position: int, locator: Locator) -> schema.Vehicl
     reloads = enumerate(zip(vehicle.reloads, fleet.reload_places[position], strict=True))
     return schema.Vehicle(
         vehicle.name,
-        description=vehicle.description,
-        count=vehicle.count,
+        **{scalar.key: getattr(vehicle, scalar.name) for scalar in VEHICLE_FIELDS if scalar.key},
         profile=vehicle.profile,
-        type=vehicle.type,
         start=start,
         start_index=start_index,
         end=end,
@@ -157,11 +160,6 @@ def _vehicle(problem: Problem, position: int, locator: Locator) -> schema.Vehicl
         skills=_in_order(vehicle.skills) or None,
         allowed=None if vehicle.allowed is None else _in_order(vehicle.allowed),
         time_window=_open_ended(vehicle.hours),
-        fixed_start=vehicle.fixed_start,
-        shift_limit=vehicle.shift_limit,
-        max_tasks=vehicle.max_stops,
-        max_travel_time=vehicle.max_driving,
-        max_distance=vehicle.max_distance,
         speed_factor=plain(speed_factor),
         exact_speed=exact_speed,
         costs=written_costs(vehicle, problem._legs[position].toll is not None),

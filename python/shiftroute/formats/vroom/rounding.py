@@ -11,9 +11,11 @@ from shiftroute.formats.vroom import schema
 from shiftroute.formats.vroom.rates import HOUR, per_many, written_costs, written_speed
 from shiftroute.plan import Route
 from shiftroute.problem import Problem, Vehicle
+from shiftroute.problem.fields import STOP_FIELDS, VEHICLE_FIELDS, Quantity, names_of
 from shiftroute.problem.values import plain
 
 _NOISE = 1e-6
+_OF_TIME: tuple[Quantity, ...] = ("time", "duration", "shift")
 
 
 class OutputRounding:
@@ -56,7 +58,8 @@ def _has_whole_times(problem: Problem) -> bool:
     columns = problem._columns
     others = columns.times_of_types()
     others += [time for vehicle in problem.vehicles for time in _times_of(vehicle)]
-    times = (columns.service, columns.setup, columns.windows, columns.release, np.array(others, np.float64))
+    times = [getattr(columns, name) for name in names_of(STOP_FIELDS, *_OF_TIME)]
+    times += [columns.windows, np.array(others, np.float64)]
     return (
         all((some == np.floor(some)).all() for some in times)
         and all(legs.duration.decimals == 0 for legs in problem._legs)
@@ -65,7 +68,10 @@ def _has_whole_times(problem: Problem) -> bool:
 
 
 def _times_of(vehicle: Vehicle) -> list[float]:
-    times = [*(vehicle.hours or ()), vehicle.shift_limit, vehicle.max_driving, vehicle.overtime_after]
+    times = [
+        *(vehicle.hours or ()),
+        *(getattr(vehicle, name) for name in names_of(VEHICLE_FIELDS, *_OF_TIME)),
+    ]
     times += [reload.service for reload in vehicle.reloads]
     times += [vehicle.rest.after, vehicle.rest.duration] if vehicle.rest else []
     for pause in vehicle.breaks:

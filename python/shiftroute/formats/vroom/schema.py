@@ -1,10 +1,13 @@
 """Every key of a problem file, with its type and default. The reader and the writer share these."""
 
-from typing import Annotated, Any, Literal, TypeAlias
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any, Literal, TypeAlias, TypeVar
 
-from msgspec import Meta, Struct, field
+from msgspec import Meta, Struct, defstruct, field
 
-from shiftroute.problem.values import LARGEST, MAX_COUNT, MAX_PRIORITY, Clock, Name
+from shiftroute.problem.clock import ClockKind
+from shiftroute.problem.fields import SHIPMENT_FIELDS, STOP_FIELDS, VEHICLE_FIELDS, Field
+from shiftroute.problem.values import LARGEST, MAX_COUNT, Name
 from shiftroute.travel.euclidean import Rounding
 
 FORMAT = "vroom"
@@ -15,7 +18,6 @@ Amount: TypeAlias = Annotated[float, Meta(ge=0, le=LARGEST)]
 Signed: TypeAlias = Annotated[float, Meta(ge=-LARGEST, le=LARGEST)]
 Limit: TypeAlias = Annotated[float, Meta(ge=0)] | None
 Index: TypeAlias = Annotated[int, Meta(ge=0, le=MAX_COUNT)]
-Priority: TypeAlias = Annotated[int, Meta(ge=0, le=MAX_PRIORITY)]
 Pair: TypeAlias = tuple[Signed, Signed]
 Window: TypeAlias = tuple[float | None, float | None]
 Windows: TypeAlias = Annotated[list[Window], Meta(min_length=1)]
@@ -29,36 +31,47 @@ class Entry(Struct, omit_defaults=True, forbid_unknown_fields=True, gc=False):
     pass
 
 
+Shape = TypeVar("Shape", bound=Entry)
+
+
+def _type_of(scalar: Field) -> Any:
+    kinds: dict[str, Any] = {"text": str, "flag": bool, "time": Signed}
+    kinds["count"] = Annotated[int, Meta(ge=0, le=scalar.most if scalar.most <= MAX_COUNT else None)]
+    kind = kinds.get(scalar.quantity, Limit if scalar.safe_side == "down" else Amount)
+    return kind | None if scalar.default is None else kind
+
+
+def _with_keys_of(scalars: Iterable[Field]) -> Callable[[type[Shape]], type[Shape]]:
+    keys = [(scalar.key, _type_of(scalar), scalar.default) for scalar in scalars if scalar.key]
+    return lambda shape: defstruct(shape.__name__, keys, bases=(shape,))  # type: ignore[return-value]
+
+
+@_with_keys_of(scalar for scalar in STOP_FIELDS if not scalar.of_shipment)
 class Task(Entry):
     id: Name
     description: str = ""
     location: Pair | None = None
     location_index: Index | None = None
-    setup: Amount = 0
-    service: Amount = 0
     setup_per_type: dict[str, Amount] | None = None
     service_per_type: dict[str, Amount] | None = None
     time_windows: Windows | None = None
-    release: Signed | None = None
     extra: dict[str, Any] | None = None
 
 
+@_with_keys_of(SHIPMENT_FIELDS)
 class Job(Task):
     delivery: list[Amount] | None = None
     pickup: list[Amount] | None = None
     amount: list[Amount] | None = None
     skills: list[Name] | None = None
-    priority: Priority = 0
-    prize: Amount | None = None
 
 
+@_with_keys_of(SHIPMENT_FIELDS)
 class Shipment(Entry):
     pickup: Task
     delivery: Task
     amount: list[Amount] | None = None
     skills: list[Name] | None = None
-    priority: Priority = 0
-    prize: Amount | None = None
 
 
 class Costs(Entry):
@@ -104,12 +117,10 @@ class Step(Entry):
     service_before: Signed | None = None
 
 
+@_with_keys_of(VEHICLE_FIELDS)
 class Vehicle(Entry):
     id: Name
-    description: str = ""
-    count: Index = 1
     profile: str | None = None
-    type: str | None = None
     start: Pair | None = None
     start_index: Index | None = None
     end: Pair | None = None
@@ -118,11 +129,6 @@ class Vehicle(Entry):
     skills: list[Name] | None = None
     allowed: list[Name] | None = None
     time_window: Window | None = None
-    fixed_start: bool = False
-    shift_limit: Limit = None
-    max_tasks: Annotated[int, Meta(ge=0)] | None = None
-    max_travel_time: Limit = None
-    max_distance: Limit = None
     speed_factor: Amount = 1
     exact_speed: bool = False
     costs: Costs | None = None
@@ -153,7 +159,8 @@ class Tables(Entry):
 class Document(Entry):
     format_version: int | None = None
     name: str = ""
-    clock: Clock | None = None
+    clock: ClockKind | None = None
+    timezone: str | None = None
     extra_columns: list[str] = field(default_factory=list)
     load_labels: list[str] = field(default_factory=list)
     load_units: list[str] = field(default_factory=list)

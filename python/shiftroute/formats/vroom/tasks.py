@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,6 +15,7 @@ from shiftroute.problem.columns import (
     Indices,
     StopColumns,
     numbered_sets,
+    scalar_columns,
     times_by_type,
     window_columns,
 )
@@ -51,26 +51,20 @@ class Tasks:
         require_memory(56 * len(rows) * dims, f"a load of {dims:,} dimensions at each job", "use fewer")
         carried = self._loads(amount, len(jobs), dims, "amount")
         carried[len(jobs) + 1 :: 2] *= -1
-        prize = np.array([owner.prize for owner in owners], np.float64)
-        prize[len(jobs) + 1 :: 2] *= 0  # Multiplied, so that a required shipment's NaN stays.
         skill_set, skill_sets = numbered_sets(values.skills(o.skills) if o.skills else () for o in owners)
         offsets, windows = window_columns([self._windows(row, t.time_windows) for row, t in enumerate(rows)])
         extras = {row: task.extra for row, task in enumerate(rows) if task.extra}
         check_depth(extras)
         return StopColumns(
+            **scalar_columns(rows, owners, len(jobs), under="key"),
             plain=len(jobs),
             names=tuple([task.id for task in rows]),
             place=place,
             demand=self._loads(demand, 0, dims, "delivery"),
             pickup=self._loads(pickup, 0, dims, "pickup"),
             carried=carried,
-            service=np.array([task.service for task in rows], np.float64),
-            setup=np.array([task.setup for task in rows], np.float64),
             window_offsets=offsets,
             windows=windows,
-            priority=np.array([owner.priority for owner in owners], np.int32),
-            prize=prize,
-            release=np.array([-math.inf if t.release is None else t.release for t in rows], np.float64),
             skill_set=skill_set,
             skill_sets=skill_sets,
             service_per_type=times_by_type(task.service_per_type for task in rows),

@@ -15,6 +15,7 @@ from shiftroute.formats.vroom.schema import DEFAULT_PROFILE
 from shiftroute.formats.vroom.sites import Sites, off_the_globe
 from shiftroute.formats.vroom.tables import read_table, whole_table
 from shiftroute.problem.columns import Floats
+from shiftroute.problem.fields import VEHICLE_FIELDS
 from shiftroute.problem.places import Places
 from shiftroute.travel.base import Legs, Travel
 from shiftroute.travel.euclidean import Euclidean
@@ -195,6 +196,7 @@ def _described_by_profile(
 
 def _needs_distance(vehicle: schema.Vehicle, tolls: NDArray[Any] | None) -> bool:
     costs = vehicle.costs or schema.Costs()
-    return vehicle.max_distance is not None or bool(
+    limits = (getattr(vehicle, f.key) for f in VEHICLE_FIELDS if f.key and f.quantity == "distance")
+    return any(limit is not None for limit in limits) or bool(
         costs.per_km and (tolls is None or costs.per_toll is not None)
     )

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from shiftroute.plan import Route, Violation, Visit
+from shiftroute.problem.fields import VEHICLE_FIELDS, names_of
 
 # A rule that VROOM lacks keeps its own name.
 _CAUSES = {
@@ -16,9 +17,8 @@ _CAUSES = {
     "release": "lead_time",
     "capacity": "load",
     "break_load": "max_load",
-    "max_stops": "max_tasks",
-    "max_driving": "max_travel_time",
     "shipment": "precedence",
+    **{scalar.name: scalar.key for scalar in VEHICLE_FIELDS if scalar.key},
 }
 _TIMED = ("delay", "lead_time", "shift_limit", "rest")
 
@@ -57,8 +57,8 @@ def _positions(route: Route, violation: Violation, named: dict[object, list[int]
         yield from (p for p, visit in enumerate(visits) if _over(visit.load, limits))
     elif rule == "max_driving":
         yield from (p for p, visit in enumerate(visits) if visit.driving > (vehicle.max_driving or 0))
-    elif rule == "max_distance":
-        yield from (p for p, visit in enumerate(visits) if visit.distance > (vehicle.max_distance or 0))
+    elif rule in names_of(VEHICLE_FIELDS, "distance"):
+        yield from (p for p, visit in enumerate(visits) if visit.distance > getattr(vehicle, rule))
     elif rule == "max_stops":
         yield from [p for p, visit in enumerate(visits) if visit.stop is not None][vehicle.max_stops :]
     elif rule in ("hours", "shift_limit", "release"):
