@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from shiftroute.plan import Plan, Route, Unserved, Visit
 from shiftroute.problem import Stop
-from shiftroute.problem.values import DAY, EPOCH, FIRST_DATE, LAST_DATE, Location, is_missing
+from shiftroute.problem.values import DAY, EPOCH, Location, is_missing
 from shiftroute.travel.route_lines import directions_link
 
 from .headers import PLAN
@@ -17,7 +17,7 @@ from .quantities import tidy
 
 
 class Time(NamedTuple):
-    minutes: int
+    minutes: int  # On the local clock.
 
 
 class Link(NamedTuple):
@@ -31,14 +31,12 @@ Row = dict[str, Value]
 class PlanTable:
     def __init__(self, plan: Plan) -> None:
         self.plan, self._problem = plan, plan.problem
-        self.clock = self._problem._clock
-        if self.clock == "clock" and any(route.departure >= FIRST_DATE for route in plan.routes):
-            self.clock = "dated"
+        self.clock = self._problem._time
         self._geographic = self._problem._places.geographic
         self._in_metres = self._geographic or self._problem._source.metres
         self._has_distance = any(legs.distance is not None for legs in self._problem._legs)
         self.distance_header = "distance (km)" if self._in_metres else "distance"
-        self._wait = "wait" if self.clock == "numbers" else "wait (min)"
+        self._wait = "wait (min)" if self.clock.in_seconds else "wait"
         self._axes = ("lat", "lon") if self._geographic else ("x", "y")
         self._loads, self._moved = self._amount_headers("load"), self._amount_headers("change")
         columns = self._problem._columns
@@ -98,7 +96,7 @@ class PlanTable:
         row: Row = {key: self.time(time) for key, time in times.items()}
         if visit.waiting:
             row[self._wait] = self.number(
-                visit.waiting if self.clock == "numbers" else round(visit.waiting / 60, 1)
+                round(visit.waiting / 60, 1) if self.clock.in_seconds else visit.waiting
             )
         return row
 
@@ -112,7 +110,7 @@ class PlanTable:
         first, last = (self.text(self.time(time)) for time in (opens, closes))
         if math.isinf(closes) or math.isinf(opens):
             return f"after {first}" if math.isinf(closes) else f"before {last}"
-        if self.clock == "dated" and opens // DAY == closes // DAY:
+        if self.clock.dated and self.clock.local(opens) // DAY == self.clock.local(closes) // DAY:
             last = str(last).rpartition(" ")[2]
         return f"{first} to {last}"
 
@@ -125,8 +123,9 @@ class PlanTable:
         return row | {"navigate": Link(directions_link(*point))} if self._geographic else row
 
     def time(self, seconds: float) -> Value:
-        on_clock = self.clock != "numbers" and 0 <= seconds < LAST_DATE
-        return Time(int(seconds / 60 + 0.5)) if on_clock else self.number(seconds)
+        if self.clock.shows(seconds):
+            return Time(math.floor(self.clock.local(seconds) / 60 + 0.5))
+        return self.number(seconds)
 
     def distance(self, distance: float) -> Value:
         return self.number(round(distance / 1000, 1) if self._in_metres else distance)
@@ -138,7 +137,7 @@ class PlanTable:
     def text(self, value: Value) -> str | float:
         if isinstance(value, Time):
             minutes = value.minutes
-            if self.clock == "dated":
+            if self.clock.dated:
                 return (EPOCH + dt.timedelta(minutes=minutes)).isoformat(" ", "minutes")
             return f"{minutes // 60:02}:{minutes % 60:02}"
         return value.url if isinstance(value, Link) else value

@@ -104,11 +104,11 @@ def _write_rows(book: Book, sheet: Any, table: PlanTable, headers: list[str], ro
         for column, header in enumerate(headers):
             value = row.get(header, "")
             if header in _DURATIONS and isinstance(value, int | float) and "stops" in row:
-                if table.clock != "numbers" and value < LAST_DATE:  # within Excel's calendar
+                if table.clock.in_seconds and value < LAST_DATE:  # within Excel's calendar
                     sheet.write_number(line, column, value / DAY, book.style(shaded=shaded, number="[h]:mm"))
                     continue
                 value = table.number(value)
-            _write_value(book, sheet, (line, column), value, table.clock == "dated", shaded)
+            _write_value(book, sheet, (line, column), value, table.clock.dated, shaded)
     return line
 
 

@@ -24,7 +24,10 @@ _CLOCK = re.compile(
     r"(\d\d?)(?:(?:[:.]| ?h ?|u)?(\d\d)(?::(\d\d(?:\.\d+)?))?)? ?(?:([ap])\.? ?(?:m\.?)?|h|hrs|uhr|uur)?"
     r"(?: ?\(?\+([1-9]) ?d?\)?)?"
 )
-_OFFSET = re.compile(r"(?<=\d) ?(?:z|utc|gmt|([-+])(\d\d):?(\d\d)?)$")
+_OFFSET = re.compile(r"(?<=[\dm]) ?(?:z|utc|gmt|(?:utc|gmt|(?=[-+]\d\d|\+\d:)) ?([-+])(\d\d?):?([0-5]\d)?)$")
+_MAX_OFFSET = 14 * 3600
+# As in "2026-07-01 08:00-10:00". A program that means an offset writes a T before the time, or seconds.
+_WINDOW_OR_OFFSET = re.compile(r" \d\d?(?:[:.h]?\d\d)? ?(?:[ap]m)? ?-\d\d(?::?\d\d)?$")
 _UNTIL = re.compile(r" ?(?:-+|~|/|\.\.|\bto\b|\buntil\b|\bbis\b|à) ?")
 
 
@@ -75,7 +78,18 @@ def _typed_moment(text: str) -> Moment:
     if dates and (zone := _OFFSET.search(rest)):
         offset = (int(zone[2] or 0) * 3600 + int(zone[3] or 0) * 60) * (-1 if zone[1] == "-" else 1)
         rest = rest[: zone.start()]
+        if abs(offset) > _MAX_OFFSET and not could_be_window(text):
+            raise NotATime
+    elif dates and (ahead := re.search(r"[\dm] ?\+(\d)$", rest)):
+        raise AmbiguousCell(
+            f"could be an offset from UTC or a later day; write +0{ahead[1]}:00, or the later day's date"
+        )
     return Moment(_clock(rest), dates, order, offset)
+
+
+def could_be_window(text: str) -> bool:
+    """Whether what reads as a time with an offset from UTC could be a whole window."""
+    return bool(_WINDOW_OR_OFFSET.search(folded(text)))
 
 
 def _serial(number: float) -> Moment:
@@ -153,6 +167,8 @@ def _window(text: str) -> Window:
     # Dates have dashes too, so try each place where the cell could divide.
     for divide in list(_UNTIL.finditer(text))[:12]:
         first, second = text[: divide.start()], text[divide.end() :]
+        if divide[0] == " / " and could_be_window(first):
+            continue
         try:
             opens, closes = _typed_moment(first), _typed_moment(second) if second else None
         except CellError:
