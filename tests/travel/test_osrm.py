@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import shiftroute as sr
-from shiftroute.travel import polyline, server_engine
+from shiftroute.travel import server_engine
 
 PLACES = [(1.0, 2.0), (1.001, 2.0)]
 TABLE = {
@@ -139,9 +139,25 @@ def test_a_wrong_address_is_refused_at_once(url):
         sr.Osrm(url)
 
 
-def test_polylines_match_the_formats_published_example():
-    points, text = [(38.5, -120.2), (40.7, -120.95), (43.252, -126.453)], "_p~iF~ps|U_ulLnnqC_mqNvxq`@"
-    assert polyline.encode(points) == text
-    assert np.allclose(polyline.decode(text), points)
-    with pytest.raises(ValueError, match="cut short"):
-        polyline.decode(text[:-1])
+@pytest.mark.parametrize(
+    "geometry", ["_p~iF~ps|U_", "~" * 400 + "??", "~~~~~~~~??", 5, None, [1]], ids=range(6)
+)
+def test_a_line_that_is_no_polyline_costs_only_the_drawing(server, geometry):
+    server.answers = [(200, {"code": "Ok", "routes": [{"geometry": geometry}]})]
+    with pytest.warns(sr.ShiftrouteWarning, match="straight lines"):
+        assert sr.Osrm(server.url)._geometry(np.array(PLACES)) is None
+
+
+def test_a_server_that_always_hangs_up_is_given_up_on(server):
+    server.answers = [SILENCE]
+    server.over.set()
+    stops = [sr.Stop(k, (1 + k / 1000, 2)) for k in range(100)]
+    with pytest.raises(sr.ServiceError, match="tried 4 times"):
+        sr.Problem(stops, [sr.Vehicle("van")], sr.Osrm(server.url))
+    assert len(server.asked) < 20
+
+
+def test_a_profile_that_the_server_cannot_have_is_named(server):
+    fleet = [sr.Vehicle(name, start=PLACES[1], profile=name) for name in ("car", "bike", "truck")]
+    with pytest.warns(sr.ShiftrouteWarning, match="only one profile.* profile 'bike', 'truck';"):
+        sr.Problem([sr.Stop("shop", PLACES[0])], fleet, sr.Osrm(server.url))

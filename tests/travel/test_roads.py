@@ -1,22 +1,35 @@
 """Roads and Osrm against the real engine, on a town that the tests write."""
 
+import errno
+import os
 import pickle
 import random
 import re
+import shutil
 import socket
 import subprocess
 import sys
 import time
 
 import numpy as np
+import polyline
 import pytest
 
 import shiftroute as sr
 from checked import solved
-from shiftroute.travel import extract, osrm_tools
+from json_files import read, written
+from shiftroute.travel import extract, osrm_tools, road_cache
+from shiftroute.travel.modes import mode_of
 from street_grid import BLOCK, ISLAND, SIDE, STEP, corner, write_town
 
 pytest.importorskip("osrm", reason="osrm-bindings is not installed; its wheels need Python 3.12")
+
+SERVERS = {
+    "default limits": (100, ""),
+    "tight limits": (7, "--max-table-size 7 --max-viaroute-size 4"),
+    "short requests": (60, "--max-header-size 3000"),
+    "a radius": (7, "--default-radius 1000"),
+}
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +38,7 @@ def roads(tmp_path_factory):
     return sr.Roads(write_town(folder / "my town.osm"), cache=folder / "my cache")
 
 
-@pytest.fixture(scope="module", params=[100, 7], ids=["default limits", "tight limits"])
+@pytest.fixture(scope="module", params=SERVERS)
 def server(request, roads):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -43,16 +56,15 @@ def server(request, roads):
         "-l",
         "ERROR",
     ]
-    if request.param != 100:
-        command += ["--max-table-size", str(request.param), "--max-viaroute-size", "4"]
-    with subprocess.Popen(command, cwd=network.parent) as process:
+    block, flags = SERVERS[request.param]
+    with subprocess.Popen(command + flags.split(), cwd=network.parent) as process:
         try:
             for _ in range(400):
                 with socket.socket() as probe:
                     if probe.connect_ex(("127.0.0.1", port)) == 0:
                         break
                 time.sleep(0.05)
-            yield sr.Osrm(f"http://127.0.0.1:{port}"), request.param
+            yield sr.Osrm(f"http://127.0.0.1:{port}"), block
         finally:
             process.kill()
 
@@ -156,8 +168,21 @@ def test_an_extract_is_prepared_once_and_survives_pickling(roads, monkeypatch):
     assert sorted(path.name for path in roads.extract.parent.iterdir()) == ["my cache", "my town.osm"]
 
 
-def test_a_damaged_cache_is_rebuilt_with_progress(roads, capsys):
-    extract.prepared(roads.extract, "car", roads.cache).with_suffix(".osrm.hsgr").unlink()
+@pytest.mark.parametrize(
+    ("name", "damage"),
+    [
+        ("roads.osrm.hsgr", None),
+        ("roads.osrm.fileIndex", lambda data: data[:100]),
+        ("roads.osrm.fileIndex", lambda data: bytes(len(data))),
+        ("checksums.json", lambda data: data[:9]),
+    ],
+)
+def test_a_damaged_cache_is_rebuilt_with_progress(roads, tmp_path, capsys, name, damage):
+    cache = shutil.copytree(extract.prepared(roads.extract, "car", roads.cache).parents[1], tmp_path / "copy")
+    roads = sr.Roads(roads.extract, cache=cache)
+    file = extract.prepared(roads.extract, "car", cache).with_name(name)
+    file.write_bytes(damage(file.read_bytes())) if damage else file.unlink()
+    capsys.readouterr()
     assert tables(scattered(2), sr.Roads(roads.extract, cache=roads.cache))[1][0, 1] > 0
     assert "step 2 of 2" in capsys.readouterr().err
 
@@ -220,3 +245,85 @@ def test_a_server_gives_the_line_of_a_long_route(server):
     line = server[0]._geometry(places)
     assert on_streets(line)
     assert all(np.abs(line - place).max(axis=1).min() < 2e-5 for place in places)
+
+
+def test_a_far_stop_costs_a_server_only_that_stop(server):
+    with pytest.warns(sr.ShiftrouteWarning, match="stop 'stop 2' is 7.7 km from"):
+        problem = problem_at([corner(1, 1), corner(2, 2.5), corner(40, 2)], server[0])
+    plan = solved(problem, iterations=20, threads=1)
+    assert [(missed.name, missed.reason) for missed in plan.unserved] == [("stop 2", "unreachable")]
+
+
+def test_a_change_in_a_file_that_the_profile_requires_is_noticed(roads, tmp_path, capsys):
+    car = (osrm_tools.installed_engine() / "share" / "profiles" / "car.lua").read_text()
+
+    def speed_with(folder, kmh):
+        (folder / "own").mkdir(parents=True, exist_ok=True)
+        (folder / "truck.lua").write_text(
+            re.sub(r"residential\s*= 25", "residential = require('speed')", car)
+        )
+        (folder / "speed.lua").write_text("return require('own.' .. 'town')")
+        (folder / "own" / "town.lua").write_text(f"return {kmh}")
+        truck = sr.Roads(roads.extract, profile=folder / "truck.lua", cache=tmp_path / "cache")
+        return round(BLOCK / tables([corner(0, 1.5), corner(0, 2.5)], truck)[0][0, 1] * 3.6)
+
+    speeds = [speed_with(tmp_path / folder, kmh) for folder, kmh in (("a", 5), ("a", 5), ("a", 9), ("b", 7))]
+    assert speeds == [5, 5, 9, 7]
+    assert capsys.readouterr().err.count("step 1 of 2") == 3
+
+
+@pytest.mark.parametrize("outcome", [(-7, "nothing"), (1, "Error writing"), (0, "nothing")])
+def test_a_full_disk_is_named_however_the_tool_ends(roads, tmp_path, monkeypatch, outcome):
+    def full(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(extract, "run_tool", lambda *_: outcome)
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(sr.OutputError, match=r"No space left.*SHIFTROUTE_CACHE"):
+        extract.prepared(roads.extract, "car", tmp_path)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_killed_runs_folder_is_removed_and_a_live_ones_is_kept(roads):
+    left, own = roads.cache / "preparing-k1ll3d_x", roads.cache / "preparing-the-tour"
+    with road_cache.draft_in(roads.cache) as live:
+        for file in (left / "roads.osrm.ebg", own / "notes.txt"):
+            file.parent.mkdir()
+            file.touch()
+        extract.prepared(roads.extract, "car", roads.cache)
+        assert set(roads.cache.glob("preparing-*")) == {live, own}
+
+
+@pytest.mark.parametrize(
+    ("mode", "names"),
+    [
+        ("car", [None, "", "Van", "driving-car", "auto"]),
+        ("bicycle", ["bike", "Bicycle", "cargo_bike", "eBike", "cycling-regular", "bike2"]),
+        ("foot", ["foot-walking", "on foot", "pedestrian"]),
+        (None, ["motorbike", "motor bike", "driving-hgv", "boat"]),
+    ],
+)
+def test_profiles_are_known_by_their_words(mode, names):
+    assert {mode_of(name) for name in names} == {mode}
+
+
+@pytest.mark.parametrize("from_json", [False, True])
+def test_each_vehicle_travels_by_its_own_profile(roads, tmp_path, from_json):
+    start, shop, names = corner(0, 2.5), corner(0, 1.5), ["car", "bike", "walking", "boat"]
+    with pytest.warns(sr.ShiftrouteWarning, match="'boat' is none of .* car times") as caught:
+        if from_json:
+            fleet = [{"id": name, "profile": name, "start": start[::-1]} for name in names]
+            document = {"vehicles": fleet, "jobs": [{"id": 1, "location": shop[::-1]}]}
+            problem = read(tmp_path, document, travel=roads)
+        else:
+            fleet = [sr.Vehicle(name, profile=name, start=start, end=None) for name in names]
+            problem = sr.Problem([sr.Stop(1, shop)], fleet, roads)
+    assert len(caught) == 1
+    problem.write(tmp_path / "stored.json")
+    own = [sr.Roads(roads.extract, profile=p, cache=roads.cache) for p in ("car", "bicycle", "foot", "car")]
+    times = [tables([start, shop], source)[0][0, 1] for source in own]
+    assert len(set(times)) == 3
+    for version in (problem, sr.read(tmp_path / "stored.json")):
+        assert [sr.check(version, {name: [1]}).driving for name in names] == times
+    walk = written(tmp_path, sr.check(problem, {"walking": [1]}))["routes"][0]["geometry"]
+    assert {latitude for latitude, _ in polyline.decode(walk)} == {0}  # Up the one-way street.

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import polyline
 from numpy.typing import NDArray
 
 from shiftroute.errors import ServiceError
-from shiftroute.travel import polyline
 from shiftroute.travel.base import NO_ROAD
 
 Points = NDArray[np.float64]  # Rows of (lat, lon).
@@ -119,6 +119,9 @@ class Engine(ABC):
 
     def _overview(self, answer: Any) -> Points:
         try:
-            return polyline.decode(answer["routes"][0]["geometry"], 6)
-        except (LookupError, TypeError, ValueError):
+            line = np.array(polyline.decode(answer["routes"][0]["geometry"], 6), np.float64).reshape(-1, 2)
+        except (LookupError, TypeError, ValueError, OverflowError):
             raise ServiceError(f"{self.name}: the answer is not an OSRM route") from None
+        if (np.abs(line) > (90, 180)).any():
+            raise ServiceError(f"{self.name}: the answer's route is off the globe")
+        return line

@@ -1,44 +1,43 @@
-"""Prepares an OpenStreetMap extract for OSRM, once, and keeps the result in a cache."""
+"""Prepares an OpenStreetMap extract for OSRM, unless the cache has it."""
 
 from __future__ import annotations
 
+import errno
 import hashlib
 import importlib.metadata
 import os
 import shutil
 import signal
-import tempfile
 from pathlib import Path
 
-from shiftroute.errors import InputError, OutputError, ServiceError
+from shiftroute.errors import InputError, ServiceError
+from shiftroute.travel import road_cache
 from shiftroute.travel.osrm_tools import installed_engine, progress_line, run_tool
 
 SHIPPED_PROFILES = ("car", "bicycle", "foot")
 _SUFFIXES = (".pbf", ".osm", ".osm.bz2")
 _NETWORK = "roads.osrm"
+_TRACED_PROFILE = Path(__file__).with_name("traced_profile.lua")
 
 
-def default_cache() -> Path:
-    if chosen := os.environ.get("SHIFTROUTE_CACHE"):
-        return Path(chosen)
-    base = os.environ.get("LOCALAPPDATA" if os.name == "nt" else "XDG_CACHE_HOME")
-    return (Path(base) if base else Path.home() / ".cache") / "shiftroute"
-
-
-def prepared(extract: Path, profile: str, cache: Path | None, *, afresh: bool = False) -> Path:
+def prepared(extract: Path, profile: str, cache: Path | None) -> Path:
     """The base path of the routing files for this extract, which are built if the cache lacks them."""
     shipped = installed_engine() / "share" / "profiles"
     rules = shipped / f"{profile}.lua" if profile in SHIPPED_PROFILES else Path(profile)
-    folder = (cache or default_cache()).absolute() / f"roads-{_fingerprint(extract, rules)}"
+    cache = (cache or road_cache.default_cache()).absolute()
+    entry = cache / f"roads-{_fingerprint(extract, rules)}"
     if not extract.name.lower().endswith(_SUFFIXES):
         raise InputError(
             f"{extract}: the name of an OpenStreetMap extract ends in .osm.pbf, .osm or .osm.bz2"
         )
-    if afresh:
-        shutil.rmtree(folder, ignore_errors=True)
-    if not folder.is_dir():
-        _build(extract, rules, folder)
-    return folder / _NETWORK
+    if profile not in SHIPPED_PROFILES:  # The same text in another folder requires other files.
+        entry = entry.with_name(f"{entry.name}-{hashlib.sha256(bytes(rules.parent)).hexdigest()[:8]}")
+    road_cache.remove_abandoned_drafts(cache)
+    if not road_cache.is_sound(entry):
+        with road_cache.draft_in(cache) as draft:
+            inputs = _build(extract, rules, draft)
+            road_cache.publish(draft, entry, [] if profile in SHIPPED_PROFILES else inputs)
+    return entry / _NETWORK
 
 
 def _fingerprint(*files: Path) -> str:
@@ -56,51 +55,48 @@ def _fingerprint(*files: Path) -> str:
     return digest.hexdigest()[:24]
 
 
-def _build(extract: Path, rules: Path, folder: Path) -> None:
-    """Works beside the final folder and renames at the end, so the cache never holds half a network."""
-    try:
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        work = Path(tempfile.mkdtemp(prefix="preparing-", dir=folder.parent))
-    except OSError as error:
-        raise OutputError(
-            f"{folder.parent}: cannot keep prepared roads here ({error.strerror}); "
-            "set SHIFTROUTE_CACHE to another folder"
-        ) from None
-    try:
-        # OSRM's tools cannot parse a path with a space in it, so they get plain names in their own folder.
-        suffix = next(suffix for suffix in _SUFFIXES if extract.name.lower().endswith(suffix))
-        source = _link(extract, work / f"roads{'.osm.pbf' if suffix == '.pbf' else suffix}")
-        arguments = [source.name, "-p", _link(rules, work / "profile.lua").name]
-        with progress_line(f"Preparing {extract.name} (once only), step 1 of 2: reading the roads") as show:
-            status, said = run_tool("extract", arguments, work, rules.parent, show)
-        source.unlink()
-        if "bad_alloc" in said or (status < 0 and status != -signal.SIGABRT):  # It aborts on a bad file.
-            raise ServiceError(f"{extract}: osrm-extract died with status {status}; is memory short?")
-        if status != 0 and "profile.lua" in said:
-            raise InputError(
-                f"{rules}: this profile fails. OSRM says: {said.replace('profile.lua', rules.name)}"
-            )
-        if status != 0:
-            raise InputError(f"{extract}: no road network could be read from this file. OSRM says: {said}")
-        with progress_line(f"Preparing {extract.name} (once only), step 2 of 2: indexing them") as show:
-            status, said = run_tool("contract", [_NETWORK], work, rules.parent, show)
-        if status != 0:
-            raise ServiceError(f"{extract}: osrm-contract failed with status {status}: {said}")
-        try:
-            work.rename(folder)
-        except OSError as error:
-            if not folder.is_dir():  # Otherwise another process finished the same work first.
-                raise OutputError(f"{folder}: {error.strerror}") from None
-    finally:
-        shutil.rmtree(work, ignore_errors=True)
+def _build(extract: Path, rules: Path, draft: Path) -> set[Path]:
+    """Returns the files that the profile looked for."""
+
+    def run(tool: str, arguments: list[str], step: str) -> tuple[int, str]:
+        with progress_line(f"Preparing {extract.name} (once only), step {step}") as show:
+            status, said = run_tool(tool, arguments, draft, rules, show)
+        _raise_if_out_of_room(status, said, draft)
+        return status, said
+
+    # OSRM's tools cannot parse a path with a space in it, so they get plain names in their own folder.
+    suffix = next(suffix for suffix in _SUFFIXES if extract.name.lower().endswith(suffix))
+    source = _link(extract, draft / f"roads{'.osm.pbf' if suffix == '.pbf' else suffix}")
+    profile, listing = _link(_TRACED_PROFILE, draft / "profile.lua"), draft / "profile.inputs"
+    status, said = run("extract", [source.name, "-p", profile.name], "1 of 2: reading the roads")
+    if "bad_alloc" in said or (status < 0 and status != -signal.SIGABRT):  # It aborts on a bad file.
+        raise ServiceError(f"{extract}: osrm-extract died with status {status}; is memory short?")
+    if status != 0 and ".lua" in said:
+        raise InputError(f"{rules}: this profile fails. OSRM says: {said}")
+    if status != 0:
+        raise InputError(f"{extract}: no road network could be read from this file. OSRM says: {said}")
+    inputs = {Path(os.fsdecode(line)) for line in listing.read_bytes().splitlines()}
+    for file in (source, profile, listing):
+        file.unlink()
+    status, said = run("contract", [_NETWORK], "2 of 2: indexing them")
+    if status != 0:
+        raise ServiceError(f"{extract}: osrm-contract failed with status {status}: {said}")
+    return {file for file in inputs if file.is_absolute()}
+
+
+def _raise_if_out_of_room(status: int, said: str, draft: Path) -> None:
+    """Even after a success, since the tools do not check every write."""
+    road_cache.require_room(draft)
+    for code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        if os.strerror(code) in said:
+            raise OSError(code, os.strerror(code))
+    if os.name != "nt" and status == -signal.SIGXFSZ:
+        raise OSError(errno.EFBIG, os.strerror(errno.EFBIG))
 
 
 def _link(target: Path, link: Path) -> Path:
     try:
         link.symlink_to(target)
     except OSError:  # Windows keeps links for administrators.
-        try:
-            shutil.copyfile(target, link)
-        except OSError as error:
-            raise OutputError(f"{link}: {error.strerror}") from None
+        shutil.copyfile(target, link)
     return link

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from urllib.parse import urlsplit
 
-from shiftroute.errors import InputError
+from shiftroute.errors import InputError, warn
 from shiftroute.problem import values
 from shiftroute.travel.engine import Engine
+from shiftroute.travel.modes import mode_of
 from shiftroute.travel.road_travel import RoadTravel
 
 
@@ -44,6 +46,14 @@ class Osrm(RoadTravel):
         from shiftroute.travel.server_engine import ServerEngine  # httpx is slow to import.
 
         return ServerEngine(self.url, self.profile, self.timeout, self.retries)
+
+    def _warn_of_profiles(self, profiles: Iterable[str | None]) -> None:
+        own = mode_of(self.profile) or self.profile
+        if others := [name for name in dict.fromkeys(profiles) if name and (mode_of(name) or name) != own]:
+            warn(
+                "an OSRM server has only one profile, so all vehicles get the same times, also those of "
+                f"profile {', '.join(map(repr, others[:10]))}; --roads has times by bicycle and on foot"
+            )
 
 
 def _is_web_address(url: str) -> bool:

@@ -5,8 +5,10 @@ from __future__ import annotations
 import importlib.util
 import os
 import re
+import shutil
 import subprocess
 import sys
+import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -36,14 +38,16 @@ def tool(name: str) -> Path:
 
 
 def run_tool(
-    name: str, arguments: list[str], work: Path, library: Path, show: Callable[[str], None]
+    name: str, arguments: list[str], work: Path, profile: Path, show: Callable[[str], None]
 ) -> tuple[int, str]:
     """Runs one of OSRM's tools, and returns its exit status and its complaints."""
     engine = installed_engine()
+    # A user's own profile builds on the files beside it, and on the shipped Lua library.
+    libraries = (profile.parent, profile.resolve().parent, engine / "share" / "profiles")
     environment = {
         **os.environ,
-        # A user's own profile builds on the files beside it, and on the shipped Lua library.
-        "LUA_PATH": f"{library / '?.lua'};{engine / 'share' / 'profiles' / '?.lua'};;",
+        "SHIFTROUTE_PROFILE": str(profile),
+        "LUA_PATH": "".join(f"{folder / '?.lua'};" for folder in libraries) + ";",
         # The Windows wheel keeps the tools' libraries here.
         "PATH": f"{engine.parent / 'osrm_bindings.libs'}{os.pathsep}{os.environ.get('PATH', '')}",
     }
@@ -78,16 +82,20 @@ def run_tool(
 @contextmanager
 def progress_line(step: str) -> Iterator[Callable[[str], None]]:
     """On a terminal, a live line with the time taken and OSRM's latest words; elsewhere, one plain line."""
-    if not sys.stderr.isatty():
+    if not sys.stderr.isatty() or os.environ.get("TERM") == "dumb":
         print(step, file=sys.stderr, flush=True)
         yield lambda _: None
         return
-    from rich.console import Console
-    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+    began = time.monotonic()
 
-    words = TextColumn("{task.description}", markup=False)
-    latest = TextColumn("{task.fields[latest]}", markup=False, style="dim")
-    with Progress(SpinnerColumn(), words, TimeElapsedColumn(), latest, console=Console(stderr=True)) as bar:
-        task = bar.add_task(step, total=1, latest="")
-        yield lambda text: bar.update(task, latest=text[:30])
-        bar.update(task, completed=1, latest="")
+    def show(latest: str) -> None:
+        line = f"{step}  {time.monotonic() - began:.0f} s  {latest}"
+        width = shutil.get_terminal_size().columns - 1
+        print(f"\r{line[:width]}\x1b[K", end="", file=sys.stderr, flush=True)
+
+    show("")
+    try:
+        yield show
+    finally:
+        show("")
+        print(file=sys.stderr)

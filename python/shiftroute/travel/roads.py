@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import cast
 
-from shiftroute.errors import InputError, ServiceError, ShiftrouteError
+from shiftroute.errors import InputError, ShiftrouteError, warn
 from shiftroute.problem import values
 from shiftroute.problem.columns import Floats
 from shiftroute.travel.extract import SHIPPED_PROFILES, prepared
 from shiftroute.travel.local_engine import LocalEngine
+from shiftroute.travel.modes import mode_of
 from shiftroute.travel.road_travel import RoadTravel
 from shiftroute.travel.streets import streets_near
 
@@ -21,7 +24,8 @@ class Roads(RoadTravel):
     """Travel between (latitude, longitude) points on the roads of an extract, in whole seconds and metres.
 
     The extract is prepared at first use and kept in `cache`. `profile` is "car", "bicycle", "foot", or the
-    path of an OSRM profile in Lua. A place more than `max_off_road` metres from a road is unreachable.
+    path of an OSRM profile in Lua. With "car", a vehicle whose own profile is a bicycle or on foot gets those
+    times. A place more than `max_off_road` metres from a road is unreachable.
     """
 
     extract: Path
@@ -48,13 +52,28 @@ class Roads(RoadTravel):
         )
 
     def _open(self) -> LocalEngine:
-        network = prepared(self.extract, self.profile, self.cache)
-        try:
-            return LocalEngine(self.extract.name, network)
-        except ServiceError:  # Cleaners of caches take some files and leave others.
-            return LocalEngine(
-                self.extract.name, prepared(self.extract, self.profile, self.cache, afresh=True)
-            )
+        return LocalEngine(self.extract.name, prepared(self.extract, self.profile, self.cache))
+
+    def _for_profile(self, profile: str | None) -> Roads:
+        mode = mode_of(profile)
+        if self.profile != "car" or mode is None or mode == "car":
+            return self
+        if mode not in self._other_modes:
+            self._other_modes[mode] = replace(self, profile=mode)
+        return self._other_modes[mode]
+
+    @cached_property
+    def _other_modes(self) -> dict[str, Roads]:
+        return {}
+
+    def _warn_of_profiles(self, profiles: Iterable[str | None]) -> None:
+        own = Path(self.profile).stem
+        for profile in dict.fromkeys(profiles):
+            mode = mode_of(profile)
+            if self.profile == "car" and mode is None:
+                warn(f"profile {profile!r} is none of {', '.join(SHIPPED_PROFILES)}, so it gets car times")
+            elif self.profile != "car" and profile and mode not in (None, mode_of(own) or "car"):
+                warn(f"profile {profile!r} gets the times of {own!r}, which was chosen for all vehicles")
 
     def _streets(self, points: Floats) -> list[Floats]:
         try:

@@ -29,9 +29,10 @@ def corners(plan: Plan, route: int) -> Floats | None:
 def road_line(plan: Plan, route: int) -> Floats | None:
     """(latitude, longitude) along the roads, where the route's travel knows them."""
     points = corners(plan, route) if plan.problem._places.geographic else None
-    travel = plan.problem._travels[plan._arrays.vehicle.item(route)]
-    if isinstance(travel, Matrix):
-        travel = plan.problem._source.details.get(DRAWN_BY) or travel
+    vehicle = plan._arrays.vehicle.item(route)
+    travel = plan.problem._travels[vehicle]
+    if isinstance(travel, Matrix) and (roads := plan.problem._source.details.get(DRAWN_BY)):
+        travel = roads._for_profile(plan.problem.vehicles[vehicle].profile)
     return None if points is None else travel._geometry(points)
 
 

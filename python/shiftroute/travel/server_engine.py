@@ -18,6 +18,8 @@ _LONGEST_PAUSE = 10.0
 _MOST_BYTES = 64 << 20
 _PASSING_TROUBLE = (408, 429, 500, 502, 503, 504)
 _TOO_LONG = (413, 414, 431)
+_HUNG_UP = (httpx.RemoteProtocolError, httpx.ReadError, httpx.WriteError)
+_FEWEST_POINTS = 4  # A block of two by two, which is not halved.
 
 
 class ServerEngine(Engine):
@@ -36,6 +38,8 @@ class ServerEngine(Engine):
         self._profile = profile
         self._timeout = timeout
         self._retries = retries
+        self._has_radius = False
+        self._longest_answered = 0
 
     def ask_table(self, points: Points, sources: range, destinations: range) -> Any:
         options = {"annotations": "duration,distance"}
@@ -52,12 +56,25 @@ class ServerEngine(Engine):
         )
 
     def _ask(self, service: str, points: Points, options: dict[str, str]) -> Any:
+        """A server with a default radius refuses a whole request for one far place, unless that is lifted."""
+        if not self._has_radius:
+            try:
+                return self._request(service, points, options)
+            except RefusalError as refusal:
+                if refusal.code != "NoSegment":
+                    raise
+                self._has_radius = True
+        return self._request(service, points, options | {"radiuses": ";".join(["unlimited"] * len(points))})
+
+    def _request(self, service: str, points: Points, options: dict[str, str]) -> Any:
         coordinates = ";".join(f"{lon:.6f},{lat:.6f}" for lat, lon in points.tolist())
         query = [self._url.query.decode(), "generate_hints=false", *(f"{k}={v}" for k, v in options.items())]
         url = self._url.copy_with(
             path=f"{self._url.path.rstrip('/')}/{service}/v1/{self._profile}/{coordinates}",
             query="&".join(filter(None, query)).encode(),
         )
+        length = len(url.raw_path)
+        may_be_too_long = length > self._longest_answered and len(points) > _FEWEST_POINTS
         for attempt in range(self._retries + 1):
             pause = _FIRST_PAUSE * 2 ** min(attempt, 10)
             try:
@@ -66,9 +83,14 @@ class ServerEngine(Engine):
                 trouble = f"no answer within {self._timeout:g} s"
             except (httpx.HTTPError, UnicodeError) as error:
                 trouble = str(error) or "the connection failed"
+                # osrm-routed hangs up on a request that is too long. Once could be chance.
+                if isinstance(error, _HUNG_UP) and may_be_too_long and attempt >= min(1, self._retries):
+                    raise RefusalError(f"{self.name}: {trouble}", "TooBig") from None
             else:
                 if response.status_code not in _PASSING_TROUBLE:
-                    return self._answer(response.status_code, body)
+                    answer = self._answer(response.status_code, body)
+                    self._longest_answered = max(self._longest_answered, length)
+                    return answer
                 trouble = f"HTTP {response.status_code} {response.reason_phrase}"
                 if (asked := response.headers.get("Retry-After", "")).isdecimal():
                     pause = float(asked)
