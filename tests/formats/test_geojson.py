@@ -31,3 +31,25 @@ def test_a_matrix_alone_cannot_be_drawn(tmp_path):
     plan = sr.check(sr.Problem([sr.Stop("a", 0)], [sr.Vehicle("v")], sr.Matrix([[0]])), {})
     with pytest.raises(sr.OutputError, match="needs coordinates"):
         plan.write(tmp_path / "plan.geojson")
+
+
+@pytest.mark.parametrize(
+    ("start", "stop", "lines"),
+    [
+        (
+            (-16, 179.5),
+            (-18, -178.5),
+            [
+                [[179.5, -16], [180, -16.5]],
+                [[-180, -16.5], [-178.5, -18], [-180, -16.5]],
+                [[180, -16.5], [179.5, -16]],
+            ],
+        ),
+        ((-16, 180), (-17, -179), [[[-180, -16], [-179, -17], [-180, -16]]]),
+    ],
+)
+def test_a_line_is_cut_at_the_antimeridian(tmp_path, start, stop, lines):
+    problem = sr.Problem([sr.Stop("a", stop)], [sr.Vehicle("v", start=start)], sr.StraightLine())
+    geometry = written(tmp_path, sr.check(problem, {"v": ["a"]}), "plan.geojson")["features"][0]["geometry"]
+    several = {"type": "MultiLineString", "coordinates": lines}
+    assert geometry == (several if lines[1:] else {"type": "LineString", "coordinates": lines[0]})

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,6 +12,7 @@ from shiftroute.errors import OutputError
 from shiftroute.formats.json_output import Block, Rows, file_pairs, rendered
 from shiftroute.plan import Plan, Route
 from shiftroute.problem import Problem, Stop
+from shiftroute.problem.columns import Floats
 from shiftroute.travel.route_lines import corners, road_line
 
 _ROUTE_KEYS = ("departure", "arrival", "duration", "driving", "waiting", "service", "distance", "cost")
@@ -56,7 +58,32 @@ def _line(plan: Plan, position: int) -> dict[str, Any]:
     points = np.repeat(points, 2, axis=0) if len(points) == 1 else points
     properties = {"kind": "route", "vehicle": route.name, "stops": len(route.stops)}
     properties |= {key: getattr(route, key) for key in _ROUTE_KEYS}
-    return _feature("LineString", file_pairs(points, plan.problem._places.geographic), properties)
+    geographic = plan.problem._places.geographic
+    parts = [
+        file_pairs(part, geographic) for part in (_cut_at_antimeridian(points) if geographic else [points])
+    ]
+    if len(parts) > 1:
+        return _feature("MultiLineString", parts, properties)
+    return _feature("LineString", parts[0], properties)
+
+
+def _cut_at_antimeridian(points: Floats) -> list[Floats]:
+    """Or a leg across it would be drawn the long way round the world."""
+    if not (np.abs(np.diff(points[:, 1])) > 180).any():
+        return [points]
+    parts = [[points[0].tolist()]]
+    for latitude, longitude in points[1:].tolist():
+        last_latitude, last_longitude = parts[-1][-1]
+        if abs(longitude - last_longitude) > 180:
+            edge = math.copysign(180, last_longitude)
+            span = longitude + 2 * edge - last_longitude
+            share = (edge - last_longitude) / span if span else 0
+            crossing = round(last_latitude + share * (latitude - last_latitude), 7)
+            parts[-1].append([crossing, edge])
+            parts.append([[crossing, -edge]])
+        parts[-1].append([latitude, longitude])
+    # A place on the antimeridian itself leaves a part of no length.
+    return [np.array(part) for part in parts if any(point != part[0] for point in part)] or [points[[0, 0]]]
 
 
 def _visits(route: Route) -> Iterator[tuple[int, dict[str, Any]]]:

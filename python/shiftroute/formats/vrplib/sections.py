@@ -18,6 +18,7 @@ _WITHOUT_EFFECT = {"COMMENT", "DISPLAY_DATA_TYPE", "BEST_KNOWN", "OPTIMAL_VALUE"
 _NUMBERS = {
     *("DIMENSION", "VEHICLES", "DEPOT", "NODE_COORD", "DISPLAY_DATA", "EDGE_WEIGHT"),
     *("DEMAND", "BACKHAUL", "SERVICE_TIME", "TIME_WINDOW", "RELEASE_TIME", "PRIZE"),
+    *("LINEHAUL", "PICKUP_AND_DELIVERY"),
     *("CAPACITY", "DISTANCE", "VEHICLES_DEPOT", "VEHICLES_MAX_DURATION", "VEHICLES_MAX_DISTANCE"),
     *("VEHICLES_FIXED_COST", "VEHICLES_UNIT_DISTANCE_COST"),
     *("VEHICLES_ALLOWED_CLIENTS", "VEHICLES_RELOAD_DEPOT"),
@@ -129,7 +130,7 @@ class Sections:
 
     def first_node(self) -> int:
         """The number that the file gives its first node: 1, or in some files 0."""
-        for key in ("NODE_COORD", "DEMAND", "TIME_WINDOW"):
+        for key in ("NODE_COORD", "DEMAND", "LINEHAUL", "TIME_WINDOW", "PICKUP_AND_DELIVERY"):
             if self.is_section(key):
                 return 0 if re.search(r"\n[ \t]*0[ \t]", self[key].text) else 1
         return 1
