@@ -87,3 +87,8 @@ def test_a_far_group_or_a_long_tail_is_no_outlier(times):
 
 def test_a_locked_stop_is_no_outlier():
     assert not convert(day({"release": 1e13}, locked=["odd"])).outliers
+
+
+def test_most_of_the_fleet_is_no_outlier():
+    early = sr.Vehicle("early", count=3, start=0, hours=(-1.8e12, None), fixed_start=True)
+    assert len(convert(day(others=[early])).types.members) == 2

@@ -122,7 +122,10 @@ def time_from(centre: float, offsets: NDArray[np.int64], windows: Floats) -> Flo
 def ordinary_vehicles(
     problem: Problem, vehicles: Sequence[int], centre: float, ceiling: float, far: Floats, leg: float
 ) -> list[int]:
-    """Those whose hours, breaks, depots and time for a typical `leg` are within the ceiling."""
+    """Those whose hours, breaks, depots and time for a typical `leg` are within the ceiling.
+
+    None at all if the others cannot be spared: they are most of the fleet, or have locked visits.
+    """
     fleet = problem._fleet
 
     def size(index: int) -> float:
@@ -133,4 +136,8 @@ def ordinary_vehicles(
         pauses = [pause.duration for pause in vehicle.breaks]
         return float(max(*times, *depots, *pauses, leg / vehicle.speed_factor))
 
-    return [index for index in vehicles if size(index) <= ceiling]
+    odd = {index for index, vehicle in enumerate(problem.vehicles) if vehicle.count and size(index) > ceiling}
+    lost = sum(problem.vehicles[index].count for index in odd)
+    if 2 * lost > sum(vehicle.count for vehicle in problem.vehicles) or any(fleet.locked[v] for v in odd):
+        return []
+    return [index for index in vehicles if index not in odd]

@@ -37,7 +37,7 @@ def time_scale(problem: Problem, vehicles: Sequence[int], stops: int) -> Scale:
         )
         far = outliers.remoteness(problem, measures, ceiling)
         ordinary = outliers.ordinary_vehicles(problem, vehicles, centre, ceiling, far, leg)
-        if 2 * len(ordinary) < len(vehicles) or any(fleet.locked[v] for v in {*vehicles} - {*ordinary}):
+        if not ordinary:
             return None
         return _fitted(problem, ordinary, stops, centre, ceiling), {
             "time window": outliers.time_from(centre, columns.window_offsets, windows),
