@@ -59,7 +59,7 @@ def _build(extract: Path, rules: Path, draft: Path) -> set[Path]:
     """Returns the files that the profile looked for."""
 
     def run(tool: str, arguments: list[str], step: str) -> tuple[int, str]:
-        with progress_line(f"Preparing {extract.name} (once only), step {step}") as show:
+        with progress_line(f"Preparing {extract.name} for {rules.stem} (once only), step {step}") as show:
             status, said = run_tool(tool, arguments, draft, rules, show)
         _raise_if_out_of_room(status, said, draft)
         return status, said
