@@ -1,35 +1,23 @@
 """The page, in Chromium. Every request is answered or refused here, so no tile server is ever contacted."""
 
 import re
-import shutil
 
 import numpy as np
 import pytest
 
 import shiftroute as sr
+from report.days import day, rounds
 from shiftroute.report import render_page
 from street_grid import corner, write_town
 
-playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
-CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="no Chromium on PATH (apt install chromium)")
-
 SERVED_AT = "http://127.0.0.1/plan.html"
-ROUTES = {"Van": ["Bakery", "Café"], "Truck": ["Hotel"]}
-
-
-@pytest.fixture(scope="module")
-def page():
-    """One tab for all tests, because opening a tab takes longer than most of them."""
-    with playwright.sync_playwright() as driver:
-        flags = ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-gpu"]
-        yield driver.chromium.launch(executable_path=CHROMIUM, args=flags).new_page()
 
 
 @pytest.fixture
-def show(page, tmp_path, monkeypatch):
+def show(chromium, tmp_path, monkeypatch):
     """Opens a plan or some HTML. `page.asked` holds its requests. A script's error fails the test."""
     monkeypatch.delenv("SHIFTROUTE_TILES", raising=False)
+    page = chromium.page
     page.set_viewport_size({"width": 1300, "height": 800})
     errors = []
 
@@ -56,40 +44,9 @@ def show(page, tmp_path, monkeypatch):
         return page
 
     yield opened
+    page.unroute_all()
     page.remove_listener("pageerror", note)
     assert not errors
-
-
-def day(travel=None, routes=ROUTES):
-    stops = [
-        sr.Stop(
-            "Bakery",
-            corner(1, 1.5),
-            demand=2,
-            service="30m",
-            windows=("08:00", "08:00"),
-            extra={"Phone": "0117"},
-        ),
-        sr.Stop("Café", corner(4, 2.5), demand=3, service="15m", windows=("09:00", "10:00")),
-        sr.Stop("Hotel", corner(2, 4.5), demand=4, service="1h", windows=("08:00", "12:00")),
-        sr.Stop("Brewery", corner(5, 0.5), demand=11),
-    ]
-    van = sr.Vehicle("Van", start=corner(3, 0.5), capacity=10, hours=("07:00", "18:00"), shift_limit="90m")
-    truck = sr.Vehicle(
-        "Truck", start=corner(3, 0.5), capacity=10, breaks=[sr.Break("20m", windows=[("09:00", "09:00")])]
-    )
-    return sr.check(sr.Problem(stops, [van, truck], travel or sr.StraightLine()), routes)
-
-
-def rounds(stops, each):
-    places = np.random.default_rng(1).random((stops, 2)) * 100
-    vans = sr.Vehicle("van", count=stops // each, start=(50, 50))
-    problem = sr.Problem.from_arrays(places, [vans], sr.Euclidean(), service=10, windows=[(0, 1e5)] * stops)
-    return sr.check(problem, [("van", list(range(k, k + each))) for k in range(0, stops, each)])
-
-
-def printed_pages(page):
-    return len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter")))
 
 
 def test_it_shows_totals_and_why_a_stop_is_unserved(show):
@@ -121,29 +78,6 @@ def test_the_timeline_is_to_scale(show):
     assert (extent(1, "pause") - eight) / minute == pytest.approx([60, 80], abs=0.2)
 
 
-def test_a_route_chosen_in_one_view_is_picked_out_in_the_others(show):
-    page = show(day())
-    page.click(".summary:has-text('Van')")
-    assert page.locator(".pin.stop").all_inner_texts() == ["1", "2"]
-    assert page.locator(".sheet:visible h2").all_inner_texts() == ["Van"]
-    assert "Phone: 0117" in page.inner_text(".sheet:visible") and "09:00\N{EN DASH}10:00" in page.inner_text(
-        ".sheet:visible"
-    )
-    page.keyboard.press("Escape")
-    page.locator(".pin.stop span").nth(2).click()
-    assert page.inner_text(".row.chosen b") == page.inner_text(".sheet:visible h2") == "Truck"
-    assert page.inner_text("tr.marked .name") == "Hotel"
-    page.click("#show-all")
-    assert page.locator(".chosen").count() == 0
-
-
-def test_search_ignores_case_and_accents(show):
-    page = show(day())
-    page.fill("#search", "CAFE")
-    page.keyboard.press("Enter")
-    assert page.inner_text("tr.marked .name") == page.inner_text(".leaflet-popup b") == "Café"
-
-
 def test_a_users_text_stays_text(show):
     text = '</script><!--<img src=x onerror="window.ran=1">\'{{7*7}}&amp;=1+1'
     stops = [
@@ -153,9 +87,11 @@ def test_a_users_text_stays_text(show):
     page = show(sr.check(sr.Problem(stops, [van], sr.StraightLine(), name=text), {text: [text + "1"]}))
     page.click(".pin.stop span")
     assert page.inner_text("h1 small") == page.inner_text(".sheet h2") == text
-    assert page.inner_text(".leaflet-popup b") == page.inner_text("tr.marked .name") == text + "1"
+    assert page.inner_text(".leaflet-popup b") == page.inner_text(".marked .name") == text + "1"
     page.hover(".pin.left-out span")
-    page.fill("#search", "script")
+    page.click("#search")
+    page.keyboard.type("script")
+    assert page.locator("#found .typed").all_inner_texts() == [text + "1", text + "2"]
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert page.inner_text("#unserved .name") == text + "2"
     assert page.locator("img").count() == 0 and page.evaluate("window.ran") is None
@@ -191,26 +127,10 @@ def test_the_tile_server_can_be_changed_or_turned_off(show, monkeypatch):
 def test_with_roads_the_routes_follow_streets_that_are_in_the_file(show, tmp_path):
     pytest.importorskip("osrm", reason="osrm-bindings is not installed")
     page = show(day(sr.Roads(write_town(tmp_path / "town.osm"), cache=tmp_path)))
-    steps = np.abs(np.diff(page.evaluate("lines[0]"), axis=0))
+    steps = np.abs(np.diff(page.evaluate("plan.routes[0].line"), axis=0))
     assert len(steps) > 3 and steps.min(axis=1).max() < 2e-5
-    assert page.evaluate("streets.length") > 0 and page.asked == []
+    assert page.evaluate("plan.map.streets.length") > 0 and page.asked == []
     assert "OpenStreetMap" in page.inner_text(".leaflet-control-attribution")
-
-
-def test_it_prints_an_overview_and_one_page_a_driver(show):
-    page = show(rounds(150, 50))
-    assert printed_pages(page) == 1 + 3
-    page.evaluate("window.print = () => {}")
-    page.locator(".summary").nth(1).click()
-    page.click(".sheet:visible .print")
-    assert printed_pages(page) == 1
-
-
-def test_nothing_scrolls_sideways_on_a_phone(show):
-    page = show(day())
-    page.set_viewport_size({"width": 360, "height": 700})
-    page.click(".summary:has-text('Van')")
-    assert page.evaluate("[document.documentElement, sheets[0]].every(e => e.scrollWidth <= e.clientWidth)")
 
 
 def test_plain_coordinates_are_drawn_with_y_upwards_and_no_tiles(show):
@@ -235,6 +155,16 @@ def test_with_no_coordinates_there_is_no_map_and_a_missing_road_is_reported(show
     assert plan.violations[0].detail in page.inner_text("#violations")
 
 
+def test_copy_link_copies_the_address_of_the_drivers_sheet(show):
+    page = show(day(), served=True)
+    page.click(".summary:has-text('Truck')")
+    page.click(".chosen .share")
+    page.wait_for_selector(".share:text-is('Copied')")
+    page.click("#search")
+    page.keyboard.press("ControlOrMeta+V")
+    assert page.input_value("#search") == SERVED_AT + "#route-Truck"
+
+
 def test_a_plan_with_no_routes_still_shows(show):
     assert show(day(routes={})).locator("#unserved li").count() == 4
 
@@ -243,7 +173,9 @@ def test_at_5000_stops_few_elements_are_laid_out(show):
     page = show(rounds(5000, 50))
     page.locator(".summary").nth(70).click()
     assert page.locator(".pin.stop").count() == 50
-    assert page.evaluate("[...document.querySelectorAll('tr')].filter(row => row.offsetHeight).length") == 53
+    assert (
+        page.evaluate("[...document.querySelectorAll('.visit')].filter(row => row.offsetHeight).length") == 52
+    )
 
 
 def test_in_a_notebook_each_plan_has_a_frame_of_its_own(show):

@@ -1,4 +1,5 @@
 import math
+from datetime import datetime
 
 import pytest
 
@@ -34,3 +35,18 @@ def test_plain_numbers_get_no_unit():
 
 def test_a_window_may_be_open_at_one_end():
     assert [CLOCK.window((-math.inf, 3600)), CLOCK.window((3600, math.inf))] == ["by 01:00", "from 01:00"]
+
+
+@pytest.mark.parametrize(
+    ("midnight", "hours", "labels"),
+    [
+        ("2026-03-29T00:00+01:00", 5, "00:00 01:00 03:00 04:00 05:00 06:00"),
+        ("2026-10-25T00:00+02:00", 5, "00:00 01:00 02:00 02:00 03:00 04:00"),
+        ("2026-03-29T00:00+01:00", 17, "00:00 03:00 06:00 09:00 12:00 15:00 18:00"),
+        ("2026-10-25T00:00+02:00", 19, "00:00 03:00 06:00 09:00 12:00 15:00 18:00"),
+    ],
+)
+def test_an_axis_keeps_to_the_local_clock_as_it_changes(midnight, hours, labels):
+    first = datetime.fromisoformat(midnight).timestamp()
+    units = Units("dated", metres=True, midnight=0, zone="Europe/Berlin").from_day_of(first)
+    assert [label for _, label in units.ticks(first, first + hours * 3600, 8)] == labels.split()

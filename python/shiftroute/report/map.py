@@ -9,18 +9,20 @@ import re
 from typing import Any
 
 import numpy as np
+import polyline
+from numpy.typing import NDArray
 
 from shiftroute.errors import warn
 from shiftroute.plan import Plan
 from shiftroute.problem.columns import Floats
 from shiftroute.report.units import round_step
-from shiftroute.travel import polyline
 from shiftroute.travel.road_travel import RoadTravel
 from shiftroute.travel.route_lines import corners, directions_link, road_line
 
 _OSM_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _OSM_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
 _PLANE_SIDE = 100  # Plain coordinates of any size are drawn in a square of this side.
+_FARTHEST = 1e8  # On that scale, so that the page's script can still decode a place that is far off.
 
 
 class Chart:
@@ -30,6 +32,7 @@ class Chart:
         self._plan = plan
         self._places = plan.problem._places
         used = [visit._place for route in plan.routes for visit in route.visits]
+        self._visited = set(used)
         used += plan.problem._columns.place[plan._unserved_rows].tolist()
         shown = [] if self._places.coordinates is None else sorted(set(used) - {-1})
         self._numbers = {place: number for number, place in enumerate(shown)}
@@ -52,15 +55,19 @@ class Chart:
         roads = next((travel for travel in problem._travels if isinstance(travel, RoadTravel)), None)
         streets = roads._streets(np.concatenate([points, *lines])) if roads else []
         depots = {v._place for route in routes for v in route.visits if v.kind in ("start", "end", "reload")}
-        frame = np.array([points.min(axis=0), points.max(axis=0)])
+        visited = np.array([place in self._visited for place in self._numbers])
+        far = _far(_unwrapped(points, _frame(points)) if geographic else points, visited)
+        frame = _frame(points if geographic else points[~far])
 
         def encoded(line: Floats) -> str:
-            return polyline.encode(_unwrapped(line, frame) if geographic else _on_plane(line, frame), 6)
+            placed = _unwrapped(line, frame) if geographic else _on_plane(line, frame)
+            return str(polyline.encode(placed.tolist(), 6)) if len(placed) else ""
 
         return {
             "geographic": geographic,
             "points": encoded(points),
             "depots": sorted(self._numbers[place] for place in depots if place >= 0),
+            "far": np.flatnonzero(far).tolist(),
             "lines": [encoded(line) for line in lines],
             "streets": [encoded(street) for street in streets],
             "grid": [] if geographic else _grid(frame),
@@ -85,6 +92,19 @@ def _tiles() -> dict[str, Any] | None:
     return {"url": url, "credit": credit, "needsReferer": "tile.openstreetmap.org/" in url}
 
 
+def _frame(points: Floats) -> Floats:
+    return np.array([points.min(axis=0), points.max(axis=0)])
+
+
+def _far(points: Floats, visited: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The unserved places that would shrink the routes too much if the map took them in."""
+    if not visited.any() or not np.ptp(points[visited], axis=0).any():
+        return np.zeros(len(points), bool)
+    frame = _frame(points[visited])
+    margin = _side(frame)
+    return np.asarray(((points < frame[0] - margin) | (points > frame[1] + margin)).any(axis=1))
+
+
 def _unwrapped(line: Floats, frame: Floats) -> Floats:
     """Keeps a plan that straddles the 180th meridian in one piece."""
     if frame[0, 1] > -150 or frame[1, 1] < 150:
@@ -94,7 +114,7 @@ def _unwrapped(line: Floats, frame: Floats) -> Floats:
 
 def _on_plane(line: Floats, frame: Floats) -> Floats:
     """Leaflet takes y first."""
-    return np.asarray((line - frame[0])[:, ::-1] / _side(frame) * _PLANE_SIDE)
+    return np.asarray(np.clip((line - frame[0])[:, ::-1] / _side(frame) * _PLANE_SIDE, -_FARTHEST, _FARTHEST))
 
 
 def _side(frame: Floats) -> float:

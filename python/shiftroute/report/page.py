@@ -5,7 +5,6 @@ from __future__ import annotations
 import importlib
 import json
 import re
-from collections import defaultdict
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,12 +13,13 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from shiftroute.plan import Plan
 from shiftroute.report.map import Chart
-from shiftroute.report.sheets import driver_sheet, notes
+from shiftroute.report.sheets import Sheets
 from shiftroute.report.timeline import Axis, route_spans
 from shiftroute.report.units import Units, figure
 
 _ASSETS = Path(__file__).parent / "assets"
-_SCRIPTS = ("drawing.js", "timeline.js", "map.js", "print.js", "page.js")
+_IMPORT = re.compile(r'^import \{[^}]*\} from "\./(.+)";\n', re.MULTILINE)
+_STYLES = ("page.css", "map.css", "timeline.css", "sheet.css", "paper.css")
 _MOST_STOPS_IN_A_NOTEBOOK = 5000  # A notebook saves every output that it shows.
 _UNWRITABLE = re.compile("[\x00\ud800-\udfff]")
 _LEGEND = {
@@ -30,15 +30,12 @@ _LEGEND = {
     "reload": "Reload",
     "window": "Window",
 }
-_REASONS = {"fleet_full": "not fitted in", "not_worth_it": "not worth its prize"}
 
 
 def whole_page(plan: Plan) -> str:
     units, chart, axis = Units.of(plan), Chart(plan), Axis.over(plan.routes)
-    faults = defaultdict(list)
-    for violation in plan.violations:
-        faults[violation.route].append(violation.detail)
-    sheets = [driver_sheet(route, k, faults[k], units, chart) for k, route in enumerate(plan.routes)]
+    words = Sheets(plan, units, chart)
+    sheets = words.for_drivers()
     routes = [{"colour": s.colour, **route_spans(r, axis)} for r, s in zip(plan.routes, sheets, strict=True)]
     drawn = {kind for route in routes for visit in route["visits"] for kind in visit}
     map_data = chart.data()
@@ -47,16 +44,16 @@ def whole_page(plan: Plan) -> str:
         subtitle=" · ".join(filter(None, [plan.problem.name, units.day])),
         totals=_totals(plan, units),
         violations=plan.violations,
-        unserved=_unserved(plan, chart),
+        unserved=words.left_out(),
         sheets=sheets,
         legend={kind: label for kind, label in _LEGEND.items() if kind in drawn},
         has_hours=any(route["hours"] for route in routes),
         has_limit=any(route["limit"] is not None for route in routes),
         mapped=map_data is not None,
         data=_script_safe({"routes": routes, "ticks": axis.ticks(units), "map": map_data}),
-        style=(_leaflet("leaflet.css") if map_data else "") + _asset("page.css"),
+        style=(_leaflet("leaflet.css") if map_data else "") + "".join(map(_asset, _STYLES)),
         leaflet=_leaflet("leaflet.js") if map_data else "",
-        script="\n".join(map(_asset, _SCRIPTS)),
+        script=_bundle("page.js", set()),
     )
 
 
@@ -90,20 +87,6 @@ def _totals(plan: Plan, units: Units) -> list[tuple[str, str, bool]]:
     return totals
 
 
-def _unserved(plan: Plan, chart: Chart) -> list[dict[str, Any]]:
-    return [
-        {
-            "name": missed.name,
-            "kind": missed.kind,
-            "reason": _REASONS.get(missed.reason, missed.reason.replace("_", " ")),
-            "detail": missed.detail,
-            "notes": notes(missed.stop.description, missed.stop.extra),
-            "point": chart.point(plan.problem._columns.place.item(missed._index)),
-        }
-        for missed in plan.unserved
-    ]
-
-
 def _render(template: str, **context: Any) -> str:
     return _UNWRITABLE.sub("\N{REPLACEMENT CHARACTER}", _templates().get_template(template).render(context))
 
@@ -122,6 +105,15 @@ def _script_safe(data: Any) -> str:
 
 def _asset(name: str) -> str:
     return (_ASSETS / name).read_text(encoding="utf-8")
+
+
+def _bundle(module: str, included: set[str]) -> str:
+    """A module and all that it imports as one script, since a page of one file cannot import."""
+    if module in included:
+        return ""
+    included.add(module)
+    source = re.sub(r"^export ", "", _asset(module), flags=re.MULTILINE)
+    return _IMPORT.sub(lambda imported: _bundle(imported[1], included), source)
 
 
 def _leaflet(name: str) -> str:

@@ -1,115 +1,190 @@
-"""The words and figures on each driver's sheet."""
+"""The words and figures on each driver's sheet, and in the list of the unserved."""
 
 from __future__ import annotations
 
-import colorsys
+import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
 
-from shiftroute.plan import Route, Visit
-from shiftroute.problem.values import counted, is_missing
+from shiftroute.plan import Plan, Route, Visit
+from shiftroute.problem.values import counted
+from shiftroute.report.colours import route_colour
+from shiftroute.report.loads import LoadWords
 from shiftroute.report.map import Chart
+from shiftroute.report.notes import Notes, arrange_notes
 from shiftroute.report.timeline import windows_of
 from shiftroute.report.units import Units
 
-# Dark enough for white numbers. None is the red that marks trouble.
-_COLOURS = ("#1f6fd0", "#d9660a", "#178a5b", "#9445c4", "#c93384", "#0b8499", "#8a6420", "#4a4fb5", "#668410")
-_GOLDEN_TURN = 0.381966  # Each next hue falls far from the earlier ones.
-_ROWS_AT_FULL_SIZE = 28
-_SMALLEST_TYPE = 0.65
+_REASONS = {"fleet_full": "not fitted in", "not_worth_it": "not worth its prize"}
+# In pixels, on screen.
+_LETTER, _CELL_PADDING, _NUMBER_NAME_AND_LINK, _WIDEST_PHONE = 8.2, 14, 270, 480
 
 
 @dataclass(frozen=True)
 class Row:
     name: str
     tag: str
+    other_end: str
+    """Of a shipment."""
     number: int | None
     """Among the route's stops."""
     point: int | None
     link: str
-    notes: list[str]
-    cells: dict[str, str]
+    notes: Notes
+    cells: dict[str, list[str]]
+    """A line may break between a cell's parts, and never inside one."""
 
 
 @dataclass(frozen=True)
 class Sheet:
     name: str
+    anchor: str
     colour: str
     summary: str
     details: str
-    notes: list[str]
+    notes: Notes
     faults: Sequence[str]
     rows: list[Row]
 
-    @property
+    @cached_property
     def columns(self) -> list[str]:
         return [label for label in self.rows[0].cells if any(row.cells[label] for row in self.rows)]
 
     @property
-    def fit(self) -> float:
-        """The scale of the type at which it prints on one page."""
-        height = sum(1 + 0.6 * bool(row.notes) for row in self.rows)
-        return round(max(_SMALLEST_TYPE, min(1.0, (_ROWS_AT_FULL_SIZE / height) ** 0.65)), 2)
-
-
-def driver_sheet(route: Route, position: int, faults: Sequence[str], units: Units, chart: Chart) -> Sheet:
-    vehicle = route.vehicle
-    stops, shift = counted(len(route.stops), "stop"), units.duration(route.duration)
-    if vehicle.shift_limit is not None:
-        shift += f" of {units.duration(vehicle.shift_limit)}"
-    times = {
-        "driving": route.driving,
-        "waiting": route.waiting,
-        "breaks": route.breaks,
-        "overtime": route.overtime,
-    }
-    details = [
-        units.window((route.departure, route.arrival)) if route.arrival < float("inf") else "",
-        stops,
-        f"shift {shift}",
-        *(f"{label} {units.duration(time)}" for label, time in times.items() if time),
-        f"distance {units.distance(route.distance)}" if route.distance else "",
-    ]
-    return Sheet(
-        name=route.name,
-        colour=_colour(position),
-        summary=f"{stops} · {shift}",
-        details=" · ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in [units.day, *details] if part),
-        notes=notes(vehicle.description, vehicle.extra),
-        faults=faults,
-        rows=list(_rows(route, units, chart)),
-    )
-
-
-def notes(description: str, extra: Mapping[str, Any]) -> list[str]:
-    own = [f"{key}: {value}" for key, value in extra.items() if not is_missing(value) and str(value)]
-    return [description, *own] if description else own
-
-
-def _rows(route: Route, units: Units, chart: Chart) -> Iterator[Row]:
-    number = 0
-    loaded = any(any(visit.load) for visit in route.visits)
-    for visit in route.visits:
-        stop = visit.stop
-        number += stop is not None
-        yield Row(
-            name=_name(route, visit),
-            tag=visit.kind if visit.kind in ("pickup", "delivery") else "",
-            number=number if stop else None,
-            point=chart.point(visit._place),
-            link="" if visit.kind in ("start", "break", "rest") else chart.link(visit._place),
-            notes=notes(stop.description, stop.extra) if stop else [],
-            cells={
-                "Arrive": "" if visit.kind == "start" else units.time(visit.arrival),
-                "Wait": units.duration(visit.waiting) if visit.waiting > 1e-6 else "",
-                "Leave": "" if visit.kind == "end" else units.time(visit.departure),
-                "Window": "\n".join(map(units.window, windows_of(route, visit))),
-                "Drop": units.load(stop.demand) if stop and any(stop.demand) else "",
-                "Collect": units.load(stop.pickup) if stop and any(stop.pickup) else "",
-                "On board": units.load(visit.load) if loaded and visit.kind != "end" else "",
-            },
+    def table_width(self) -> int:
+        """In less room than this, each stop is shown as a card."""
+        letters = (
+            max(len(label), *(len(part) for row in self.rows for part in row.cells[label]))
+            for label in self.columns
         )
+        cells = sum(_LETTER * count + _CELL_PADDING for count in letters)
+        return max(_WIDEST_PHONE, round(_NUMBER_NAME_AND_LINK + cells))
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    name: str
+    tag: str
+    other_end: str
+    reason: str
+    detail: str
+    point: int | None
+    notes: Notes
+
+
+class Sheets:
+    def __init__(self, plan: Plan, units: Units, chart: Chart) -> None:
+        self._plan, self._units, self._chart = plan, units, chart
+        self._stops = plan.problem._columns
+        self._loads = LoadWords(plan.problem)
+
+    def for_drivers(self) -> list[Sheet]:
+        faults = defaultdict(list)
+        for violation in self._plan.violations:
+            faults[violation.route].append(violation.detail)
+        routes = self._plan.routes
+        return [
+            Sheet(
+                name=route.name,
+                anchor=anchor,
+                colour=route_colour(position),
+                summary=f"{counted(len(route.stops), 'stop')} · {self._shift(route)}",
+                details=self._details(route),
+                notes=arrange_notes(route.vehicle.description, route.vehicle.extra),
+                faults=faults[position],
+                rows=list(self._rows(route)),
+            )
+            for position, (route, anchor) in enumerate(zip(routes, _anchors(routes), strict=True))
+        ]
+
+    def left_out(self) -> list[LeftOut]:
+        return [
+            LeftOut(
+                name=str(missed.name),
+                tag="" if missed.kind == "stop" else missed.kind,
+                other_end=self._other_end(missed._index, {}),
+                reason=_REASONS.get(missed.reason, missed.reason.replace("_", " ")),
+                detail=missed.detail,
+                point=self._chart.point(self._stops.place.item(missed._index)),
+                notes=arrange_notes(missed.stop.description, missed.stop.extra),
+            )
+            for missed in self._plan.unserved
+        ]
+
+    def _shift(self, route: Route) -> str:
+        limit, duration = route.vehicle.shift_limit, self._units.duration
+        return duration(route.duration) + ("" if limit is None else f" of {duration(limit)}")
+
+    def _details(self, route: Route) -> str:
+        units = self._units.from_day_of(route.departure)
+        times = {
+            "driving": route.driving,
+            "waiting": route.waiting,
+            "breaks": route.breaks,
+            "overtime": route.overtime,
+        }
+        parts = [
+            units.day,
+            "times in UTC" if units.zone == "UTC" else "",
+            units.window((route.departure, route.arrival)) if route.arrival < float("inf") else "",
+            counted(len(route.stops), "stop"),
+            f"shift {self._shift(route)}",
+            *(f"{label} {units.duration(time)}" for label, time in times.items() if time),
+            f"distance {units.distance(route.distance)}" if route.distance else "",
+        ]
+        return " · ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in parts if part)
+
+    def _rows(self, route: Route) -> Iterator[Row]:
+        served = [visit._index for visit in route.visits if visit.stop]
+        numbers = {stop: number for number, stop in enumerate(served, 1)}
+        loaded = any(any(visit.load) for visit in route.visits)
+        units = self._units.from_day_of(route.departure)
+        number = 0
+        for visit in route.visits:
+            stop = visit.stop
+            number += stop is not None
+            yield Row(
+                name=_name(route, visit),
+                tag=visit.kind if visit.kind in ("pickup", "delivery") else "",
+                other_end=self._other_end(visit._index, numbers) if stop else "",
+                number=number if stop else None,
+                point=self._chart.point(visit._place),
+                link="" if visit.kind in ("start", "break", "rest") else self._chart.link(visit._place),
+                notes=arrange_notes(stop.description, stop.extra) if stop else Notes(),
+                cells=_times(route, visit, units) | self._goods(visit, loaded),
+            )
+
+    def _goods(self, visit: Visit, loaded: bool) -> dict[str, list[str]]:
+        drop, collect = (visit.stop.demand, visit.stop.pickup) if visit.stop else ((), ())
+        if visit.kind in ("pickup", "delivery"):
+            amount = tuple(abs(self._stops.carried[visit._index]).tolist())
+            drop, collect = ((), amount) if visit.kind == "pickup" else (amount, ())
+        amounts = self._loads.amounts
+        shows_load = loaded and visit.load and visit.kind != "end"
+        return {
+            "Drop": amounts(drop),
+            "Collect": amounts(collect),
+            "On board": (amounts(visit.load) or ["empty"]) if shows_load else [],
+        }
+
+    def _other_end(self, stop: int, numbers: Mapping[int, int]) -> str:
+        partner = self._stops.partner(stop)
+        if partner < 0:
+            return ""
+        way = "to" if self._stops.kind(stop) == "pickup" else "from"
+        where = f" (stop {numbers[partner]})" if partner in numbers else ""
+        return f"{way} {self._stops.names[partner]}{where}"
+
+
+def _times(route: Route, visit: Visit, units: Units) -> dict[str, list[str]]:
+    return {
+        "Arrive": [] if visit.kind == "start" else [units.time(visit.arrival)],
+        "Wait": [units.duration(visit.waiting)] if visit.waiting > 1e-6 else [],
+        "Leave": [] if visit.kind == "end" else [units.time(visit.departure)],
+        "Window": [units.window(window) for window in windows_of(route, visit)],
+    }
 
 
 def _name(route: Route, visit: Visit) -> str:
@@ -122,9 +197,10 @@ def _name(route: Route, visit: Visit) -> str:
     return visit.kind.capitalize()
 
 
-def _colour(position: int) -> str:
-    if position < len(_COLOURS):
-        return _COLOURS[position]
-    hue = 0.06 + 0.86 * (position * _GOLDEN_TURN % 1)
-    channels = colorsys.hls_to_rgb(hue, 0.32 + 0.05 * (position % 3), 0.68)
-    return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
+def _anchors(routes: Sequence[Route]) -> Iterator[str]:
+    """By name and not by position, so that a driver's link outlasts planning again."""
+    seen: dict[str, int] = defaultdict(int)
+    for route in routes:
+        anchor = "-".join(["route", *re.findall(r"\w+", route.name)])
+        seen[anchor] += 1
+        yield anchor if seen[anchor] == 1 else f"{anchor}.{seen[anchor]}"

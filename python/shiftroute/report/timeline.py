@@ -40,9 +40,7 @@ class Axis:
         return [(self.at(a), self.at(b)) for a, b in windows if a <= self.last and b >= self.first]
 
     def ticks(self, units: Units) -> list[tuple[float, str]]:
-        step = units.tick_step((self.last - self.first) / _MOST_TICKS)
-        steps = range(math.ceil(self.first / step), math.floor(self.last / step) + 1)
-        return [(self.at(k * step), units.time(k * step)) for k in steps]
+        return [(self.at(time), label) for time, label in units.ticks(self.first, self.last, _MOST_TICKS)]
 
 
 def windows_of(route: Route, visit: Visit) -> Sequence[Window]:

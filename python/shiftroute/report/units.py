@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
+from functools import cached_property
 
 from shiftroute.plan import Plan
-from shiftroute.problem.values import DAY, EPOCH, FIRST_DATE, LAST_DATE, Clock, Window
+from shiftroute.problem.clock import Clock, ClockKind
+from shiftroute.problem.values import DAY, EPOCH, Window
 
 _CLOCK_STEPS = (60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, DAY)
+_HOUR = 3600
 _UNKNOWN = "\N{EM DASH}"
 
 
@@ -28,32 +31,38 @@ def round_step(least: float) -> float:
 
 @dataclass(frozen=True)
 class Units:
-    clock: Clock
+    clock: ClockKind
     metres: bool
     midnight: float
-    """The one that begins the plan's first day."""
+    """The one that begins the first day, on the local clock."""
+    zone: str | None = None
 
     @classmethod
     def of(cls, plan: Plan) -> Units:
         first = min((route.departure for route in plan.routes if math.isfinite(route.departure)), default=0)
-        clock = plan.problem._clock
-        if clock == "clock" and first >= FIRST_DATE:
-            clock = "dated"
-        if clock == "dated" and abs(first) > LAST_DATE:
-            clock = "numbers"
+        clock = plan.problem._time
+        kind = "numbers" if clock.dated and not clock.shows(first) else clock.kind
         metres = plan.problem._places.geographic or plan.problem._source.metres
-        return cls(clock, metres, first // DAY * DAY if clock == "dated" else 0)
+        return cls(kind, metres, 0, clock.zone).from_day_of(first)
+
+    def from_day_of(self, time: float) -> Units:
+        """Where times have dates, these units with that day as the first."""
+        if not (time and self._wall.dated and self._wall.shows(time)):
+            return self
+        return replace(self, midnight=self._wall.local(time) // DAY * DAY)
+
+    @cached_property
+    def _wall(self) -> Clock:
+        return Clock(self.clock, self.zone)
 
     @property
     def day(self) -> str:
-        if self.clock != "dated" or self.midnight == 0:
-            return ""
-        return f"{EPOCH + timedelta(seconds=max(self.midnight, -6e10)):%A %d %B %Y}"
+        return f"{EPOCH + timedelta(seconds=self.midnight):%A %d %B %Y}" if self.midnight else ""
 
     def time(self, value: float) -> str:
         if self.clock == "numbers" or not math.isfinite(value):
             return figure(value)
-        days, minutes = divmod(math.floor((value - self.midnight) / 60 + 0.5), 1440)
+        days, minutes = divmod(math.floor((self._wall.local(value) - self.midnight) / 60 + 0.5), 1440)
         return f"{minutes // 60:02}:{minutes % 60:02}" + (f" {days:+}d" if days else "")
 
     def window(self, window: Window) -> str:
@@ -84,7 +93,24 @@ class Units:
     def load(self, amounts: Iterable[float]) -> str:
         return " / ".join(figure(round(amount, 9)) for amount in amounts)
 
-    def tick_step(self, least: float) -> float:
+    def ticks(self, first: float, last: float, most: int) -> list[tuple[float, str]]:
+        """Round times on the local clock, with their labels."""
+        wall, step = self._wall, self._tick_step((last - first) / most)
+        offset = wall.local(first) - first
+        steps = range(math.ceil((first + offset) / step), math.floor((last + offset) / step) + 2)
+        # Short steps stay even through a clock change, and long ones keep to the clock's round hours.
+        times = (k * step - offset if step <= _HOUR else wall.from_local(k * step) for k in steps)
+        times_shown = [time for time in times if time <= last]
+        if (
+            self.midnight
+            and wall.shows(first)
+            and wall.shows(last)
+            and wall.local(last) >= self.midnight + DAY
+        ):
+            return [(time, f"{wall.local_datetime(time):%H:%M %a %d}") for time in times_shown]
+        return [(time, self.time(time)) for time in times_shown]
+
+    def _tick_step(self, least: float) -> float:
         if self.clock == "numbers":
             return max(round_step(least), 0.01)
         return next((step for step in _CLOCK_STEPS if step >= least), round_step(least / DAY) * DAY)

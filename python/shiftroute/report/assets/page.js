@@ -1,83 +1,75 @@
 // Ties the views together: one route is chosen, or none, and every view shows which.
-const timelineRows = [...document.querySelectorAll(".row")];
-const showAll = document.getElementById("show-all");
+import { followLinks } from "./links.js";
+import { createMap } from "./map.js";
+import { layOutPaper } from "./paper.js";
+import { readPlan } from "./plan.js";
+import { offerSearch } from "./search.js";
+import { createTimeline } from "./timeline.js";
+
+const byId = (id) => document.getElementById(id);
+const plan = readPlan(JSON.parse(byId("plan").textContent), document);
+const everyRow = [...plan.routes.flatMap(({ visits }) => visits), ...plan.unserved];
 let chosen = null;
+let printedAlone = null;
+
+function clearMarks() {
+  for (const marked of document.querySelectorAll(".marked")) marked.classList.remove("marked");
+}
 
 function choose(route, { keepView = false } = {}) {
   if (route === chosen) return;
-  document.querySelector(".lanes")?.remove();
-  for (const [index, on] of [[chosen, false], [route, true]]) {
-    if (index === null) continue;
-    sheets[index].classList.toggle("chosen", on);
-    timelineRows[index].classList.toggle("chosen", on);
-    timelineRows[index].firstElementChild.setAttribute("aria-pressed", on);
-  }
+  chosen?.sheet.classList.remove("chosen");
+  route?.sheet.classList.add("chosen");
   chosen = route;
   document.body.classList.toggle("focused", route !== null);
-  if (showAll) showAll.hidden = route === null;
+  clearMarks();
   map?.show(route, keepView);
-  if (route === null) return;
-  timelineRows[route].append(lanes(route, pick));
-  document.getElementById("rows").scrollTop = timelineRows[route].offsetTop - 20;
+  timeline.show(route);
+  links.show(route);
+  if (route && !keepView) bringIntoView(route.sheet);
 }
 
-// Picks out one stop, given as its row in a driver's sheet or in the list of the unserved.
-function pick(row, { reveal = false, keepView = false } = {}) {
-  const sheet = row.closest(".sheet");
-  choose(sheet ? sheets.indexOf(sheet) : null, { keepView });
-  for (const marked of document.querySelectorAll(".marked")) marked.classList.remove("marked");
-  row.classList.add("marked");
-  if (sheet) document.querySelector(`.lane[data-visit="${row.sectionRowIndex}"]`)?.classList.add("marked");
-  map?.point(row);
-  if (reveal) row.scrollIntoView({ block: "nearest" });
+// Scrolls the least that shows the sheet's heading and first stop.
+function bringIntoView(sheet) {
+  (sheet.querySelector("[data-number]") ?? sheet).firstElementChild.scrollIntoView({ block: "nearest" });
+  sheet.querySelector(".heading").scrollIntoView({ block: "nearest" });
 }
 
-function offerSearch() {
-  const [search, found] = [document.getElementById("search"), document.getElementById("found")];
-  const simplified = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-  let stops = null;
-  search.oninput = () => {
-    stops ??= [...document.querySelectorAll("tr[data-number]"), ...leftOut].map((row) => [
-      simplified([...row.querySelectorAll(".typed")].map((part) => part.textContent).join(" ")),
-      row,
-    ]);
-    const wanted = simplified(search.value.trim());
-    const matches = stops.filter(([text]) => text.includes(wanted)).sort(([a], [b]) => a.length - b.length);
-    const buttons = matches.slice(0, 8).map(([, row]) => {
-      const where = row.closest(".sheet")?.querySelector("h2").textContent ?? "Unserved";
-      const button = element("button", "plain", nameOf(row), element("small", "", where));
-      button.onclick = () => {
-        found.hidden = true;
-        pick(row, { reveal: true });
-      };
-      return button;
-    });
-    found.replaceChildren(...(buttons.length ? buttons : [element("p", "faint", "No such stop")]));
-    found.hidden = !wanted;
-  };
-  search.onkeydown = (event) => event.key === "Enter" && !found.hidden && found.querySelector("button")?.click();
-  document.addEventListener("click", (event) => event.target.closest(".tools") || (found.hidden = true));
+function pick(stop, options) {
+  choose(stop.route, options);
+  clearMarks();
+  stop.row.classList.add("marked");
+  timeline?.mark(stop);
+  map?.mark(stop);
 }
 
-const map = plan.map && createMap(choose, (row) => pick(row, { keepView: true }));
-map?.show(null);
-document.getElementById("rows")?.prepend(axis());
-timelineRows.forEach((row, route) => {
-  row.firstElementChild.append(shiftTrack(route));
-  row.firstElementChild.onclick = () => choose(route === chosen ? null : route);
+const map = plan.map && createMap(byId("map-card"), plan, choose, (stop) => pick(stop, { keepView: true }));
+const timeline = byId("rows") && createTimeline(byId("rows"), plan, choose, pick);
+const links = followLinks(plan.routes, choose);
+choose(links.linked());
+
+offerSearch(byId("search"), byId("found"), everyRow.filter(({ number, route }) => number || !route), (stop) => {
+  pick(stop);
+  stop.row.scrollIntoView({ block: "nearest" });
 });
-offerSearch();
-if (showAll) showAll.onclick = () => choose(null);
-document.querySelector(".panels").addEventListener("click", ({ target }) => {
-  const row = target.closest("tbody tr, #unserved li");
-  if (row && !target.closest("a")) pick(row);
-});
+byId("show-all").addEventListener("click", () => choose(null));
 document.addEventListener("keydown", ({ key }) => key === "Escape" && choose(null));
+document.querySelector(".panels").addEventListener("click", ({ target }) => {
+  const row = target.closest(".visit, #unserved li");
+  if (row && !target.closest("a")) pick(everyRow.find((stop) => stop.row === row));
+});
+
 for (const button of document.querySelectorAll(".print")) {
   button.onclick = () => {
-    document.body.classList.toggle("one-sheet", button.closest(".sheet") !== null);
+    printedAlone = button.closest(".sheet") && chosen;
     window.print();
   };
 }
-window.addEventListener("beforeprint", drawForPaper);
-window.addEventListener("afterprint", () => document.body.classList.remove("one-sheet"));
+window.addEventListener("beforeprint", () => {
+  const overview = [...document.querySelectorAll("body > header, #violations, #timeline, #unserved")];
+  layOutPaper(byId("paper"), plan, printedAlone ? [printedAlone] : plan.routes, printedAlone ? [] : overview);
+});
+window.addEventListener("afterprint", () => {
+  printedAlone = null;
+  byId("paper").replaceChildren();
+});
