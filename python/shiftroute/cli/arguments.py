@@ -65,6 +65,18 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     )
     group = parser.add_argument_group("reading the problem")
     group.add_argument("--fleet", metavar="FILE", help="a spreadsheet of vehicles, if FILE has only stops")
+    group.add_argument(
+        "--column",
+        dest="columns",
+        type=_column,
+        action="append",
+        default=[],
+        metavar="HEADER=FIELD",
+        help='what a spreadsheet\'s column means, as in "Stay=service (min)" or "ETA=ignore"; may be repeated',
+    )
+    group.add_argument(
+        "--group-by", metavar="HEADER", help="make one stop of the rows that agree in this column"
+    )
     group.add_argument("--timezone", metavar="NAME", help="of a spreadsheet's times, such as Europe/Berlin")
     source = group.add_mutually_exclusive_group()
     source.add_argument("--roads", metavar="EXTRACT", help="road times from an OpenStreetMap extract")
@@ -113,6 +125,13 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--seed", type=_whole(0, 2**63 - 1), metavar="N", help="another seed, another plan")
     group.add_argument("--start-from", metavar="PLAN", help="carry on from an earlier plan")
     group.add_argument("--cluster", metavar="ADDRESS", help="search on the workers of this Dask scheduler")
+
+
+def _column(text: str) -> tuple[str, str]:
+    header, _, field = text.rpartition("=")
+    if not header.strip() or not field.strip():
+        raise argparse.ArgumentTypeError(f'expected HEADER=FIELD, such as "Opens at=from", not {text!r}')
+    return header, field
 
 
 def _seconds(text: str) -> float:

@@ -58,6 +58,8 @@ def _read(args: argparse.Namespace) -> sr.Problem:
         rounding=args.rounding,
         fleet=args.fleet,
         travel=travel,
+        columns=dict(args.columns) or None,
+        group_by=args.group_by,
         timezone=args.timezone,
     )
 

@@ -42,13 +42,17 @@ def read(
     rounding: Rounding | None = None,
     fleet: PathLike | None = None,
     travel: Travel | Mapping[str, Travel] | None = None,
+    columns: Mapping[str, str] | None = None,
+    group_by: str | None = None,
     timezone: str | None = None,
 ) -> Problem:
     """The problem in a spreadsheet, or in a VROOM JSON, VRPLIB, Solomon, or Li and Lim file.
 
     `objective` replaces the vehicles' cost rates. `rounding` is for the three benchmark formats, `fleet` is
-    a spreadsheet of vehicles, and `travel` gives the times between a file's coordinates. `timezone`, such
-    as "Europe/Berlin", is that of a spreadsheet's times.
+    a spreadsheet of vehicles, and `travel` gives the times between a file's coordinates.
+
+    In a spreadsheet, `columns` says what headers mean, as {"Opens at": "from"}; the rows that agree under the
+    header `group_by` make one stop; and `timezone`, such as "Europe/Berlin", is that of its times.
     """
     from shiftroute.formats import scoring
     from shiftroute.problem import values
@@ -59,8 +63,10 @@ def read(
         values.choice(objective, "objective", ("duration", "distance"))
     if rounding is not None:
         values.choice(rounding, "rounding", ROUNDINGS)
-    for_sheets = {"fleet": fleet if fleet is None else _require_path(fleet), "timezone": timezone}
-    for_sheets = {option: value for option, value in for_sheets.items() if value is not None}
+    options = {"fleet": fleet, "columns": columns, "group_by": group_by, "timezone": timezone}
+    for_sheets = {option: value for option, value in options.items() if value is not None}
+    if fleet is not None:
+        _require_path(fleet)
     with files.rereadable(path) as file:
         name = detect_format(file)
         if name == "sol":

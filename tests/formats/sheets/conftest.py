@@ -12,10 +12,10 @@ EXAMPLES = Path(__file__).parents[3] / "examples"
 def read(tmp_path: Path) -> Callable[..., sr.Problem]:
     """Reads two sheets given as text. In it, @ stands for a pair of coordinates."""
 
-    def read(stops: str = "name,lat,lon\nA,@", fleet: str = "name,lat,lon\nVan,@") -> sr.Problem:
+    def read(stops: str = "name,lat,lon\nA,@", fleet: str = "name,lat,lon\nVan,@", **options) -> sr.Problem:
         for name, text in (("stops.csv", stops), ("fleet.csv", fleet)):
             (tmp_path / name).write_text(text.replace("@", "51.4501,-2.5901"), encoding="utf-8")
-        return sr.read(tmp_path / "stops.csv", fleet=tmp_path / "fleet.csv")
+        return sr.read(tmp_path / "stops.csv", fleet=tmp_path / "fleet.csv", **options)
 
     return read
 

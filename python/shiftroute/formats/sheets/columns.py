@@ -1,8 +1,26 @@
-"""Every column that a sheet can have: its name, what it means, and the other names that people give it."""
+"""Every column that a sheet can have: its name, what it means, and how its header is known.
+
+A header that is a field's `name`, or one of its `others`, is taken at its word. Any other is understood through
+`by_words`, if its cells bear that out. Those are patterns, best first, over the concepts of vocabulary.ini:
+
+    start time|window [arrive]     needs a word for start, and one for time or window; may have one for arrive
+    lat [*]                        may have unknown words too
+    ~time delivery                 vague: where the cells do not fit, the column is simply the user's own
+"""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+
+Holds = Literal[
+    "text", "flag", "number", "count", "distance", "speed", "load", "priority", "skills",
+    "time", "window", "duration", "date", "coordinate", "pair", "type", "depot",
+]  # fmt: skip
+
+# Concepts that any header of the sheet may mention, and those that make it the less likely of two.
+STOP_CONTEXT = "stop order delivery"
+FLEET_CONTEXT = "vehicle driver shift"
+SECOND_BEST = "pickup origin net opening closing"
 
 
 class Field(NamedTuple):
@@ -11,6 +29,11 @@ class Field(NamedTuple):
     others: str = ""  # Best first. Case, accents, spaces, punctuation and "per" make no difference.
     unit: str = ""  # Of a bare number.
     repeats: bool = False  # As "from 2", "from 3".
+    holds: Holds = "text"
+    by_words: str = ""
+    common: bool = (
+        False  # Users have columns of this name for other things, so it too needs the cells' support.
+    )
 
 
 _LAT = "latitude, geo lat, gps lat, breitengrad, breite, latitud, latitudine, breedtegraad"
@@ -28,23 +51,41 @@ _CLOSES = (
     "open until, available to, available until, until, till, end, finish, not after, bis, à, fin, hasta"
 )
 _SKILLS = "skill, tags, features, capabilities, equipment"
+_WHEN = "time window date span service arrive pickup"
+_SHIFT = "time window date span depot service"
+_AMOUNT = "weight volume goods count load unit net line"
 
 
 def _prefixed(prefixes: str, names: str) -> str:
     return ", ".join(f"{prefix} {name}" for prefix in prefixes.split(", ") for name in names.split(", "))
 
 
-def _place(role: str, what: str, prefixes: str, alone: str = "") -> tuple[Field, ...]:
-    def field(name: str, meaning: str, others: str, more: str = "") -> Field:
+def _place(
+    role: str, what: str, prefixes: str, alone: str = "", needs: str = "", may: str = ""
+) -> tuple[Field, ...]:
+    def field(name: str, meaning: str, others: str, by_words: str, more: str = "") -> Field:
         every = f"{others}, " * (not role) + _prefixed(prefixes, f"{name}, {others}") + f", {more}"
-        return Field(f"{role} {name}".strip(), meaning, every)
+        patterns = ", ".join(f"{each} {needs} [place address {may}]" for each in by_words.split(", "))
+        holds: Holds = "pair" if name == "location" else "coordinate"
+        return Field(f"{role} {name}".strip(), meaning, every, holds=holds, by_words=patterns)
 
     return (
-        field("lat", f"Latitude of {what}, in degrees", _LAT),
-        field("lon", f"Longitude of {what}, in degrees", _LON),
-        field("location", "Both in one cell, latitude first", f"{_PAIR}, {_LON_FIRST}, map link, wkt", alone),
-        field("x", "With y, a place on a flat map, instead of lat and lon", "x coord, x coordinate, easting"),
-        field("y", "See x", "y coord, y coordinate, northing"),
+        field("lat", f"Latitude of {what}, in degrees", _LAT, "lat"),
+        field("lon", f"Longitude of {what}, in degrees", _LON, "lon, ~length"),
+        field(
+            "location",
+            "Both in one cell, latitude first",
+            f"{_PAIR}, {_LON_FIRST}, map link, wkt",
+            "~lat lon, ~place" + ", ~" * bool(needs) + ", ~depot" * ("depot" in may),
+            alone,
+        ),
+        field(
+            "x",
+            "With y, a place on a flat map, instead of lat and lon",
+            "x coord, x coordinate, easting",
+            "~x place|depot|stop|start|end",
+        ),
+        field("y", "See x", "y coord, y coordinate, northing", "~y place|depot|stop|start|end"),
     )
 
 
@@ -55,15 +96,24 @@ STOP_FIELDS = (
         "stop name, customer name, client name, location name, store name, site name, stop, customer, "
         "client, company, store, site, place, nom, kunde, nombre, cliente, nome, naam, label, id, stop id, "
         "order id, order, order number, order no, job, job id, customer id, reference, ref, address",
+        by_words="~name stop [place], ~name [place], ~stop, ~stop id|number, ~order id|number, ~order",
     ),
-    *_place("", "the stop", "stop, customer, delivery"),
+    *_place("", "the stop", "stop, customer, delivery", may="pickup origin service *"),
     Field(
         "demand",
         "What is delivered",
         "delivery, quantity, qty, amount, load, size, order size, order quantity, delivery quantity, units, "
         "menge, quantité, cantidad",
+        holds="load",
+        by_words=f"weight|volume [{_AMOUNT} number], goods|count|load [{_AMOUNT} number]",
     ),
-    Field("pickup", "What is collected and taken to the depot", "collect, collection, pickup quantity"),
+    Field(
+        "pickup",
+        "What is collected and taken to the depot",
+        "collect, collection, pickup quantity",
+        holds="load",
+        by_words=f"pickup weight|volume|goods|count|load [{_AMOUNT} number]",
+    ),
     Field(
         "service",
         "Time spent at the stop",
@@ -71,20 +121,36 @@ STOP_FIELDS = (
         "dwell, dwell time, unload time, unloading time, unloading, visit duration, minutes, dauer, durée, "
         "duración",
         "min",
+        holds="duration",
+        by_words="service duration|time|span [duration time span unit], "
+        "duration [time span unit pickup], stop|delivery span [time], ~stop time, "
+        "~time span",
     ),
-    Field("setup", "Time spent once at an address, such as parking", "setup time, parking time", "min"),
+    Field(
+        "setup",
+        "Time spent once at an address, such as parking",
+        "setup time, parking time",
+        "min",
+        holds="duration",
+        by_words="setup duration|time|span [duration time span unit]",
+    ),
     Field(
         "from",
         "The earliest start of service",
         f"{_OPENS}, ready time, earliest arrival, earliest delivery, deliver from, delivery from, "
         "deliver after",
         repeats=True,
+        holds="time",
+        by_words=f"start [{_WHEN} opening first second morning afternoon], ~min time|window [{_WHEN}]",
     ),
     Field(
         "to",
         "The latest start of service",
         f"{_CLOSES}, due, due time, deadline, latest arrival, latest delivery, deliver by, deliver before",
         repeats=True,
+        holds="time",
+        by_words=f"end [{_WHEN} opening closing max first second morning afternoon], "
+        f"latest start [{_WHEN}], ~max time|window [{_WHEN}]",
     ),
     Field(
         "window",
@@ -92,16 +158,58 @@ STOP_FIELDS = (
         "windows, time window, time windows, delivery window, tw, slot, time slot, delivery slot, hours, "
         "opening hours, delivery hours, zeitfenster, créneau",
         repeats=True,
+        holds="window",
+        by_words=f"window [{_WHEN} opening first second morning afternoon], opening time [{_WHEN}], "
+        f"~time [{_WHEN} first second morning afternoon], ~start end [{_WHEN}], ~opening",
     ),
-    Field("date", "The day of the times in this row", "delivery date, service date, datum, fecha"),
+    Field(
+        "date",
+        "The day of the times in this row",
+        "delivery date, service date, datum, fecha",
+        holds="date",
+        by_words="~date delivery|service|pickup [time service pickup], ~date",
+    ),
     Field(
         "skills",
         "What the vehicle must have, divided by semicolons",
         f"{_SKILLS}, required skills, skills required, requires, requirements, needs",
+        holds="skills",
+        by_words="~skill [vehicle driver]",
     ),
-    Field("priority", "0 or more: higher is served first when not all stops fit", "prio, importance"),
-    Field("prize", "Makes the stop optional: served only if that costs less than this", "drop penalty"),
-    Field("release", "The goods cannot leave the depot earlier", "release time, goods ready, released"),
+    Field(
+        "priority",
+        "0 or more: higher is served first when not all stops fit",
+        "prio, importance",
+        holds="priority",
+        by_words="priority",
+    ),
+    Field(
+        "prize",
+        "Makes the stop optional: served only if that costs less than this",
+        "drop penalty",
+        holds="number",
+    ),
+    Field(
+        "release",
+        "The goods cannot leave the depot earlier",
+        "release time, goods ready, released",
+        holds="time",
+        by_words="release [time date]",
+    ),
+    Field(
+        "type",
+        "delivery, pickup or depot: whether the row's demand is brought or collected",
+        holds="type",
+        by_words="~type [service pickup place], ~pickup delivery, ~service",
+        common=True,
+    ),
+    Field(
+        "is depot",
+        "yes: the row is the depot, and no stop",
+        holds="depot",
+        by_words="~depot [is]",
+        common=True,
+    ),
     Field(
         "picked up at", "The name of the row where this stop's demand is fetched", "pickup stop, pickup at"
     ),
@@ -113,86 +221,214 @@ FLEET_FIELDS = (
         "What the plan calls the vehicle",
         "vehicle name, vehicle, van, truck, nom, nombre, fahrzeug, véhicule, id, vehicle id, driver name, "
         "driver, registration, plate",
+        by_words="~name [vehicles], ~vehicle [id number], ~plate [id number], ~driver [id number]",
     ),
     Field(
         "count",
         "How many such vehicles there are; 1 if empty",
         "number of vehicles, vehicles, vehicle count, num vehicles, quantity, qty, how many, anzahl",
+        holds="count",
+        by_words="count|number vehicles [window], count [window], ~amount",
     ),
-    *_place("", "the start", "start, depot, home, base", "depot, base"),
-    *_place("end", "the end, if it is not the start", "end, finish, end depot", "end depot"),
-    Field("returns", "no: the route ends at its last stop", "return, return to depot, round trip"),
+    *_place("", "the start", "start, depot, home, base", "depot, base", may="start leave depot origin *"),
+    *_place(
+        "end",
+        "the end, if it is not the start",
+        "end, finish, end depot",
+        "end depot",
+        "end|back|stop",
+        "depot",
+    ),
+    Field(
+        "returns",
+        "no: the route ends at its last stop",
+        "return, return to depot, round trip",
+        holds="flag",
+        by_words="~back [depot]",
+    ),
     Field(
         "capacity",
         "The most that it carries; no limit if empty",
         "cap, max load, max capacity, payload, load, vehicle capacity, load capacity, kapazität, "
         "capacité, capacidad",
+        holds="load",
+        by_words=f"capacity [{_AMOUNT} max number], "
+        f"max weight|volume|goods|load|count [{_AMOUNT} number], "
+        f"load weight|volume|goods [{_AMOUNT}], "
+        "~weight|volume|goods|load [unit count number]",
     ),
-    Field("from", "The earliest time to leave", f"{_OPENS}, shift start, shift from, earliest departure"),
-    Field("to", "The latest time to be back", f"{_CLOSES}, shift end, shift to, latest return, back by"),
+    Field(
+        "from",
+        "The earliest time to leave",
+        f"{_OPENS}, shift start, shift from, earliest departure",
+        holds="time",
+        by_words=f"start|leave [{_SHIFT} opening]",
+    ),
+    Field(
+        "to",
+        "The latest time to be back",
+        f"{_CLOSES}, shift end, shift to, latest return, back by",
+        holds="time",
+        by_words=f"end|back [{_SHIFT} closing max arrive]",
+    ),
     Field(
         "hours",
         "From and to in one cell",
         "working hours, shift, shift hours, window, time window, available",
+        holds="window",
+        by_words=f"window [{_SHIFT}], ~time|shift [{_SHIFT} opening], ~start end [{_SHIFT}]",
     ),
-    Field("date", "The day of the times in this row", "shift date, datum, fecha"),
-    Field("fixed start", "yes: leaves exactly at from", "fixed departure"),
+    Field(
+        "date", "The day of the times in this row", "shift date, datum, fecha", holds="date", by_words="~date"
+    ),
+    Field("fixed start", "yes: leaves exactly at from", "fixed departure", holds="flag"),
     Field(
         "shift limit",
         "The longest time from leaving to being back",
         "max shift, shift length, max shift length, shift duration, max shift duration, max duration, "
         "max hours, max working hours, max working time, max work time, max route duration, max route time",
         "h",
+        holds="duration",
+        by_words="max duration|time|span [duration time span day], "
+        "shift duration|span [duration time span max day], ~shift time [day], "
+        "~span day [time]",
     ),
     Field(
-        "max driving", "The longest time at the wheel", "max driving time, max drive time, driving limit", "h"
+        "max driving",
+        "The longest time at the wheel",
+        "max driving time, max drive time, driving limit",
+        "h",
+        holds="duration",
+        by_words="max driving [duration time span day]",
     ),
-    Field("max distance", "The longest route", "range, distance limit, max km, max miles", "km"),
-    Field("max stops", "The most stops on a route", "stop limit, max jobs, max tasks, max orders"),
-    Field("skills", "What it has, divided by semicolons", _SKILLS),
+    Field(
+        "max distance",
+        "The longest route",
+        "range, distance limit, max km, max miles",
+        "km",
+        holds="distance",
+        by_words="max distance [driving day unit], range [max distance]",
+    ),
+    Field(
+        "max stops",
+        "The most stops on a route",
+        "stop limit, max jobs, max tasks, max orders",
+        holds="count",
+        by_words="max stop|delivery|order|service [stop delivery order service count number day]",
+    ),
+    Field("skills", "What it has, divided by semicolons", _SKILLS, holds="skills", by_words="~skill"),
     Field("allowed stops", "The only stops that it may serve, divided by semicolons", "allowed, only stops"),
     Field("locked stops", "Stops that it serves first, in this order, divided by semicolons", "locked"),
     Field("type", "Picks the stops' service for TYPE and setup for TYPE columns", "vehicle type"),
     Field("profile", "Which travel it uses, where Python passes several", "travel profile"),
-    Field("speed", "Its speed on straight lines; 30 km/h if empty", "average speed, avg speed", "km/h"),
-    Field("speed factor", "0.8 drives at 80% of the usual speed"),
-    Field("fixed cost", "The cost of using it at all", "cost per day, daily cost, cost per use, day rate"),
+    Field(
+        "speed",
+        "Its speed on straight lines; 30 km/h if empty",
+        "average speed, avg speed",
+        "km/h",
+        holds="speed",
+        by_words="speed [distance span]",
+    ),
+    Field("speed factor", "0.8 drives at 80% of the usual speed", holds="number"),
+    Field(
+        "fixed cost",
+        "The cost of using it at all",
+        "cost per day, daily cost, cost per use, day rate",
+        holds="number",
+        by_words="cost fixed [day], cost day",
+    ),
     Field(
         "cost per hour",
         "For each hour from leaving to being back",
         "hourly cost, hourly rate, rate per hour, cost per h, cost per hr, cost per min, cost per minute",
         "h",
+        holds="number",
+        by_words="cost hour",
     ),
-    Field("cost per driving hour", "For each hour at the wheel", "driving cost per hour", "h"),
-    Field("cost per service hour", "For each hour of setup and service", "service cost per hour", "h"),
-    Field("cost per km", "For each kilometre; or cost per mile", "cost per mile, km cost, rate per km", "km"),
-    Field("overtime after", "The length of shift at which overtime begins", "regular hours", "h"),
-    Field("overtime per hour", "The extra cost of each hour of overtime", "overtime cost per hour", "h"),
+    Field(
+        "cost per driving hour",
+        "For each hour at the wheel",
+        "driving cost per hour",
+        "h",
+        holds="number",
+        by_words="cost driving hour",
+    ),
+    Field(
+        "cost per service hour",
+        "For each hour of setup and service",
+        "service cost per hour",
+        "h",
+        holds="number",
+    ),
+    Field(
+        "cost per km",
+        "For each kilometre; or cost per mile",
+        "cost per mile, km cost, rate per km",
+        "km",
+        holds="number",
+        by_words="cost distance",
+    ),
+    Field(
+        "overtime after",
+        "The length of shift at which overtime begins",
+        "regular hours",
+        "h",
+        holds="duration",
+    ),
+    Field(
+        "overtime per hour",
+        "The extra cost of each hour of overtime",
+        "overtime cost per hour",
+        "h",
+        holds="number",
+    ),
     Field(
         "break",
         "The length of a break that is always taken",
         "break duration, break length, lunch, lunch break, lunch duration, pause",
         "min",
         repeats=True,
+        holds="duration",
+        by_words="break duration|span [duration time span first second], ~break [time first second]",
     ),
     Field(
         "break from",
         "Its earliest start",
         "break start, break earliest, lunch from, lunch start",
         repeats=True,
+        holds="time",
+        by_words="break start [time window span first second]",
     ),
-    Field("break to", "Its latest start", "break latest, break until, lunch to", repeats=True),
-    Field("break window", "Both in one cell", "lunch window", repeats=True),
-    Field("break max load", "The most that may be on board during it", repeats=True),
-    Field("rest after", "The longest time on duty without a rest", "break after", "h"),
-    Field("rest", "The length of that rest", "rest duration, rest time, rest length", "min"),
+    Field(
+        "break to",
+        "Its latest start",
+        "break latest, break until, lunch to",
+        repeats=True,
+        holds="time",
+        by_words="break end [time window span first second], break latest start [time window]",
+    ),
+    Field(
+        "break window",
+        "Both in one cell",
+        "lunch window",
+        repeats=True,
+        holds="window",
+        by_words="break window [time first second], ~break [time]",
+    ),
+    Field("break max load", "The most that may be on board during it", repeats=True, holds="load"),
+    Field("rest after", "The longest time on duty without a rest", "break after", "h", holds="duration"),
+    Field(
+        "rest", "The length of that rest", "rest duration, rest time, rest length", "min", holds="duration"
+    ),
     Field(
         "reload",
         "The time that it takes to reload, or yes; allows several trips",
         "reloads, reload time",
         "min",
+        holds="duration",
+        by_words="reload duration|time|span [duration time span]",
     ),
-    *_place("reload", "the place to reload, if it is not the start", "reload"),
+    *_place("reload", "the place to reload, if it is not the start", "reload", needs="reload"),
 )
 
 PLAN_FIELDS = (

@@ -14,11 +14,19 @@ _ANGLE = re.compile(
     rf"(?:({_DECIMAL}) ?(?:\"|''|\u2032\u2032|\u201d))?)?)? ?([nsew])?"
 )
 _PLAIN = re.compile(r"-?[0-9]{1,9}\.[0-9]+")
-_MAP_LINK = re.compile(r"(?:@|[?&](?:q|query|destination|ll)=|^geo:)(-?[\d.]+)(?:,|%2c) ?(-?[\d.]+)")
+_PAIR = r"(-?[\d.]+)(?:,|%2c)(?:[ +]|%20)?(-?[\d.]+)"
+_MAP_PLACE = re.compile(rf"(?:[?&](?:q|query|destination|daddr)=(?:loc:)?|/maps/(?:place|search)/){_PAIR}")
+_MAP_VIEW = re.compile(rf"(?:@|[?&]ll=|^geo:){_PAIR}")
+_MAP_PIN = re.compile(r"!3d(-?[\d.]+)!4d(-?[\d.]+)|[?&]mlat=(-?[\d.]+)&mlon=(-?[\d.]+)")
+_DIRECTIONS = re.compile(r"/maps/dir/(?!\?)|/directions\b|[?&](?:saddr|origin|waypoints)=")
 NEEDS_COORDINATES = (
     "shiftroute does not look up addresses: add columns lat and lon in decimal degrees (51.4545, -2.5879), "
     "from a geocoding service or by right-clicking the place on a web map"
 )
+
+
+class LinkToDirections(CellError):
+    pass
 
 
 def parse_coordinate(cell: Cell, compass: str = "nsew") -> float:
@@ -46,8 +54,13 @@ def parse_pair(cell: Cell, *, lon_first: bool = False) -> tuple[float, float]:
     if len(halves) == 2 and all(map(_PLAIN.fullmatch, halves)):
         return float(halves[lon_first]), float(halves[not lon_first])
     text = folded(cell_text(cell))[:2000]
-    if link := _MAP_LINK.search(text):
-        return parse_coordinate(link[1]), parse_coordinate(link[2])
+    if _DIRECTIONS.search(text):
+        raise LinkToDirections("is a link to directions, which has several places; link to the stop alone")
+    # A link's view is centred near its pin, and not on it. The last pin is that of the place last chosen.
+    for pattern in (_MAP_PIN, _MAP_PLACE, _MAP_VIEW):
+        if found := pattern.findall(text):
+            lat, lon = filter(None, found[-1])
+            return parse_coordinate(lat), parse_coordinate(lon)
     if point := re.fullmatch(r"point ?\( ?(\S+) (\S+?) ?\)", text):
         return parse_coordinate(point[2]), parse_coordinate(point[1])
     text = text.strip("()[] ")[:100]

@@ -9,10 +9,19 @@ from shiftroute.errors import InputError, warn
 MAX_FAULTS_LISTED = 1000
 
 
+class Misfit(Exception):
+    """The cells of a column do not suit the field that is tried on it."""
+
+    def __init__(self, cause: str, row: int = 0, unit: str = "") -> None:
+        self.cause, self.row = cause, row
+        self.unit = unit  # One that would suit.
+
+
 class Findings:
     def __init__(self) -> None:
         self.notes: list[str] = []
         self._doubts: list[str] = []
+        self._hints: list[str] = []
         self._faults: list[tuple[str, int, int, str]] = []
         self._faulty_cells: set[tuple[str, int, int]] = set()
 
@@ -27,6 +36,11 @@ class Findings:
     def doubt(self, message: str) -> None:
         self._doubts.append(message)
 
+    def hint(self, message: str) -> None:
+        """A doubt that may well be the cause of the faults, and so is told with them too."""
+        self._hints.append(message)
+        self.doubt(message)
+
     def raise_faults(self) -> None:
         if not self._faults:
             return
@@ -34,11 +48,11 @@ class Findings:
         self._faults.sort(key=lambda fault: (sheets.index(fault[0]), *fault[1:3]))
         lines = list(dict.fromkeys(fault[3] for fault in self._faults))
         if len(lines) == 1:
-            raise InputError(lines[0])
+            raise InputError("\n".join([lines[0], *self._hints]))
         head = f"{len(lines)} things need mending:"
         if len(lines) > MAX_FAULTS_LISTED:
             head = f"more than {MAX_FAULTS_LISTED:,} things need mending; the first are:"
-        raise InputError("\n  ".join([head, *lines[:MAX_FAULTS_LISTED]]))
+        raise InputError("\n  ".join([head, *lines[:MAX_FAULTS_LISTED], *self._hints]))
 
     def finish(self) -> None:
         self.raise_faults()

@@ -39,8 +39,13 @@ class TravelScale(NamedTuple):
     metres: float = 1  # In the travel's unit of distance.
 
 
-def read_fleet_places(table: Table, named: Mapping[str, Point]) -> list[Places]:
-    """Starts, ends and places to reload. `named` holds the rows of stops that could be meant."""
+def read_fleet_places(
+    table: Table, named: Mapping[str, Point], home: Point | None, homes: int
+) -> list[Places]:
+    """Starts, ends and places to reload.
+
+    `named` holds the rows of stops that could be meant. Of those, `homes` are depots, and `home` is the only one.
+    """
     # "start" and "end" head times in some sheets and places in others.
     for times, place in (("from", "location"), ("to", "end location")):
         for column in table.candidates(times):
@@ -48,8 +53,10 @@ def read_fleet_places(table: Table, named: Mapping[str, Point]) -> list[Places]:
             if is_place or holds_pairs(table, column):
                 table.reassign(column, place)
     starts, ends, reloads = (read_places(table, role, named) for role in ("", "end", "reload"))
-    if starts.column is None and "depot" in named:
-        starts.points[:] = [named["depot"]] * len(table)
+    if starts.column is None and home:
+        starts.points[:] = [home] * len(table)
+    elif starts.column is None and homes > 1:
+        table.fault(None, None, f'the stops have {homes} depots; name each vehicle\'s in a column "depot"')
     else:
         require_places(starts, '; "anywhere" lets a route begin at its first stop')
     return [starts, ends, reloads]
@@ -61,7 +68,9 @@ class FleetSheet:
     def __init__(self, table: Table, timeline: Timeline, loads: list[Load], *, has_speed: bool) -> None:
         self._table, self._timeline, self._loads = table, timeline, loads
         for column in table.candidates("hours"):  # "8" under "hours" is a length, and "8-17" is not.
-            if all(re.fullmatch(r"(?:[\d.,:]+ ?[a-zA-Z]*)?", text) for text in table.texts(column)):
+            if not column.given and all(
+                re.fullmatch(r"(?:[\d.,:]+ ?[a-zA-Z]*)?", text) for text in table.texts(column)
+            ):
                 table.reassign(column, "shift limit")
         self.names = read_names(table, "vehicle")
         self.types, self._profiles = (table.texts(table.find(name)) for name in ("type", "profile"))

@@ -5,13 +5,24 @@ from __future__ import annotations
 import difflib
 import re
 import unicodedata
+from collections import Counter
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import zip_longest
 
-from .columns import FLEET_FIELDS, GOODS, PLAN_FIELDS, STOP_FIELDS, Field
+from .columns import (
+    FLEET_CONTEXT,
+    FLEET_FIELDS,
+    GOODS,
+    PLAN_FIELDS,
+    SECOND_BEST,
+    STOP_CONTEXT,
+    STOP_FIELDS,
+    Field,
+)
 from .grid import Cell, Grid, cell_text, folded
 from .quantities import UNITS
+from .wording import Pattern, Wording, wording, words
 
 LOADS = ("demand", "pickup", "capacity")
 _TITLE_ROWS = 50
@@ -23,7 +34,13 @@ _VAGUE = {
     **dict.fromkeys(("time", "delivery time", "appointment", "appointment time"), "window"),
     "cost": "fixed cost",
 }
-_SAME_WORD = {"maximum": "max", "per": "", "of": "", "total": "", "gewicht": "weight", "poids": "weight"}
+_GUESSED = 1000  # The rank from which those of guesses begin.
+_MOST_GUESSED = 500  # Columns of a sheet.
+_UNIT_MEASURES = {
+    **dict.fromkeys(("time", "duration"), ("time",)),
+    **{"load": ("weight", "volume"), "distance": ("length",), "speed": ("speed",)},
+    "number": ("time", "length"),
+}
 
 
 @dataclass(frozen=True)
@@ -34,13 +51,29 @@ class Column:
     unit: str = ""
     variant: str = ""  # Which window, break, kind of load or type of vehicle.
     rank: int = 0  # 0 under the field's own name; more for a less sure one.
+    guesses: tuple[Column, ...] = ()  # What its words suggest, best first, until the cells decide.
+    vague: bool = False
+    given: str = ""  # The field as the user gave it with --column.
+
+    @property
+    def name(self) -> str:
+        return self.field.name if self.field else ""
+
+    @property
+    def guessed(self) -> bool:
+        return self.rank >= _GUESSED
+
+    @property
+    def meaning(self) -> str:
+        """As --column takes it."""
+        if self.name in LOADS:
+            return f"{self.name} ({self.unit or self.variant})" if self.unit or self.variant else self.name
+        return f"{self.name} {self.variant}".strip() + f" ({self.unit})" * bool(self.unit)
 
 
-def words(text: str) -> list[str]:
-    text = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200])).replace("km/h", "kmh")
-    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    found = re.findall(r"\b(?:m|ft)3\b|[^\W\d_]+|\d+", text.replace("_", " "))
-    return [kept for word in found if (kept := _SAME_WORD.get(word, word))]
+def unit_for(field: Field, header: Wording) -> str:
+    unit = header.unit(*_UNIT_MEASURES.get(field.holds, ()))
+    return "min" if field.holds == "duration" and "m" in header.words else unit
 
 
 def singular(word: str) -> str:
@@ -48,9 +81,14 @@ def singular(word: str) -> str:
 
 
 class Vocabulary:
-    def __init__(self, fields: tuple[Field, ...]) -> None:
+    def __init__(self, fields: tuple[Field, ...], context: str = "") -> None:
         self.fields = {field.name: field for field in fields}
-        self._names = {"".join(words(field.name)): (field, 0) for field in fields}
+        self._patterns = [
+            (field, [Pattern.parse(text, context) for text in field.by_words.split(", ")])
+            for field in fields
+            if field.by_words
+        ]
+        self._names = {"".join(words(field.name)): (field, 0) for field in fields if not field.common}
         for field in fields:
             for rank, other in enumerate(field.others.split(","), 1):
                 if key := "".join(words(other)):
@@ -64,6 +102,27 @@ class Vocabulary:
         outside = words(_BRACKETS.sub(" ", header))
         inside = [word for word in words(" ".join(_BRACKETS.findall(header))) if word not in _HINTS]
         return self._load(plain, outside, inside) or self._named(plain, outside, inside) or plain
+
+    def guesses(self, column: Column, prefix: str = "") -> tuple[Column, ...]:
+        """The fields that the header's words could mean. `prefix` is a word that means nothing."""
+        header = wording(column.header)
+        senses = header.senses[header.words[:1] == (prefix,) :]
+        doubt = 10 * (header.has(SECOND_BEST) + (not all(senses)))
+        found = []
+        for field, patterns in self._patterns if any(senses) else ():
+            at = next((at for at, pattern in enumerate(patterns) if pattern.fits(senses)), None)
+            if at is None or (
+                header.number not in ("", "1") and not field.repeats and field.holds != "coordinate"
+            ):
+                continue
+            variant = header.kind_of_load() if field.name in LOADS else ""
+            if field.repeats:
+                variant = "2" if header.has("second afternoon") else header.number * (header.number != "1")
+            vague = patterns[at].vague or not all(senses)
+            unit, rank = unit_for(field, header), _GUESSED + at + doubt
+            found.append(Column(column.index, column.header, field, unit, variant, rank, vague=vague))
+        # A name fits any cells, so it comes last.
+        return tuple(sorted(found, key=lambda guess: (guess.name == "name", guess.vague)))
 
     def _named(self, plain: Column, outside: list[str], inside: list[str]) -> Column | None:
         every = outside + inside
@@ -97,6 +156,8 @@ class Vocabulary:
         goods = [singular(word) for word in every if singular(word) in GOODS.split()]
         rest = [word for word in outside if word not in {*units, *_HINTS} and singular(word) not in goods]
         unit = units[0] if units else ""
+        if len(goods) == 1 and outside in ([goods[0], "no"], [goods[0], "number"]):
+            return None  # "item no" says which, and not how many.
         variant = goods[0] if goods else UNITS[unit][0] if unit else " ".join(map(singular, inside))
         if (
             usual
@@ -115,38 +176,52 @@ class Vocabulary:
     def resembled(self, header: str) -> str | None:
         """The field that an unknown header may have been meant for."""
         parts = [word for word in words(_BRACKETS.sub(" ", header[:200])) if word not in UNITS]
-        if {"note", "comment", "instruction"} & set(map(singular, parts)):
-            return None
         if (vague := _VAGUE.get(" ".join(parts))) in self.fields:
             return vague
-        close = (
-            difflib.get_close_matches("".join(parts), self._names, 1, 0.8) if len("".join(parts)) > 3 else []
-        )
+        misspelt = len("".join(parts)) > 3 and not all(wording(header).senses)
+        close = difflib.get_close_matches("".join(parts), self._names, 1, 0.8) if misspelt else []
         named = [word for word in parts if word in self.fields and word not in ("name", "type", "date", "to")]
         field = self._names[close[0]][0].name if close else named[0] if named else None
         return None if field == "name" else field
 
 
-STOPS, FLEET, PLAN = Vocabulary(STOP_FIELDS), Vocabulary(FLEET_FIELDS), Vocabulary(PLAN_FIELDS)
+STOPS, FLEET = Vocabulary(STOP_FIELDS, STOP_CONTEXT), Vocabulary(FLEET_FIELDS, FLEET_CONTEXT)
+PLAN = Vocabulary(PLAN_FIELDS)
 
 
 @lru_cache(maxsize=4096)
 def is_header(text: str) -> bool:
     """For telling separators apart, so a cell that still holds one does not count."""
     simple = len(text) < 60 and not re.search(r"[,;\t|]", text)
-    return simple and any(vocabulary.column(0, text).field for vocabulary in (STOPS, FLEET, PLAN))
+    return simple and any(known_fields(_columns([text], vocabulary)) for vocabulary in (STOPS, FLEET, PLAN))
 
 
-def find_header(grid: Grid, vocabulary: Vocabulary) -> tuple[int, list[Column]]:
-    """The index of the header's last row, and its columns: none if no row is like a header."""
+def find_header(
+    grid: Grid, vocabulary: Vocabulary, given: frozenset[str] = frozenset()
+) -> tuple[int, list[Column]]:
+    """The index of the header's last row, and its columns: none if no row is like a header.
+
+    `given` holds headers that the user has named.
+    """
     best: tuple[int, list[Column]] = (0, [])
+    most, foreign = 0, None
     filled = (index for index, row in enumerate(grid.rows) if any(cell != "" for cell in row))
     for _, index in zip(range(_TITLE_ROWS), filled, strict=False):
-        columns = _columns([cell_text(cell) for cell in grid.rows[index]], vocabulary)
-        if known_fields(columns) > known_fields(best[1]):
-            best = index, columns
-        elif known_fields(best[1]) > 2 and sum(map(_is_number, grid.rows[index])) > 1:
+        texts = [cell_text(cell) for cell in grid.rows[index]]
+        is_data = sum(map(_is_number, texts)) > 1
+        columns = _columns(texts, vocabulary, guess=not is_data)
+        known = known_fields(columns) + sum(folded(text) in given for text in texts if given)
+        if known > most:
+            best, most = (index, columns), known
+        elif most > 2 and is_data:
             break  # The data has begun.
+        if is_data and foreign is None:
+            foreign = index - 1
+    if most < 2 and foreign is not None and foreign >= 0 and vocabulary is not PLAN:
+        # In a language that we don't know, the headers are the words above the first numbers.
+        texts = [cell_text(cell) for cell in grid.rows[foreign]]
+        if sum(map(bool, texts)) > 1 and _holds_only_words(grid.rows[foreign]):
+            return foreign, _columns(texts, vocabulary)
     index, columns = best
     if not columns:
         return best
@@ -165,16 +240,35 @@ def find_header(grid: Grid, vocabulary: Vocabulary) -> tuple[int, list[Column]]:
     return best
 
 
-def known_fields(columns: list[Column]) -> int:
-    return len({(column.field, column.variant) for column in columns if column.field})
+def known_fields(columns: list[Column], *, guessed: bool = True) -> int:
+    meant = [column for column in columns if column.field]
+    if guessed:
+        meant += [column.guesses[0] for column in columns if _is_firm(column)]
+    return len({(column.name, column.variant) for column in meant})
 
 
-def _columns(headers: list[str], vocabulary: Vocabulary) -> list[Column]:
-    return [_column(vocabulary, i, text) if text else Column(i, "") for i, text in enumerate(headers)]
+def _is_firm(column: Column) -> bool:
+    guess = column.guesses[0] if column.guesses and not column.field else None
+    return guess is not None and (not guess.vague or guess.name in ("lat", "lon"))
 
 
-# A plan's workbook repeats its headers on every driver's sheet.
+def _columns(headers: list[str], vocabulary: Vocabulary, *, guess: bool = True) -> list[Column]:
+    columns = [_column(vocabulary, i, text) if text else Column(i, "") for i, text in enumerate(headers)]
+    if not guess or vocabulary is PLAN:
+        return columns
+    # An export may put the name of its table, or of its maker, before every header.
+    said = [wording(text) for text in headers[:_MOST_GUESSED]]
+    firsts = Counter(each.words[0] for each in said if len(each.words) > 1 and not each.senses[0])
+    prefix = next((word for word, count in firsts.most_common(1) if count > 2), "")
+    for column in columns[:_MOST_GUESSED]:
+        if column.header and column.name in ("", "name"):
+            columns[column.index] = replace(column, guesses=_guesses(vocabulary, column, prefix))
+    return columns
+
+
+# A plan's workbook repeats its headers on every driver's sheet, and a sheet is tried as stops and as a fleet.
 _column = lru_cache(maxsize=1024)(Vocabulary.column)
+_guesses = lru_cache(maxsize=1024)(Vocabulary.guesses)
 
 
 def _is_number(cell: Cell) -> bool:
@@ -191,5 +285,9 @@ def _stacked(upper: list[Cell], lower: list[Cell], vocabulary: Vocabulary) -> li
     for index, (top, bottom) in enumerate(pairs):
         group = top or (group if bottom else "")
         options = _columns([f"{group} {bottom}".strip(), bottom, top], vocabulary)
-        columns.append(replace(next((each for each in options if each.field), options[0]), index=index))
+        known = next((each for each in options if each.field), None)
+        firm = next(filter(_is_firm, options), options[0])
+        # "pause" above "von" begins a break, and not the shift.
+        regrouped = known and _is_firm(options[0]) and options[0].guesses[0].name.endswith(f" {known.name}")
+        columns.append(replace(known if known and not regrouped else firm, index=index))
     return columns

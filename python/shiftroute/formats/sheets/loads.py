@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 from .columns import GOODS
 from .grid import folded, quoted
-from .headers import Column, words
+from .headers import Column
 from .quantities import UNITS
+from .row_types import read_types
 from .table import Table
+from .wording import wording, words
+
+_MEASURES = ("weight", "volume")
 
 
 class Load(NamedTuple):
@@ -22,26 +27,20 @@ class Load(NamedTuple):
     variant: str
     unit: str  # For sentences; empty where the sheets name none.
     capacity_unit: str  # The one in which the fleet's sheet writes it.
+    columns: tuple[Column | None, Column | None]  # Of the demand and the pickup.
 
 
 def read_loads(stops: Table, fleet: Table) -> list[Load]:
-    for column in stops.candidates("demand"):
-        # "size" over "large" and "small" is the user's own, and a stop's "max weight" limits who may come.
-        wordy = column.rank and any(texts := stops.texts(column)) and not re.search(r"\d", "".join(texts))
-        if wordy or "max" in words(column.header):
-            stops.reassign(column, None)
-    needed, held = stops.variants("demand", "pickup"), fleet.variants("capacity")
-    if len(stops.variants("demand")) == len(stops.variants("pickup")) == 1 and "" in needed:
+    _drop_users_own(stops)
+    variants = stops.variants("demand", "pickup")
+    if len(stops.variants("demand")) == len(stops.variants("pickup")) == 1 and "" in variants:
         # "demand (kg)" beside a bare "pickup" is one kind of load.
         for column in stops.candidates("demand") + stops.candidates("pickup"):
-            stops.columns[column.index] = Column(
-                column.index, column.header, column.field, column.unit, max(needed)
-            )
-        needed = [max(needed)]
-    pairs = {variant: variant for variant in needed if variant in held}
-    needed, held = ([variant for variant in side if variant not in pairs] for side in (needed, held))
-    if len(needed) == len(held) == 1 and "" in (needed[0], held[0]):
-        pairs[needed.pop()] = held.pop()
+            stops.columns[column.index] = replace(column, variant=max(variants))
+    pairs = _pair(stops, fleet)
+    _set_aside_unpaired(stops, fleet, pairs)
+    needed = [variant for variant in stops.variants("demand", "pickup") if variant not in pairs]
+    held = [variant for variant in fleet.variants("capacity") if variant not in pairs.values()]
     if needed and held:
         wanted, offered = _headers(stops, needed, "demand", "pickup"), _headers(fleet, held, "capacity")
         advice = 'name them alike, as in "demand (kg)" and "capacity (kg)"'
@@ -52,7 +51,80 @@ def read_loads(stops: Table, fleet: Table) -> list[Load]:
     elif held:
         fleet.doubt(f"no demand column goes with {_headers(fleet, held, 'capacity')}, so it limits nothing")
     loads = [_load(stops, fleet, variant, theirs) for variant, theirs in pairs.items()]
+    for row, kind in enumerate(read_types(stops)):
+        for load in loads if kind == "pickup" else ():
+            if not load.pickup[row]:
+                load.pickup[row], load.demand[row] = load.demand[row], None
     return sorted(loads, key=lambda load: load.variant)
+
+
+def _drop_users_own(stops: Table) -> None:
+    """ "size" over "large" and "item" over "P919" are no loads, and "max weight" limits who may come."""
+    for column in stops.candidates("demand"):
+        texts = stops.sample(column)
+        if column.rank and texts and not any(re.match(r"[-+.,$€£ ]*\d", text) for text in texts):
+            if wording(column.header).has("product goods delivery"):
+                stops.reassign(column, None)
+            else:
+                stops.set_aside(column, "it holds no numbers")
+        elif "max" in words(column.header) and not column.given:
+            stops.reassign(column, None)
+
+
+def _pair(stops: Table, fleet: Table) -> dict[str, str]:
+    """The fleet's variant for each of the stops'. Columns with known headers choose first."""
+    needed = {c.variant: c for name in ("pickup", "demand") for c in reversed(stops.candidates(name))}
+    held = {column.variant: column for column in reversed(fleet.candidates("capacity"))}
+    pairs: dict[str, str] = {}
+
+    def left(side: dict[str, Column], guessed: bool) -> list[Column]:
+        taken = pairs if side is needed else pairs.values()
+        return [
+            column for variant, column in side.items() if variant not in taken and guessed >= column.guessed
+        ]
+
+    def pair_alike(guessed: bool) -> None:
+        for kind in (lambda column: column.variant, _kind):
+            for ours in left(needed, guessed):
+                if theirs := next((each for each in left(held, guessed) if kind(each) == kind(ours)), None):
+                    pairs[ours.variant] = theirs.variant
+
+    def pair_last_two(ours: list[Column], theirs: list[Column]) -> None:
+        if len(ours) == len(theirs) == 1 and "" in (ours[0].variant, theirs[0].variant):
+            pairs[ours[0].variant] = theirs[0].variant
+
+    pair_alike(guessed=False)
+    # A count beside a weight says how many things make up the weight.
+    weighs = any(_kind(column) in _MEASURES for column in needed.values())
+    pair_last_two([c for c in left(needed, False) if not (weighs and _is_count(c))], left(held, False))
+    pair_alike(guessed=True)
+    pair_last_two([c for c in left(needed, True) if not (weighs and _is_count(c))], left(held, True))
+    if not pairs:
+        pair_last_two(left(needed, False), left(held, False))
+    return pairs
+
+
+def _kind(column: Column) -> str:
+    """The same for "pallets" and "palettes", and for "weight" and "package weight (kg)"."""
+    return wording(column.given or column.header).kind_of_load() or column.variant
+
+
+def _is_count(column: Column) -> bool:
+    return not column.variant and not column.given and wording(column.header).has("count amount")
+
+
+def _set_aside_unpaired(stops: Table, fleet: Table, pairs: dict[str, str]) -> None:
+    columns = [column for name in ("demand", "pickup") for column in stops.candidates(name)]
+    weighs = any(_kind(column) in _MEASURES for column in columns if column.variant in pairs)
+    spare = set(fleet.variants("capacity")) - set(pairs.values())
+    for column in (column for column in columns if column.variant not in pairs):
+        if weighs and _is_count(column) and not spare:
+            stops.reassign(column, None)
+        elif column.guessed:
+            stops.set_aside(column, "no capacity column goes with it")
+    for column in fleet.candidates("capacity"):
+        if column.guessed and column.variant in spare:
+            fleet.set_aside(column, "no demand column goes with it")
 
 
 def _load(stops: Table, fleet: Table, variant: str, theirs: str) -> Load:
@@ -64,9 +136,9 @@ def _load(stops: Table, fleet: Table, variant: str, theirs: str) -> Load:
     _check_bare_numbers([(table, column) for table, column in sources if column], unit)
     label = unit or variant or theirs
     spoken = label if _is_measure(label) else ""
-    if label in GOODS.split() and label not in ("weight", "volume"):
+    if label in GOODS.split() and label not in _MEASURES:
         spoken = "boxes" if label == "box" else f"{label}s"
-    return Load(label, demand, pickup, capacity, theirs, spoken, units[-1])
+    return Load(label, demand, pickup, capacity, theirs, spoken, units[-1], (sources[0][1], sources[1][1]))
 
 
 def _check_bare_numbers(sources: list[tuple[Table, Column]], unit: str) -> None:
@@ -97,7 +169,7 @@ def _check_bare_numbers(sources: list[tuple[Table, Column]], unit: str) -> None:
 
 
 def _is_measure(unit: str) -> bool:
-    return UNITS.get(unit, "?")[0] in ("weight", "volume")
+    return UNITS.get(unit, "?")[0] in _MEASURES
 
 
 def _typed_unit(table: Table, column: Column) -> str:

@@ -8,14 +8,17 @@ from shiftroute.formats.detection import is_workbook
 from shiftroute.formats.files import PathLike, read_bytes
 
 from .delimited import parse_delimited
-from .grid import MAX_FILE_BYTES, Grid, quoted
-from .headers import FLEET, STOPS, Vocabulary, find_header, is_header, known_fields, words
+from .given_columns import GivenColumns
+from .grid import MAX_FILE_BYTES, Grid, folded, quoted
+from .headers import FLEET, STOPS, Vocabulary, find_header, is_header, known_fields
+from .wording import wording, words
 from .workbook import parse_workbook
 
 _TITLES = {
     STOPS: {"stops", "orders", "jobs", "deliveries", "customers", "visits"},
     FLEET: {"fleet", "vehicles", "vans", "trucks", "drivers"},
 }
+_TITLE_CONCEPTS = {STOPS: "stop order delivery service", FLEET: "vehicle vehicles driver"}
 
 
 def read_grids(path: PathLike, *, warn_of_hidden: bool = False) -> list[Grid]:
@@ -33,17 +36,11 @@ def read_grids(path: PathLike, *, warn_of_hidden: bool = False) -> list[Grid]:
     return grids
 
 
-def choose_sheet(grids: list[Grid], wanted: Vocabulary) -> Grid | None:
+def choose_sheet(grids: list[Grid], wanted: Vocabulary, given: GivenColumns) -> Grid | None:
     """By its title, or else as the only one whose headers fit."""
-    other = FLEET if wanted is STOPS else STOPS
-    fits = {index: fit for index, grid in enumerate(grids) if (fit := _fit(grid, wanted)) > 1}
-    titles = [set(words(grid.sheet or "")) for grid in grids]
-    found = [index for index in fits if titles[index] & _TITLES[wanted]]
-    found = [index for index in found if titles[index] <= _TITLES[wanted]] or found
-    if not found:
-        found = [index for index in fits if not titles[index] & _TITLES[other]]
-        found = [index for index in found if fits[index] + (wanted is STOPS) > _fit(grids[index], other)]
-        found = [index for index in found if 2 * fits[index] > max(fits[rival] for rival in found)]
+    found = _fitting(grids, wanted, given, by_words=True)
+    if len(found) != 1:
+        found = _fitting(grids, wanted, given, by_words=False) or found
     if len(found) > 1:
         names = " and ".join(quoted(grids[index].sheet or "") for index in found)
         noun = "stops" if wanted is STOPS else "fleet"
@@ -53,5 +50,21 @@ def choose_sheet(grids: list[Grid], wanted: Vocabulary) -> Grid | None:
     return grids[found[0]] if found else None
 
 
-def _fit(grid: Grid, vocabulary: Vocabulary) -> int:
-    return known_fields(find_header(grid, vocabulary)[1])
+def _fitting(grids: list[Grid], wanted: Vocabulary, given: GivenColumns, *, by_words: bool) -> list[int]:
+    def fit_of(grid: Grid, vocabulary: Vocabulary) -> int:
+        headers = given.headers(vocabulary)
+        columns = find_header(grid, vocabulary, headers)[1]
+        fit = known_fields(columns, guessed=by_words) + sum(folded(c.header) in headers for c in columns)
+        is_titled = by_words and fit > 1 and wording(grid.sheet or "").is_only(_TITLE_CONCEPTS[vocabulary])
+        return fit + is_titled
+
+    other = FLEET if wanted is STOPS else STOPS
+    fits = {index: fit for index, grid in enumerate(grids) if (fit := fit_of(grid, wanted)) > 1}
+    titles = [set(words(grid.sheet or "")) for grid in grids]
+    found = [index for index in fits if titles[index] & _TITLES[wanted]]
+    found = [index for index in found if titles[index] <= _TITLES[wanted]] or found
+    if not found:
+        found = [index for index in fits if not titles[index] & _TITLES[other]]
+        found = [index for index in found if fits[index] + (wanted is STOPS) > fit_of(grids[index], other)]
+        found = [index for index in found if 2 * fits[index] > max(fits[rival] for rival in found)]
+    return found

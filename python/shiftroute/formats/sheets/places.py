@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-import contextlib
 import re
 from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
-from .coordinates import NEEDS_COORDINATES, parse_coordinate, parse_pair
+from .coordinates import NEEDS_COORDINATES, LinkToDirections, parse_coordinate, parse_pair
+from .given_columns import column_flag
 from .grid import Cell, cell_text, folded
-from .headers import Column, words
+from .headers import Column
 from .quantities import CellError
 from .table import Table
+from .wording import wording
 
 Point = tuple[float, float]
 NOWHERE: Point = (-1e18, -1e18)  # A route with no fixed start or end.
 
 _ANYWHERE = {"anywhere", "any", "first stop", "last stop"}
+_DEGREES = re.compile(r"-?1?\d?\d[.,]\d+")
 
 
 class Places(NamedTuple):
@@ -30,10 +32,14 @@ class Places(NamedTuple):
 
 def holds_pairs(table: Table, column: Column) -> bool:
     for cell in table.cells(column)[:200]:
-        with contextlib.suppress(CellError):
+        try:
             parse_pair(cell)
-            if re.search(r"\d[.,]\d{3}|\.\d+, ?-?\d|°", cell_text(cell)):  # "8.30 12.00" is not a place.
-                return True
+        except LinkToDirections:
+            return True
+        except CellError:
+            continue
+        if re.search(r"\d[.,]\d{3}|\.\d+, ?-?\d|°|!3d", cell_text(cell)):  # "8.30 12.00" is not a place.
+            return True
     return False
 
 
@@ -49,7 +55,8 @@ def read_places(table: Table, role: str = "", named: Mapping[str, Point] | None 
             return _two_cells(table, prefix + first, prefix + second, vehicles=named is not None)
         if first == "lat" and any(found):
             have, lack = (first, second) if found[0] else (second, first)
-            table.fault(None, None, f"has a column for {prefix}{have}, but none for {prefix}{lack}")
+            cause = f"has a column for {prefix}{have}, but none for {prefix}{lack}"
+            table.fault(None, None, f'{cause}; name it with --column "HEADER={prefix}{lack}"')
             return Places(table, (found[0] or found[1])[0], [None] * len(table))
     for column in table.candidates(prefix + "location"):
         texts = {folded(text) for text in table.texts(column)} if named is not None else set()
@@ -58,7 +65,8 @@ def read_places(table: Table, role: str = "", named: Mapping[str, Point] | None 
                 table.fault(None, column, f"has no coordinates. {NEEDS_COORDINATES}")
             table.reassign(column, None)
     pair = table.find(prefix + "location")
-    lon_first = pair is not None and "".join(words(pair.header)).endswith(("lat", "latitude"))
+    said = wording((pair.given or pair.header) if pair else "")
+    lon_first = said.has("lon") and [each for each in said.senses if each & {"lat", "lon"}][-1] >= {"lat"}
 
     def parse(cell: Cell) -> Point:
         text = folded(cell_text(cell))
@@ -96,10 +104,30 @@ def _two_cells(table: Table, first: str, second: str, *, vehicles: bool) -> Plac
     return Places(table, columns[0], points, flat)
 
 
+def _unnamed_coordinates(table: Table) -> str:
+    found = [column for column in table.columns if not column.field and table.sample(column)]
+    halves = [column for column in found if all(map(_DEGREES.fullmatch, table.sample(column)[:20]))]
+    if len(halves) > 1:
+        first, second = halves[:2]
+        ways = (
+            f"{column_flag(table, lat, 'lat')} {column_flag(table, lon, 'lon')}"
+            for lat, lon in ((first, second), (second, first))
+        )
+        return (
+            f"has no columns lat and lon, but {table.label(first)} and {table.label(second)} look like "
+            "coordinates; if the first is the latitude, add {}, and otherwise {}".format(*ways)
+        )
+    for column in (column for column in found[:200] if holds_pairs(table, column)):
+        flag = column_flag(table, column, "location")
+        return f"has no columns lat and lon, but {table.label(column)} looks like coordinates; add {flag}"
+    return ""
+
+
 def require_places(places: Places, advice: str = "") -> None:
     table, column = places.table, places.column
     if column is None:
-        table.fault(None, None, f"has no coordinates. {NEEDS_COORDINATES}{advice}")
+        cause = _unnamed_coordinates(table) or f"has no coordinates. {NEEDS_COORDINATES}{advice}"
+        table.fault(None, None, cause)
     elif None in places.points:
         for row, text in enumerate(table.texts(column)):
             if places.points[row] is None and not folded(text).strip("-"):

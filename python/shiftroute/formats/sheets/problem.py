@@ -15,16 +15,21 @@ from shiftroute.travel.base import Travel
 from shiftroute.travel.euclidean import Euclidean
 from shiftroute.travel.straight_line import StraightLine
 
-from .findings import Findings, listed_rows
-from .fleet import FleetSheet, TravelScale, read_fleet_places
+from .depots import separate_depots
+from .evidence import weigh_guesses
+from .findings import Findings
+from .fleet import FleetSheet, TravelScale
 from .geography import check_geography, metres_per_unit
-from .grid import Grid, folded, quoted
+from .given_columns import GivenColumns
+from .grid import Grid, quoted
+from .grouping import group_lines
 from .headers import FLEET, STOPS
 from .loads import read_loads
 from .opening import choose_sheet, read_grids
 from .places import Places, read_places, require_places
 from .stops import StopSheet
 from .table import Table
+from .time_shapes import settle_time_shapes
 from .timeline import Timeline
 from .unused_rules import doubt_unused_rules
 
@@ -36,17 +41,24 @@ def read_problem(
     *,
     fleet: PathLike | None = None,
     travel: _Travels | None = None,
+    columns: Mapping[str, str] | None = None,
+    group_by: str | None = None,
     timezone: str | None = None,
 ) -> Problem:
     findings, timeline = Findings(), Timeline(timezone)
-    stop_table, fleet_table = _open_tables(path, fleet, findings)
-    stop_places, fleet_places = _read_places(stop_table, fleet_table)
-    chosen, scale = _choose_travel(travel, stop_places, fleet_places)
+    stop_table, fleet_table = _open_tables(path, fleet, GivenColumns(columns), findings)
+    weigh_guesses(stop_table, fleet_table)
+    settle_time_shapes(stop_table, fleet_table)
+    stop_places = read_places(stop_table)
+    fleet_places = separate_depots(stop_places, fleet_table)
     loads = read_loads(stop_table, fleet_table)
+    doubt_unused_rules(stop_table, fleet_table)
+    group_lines(stop_table, group_by, stop_places, loads)
+    require_places(stop_places)
+    chosen, scale = _choose_travel(travel, stop_places, fleet_places)
     vehicle_sheet = FleetSheet(fleet_table, timeline, loads, has_speed=scale != TravelScale())
-    stop_sheet = StopSheet(stop_table, timeline, loads, vehicle_sheet.types)
+    stop_sheet = StopSheet(stop_table, timeline, loads, vehicle_sheet.types, stop_places.points)
     vehicle_sheet.resolve_stops(stop_sheet)
-    doubt_unused_rules(stop_table, fleet_table, vehicle_sheet.names)
     if any(stop_sheet.prizes) and not vehicle_sheet.priced:
         stop_table.doubt('a prize counts as that many seconds of work, as the fleet has no "cost per hour"')
     timeline.settle()
@@ -73,29 +85,32 @@ def read_problem(
     return problem._with_source(source)
 
 
-def _open_tables(path: PathLike, fleet: PathLike | None, findings: Findings) -> tuple[Table, Table]:
+def _open_tables(
+    path: PathLike, fleet: PathLike | None, given: GivenColumns, findings: Findings
+) -> tuple[Table, Table]:
     grids = read_grids(path)
     if _is_plan(grids):
         raise InputError(f"{path}: this is a plan, where a sheet of stops is needed; name the stops first")
-    stops = choose_sheet(grids, STOPS)
-    if stops is None and len(grids) == 1 and choose_sheet(grids, FLEET):
+    stops = choose_sheet(grids, STOPS, given)
+    if stops is None and len(grids) == 1 and choose_sheet(grids, FLEET, given):
         raise InputError(
             f"{path}: its headers are those of a fleet; name the stops first, and this after --fleet"
         )
     stops = stops or grids[0]
     apart = fleet is not None and not same_file(path, fleet)
     others = read_grids(fleet) if fleet is not None and apart else [g for g in grids if g is not stops]
-    vehicles = choose_sheet(others, FLEET) or (others[0] if apart else None)
-    stop_table = Table(stops, STOPS, findings)
+    vehicles = choose_sheet(others, FLEET, given) or (others[0] if apart else None)
+    stop_table = Table(stops, STOPS, findings, given.headers(STOPS))
     if vehicles is None:
         raise InputError(
             f'{path}: no vehicles. Name their file with --fleet (fleet= in Python), or add a sheet "fleet"; '
             "`shiftroute template` writes a workbook to start from"
         )
-    tables = stop_table, Table(vehicles, FLEET, findings)
+    tables = stop_table, Table(vehicles, FLEET, findings, given.headers(FLEET))
     for table in tables:
         if not len(table):
             raise InputError(f"{table.grid}: has no rows below its headers")
+    given.apply(*tables)
     unread = [quoted(g.sheet) for g in grids + others if g.sheet and g is not stops and g is not vehicles]
     if unread:
         findings.notes.append(f"sheets not read: {', '.join(dict.fromkeys(unread))}")
@@ -107,26 +122,6 @@ def _is_plan(grids: list[Grid]) -> bool:
     ours = ["order", "kind", "stop", "arrival"]
     routes = grids[1:-1] if len(grids) > 2 and grids[0].sheet == "Summary" else grids
     return all(any(ours in (row[:4], row[1:5]) for row in grid.rows[:5]) for grid in routes)
-
-
-def _read_places(stops: Table, fleet: Table) -> tuple[Places, list[Places]]:
-    """A row of the stops that vehicles name as their start or end is a depot, and no stop."""
-    places = read_places(stops)
-    require_places(places)
-    names = [folded(name) for name in stops.texts(stops.find("name"))]
-    named = {name: point for name, point in zip(names, places.points, strict=True) if name and point}
-    fleet_places = read_fleet_places(fleet, named)
-    meant = {folded(text) for each in fleet_places if each.by_name for text in fleet.texts(each.column)}
-    meant = (meant if fleet_places[0].column else meant | {"depot"}) & set(named)
-    if meant:
-        depots = [number for number, name in zip(stops.row_numbers, names, strict=True) if name in meant]
-        stops.note(f"{listed_rows(depots)} read as a depot, not as a stop")
-        kept = [row for row, name in enumerate(names) if name not in meant]
-        stops.keep(kept)
-        places.points[:] = [places.points[row] for row in kept]
-    return places, [
-        each._replace(flat=places.flat) if each.by_name or not each.column else each for each in fleet_places
-    ]
 
 
 def _choose_travel(

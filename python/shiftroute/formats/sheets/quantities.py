@@ -23,19 +23,19 @@ def _units(*kinds: tuple[str, float, str]) -> dict[str, tuple[str, float]]:
 
 # Each unit's measure, and its size in seconds, metres, kilograms, litres or km/h.
 UNITS = _units(
-    ("time", 1, "s sec secs second seconds"),
-    ("time", 60, "min mins mn minute minutes minuten minutos"),
-    ("time", 3600, "h hr hrs hour hours std stunden heures horas"),
+    ("time", 1, "s sec secs second seconds sek sekunden secondes seg segundos secondi seconden"),
+    ("time", 60, "min mins mn minute minutes minuten minutos minuti"),
+    ("time", 3600, "h hr hrs hour hours std stunden heures horas ore uren"),
     ("time", 86_400, "day days"),
     ("length", 1, "m metre metres meter meters"),
     ("length", 1000, "km kilometres kilometers"),
     ("length", 1609.344, "mi mile miles"),
     ("weight", 0.001, "g grams"),
-    ("weight", 1, "kg kgs kilo kilos kilograms"),
-    ("weight", 1000, "t tonne tonnes"),
+    ("weight", 1, "kg kgs kilo kilos kilograms kilogram kilogramm kilogrammes kilogramos quilos chili"),
+    ("weight", 1000, "t tonne tonnes tonnen toneladas tonnellate"),
     ("weight", 0.45359237, "lb lbs pounds"),
-    ("volume", 1, "l litre litres liter liters"),
-    ("volume", 1000, "m3 cbm"),
+    ("volume", 1, "l litre litres liter liters ltr litros litri"),
+    ("volume", 1000, "m3 cbm mc"),
     ("volume", 28.316846592, "ft3 cuft"),
     ("speed", 1, "kmh kph km/h"),
     ("speed", 1.609344, "mph"),
@@ -115,8 +115,42 @@ def converted(number: float, unit: str, target: str) -> float:
 
 def parse_flag(cell: Cell) -> bool:
     word = folded(str(cell)).removesuffix(".0")
-    if word in {"yes", "y", "true", "1", "x", "✓", "ja", "oui", "si", "sí", "wahr", "vrai"}:
+    if word in {
+        "yes",
+        "y",
+        "true",
+        "1",
+        "x",
+        "✓",
+        "ja",
+        "oui",
+        "si",
+        "sí",
+        "wahr",
+        "vrai",
+        "j",
+        "sim",
+        "sì",
+        "vero",
+        "verdadero",
+        "verdadeiro",
+        "waar",
+    }:
         return True
-    if word in {"no", "n", "false", "0", "nein", "non", "falsch", "faux"}:
+    if word in {
+        "no",
+        "n",
+        "false",
+        "0",
+        "nein",
+        "non",
+        "falsch",
+        "faux",
+        "não",
+        "nao",
+        "nee",
+        "falso",
+        "onwaar",
+    }:
         return False
     raise CellError("is neither yes nor no")

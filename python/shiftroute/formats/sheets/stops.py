@@ -12,24 +12,31 @@ import numpy as np
 from shiftroute.problem.arrays import array_columns
 from shiftroute.problem.columns import Floats, Indices, StopColumns
 from shiftroute.problem.names import MAX_SUGGESTIONS, suggestion
-from shiftroute.problem.values import MAX_PRIORITY
 
-from .grid import Cell, cell_text, folded, quoted
-from .headers import words
+from .grid import folded, quoted
 from .loads import Load
 from .names import read_names
-from .quantities import CellError, parse_quantity
+from .places import Point
+from .priorities import parse_priority
+from .row_types import paired_rows
 from .table import Table
 from .timeline import Span, Timeline
+from .wording import words
 
-_PRIORITIES = {"low": 0, "normal": 1, "medium": 1, "high": 2, "urgent": 3}
 _NO_WINDOW = (math.nan, math.nan)
 
 
 class StopSheet:
     """Reads every cell when made, and builds the stops once the sheets are known to have no faults."""
 
-    def __init__(self, table: Table, timeline: Timeline, loads: list[Load], types: list[str]) -> None:
+    def __init__(
+        self,
+        table: Table,
+        timeline: Timeline,
+        loads: list[Load],
+        types: list[str],
+        points: list[Point | None],
+    ) -> None:
         self._table, self._timeline, self._loads = table, timeline, loads
         self.names = read_names(table, "stop")
         self._suggestions = 0
@@ -37,13 +44,13 @@ class StopSheet:
         self._service, self._setup = table.durations("service"), table.durations("setup")
         self._by_type = [self._read_by_type(name, types) for name in ("service", "setup")]
         self._skills = read_skills(table)
-        self._priorities = table.read(table.find("priority"), _parse_priority)
+        self._priorities = table.read(table.find("priority"), parse_priority)
         self._releases = timeline.read(table, table.find("release"))
         self._windows = [
             timeline.read(table, *(table.find(name, variant) for name in ("from", "to", "window")))
             for variant in table.variants("from", "to", "window")
         ]
-        self._pickups = self._read_pickups()
+        self._pickups = self._read_pickups() or paired_rows(table, points, self._have_one_load)
         self.extras = table.extras()
 
     def row_named(self, name: str) -> int | None:
@@ -83,12 +90,15 @@ class StopSheet:
                 table.fault(
                     row, column, f"{quoted(name)} is in another shipment; give each its own pickup row"
                 )
-            elif any(_loads_differ(load, source, row) for load in self._loads):
+            elif not self._have_one_load(source, row):
                 table.fault(row, column, "a shipment has one load: write it once, as this row's demand")
             else:
                 taken.add(source)
                 pickups[row] = source
         return pickups
+
+    def _have_one_load(self, pickup: int, delivery: int) -> bool:
+        return not any(_loads_differ(load, pickup, delivery) for load in self._loads)
 
     def order(self) -> list[int]:
         """The rows as a problem numbers them: plain stops, then each shipment's pickup and delivery."""
@@ -155,18 +165,6 @@ class StopSheet:
 
 def read_skills(table: Table) -> list[list[str]]:
     return table.lists("skills", ";,|", lambda skill: folded(skill).rstrip("."))
-
-
-def _parse_priority(cell: Cell) -> int:
-    word = folded(cell_text(cell))
-    if word in _PRIORITIES:
-        return _PRIORITIES[word]
-    if not any(map(str.isdigit, word)):
-        raise CellError(f"is neither a whole number nor one of {', '.join(_PRIORITIES)}")
-    number, unit = parse_quantity(cell, None)
-    if unit or number % 1 or not 0 <= number <= MAX_PRIORITY:
-        raise CellError(f"is not a whole number from 0 to {MAX_PRIORITY:,}")
-    return int(number)
 
 
 def _loads_differ(load: Load, source: int, row: int) -> bool:

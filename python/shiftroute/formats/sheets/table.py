@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import copy
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from itertools import islice
 from typing import TypeVar
 
 from shiftroute.errors import InputError
 
-from .findings import Findings, listed_rows
+from .findings import Findings, Misfit, listed_rows
 from .grid import MAX_CELLS, NO_VALUE, Cell, Grid, cell_text, column_letters, folded, quoted
 from .headers import Column, Vocabulary, find_header
 from .quantities import UNITS, CellError, converted, decimal_marks, parse_quantity
@@ -26,14 +28,17 @@ _TOTAL = re.compile(r"(?:grand |sub ?)?(?:totals?|sum|summe|gesamt|totale|totaal
 # Quarters and halves are plainly decimal. A workbook keeps 1.30 as 1.3.
 _DOTTED_HOURS = re.compile(r"(\d\d?)[.,](05|10|15|20|30?|35|40|45|55) ?(h[a-z]*)?")
 _UNIT_NAMES = {"min": "minutes", "h": "hours", "km": "kilometres"}
+_SAMPLED = 200
 
 
 class Table:
     """Rows are counted from 0 among the rows of data; `row_numbers` has the numbers that the user sees."""
 
-    def __init__(self, grid: Grid, vocabulary: Vocabulary, findings: Findings) -> None:
+    def __init__(
+        self, grid: Grid, vocabulary: Vocabulary, findings: Findings, given: frozenset[str] = frozenset()
+    ) -> None:
         self.grid, self.vocabulary, self.findings = grid, vocabulary, findings
-        self.header_row, self.columns = find_header(grid, vocabulary)
+        self.header_row, self.columns = find_header(grid, vocabulary, given)
         if not self.columns:
             examples = ", ".join(list(vocabulary.fields)[:3])
             empty = not any(cell_text(cell) for row in grid.rows for cell in row)
@@ -45,6 +50,14 @@ class Table:
         self._used: dict[int, str] = {}
         self._assumed: dict[int, str] = {}
         self._texts: dict[int, list[str]] = {}
+        self._samples: dict[int, list[str]] = {}
+        self._shown: set[int] = set()
+        self._itemised: set[int] = set()
+        self._lines: dict[str, list[str]] = {}
+        self._on_trial = False
+        self.aside: dict[
+            int, tuple[Column, str]
+        ] = {}  # What a column seemed to mean, and why it is not used.
         self._gather_rows()
 
     def __len__(self) -> int:
@@ -79,13 +92,40 @@ class Table:
             return False
         # A filling station can be called Total, but it has a place.
         names = ("lat", "location", "x", "kind", "stop")
-        places = [row[c.index] for c in self.columns[: len(row)] if c.field and c.field.name in names]
+        columns = (each for column in self.columns[: len(row)] for each in (column, *column.guesses[:1]))
+        places = [row[column.index] for column in columns if column.name in names]
         return not any(cell_text(cell) and not _sums_degrees(cell) for cell in places)
 
     def keep(self, rows: Sequence[int]) -> None:
-        self._texts = {}
+        self._texts, self._samples = {}, {}
         self._rows = [self._rows[row] for row in rows]
         self.row_numbers = [self.row_numbers[row] for row in rows]
+
+    def regroup(self, firsts: Sequence[int], columns: list[list[Cell]]) -> None:
+        """Each of the rows `firsts` now stands for several, and has the cells in `columns`."""
+        self.keep(firsts)
+        self._rows = [list(row) for row in zip(*columns, strict=True)]
+
+    def itemise(self, columns: list[Column], lines: list[str]) -> None:
+        """These columns reach the plan as one text for each row, in place of their cells."""
+        self._itemised = {column.index for column in columns}
+        self._lines = {"lines": lines}
+
+    def merged_tops(self, column: Column | None) -> list[int]:
+        """For each row, the number of the one in which its cell begins: its own, unless the cell is merged."""
+        tops = {
+            row + 1: top + 1
+            for index, top, bottom in self.grid.merged
+            if column and index == column.index
+            for row in range(top, min(bottom + 1, len(self.grid.rows)))
+        }
+        return [tops.get(number, number) for number in self.row_numbers]
+
+    def on_trial(self) -> Table:
+        """The same table, which keeps no record of what is read, and raises Misfit at a bad cell."""
+        trial = copy.copy(self)
+        trial.findings, trial._used, trial._assumed, trial._on_trial = Findings(), {}, {}, True
+        return trial
 
     def candidates(self, name: str) -> list[Column]:
         found = [column for column in self.columns if column.field and column.field.name == name]
@@ -93,7 +133,18 @@ class Table:
 
     def reassign(self, column: Column, name: str | None) -> None:
         """For a header that only its cells can explain."""
-        self.columns[column.index] = replace(column, field=self.vocabulary.fields.get(name or ""), rank=1)
+        field = self.vocabulary.fields.get(name or "")
+        self.columns[column.index] = replace(column, field=field, rank=1, guesses=(), given="")
+        self._used.pop(column.index, None)
+
+    def set_aside(self, column: Column, cause: str) -> None:
+        """Makes a note of a column that seemed to be a rule. It gets a warning."""
+        self.aside[column.index] = column, cause
+        self.reassign(column, None)
+
+    def show(self, column: Column | None) -> None:
+        """Copies a column to the plan even though it is used."""
+        self._shown.update([column.index] if column else [])
 
     def variants(self, *names: str) -> list[str]:
         return list(dict.fromkeys(c.variant for c in self.columns if c.field and c.field.name in names))
@@ -110,7 +161,7 @@ class Table:
             if best.rank == 0 < rival.rank or self.cells(best) == self.cells(rival):
                 self.doubt(f"{both}; the first is used")
             else:
-                self.fault(None, None, f"{both}; rename or delete one")
+                self.fault(None, None, f"{both}; rename one, or pass it over with --column HEADER=ignore")
         self._used.setdefault(best.index, f"{name} {variant}".strip())
         return best
 
@@ -122,6 +173,14 @@ class Table:
             cells = self.cells(column)
             self._texts[column.index] = [c.strip() if isinstance(c, str) else cell_text(c) for c in cells]
         return self._texts[column.index] if column else [""] * len(self)
+
+    def sample(self, column: Column) -> list[str]:
+        """Its first distinct texts, to judge it by."""
+        if column.index not in self._samples:
+            self._samples[column.index] = list(
+                islice(filter(None, dict.fromkeys(self.texts(column))), _SAMPLED)
+            )
+        return self._samples[column.index]
 
     def read(
         self, column: Column | None, parse: Callable[[Cell], T], *, strict: bool = False
@@ -153,7 +212,10 @@ class Table:
                     else:
                         seen[key] = None if word in _DASHES else parse(cell)
                 except CellError as error:
-                    meaning = f'; the column is read as "{column.field.name}"' if column.field else ""
+                    if self._on_trial:
+                        cause = f"{quoted(cell_text(cell))} in row {self.row_numbers[row]} {error}"
+                        raise Misfit(cause.partition(";")[0], row) from None
+                    meaning = f'; the column is read as "{column.name}", unless --column says otherwise'
                     self.fault(row, column, f"{quoted(cell_text(cell))} {error}{meaning * bool(column.rank)}")
             values.append(seen.get(key))
         if not_given:
@@ -178,7 +240,9 @@ class Table:
 
     def durations(self, name: str, variant: str = "", *, yes: bool = False) -> list[float | None]:
         """Seconds. With `yes`, a cell may also say yes, for no time at all, or no."""
-        column = self.find(name, variant)
+        return self.lengths(self.find(name, variant), yes=yes)
+
+    def lengths(self, column: Column | None, *, yes: bool = False) -> list[float | None]:
         if column is None or column.field is None:
             return [None] * len(self)
         unit, decimal = column.unit or column.field.unit, self._decimal_mark(column)
@@ -186,7 +250,7 @@ class Table:
         if UNITS.get(unit, "?")[0] != "time":
             self.fault(None, column, f"{unit} is not a unit of time; write (s), (min) or (h)")
             return [None] * len(self)
-        start = "break from" if name == "break" else "from"
+        start = "break from" if column.name == "break" else "from"
         advice = f'. This column is for a length of time; a time of day goes under "{start}"'
 
         def parse(cell: Cell) -> float | None:
@@ -255,16 +319,17 @@ class Table:
     def extras(self, copied_to: str = "the plan") -> dict[str, list[str]]:
         """The user's own columns, which ride along to the plan. To be called last."""
         extras: dict[str, list[str]] = {}
+        ignored = []
         for column in self.columns:
-            if column.index in self._used or not any(texts := self.texts(column)):
+            is_used = column.index in self._used
+            if (is_used and column.index not in self._shown) or not any(texts := self.texts(column)):
                 continue
             letters = column_letters(column.index)
             title = " ".join(column.header.split()) or f"column {letters}"
-            extras[f"{title} ({letters})" if title in extras else title] = texts
-            if not column.field and len(extras) < 200 and (meant := self.vocabulary.resembled(column.header)):
-                self.doubt(
-                    f'{self.label(column)} is not used in planning; if it means "{meant}", call it that'
-                )
+            title = f"{title} ({letters})" if title in extras or title in self._lines else title
+            ignored += [title] * (not is_used)
+            if column.index not in self._itemised:
+                extras[title] = texts
         used = []
         for index, meaning in sorted(self._used.items()):
             header = " ".join(self.columns[index].header.split())
@@ -272,9 +337,9 @@ class Table:
             is_plain = self.columns[index].rank == 0 and folded(header).startswith(meaning.split()[0])
             used.append(header if is_plain and index not in self._assumed else f"{header} as {meaning}")
         self.note(f"used {', '.join(used)}")
-        if extras:
-            self.note(f"ignored in planning, and copied to {copied_to}: {', '.join(extras)}")
-        return extras
+        if ignored:
+            self.note(f"ignored in planning, and copied to {copied_to}: {', '.join(ignored)}")
+        return extras | self._lines
 
     def label(self, column: Column) -> str:
         return f"column {column_letters(column.index)} {quoted(column.header)}"

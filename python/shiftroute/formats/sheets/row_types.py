@@ -1,0 +1,70 @@
+"""Rows that say what they are: a pickup, a delivery or the depot."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+from .grid import Cell, cell_text, folded
+from .headers import Column
+from .quantities import CellError, parse_flag
+from .table import Table
+from .wording import wording
+
+_LETTERS = {"p": "pickup", "pu": "pickup", "d": "delivery", "do": "delivery"}
+
+
+def type_named(text: str) -> str | None:
+    said = wording(text)
+    for kind in ("pickup", "depot"):
+        if said.is_only(f"{kind} stop order") and said.has(kind):
+            return kind
+    return "delivery" if said.is_only("delivery stop service order") else _LETTERS.get(folded(text))
+
+
+def parse_type(cell: Cell) -> str:
+    if (kind := type_named(cell_text(cell))) is None:
+        raise CellError("is not pickup, delivery or depot")
+    return kind
+
+
+def read_types(table: Table) -> list[str | None]:
+    column = table.find("type")
+    table.show(column)
+    return table.read(column, parse_type)
+
+
+def flagged_depots(table: Table) -> list[int]:
+    flags = table.read(table.find("is depot"), parse_flag)
+    return [row for row, kind in enumerate(read_types(table)) if kind == "depot" or flags[row]]
+
+
+def paired_rows(table: Table, places: Sequence[object], fit: Callable[[int, int], bool]) -> dict[int, int]:
+    """The pickup row of each delivery row, where the two share an order's number and nothing else does."""
+    kinds = [type_named(text) for text in table.texts(table.find("type"))]
+    for column in filter(_names_orders, table.columns) if "pickup" in kinds else ():
+        orders = defaultdict(list)
+        for row, text in enumerate(table.texts(column)):
+            orders[text].append(row)
+        mixed = [
+            sorted(rows, key=lambda row: kinds[row] == "pickup")
+            for text, rows in orders.items()
+            if text
+            and {"pickup", "delivery"} <= {kinds[r] for r in rows}
+            and len({places[r] for r in rows}) > 1
+        ]
+        if not mixed:
+            continue
+        if all(len(rows) == 2 and fit(rows[1], rows[0]) for rows in mixed):
+            table.note(f"a pickup and a delivery that share {table.label(column)} are read as one shipment")
+            return {rows[0]: rows[1] for rows in mixed}
+        table.doubt(
+            f"{table.label(column)} joins pickups to deliveries, but not one to one with the same load, so "
+            'each row is planned by itself; "picked up at" makes two rows a shipment'
+        )
+    return {}
+
+
+def _names_orders(column: Column) -> bool:
+    header = wording(column.header)
+    return header.is_only("order service pickup delivery id number") and header.has("order id")
