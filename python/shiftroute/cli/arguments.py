@@ -72,7 +72,7 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="HEADER=FIELD",
-        help='what a spreadsheet\'s column means, as in "Stay=service (min)" or "ETA=ignore"; may be repeated',
+        help='what a column means, as in "Stay=service (min)" or "ETA=ignore"; may be repeated',
     )
     group.add_argument(
         "--group-by", metavar="HEADER", help="make one stop of the rows that agree in this column"

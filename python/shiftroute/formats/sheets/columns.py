@@ -1,7 +1,7 @@
 """Every column that a sheet can have: its name, what it means, and how its header is known.
 
-A header that is a field's `name`, or one of its `others`, is taken at its word. Any other is understood through
-`by_words`, if its cells bear that out. Those are patterns, best first, over the concepts of vocabulary.ini:
+A header that is a field's `name`, or one of its `others`, is taken at its word. Any other is understood
+through `by_words`, if its cells bear that out: patterns, best first, over the concepts of vocabulary.ini.
 
     start time|window [arrive]     needs a word for start, and one for time or window; may have one for arrive
     lat [*]                        may have unknown words too

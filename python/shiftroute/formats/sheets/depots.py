@@ -14,7 +14,7 @@ from .wording import wording
 
 
 def separate_depots(places: Places, fleet: Table) -> list[Places]:
-    """Takes out of the stops each row that is flagged as a depot, or that vehicles name. Gives the fleet's places."""
+    """The fleet's places. A row that is flagged as a depot, or that vehicles name, is no longer a stop."""
     stops = places.table
     names = [folded(name) for name in stops.texts(stops.find("name"))]
     named = {name: point for name, point in zip(names, places.points, strict=True) if name and point}
@@ -31,9 +31,8 @@ def separate_depots(places: Places, fleet: Table) -> list[Places]:
     depots = {row for row, name in enumerate(names) if name in meant and name in named}
     depots.update(homes if flagged or not fleet_places[0].column or ("depot" in meant and home) else ())
     if depots:
-        stops.note(
-            f"{listed_rows([stops.row_numbers[row] for row in sorted(depots)])} read as a depot, not as a stop"
-        )
+        where = listed_rows([stops.row_numbers[row] for row in sorted(depots)])
+        stops.note(f"{where} read as a depot, not as a stop")
         _doubt_their_rules(stops, sorted(depots))
         kept = [row for row in range(len(stops)) if row not in depots]
         stops.keep(kept)

@@ -44,7 +44,7 @@ def read_fleet_places(
 ) -> list[Places]:
     """Starts, ends and places to reload.
 
-    `named` holds the rows of stops that could be meant. Of those, `homes` are depots, and `home` is the only one.
+    `named` holds the rows of stops that could be meant; `homes` of them are depots, and `home` the only one.
     """
     # "start" and "end" head times in some sheets and places in others.
     for times, place in (("from", "location"), ("to", "end location")):

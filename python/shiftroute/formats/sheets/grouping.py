@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 
@@ -11,7 +11,7 @@ from shiftroute.errors import InputError
 
 from .findings import listed_rows
 from .given_columns import find_columns, no_such_column, shell_word
-from .grid import Cell, folded, quoted
+from .grid import Cell, cell_text, folded, quoted
 from .headers import Column
 from .loads import Load
 from .places import Places, Point
@@ -61,7 +61,7 @@ def group_lines(table: Table, header: str | None, places: Places, loads: list[Lo
         if name:
             table.reassign(name, None)
         table.reassign(key, "name")
-    _merge_cells(table, groups)
+    _merge_cells(table, key, groups)
 
 
 def _doubt_shared_loads(table: Table, keys: Sequence[Hashable], loads: list[Load]) -> None:
@@ -170,7 +170,7 @@ def _varies(table: Table, column: Column, groups: list[Lines]) -> bool:
     return any(len({folded(texts[row]) for row in rows} - {""}) > 1 for rows in groups if len(rows) > 1)
 
 
-def _merge_cells(table: Table, groups: list[Lines]) -> None:
+def _merge_cells(table: Table, key: Column | None, groups: list[Lines]) -> None:
     """What differs from line to line goes to one column, with a line of text for each."""
     itemised = [column for column in table.columns if _is_itemised(table, column, groups)]
     details = [(" ".join(column.header.split()), table.texts(column)) for column in itemised]
@@ -180,9 +180,19 @@ def _merge_cells(table: Table, groups: list[Lines]) -> None:
 
     lines = ["\n".join(filter(None, map(line, rows))) for rows in groups]
     merged = [_merged_column(table, column, groups) for column in table.columns]
+    if key and (name := table.find("name")) and name.index != key.index:
+        keys = [table.texts(key)[rows[0]] for rows in groups]
+        merged[name.index] = _told_apart(merged[name.index], keys)
     table.regroup([rows[0] for rows in groups], merged)
     if itemised:
         table.itemise(itemised, lines)
+
+
+def _told_apart(names: list[Cell], keys: list[str]) -> list[Cell]:
+    """Two accounts of one name become "Rose Inn (C07)" and "Rose Inn (C31)"."""
+    pairs = list(zip(map(cell_text, names), keys, strict=True))
+    accounts = Counter(name for name, _ in set(pairs))
+    return [f"{name} ({key})" if name and key and accounts[name] > 1 else name or key for name, key in pairs]
 
 
 def _is_itemised(table: Table, column: Column, groups: list[Lines]) -> bool:
@@ -230,7 +240,7 @@ def _hint(table: Table, places: Places) -> None:
     if best and len(set(zip(*map(table.texts, table.columns), strict=True))) > len(table) - best[0][0]:
         (saved, _), column = best
         table.findings.hint(
-            f"{table.grid}: {saved:,} of {len(table):,} rows repeat an earlier row's {quoted(column.header)}, and "
-            "each is planned as a stop of its own; if they are order lines, add "
+            f"{table.grid}: {saved:,} of {len(table):,} rows repeat an earlier row's {quoted(column.header)}, "
+            "and each is planned as a stop of its own; if they are order lines, add "
             f"--group-by {shell_word(' '.join(column.header.split()))}"
         )

@@ -101,7 +101,7 @@ def amounts(table: Table, column: Column) -> list[float]:
 
 
 def is_number_pair(table: Table, opens: Column | None, closes: Column | None) -> bool:
-    """Two columns of round numbers in which the first is always the less: 8 and 12, 540 and 720, 8.30 and 9.00."""
+    """Two columns of round numbers, the first always the less: 8 and 12, 540 and 720, 8.30 and 9.00."""
     if opens is None or closes is None:
         return False
     pairs = [pair for pair in zip(table.texts(opens)[:200], table.texts(closes), strict=False) if all(pair)]

@@ -112,7 +112,7 @@ class Table:
         self._lines = {"lines": lines}
 
     def merged_tops(self, column: Column | None) -> list[int]:
-        """For each row, the number of the one in which its cell begins: its own, unless the cell is merged."""
+        """For each row, the number of the row where its cell begins: its own, unless the cell is merged."""
         tops = {
             row + 1: top + 1
             for index, top, bottom in self.grid.merged
