@@ -29,7 +29,9 @@ def read(pdf):
             if text.strip():
                 sizes.append(size * math.hypot(*outer[2:4]) * math.hypot(*inner[2:4]))
 
-        return Page(" ".join(page.extract_text(visitor_text=note_size).split()), round(min(sizes, default=0), 2))
+        return Page(
+            " ".join(page.extract_text(visitor_text=note_size).split()), round(min(sizes, default=0), 2)
+        )
 
     return [page_of(page) for page in pypdf.PdfReader(io.BytesIO(pdf)).pages]
 

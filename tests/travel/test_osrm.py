@@ -140,7 +140,7 @@ def test_a_wrong_address_is_refused_at_once(url):
 
 
 @pytest.mark.parametrize(
-    "geometry", ["_p~iF~ps|U_", "~" * 400 + "??", "~~~~~~~~??", 5, None, [1]], ids=range(6)
+    "geometry", ["_p~iF~ps|U_", "~" * 400 + "??", "~~~~~~~~??", 5, None, ""], ids=range(6)
 )
 def test_a_line_that_is_no_polyline_costs_only_the_drawing(server, geometry):
     server.answers = [(200, {"code": "Ok", "routes": [{"geometry": geometry}]})]

@@ -122,6 +122,6 @@ class Engine(ABC):
             line = np.array(polyline.decode(answer["routes"][0]["geometry"], 6), np.float64).reshape(-1, 2)
         except (LookupError, TypeError, ValueError, OverflowError):
             raise ServiceError(f"{self.name}: the answer is not an OSRM route") from None
-        if (np.abs(line) > (90, 180)).any():
-            raise ServiceError(f"{self.name}: the answer's route is off the globe")
+        if not len(line) or (np.abs(line) > (90, 180)).any():
+            raise ServiceError(f"{self.name}: the answer's route is empty or off the globe")
         return line
