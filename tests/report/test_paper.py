@@ -38,7 +38,7 @@ def read(pdf):
 
 def footers(pages):
     return [
-        re.search(r"(Route plan|Van|Truck|van \d) ?Page (\d+ of \d+)", page.text).groups() for page in pages
+        re.search(r"(Route plan|Van|Truck|van \d+) ?Page (\d+ of \d+)", page.text).groups() for page in pages
     ]
 
 
@@ -95,6 +95,14 @@ def test_a_long_order_runs_over_pages_with_its_titles_and_each_line_once(view):
     assert footers(pages) == [("Van", f"{k + 1} of {len(pages)}") for k in range(len(pages))]
     assert all("Bakery" in page.text and "Item Qty" in page.text for page in pages)
     assert re.findall(r"item(\d+)", " ".join(page.text for page in pages)) == [str(k) for k in range(150)]
+
+
+@chromium_only
+def test_the_overview_of_a_dozen_vehicles_keeps_to_one_page(view):
+    assert footers(read(view(rounds(24, 2)).pdf("Letter")))[:2] == [
+        ("Route plan", "1 of 1"),
+        ("van 1", "1 of 1"),
+    ]
 
 
 def test_print_sheet_gives_that_drivers_alone_and_print_gives_all(view):

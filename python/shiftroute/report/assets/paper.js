@@ -6,7 +6,9 @@ import { shiftTrack, thinLabels, timeAxis } from "./timeline.js";
 
 // In pixels, 96 to the inch.
 const OVERVIEW_MAP = 360;
-const SHEET_MAP = { least: 200, most: 480, margin: 16 };
+const SHEET_MAP = 480;
+const LEAST_MAP = 200;
+const MAP_MARGIN = 16;
 const HEADINGS_OF_OVERVIEW = 80;
 
 function copyForPaper(original) {
@@ -19,13 +21,22 @@ function copyForPaper(original) {
   return copy;
 }
 
+function roomForMap(content) {
+  const room = PAGE_HEIGHT - content.offsetHeight - MAP_MARGIN;
+  return room >= LEAST_MAP ? room : 0;
+}
+
+function mapOf(plan, routes, paper, height, numbered) {
+  return plan.map && height ? sketch(plan.map, routes, { width: paper.clientWidth, height, numbered }) : [];
+}
+
 function overviewPages(paper, plan, parts) {
   const flow = element("div", "overview", ...parts.map(copyForPaper));
-  const size = { width: paper.clientWidth, height: OVERVIEW_MAP };
-  if (plan.map) flow.firstChild.after(...sketch(plan.map, plan.routes, size));
-  for (const block of flow.querySelectorAll("header, .sketch, .row, .trouble li")) block.classList.add("block");
   paper.replaceChildren(flow);
   for (const axis of flow.querySelectorAll(".axis")) thinLabels(axis);
+  for (const block of flow.querySelectorAll("header, .row, .trouble li")) block.classList.add("block");
+  // The map gives way where that keeps the overview to one page.
+  flow.firstChild.after(...mapOf(plan, plan.routes, paper, Math.min(roomForMap(flow) || Infinity, OVERVIEW_MAP), false));
   return cutIntoPages(flow, HEADINGS_OF_OVERVIEW);
 }
 
@@ -55,14 +66,11 @@ function sheetPages(paper, plan, route) {
   fitTable(flow, repeated);
   const pages = cutIntoPages(flow, repeated);
   paper.replaceChildren(pages.at(-1));
-  const height = Math.min(PAGE_HEIGHT - pages.at(-1).offsetHeight - SHEET_MAP.margin, SHEET_MAP.most);
-  if (plan.map && height >= SHEET_MAP.least) {
-    pages.at(-1).append(...sketch(plan.map, [route], { width: paper.clientWidth, height, numbered: true }));
-  }
+  pages.at(-1).append(...mapOf(plan, [route], paper, Math.min(roomForMap(pages.at(-1)), SHEET_MAP), true));
   return pages;
 }
 
-function numbered(name, pages) {
+function withFooters(name, pages) {
   return pages.map((content, k) => {
     const footer = element("footer", "", element("span", "", name), element("span", "", `Page ${k + 1} of ${pages.length}`));
     return element("section", "page", content, footer);
@@ -71,6 +79,6 @@ function numbered(name, pages) {
 
 // Fills `paper` with the sheets of `routes`, after an overview made of the elements in `overview`, if there are any.
 export function layOutPaper(paper, plan, routes, overview) {
-  const first = overview.length ? numbered(document.title, overviewPages(paper, plan, overview)) : [];
-  paper.replaceChildren(...first, ...routes.flatMap((route) => numbered(route.name, sheetPages(paper, plan, route))));
+  const first = overview.length ? withFooters(document.title, overviewPages(paper, plan, overview)) : [];
+  paper.replaceChildren(...first, ...routes.flatMap((route) => withFooters(route.name, sheetPages(paper, plan, route))));
 }

@@ -38,5 +38,5 @@ export function sketch(map, routes, { width, height, numbered }) {
     svg.append(shape("text", { x, y: y + 4.3, "text-anchor": "middle" }, label));
   }
   const credit = map.credit ? [element("small", "", "© OpenStreetMap contributors, openstreetmap.org/copyright")] : [];
-  return [element("div", "sketch", svg, ...credit)];
+  return [element("div", "sketch block", svg, ...credit)];
 }
