@@ -10,12 +10,14 @@ from typing import NamedTuple
 
 from shiftroute.errors import InputError
 from shiftroute.problem import Break, Costs, Reload, Rest, Vehicle
+from shiftroute.problem.fields import VEHICLE_FIELDS
 
 from .grid import quoted
 from .loads import Load
 from .names import read_names
 from .places import NOWHERE, Places, Point, holds_pairs, read_places, require_places
 from .quantities import UNITS, parse_flag, tidy
+from .scalars import Scalars
 from .stops import StopSheet, read_skills
 from .table import Table
 from .timeline import Span, Timeline
@@ -27,7 +29,6 @@ _RATES = {
     "distance": "cost per km",
     "overtime": "overtime per hour",
 }
-_DURATIONS = ("shift limit", "max driving", "overtime after", "rest after", "rest")
 _NEEDS = {"rest": "rest after", "rest after": "rest", "overtime per hour": "overtime after"}
 
 
@@ -73,9 +74,10 @@ class FleetSheet:
             ):
                 table.reassign(column, "shift limit")
         self.names = read_names(table, "vehicle")
-        self.types, self._profiles = (table.texts(table.find(name)) for name in ("type", "profile"))
+        self._scalars = Scalars(table, timeline, VEHICLE_FIELDS)
+        self.types = table.texts(table.find("type"))
         self._skills = read_skills(table)
-        self._flags = {name: table.read(table.find(name), parse_flag) for name in ("returns", "fixed start")}
+        self._returns = table.read(table.find("returns"), parse_flag)
         self._hours = timeline.read(table, table.find("from"), table.find("to"), table.find("hours"))
         self._stop_lists = {name: table.lists(name, ";|") for name in ("allowed stops", "locked stops")}
         self._numbers = self._read_numbers(has_speed)
@@ -106,11 +108,9 @@ class FleetSheet:
     def _read_numbers(self, has_speed: bool) -> dict[str, list[float | None]]:
         """In seconds and metres, and rates for each of those."""
         table = self._table
-        numbers = {name: table.durations(name) for name in _DURATIONS}
+        numbers = {name: table.durations(name) for name in ("rest after", "rest")}
         numbers["reload"] = table.durations("reload", yes=True)
-        numbers |= {name: table.numbers(table.find(name), whole=True) for name in ("count", "max stops")}
-        numbers |= {name: table.numbers(table.find(name)) for name in ("fixed cost", "speed factor")}
-        numbers["max distance"] = table.numbers(table.find("max distance"), "m")
+        numbers["fixed cost"] = table.numbers(table.find("fixed cost"))
         numbers["speed"] = table.numbers(table.find("speed") if has_speed else None, "km/h")
         for name in _RATES.values():
             column, usual = table.find(name), table.vocabulary.fields[name].unit
@@ -120,7 +120,8 @@ class FleetSheet:
         return numbers
 
     def _check_together(self, row: int) -> None:
-        table, numbers = self._table, self._numbers
+        table = self._table
+        numbers = self._numbers | {f.header: self._scalars.cells[f.name] for f in VEHICLE_FIELDS if f.header}
         given = {name for name, values in numbers.items() if values[row]}
         if "rest after" in given and "rest" not in given and self._breaks:
             lengths, windows, _ = self._breaks[0]
@@ -133,7 +134,7 @@ class FleetSheet:
         for name in ("speed", "speed factor"):
             if numbers[name][row] == 0:
                 table.fault(row, table.find(name), "must be more than 0")
-        if self._flags["fixed start"][row] and not any(window.opens for window in self._hours[row]):
+        if numbers["fixed start"][row] and not any(window.opens for window in self._hours[row]):
             table.fault(row, table.find("fixed start"), 'needs a time under "from"')
         if len(self._hours[row]) > 1:
             table.fault(
@@ -186,32 +187,23 @@ class FleetSheet:
         number = {name: values[row] for name, values in self._numbers.items()}
         start, end, depot = (None if (at := point or points[0]) == NOWHERE else at for point in points)
         capacity = [math.inf if (held := load.capacity[row]) is None else held for load in self._loads]
-        count, max_stops, max_distance = number["count"], number["max stops"], number["max distance"]
         reloads = number["reload"] is not None or points[2] is not None
         if reloads and depot is None:
             raise InputError('it has no start to reload at; give "reload lat" and "reload lon"')
+        scalars = self._scalars.row(row, hours, scale.metres)
+        kmh = scalars["speed_factor"] * (number["speed"] or scale.default_kmh)
+        scalars["speed_factor"] = tidy(kmh / scale.travel_kmh)
         return Vehicle(
             self.names[row],
-            count=1 if count is None else int(count),
+            **scalars,
             start=start,
-            end=None if self._flags["returns"][row] is False else end,
+            end=None if self._returns[row] is False else end,
             capacity=capacity if any(map(math.isfinite, capacity)) else None,
             hours=None if hours == (0, math.inf) else hours,
-            fixed_start=bool(self._flags["fixed start"][row]),
-            shift_limit=number["shift limit"],
-            max_driving=number["max driving"],
-            max_distance=max_distance and max_distance / scale.metres,
-            max_stops=None if max_stops is None else int(max_stops),
             skills=self._skills[row],
             allowed=self._stop_lists["allowed stops"][row] or None,
             locked=self._stop_lists["locked stops"][row],
-            type=self.types[row] or None,
-            profile=self._profiles[row] or None,
-            speed_factor=tidy(
-                (number["speed factor"] or 1) * (number["speed"] or scale.default_kmh) / scale.travel_kmh
-            ),
             costs=self._costs(row, scale.metres),
-            overtime_after=number["overtime after"],
             breaks=[
                 Break(length, self._timeline.spans(windows[row], hours), max_load=max_loads[row])
                 for lengths, windows, max_loads in self._breaks

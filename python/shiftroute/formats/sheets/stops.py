@@ -11,6 +11,7 @@ import numpy as np
 
 from shiftroute.problem.arrays import array_columns
 from shiftroute.problem.columns import Floats, Indices, StopColumns
+from shiftroute.problem.fields import STOP_FIELDS
 from shiftroute.problem.names import MAX_SUGGESTIONS, suggestion
 
 from .grid import folded, quoted
@@ -19,10 +20,12 @@ from .names import read_names
 from .places import Point
 from .priorities import parse_priority
 from .row_types import paired_rows
+from .scalars import Scalars
 from .table import Table
 from .timeline import Span, Timeline
 from .wording import words
 
+Times = tuple[list[list[Span]], dict[str, list[float | None]]]
 _NO_WINDOW = (math.nan, math.nan)
 
 
@@ -40,12 +43,11 @@ class StopSheet:
         self._table, self._timeline, self._loads = table, timeline, loads
         self.names = read_names(table, "stop")
         self._suggestions = 0
-        self.prizes = table.numbers(table.find("prize"))
-        self._service, self._setup = table.durations("service"), table.durations("setup")
+        self._scalars = Scalars(table, timeline, STOP_FIELDS)
+        self.prizes = self._scalars.cells["prize"]
         self._by_type = [self._read_by_type(name, types) for name in ("service", "setup")]
         self._skills = read_skills(table)
         self._priorities = table.read(table.find("priority"), parse_priority)
-        self._releases = timeline.read(table, table.find("release"))
         self._windows = [
             timeline.read(table, *(table.find(name, variant) for name in ("from", "to", "window")))
             for variant in table.variants("from", "to", "window")
@@ -106,16 +108,15 @@ class StopSheet:
         paired = set(ends)
         return [row for row in range(len(self.names)) if row not in paired] + ends
 
-    def times(self, working: Span) -> list[tuple[list[Span], float | None]]:
-        """Each row's windows and release."""
-        timeline, times = self._timeline, []
-        for row, release in enumerate(self._releases):
+    def times(self, working: Span) -> Times:
+        """Each row's windows, and the plain columns, of which some are times."""
+        timeline, windows = self._timeline, []
+        for row in range(len(self.names)):
             typed = [window for column in self._windows for window in column[row]]
-            windows = timeline.spans(typed or timeline.whole_day(self._table, row), working)
-            times.append((windows, timeline.spans(release, working)[0][0] if release else None))
-        return times
+            windows.append(timeline.spans(typed or timeline.whole_day(self._table, row), working))
+        return windows, {f.name: self._scalars.column(f, working) for f in STOP_FIELDS if f.header}
 
-    def columns(self, times: list[tuple[list[Span], float | None]], place: Indices, dims: int) -> StopColumns:
+    def columns(self, times: Times, place: Indices, dims: int) -> StopColumns:
         """Straight to arrays: an object for each stop would take longer than all the reading."""
         order = self.order()
 
@@ -132,8 +133,9 @@ class StopSheet:
             }
             return {kind: rows for kind, rows in found.items() if rows}
 
-        most = max((len(windows) for windows, _ in times), default=0) or 1
-        windows = [times[row][0] + [_NO_WINDOW] * (most - len(times[row][0])) for row in order]
+        spans, scalars = times
+        most = max(map(len, spans), default=0) or 1
+        windows = [spans[row] + [_NO_WINDOW] * (most - len(spans[row])) for row in order]
         skills = [self._skills[row] for row in order]
         plain = len(order) - 2 * len(self._pickups)
         for at in range(plain, len(order), 2):
@@ -144,13 +146,11 @@ class StopSheet:
             names=[self.names[row] for row in order],
             demand=loads([load.demand for load in self._loads]),
             pickup=loads([load.pickup for load in self._loads]),
-            service=np.nan_to_num(column(self._service)),
-            setup=np.nan_to_num(column(self._setup)),
             windows=np.array(windows, np.float64).reshape(-1, most, 2),
             skills=skills,
             priority=np.nan_to_num(column(self._priorities)),
-            prize=column(self.prizes),
-            release=column([release for _, release in times]),
+            written=[],
+            **{name: column(values) for name, values in scalars.items()},
         )
         extras = ({title: texts[row] for title, texts in self.extras.items() if texts[row]} for row in order)
         _join_shipments(columns, plain)
