@@ -5,6 +5,7 @@ through `by_words`, if its cells bear that out: patterns, best first, over the c
 
     start time|window [arrive]     needs a word for start, and one for time or window; may have one for arrive
     lat [*]                        may have unknown words too
+    date [-order]                  may not have a word for order, though the sheet's context allows one
     ~time delivery                 vague: where the cells do not fit, the column is simply the user's own
 """
 
@@ -18,7 +19,7 @@ Holds = Literal[
 ]  # fmt: skip
 
 # Concepts that any header of the sheet may mention, and those that make it the less likely of two.
-STOP_CONTEXT = "stop order delivery"
+STOP_CONTEXT = "stop order delivery gross"
 FLEET_CONTEXT = "vehicle driver shift"
 SECOND_BEST = "pickup origin net opening closing"
 
@@ -51,9 +52,9 @@ _CLOSES = (
     "open until, available to, available until, until, till, end, finish, not after, bis, à, fin, hasta"
 )
 _SKILLS = "skill, tags, features, capabilities, equipment"
-_WHEN = "time window date span service arrive pickup"
+_WHEN = "time window date span service arrive pickup first second morning afternoon"
 _SHIFT = "time window date span depot service"
-_AMOUNT = "weight volume goods count load unit net line"
+_AMOUNT = "weight volume goods count load cargo space unit net line"
 
 
 def _prefixed(prefixes: str, names: str) -> str:
@@ -122,9 +123,8 @@ STOP_FIELDS = (
         "duración",
         "min",
         holds="duration",
-        by_words="service duration|time|span [duration time span unit], "
-        "duration [time span unit pickup], stop|delivery span [time], ~stop time, "
-        "~time span",
+        by_words="service duration|time|span [duration time span unit], duration [time span unit pickup], "
+        "stop|delivery span [time], service extent [span], ~stop time, ~time span",
     ),
     Field(
         "setup",
@@ -141,7 +141,8 @@ STOP_FIELDS = (
         "deliver after",
         repeats=True,
         holds="time",
-        by_words=f"start [{_WHEN} opening first second morning afternoon], ~min time|window [{_WHEN}]",
+        by_words=f"start time|window|opening|delivery|service [{_WHEN} opening], "
+        f"start [{_WHEN} -stop -order], ~min time|window [{_WHEN}], ~start [{_WHEN}]",
     ),
     Field(
         "to",
@@ -149,8 +150,9 @@ STOP_FIELDS = (
         f"{_CLOSES}, due, due time, deadline, latest arrival, latest delivery, deliver by, deliver before",
         repeats=True,
         holds="time",
-        by_words=f"end [{_WHEN} opening closing max first second morning afternoon], "
-        f"latest start [{_WHEN}], ~max time|window [{_WHEN}]",
+        by_words=f"end time|window|closing|delivery|service [{_WHEN} opening closing max], "
+        f"end [{_WHEN} opening max -stop -order], latest start [{_WHEN}], "
+        f"~max time|window [{_WHEN}], ~end [{_WHEN}]",
     ),
     Field(
         "window",
@@ -159,15 +161,15 @@ STOP_FIELDS = (
         "opening hours, delivery hours, zeitfenster, créneau",
         repeats=True,
         holds="window",
-        by_words=f"window [{_WHEN} opening first second morning afternoon], opening time [{_WHEN}], "
-        f"~time [{_WHEN} first second morning afternoon], ~start end [{_WHEN}], ~opening",
+        by_words=f"window [{_WHEN} opening], opening time [{_WHEN}], ~time [{_WHEN}], "
+        f"~start end [{_WHEN}], ~opening",
     ),
     Field(
         "date",
         "The day of the times in this row",
         "delivery date, service date, datum, fecha",
         holds="date",
-        by_words="~date delivery|service|pickup [time service pickup], ~date",
+        by_words="~date delivery|service|pickup [time service pickup], ~date [-order -stop]",
     ),
     Field(
         "skills",
@@ -181,7 +183,7 @@ STOP_FIELDS = (
         "0 or more: higher is served first when not all stops fit",
         "prio, importance",
         holds="priority",
-        by_words="priority",
+        by_words="priority [level]",
     ),
     Field(
         "prize",
@@ -253,9 +255,9 @@ FLEET_FIELDS = (
         "capacité, capacidad",
         holds="load",
         by_words=f"capacity [{_AMOUNT} max number], "
-        f"max weight|volume|goods|load|count [{_AMOUNT} number], "
-        f"load weight|volume|goods [{_AMOUNT}], "
-        "~weight|volume|goods|load [unit count number]",
+        f"max weight|volume|goods|load|cargo|count [{_AMOUNT} number], "
+        f"load|cargo weight|volume|goods [{_AMOUNT}], "
+        "~weight|volume|goods|load [unit count number space -vehicle]",
     ),
     Field(
         "from",
@@ -290,7 +292,7 @@ FLEET_FIELDS = (
         "h",
         holds="duration",
         by_words="max duration|time|span [duration time span day], "
-        "shift duration|span [duration time span max day], ~shift time [day], "
+        "shift duration|span [duration time span max day], ~shift time|max [day], "
         "~span day [time]",
     ),
     Field(

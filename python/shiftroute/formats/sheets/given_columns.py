@@ -110,7 +110,7 @@ def _with_meaning(column: Column, meaning: Column) -> Column:
     if holds == "load" and not variant:
         variant = header.kind_of_load()
     if meaning.field and (holds != "load" or variant == header.kind_of_load()):
-        unit = unit or unit_for(meaning.field, header)
+        unit = unit or (header.unit("time") if holds == "time" else unit_for(meaning.field, header))
     return replace(meaning, index=column.index, header=column.header, unit=unit, variant=variant)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
@@ -173,19 +174,20 @@ def _varies(table: Table, column: Column, groups: list[Lines]) -> bool:
 def _merge_cells(table: Table, key: Column | None, groups: list[Lines]) -> None:
     """What differs from line to line goes to one column, with a line of text for each."""
     itemised = [column for column in table.columns if _is_itemised(table, column, groups)]
-    details = [(" ".join(column.header.split()), table.texts(column)) for column in itemised]
-
-    def line(row: int) -> str:
-        return ", ".join(f"{title} {texts[row]}".strip() for title, texts in details if texts[row])
-
-    lines = ["\n".join(filter(None, map(line, rows))) for rows in groups]
+    details = [table.texts(column) for column in itemised]
+    lines = ["\n".join(_line([texts[row] for texts in details]) for row in rows) for rows in groups]
     merged = [_merged_column(table, column, groups) for column in table.columns]
     if key and (name := table.find("name")) and name.index != key.index:
         keys = [table.texts(key)[rows[0]] for rows in groups]
         merged[name.index] = _told_apart(merged[name.index], keys)
     table.regroup([rows[0] for rows in groups], merged)
     if itemised:
-        table.itemise(itemised, lines)
+        table.itemise(itemised, f"lines ({_line([column.header for column in itemised])})", lines)
+
+
+def _line(texts: list[str]) -> str:
+    """The page takes such lines apart again, to draw them as a table."""
+    return " / ".join(re.sub(" ?/ ?", "/", " ".join(text.split())) or "-" for text in texts)
 
 
 def _told_apart(names: list[Cell], keys: list[str]) -> list[Cell]:
@@ -240,7 +242,7 @@ def _hint(table: Table, places: Places) -> None:
     if best and len(set(zip(*map(table.texts, table.columns), strict=True))) > len(table) - best[0][0]:
         (saved, _), column = best
         table.findings.hint(
-            f"{table.grid}: {saved:,} of {len(table):,} rows repeat an earlier row's {quoted(column.header)}, "
+            f"{table.grid}: {saved:,} of {len(table):,} rows repeat an earlier {quoted(column.header)}, "
             "and each is planned as a stop of its own; if they are order lines, add "
             f"--group-by {shell_word(' '.join(column.header.split()))}"
         )

@@ -73,6 +73,8 @@ class Column:
 
 def unit_for(field: Field, header: Wording) -> str:
     unit = header.unit(*_UNIT_MEASURES.get(field.holds, ()))
+    if field.holds == "time" and not header.has("start end leave back"):
+        return ""  # In "time window min" it is no unit.
     return "min" if field.holds == "duration" and "m" in header.words else unit
 
 
@@ -126,7 +128,10 @@ class Vocabulary:
 
     def _named(self, plain: Column, outside: list[str], inside: list[str]) -> Column | None:
         every = outside + inside
-        unit = next((word for word in reversed(every) if word in UNITS), "")
+        units = [word for word in every if word in UNITS]
+        unit = units[-1] if units else ""
+        if unit == "day" and len(units) > 1:
+            return None  # As in "max km per day".
         number = next((word for word in every if word.isdigit()), "")
         bare = [word for word in outside if not word.isdigit()]
         unitless = [word for word in bare if word != unit and word not in _HINTS]
@@ -139,6 +144,10 @@ class Vocabulary:
             return replace(plain, field=self.fields[every[0]], unit=unit, variant=kind)
         for name in (bare + inside, bare, unitless):
             field, rank = self._names.get("".join(name), (None, 0))
+            if field and field.name == "name" and unit in outside and name is unitless and len(unit) > 1:
+                return None  # "stop minutes" and "store hours" name nothing.
+            if field and field.holds == "window" and outside[-1:] == ["min"]:
+                return None  # It stands beside "time window max".
             if field and field.repeats:
                 variant = "" if number == "1" else number
                 return replace(plain, field=field, unit=unit, variant=variant, rank=rank)
@@ -180,6 +189,7 @@ class Vocabulary:
             return vague
         misspelt = len("".join(parts)) > 3 and not all(wording(header).senses)
         close = difflib.get_close_matches("".join(parts), self._names, 1, 0.8) if misspelt else []
+        close = [name for name in close if name[0] == parts[0][0]]
         named = [word for word in parts if word in self.fields and word not in ("name", "type", "date", "to")]
         field = self._names[close[0]][0].name if close else named[0] if named else None
         return None if field == "name" else field

@@ -93,7 +93,7 @@ def amounts(table: Table, column: Column) -> list[float]:
             numbers.append(parse_quantity(text, ".")[0])
     if 5 * len(numbers) < 4 * len(texts) or not any(numbers):
         return []
-    if wording(column.header).has("weight volume goods capacity span duration time max"):
+    if wording(column.header).has("weight volume goods capacity odd_unit span duration time max"):
         return numbers
     counts_rows = len(numbers) > 2 and all(b - a == 1 for a, b in pairwise(numbers))
     labels = all(number >= 1000 and number % 1 == 0 for number in numbers) and any(n % 50 for n in numbers)

@@ -50,6 +50,12 @@ def choose_sheet(grids: list[Grid], wanted: Vocabulary, given: GivenColumns) -> 
     return grids[found[0]] if found else None
 
 
+def is_plainly_fleet(grid: Grid, given: GivenColumns) -> bool:
+    """Stops may have a "type", a "depot" or a "driver" too."""
+    names = {column.name for column in find_header(grid, FLEET)[1]} - {"", "hours", *STOPS.fields}
+    return bool(names and choose_sheet([grid], FLEET, given))
+
+
 def _fitting(grids: list[Grid], wanted: Vocabulary, given: GivenColumns, *, by_words: bool) -> list[int]:
     def fit_of(grid: Grid, vocabulary: Vocabulary) -> int:
         headers = given.headers(vocabulary)

@@ -25,7 +25,7 @@ from .grid import Grid, quoted
 from .grouping import group_lines
 from .headers import FLEET, STOPS
 from .loads import read_loads
-from .opening import choose_sheet, read_grids
+from .opening import choose_sheet, is_plainly_fleet, read_grids
 from .places import Places, read_places, require_places
 from .stops import StopSheet
 from .table import Table
@@ -78,6 +78,7 @@ def read_problem(
         format="sheets",
         notes=tuple(sorted(findings.notes, key=lambda note: not note.startswith(f"{stop_table.grid}:"))),
         clock="dated" if timeline.dated else "clock",
+        zone=timeline.zone,
         extra_columns=tuple(stop_sheet.extras),
         load_units=tuple(load.unit for load in loads),
         load_labels=tuple(load.label for load in loads),
@@ -92,7 +93,7 @@ def _open_tables(
     if _is_plan(grids):
         raise InputError(f"{path}: this is a plan, where a sheet of stops is needed; name the stops first")
     stops = choose_sheet(grids, STOPS, given)
-    if stops is None and len(grids) == 1 and choose_sheet(grids, FLEET, given):
+    if stops is None and len(grids) == 1 and is_plainly_fleet(grids[0], given):
         raise InputError(
             f"{path}: its headers are those of a fleet; name the stops first, and this after --fleet"
         )

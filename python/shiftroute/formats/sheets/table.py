@@ -106,10 +106,10 @@ class Table:
         self.keep(firsts)
         self._rows = [list(row) for row in zip(*columns, strict=True)]
 
-    def itemise(self, columns: list[Column], lines: list[str]) -> None:
+    def itemise(self, columns: list[Column], title: str, lines: list[str]) -> None:
         """These columns reach the plan as one text for each row, in place of their cells."""
         self._itemised = {column.index for column in columns}
-        self._lines = {"lines": lines}
+        self._lines = {title: lines}
 
     def merged_tops(self, column: Column | None) -> list[int]:
         """For each row, the number of the row where its cell begins: its own, unless the cell is merged."""

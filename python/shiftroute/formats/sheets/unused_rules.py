@@ -20,7 +20,7 @@ from .wording import Wording, wording, words
 
 _SKILLS = 'to keep a stop to some vehicles, use "skills" in both sheets, or the fleet\'s "allowed stops"'
 _SHIPMENTS = 'to carry goods between two places, give each a row, and join them with "picked up at"'
-_NO_RULE = "id number money address product other"
+_NO_RULE = "id number money address product level extent other"
 _MOST_RESEMBLED = 200
 
 
@@ -50,7 +50,7 @@ def doubt_unused_rules(stops: Table, fleet: Table) -> None:
                 found = Suspicion(
                     f"is not used in planning, as {cause}", meant.meaning, _SHIPMENTS * second_place
                 )
-            elif found is None and not header.has("note contact record"):
+            elif found is None and not header.has("note contact"):
                 found = _suspect(table, column, other)
             if found:
                 table.doubt(_message(table, column, other, found))
@@ -81,7 +81,8 @@ def _ties_to_vehicles(stops: Table, column: Column, fleet: Table, names: list[st
     ) in skills
     if is_shared and column.header and all(map(_is_flag, cells)) and not header.has(_NO_RULE):
         return Suspicion("looks like a skill", advice=_SKILLS)
-    is_need = header.has("need skill") or (header.has("vehicle") and header.has("type load"))
+    is_listed = header.has("skill") and all(len(skill.split()) < 3 for skill in _listed(stops, column))
+    is_need = header.has("need") or is_listed or (header.has("vehicle") and header.has("type load"))
     if (
         is_need
         and not header.has("money")
@@ -96,13 +97,13 @@ def _ties_to_vehicles(stops: Table, column: Column, fleet: Table, names: list[st
 def _suspect(table: Table, column: Column, other: Table) -> Suspicion | None:
     header, look = wording(column.header), look_of(table.sample(column))
     is_order_time = header.is_only("order time date stop") and header.has("order")
-    if is_order_time and look is not Look.WINDOWS:
+    if (is_order_time or header.has("record")) and look is not Look.WINDOWS:
         return None
     if header.has(_NO_RULE) and not _counts_goods(header):
         certain = look in (Look.TIMES, Look.WINDOWS) and ":" in "".join(table.sample(column))
         # "Dock time (min)" is about a time, and "floor" is not.
         timed = header.has("span duration") and not header.has("other money id")
-        if not certain and not timed:
+        if not (certain or timed or (look and header.has("window"))):
             return None
     return (
         _by_cells(table, column, look)
@@ -180,10 +181,11 @@ def _by_words(table: Table, column: Column, other: Table) -> Suspicion | None:
         return Suspicion("names stops", "reload location" if header.has("reload") else "location")
     if not amounts(table, column):
         return None
-    if header.has("weight volume goods capacity") and not header.has("cost"):
+    if header.has("weight volume goods capacity odd_unit") and not header.has("cost"):
         kind = header.kind_of_load()
         is_detail = header.has("each product") and kind in table.variants("demand")
-        return None if is_detail else _load(table, column)
+        is_own_weight = not is_stops and header.has("gross vehicle") and not header.has("capacity max load")
+        return None if is_detail or is_own_weight else _load(table, column)
     if header.has("span duration time") and not header.has("day cost"):
         return Suspicion("looks like lengths of time", _duration_field(table, column))
     if not is_stops and header.has("max"):

@@ -49,7 +49,7 @@ class Wording(NamedTuple):
 
     @property
     def is_foreign(self) -> bool:
-        return all(senses <= {"filler", "unit"} for senses in self.senses)
+        return not all(self.senses) and all(senses <= {"filler", "unit"} for senses in self.senses)
 
     def unit(self, *measures: str) -> str:
         for word, senses in zip(reversed(self.words), reversed(self.senses), strict=True):
@@ -75,7 +75,8 @@ class Pattern(NamedTuple):
     def parse(cls, text: str, context: str) -> Pattern:
         required, _, optional = text.strip(" ~]").partition("[")
         choices = tuple(frozenset(choice.split("|")) for choice in required.split())
-        return cls(choices, frozenset(f"{optional} {context} filler".split()).union(*choices), "~" in text)
+        allowed = frozenset(f"{optional} {context} filler".split()).union(*choices)
+        return cls(choices, allowed - {each[1:] for each in allowed if each[0] == "-"}, "~" in text)
 
     def fits(self, senses: tuple[Senses, ...]) -> bool:
         return all(each & self.allowed if each else "*" in self.allowed for each in senses) and all(
@@ -95,7 +96,7 @@ def wording(text: str) -> Wording:
         parts += _compound(word) or _known_ending(word)
     parts = [kept for part in parts if (kept := _SAME_WORD.get(part, part))]
     senses = [known.get(part, frozenset()) for part in parts]
-    named = [at for at, part in enumerate(parts) if part == "second" or part not in UNITS]
+    named = [at for at, part in enumerate(parts) if part == "second" or UNITS.get(part, "?")[0] != "time"]
     if named:
         senses[named[-1]] = known.get(f"{parts[named[-1]]}$", senses[named[-1]])
     return Wording(tuple(parts), tuple(senses), number)
