@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
+import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -12,10 +14,11 @@ from shiftroute import formats
 from shiftroute.errors import warn
 from shiftroute.formats import files
 
+_READ_BACK = (".json", ".xlsx", ".csv", ".tsv", ".sol")
 _LEAST_PAUSE = 10.0
 _WORK_PER_SAVING = 25
 # Guesses by suffix, until the first saving has been timed.
-_SECONDS_PER_STOP = {".sol": 1e-5, ".html": 2e-4, ".htm": 2e-4, ".xlsx": 5e-4}
+_SECONDS_PER_STOP = {".sol": 1e-5, ".html": 2e-4, ".htm": 2e-4, ".xlsx": 2e-4}
 _USUAL_SECONDS_PER_STOP = 1e-4
 
 
@@ -49,7 +52,22 @@ def check_replacing(outputs: Sequence[str], earlier: str, problem: sr.Problem) -
 
 
 def write_outputs(plan: sr.Plan, outputs: Iterable[str]) -> tuple[list[str], list[str]]:
-    """Tries every output, whichever fails. Returns the paths written, and the failures' messages."""
+    """Returns the paths written, and the failures' messages. No failure costs the plan."""
+    written, failures = _write_each(plan, outputs)
+    if failures and not any(Path(output).suffix.lower() in _READ_BACK for output in written):
+        with contextlib.suppress(Exception):  # The failure to report is the first.
+            failures.append(f"the plan is kept in {_rescue(plan)}; `shiftroute check` with -o writes it anew")
+    return written, failures
+
+
+def _rescue(plan: sr.Plan) -> str:
+    content = formats.render_plan(plan, "plan.json")
+    with tempfile.NamedTemporaryFile(prefix="shiftroute-plan-", suffix=".json", delete=False) as file:
+        file.write(content)
+    return file.name
+
+
+def _write_each(plan: sr.Plan, outputs: Iterable[str]) -> tuple[list[str], list[str]]:
     written, failures = [], []
     for output in dict.fromkeys(outputs):
         try:
@@ -57,6 +75,8 @@ def write_outputs(plan: sr.Plan, outputs: Iterable[str]) -> tuple[list[str], lis
             written.append(output)
         except sr.ShiftrouteError as error:
             failures.append(str(error))
+        except Exception as error:  # A writer's own fault, or no memory, must not cost the other outputs.
+            failures.append(f"{output}: could not be written ({error!r})")
     return written, failures
 
 
@@ -80,7 +100,7 @@ class Autosave:
         fits = (now - self._began) * (1 - progress.fraction) > 2 * self._saving_takes * progress.fraction
         if not (self._outputs and due and fits) or standing == self._saved:
             return
-        _, failures = write_outputs(progress.plan, self._outputs)
+        _, failures = _write_each(progress.plan, self._outputs)
         for failure in failures:
             warn(f"the search goes on unsaved: {failure}")
         self._saved_at = self._clock()

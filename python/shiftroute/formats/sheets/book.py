@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Sequence
+import zipfile
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from shiftroute.errors import OutputError
+from .sheet_body import SheetBody, Texts, fitted
 
 MAX_ROWS = 1_040_000
-_MAX_TEXT = 32_767
 
 
 class Book:
@@ -23,6 +23,8 @@ class Book:
         self._book = xlsxwriter.Workbook(self._file, {"in_memory": True})
         self._formats: dict[str, Any] = {}
         self._styles: dict[tuple[str, bool, bool], Any] = {}
+        self._texts = Texts()
+        self._bodies: dict[str, SheetBody] = {}
 
     def sheet(self, title: str, *, heading: str | None = None, about: str = "") -> Any:
         sheet = self._book.add_worksheet(title)
@@ -46,12 +48,15 @@ class Book:
         sheet.freeze_panes(row + 1, 0)
         sheet.repeat_rows(row)
 
+    def body(self, sheet: Any, width: int) -> SheetBody:
+        """For the rows below the headers. Nothing else may be written there."""
+        body = self._bodies[f"sheet{sheet.index + 1}.xml"] = SheetBody(
+            self._texts, self.HEADER_ROW + 1, width
+        )
+        return body
+
     def text(self, sheet: Any, row: int, column: int, text: str, style: Any) -> None:
-        if len(text) > _MAX_TEXT:
-            raise OutputError(
-                f"a cell holds {_MAX_TEXT:,} characters, and {text[:30]!r}... has more; write .csv"
-            )
-        text = re.sub("[\ud800-\udfff]", "\ufffd", text)
+        text = re.sub("[\ud800-\udfff]", "\ufffd", fitted(text))
         if text.startswith("<r>") and text.endswith("</r>"):
             # XlsxWriter would take this for its own markup; in pieces it is escaped like any text.
             sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
@@ -74,6 +79,10 @@ class Book:
             self._styles[key] = self._format(**options)
         return self._styles[key]
 
+    def style_number(self, number: str = "@", **looks: bool) -> int:
+        """As a `SheetBody` takes a style."""
+        return int(self.style(number=number, **looks)._get_xf_index())
+
     def _format(self, **options: object) -> Any:
         key = repr(options)
         if key not in self._formats:
@@ -82,4 +91,24 @@ class Book:
 
     def finish(self) -> bytes:
         self._book.close()
-        return self._file.getvalue()
+        if not self._bodies:
+            return self._file.getvalue()
+        whole = io.BytesIO()
+        with zipfile.ZipFile(self._file) as layout, zipfile.ZipFile(whole, "w") as out:
+            for entry in layout.infolist():
+                for name, part in self._completed(entry.filename, layout.read(entry)):
+                    # With XlsxWriter's fixed date, so that the same plan gives the same parts.
+                    out.writestr(zipfile.ZipInfo(name, entry.date_time), part, zipfile.ZIP_DEFLATED, 2)
+        return whole.getvalue()
+
+    def _completed(self, name: str, part: bytes) -> Iterator[tuple[str, bytes | str]]:
+        folder, _, file = name.rpartition("/")
+        if name == "xl/sharedStrings.xml":
+            part = self._texts.put_first_in(part)
+        elif folder == "xl/worksheets":
+            part = self._texts.renumber(part)
+            if body := self._bodies.get(file):
+                part = body.set_into(part)
+                if links := body.relationships():
+                    yield f"{folder}/_rels/{file}.rels", links
+        yield name, part

@@ -12,6 +12,7 @@ from shiftroute.problem import Stop
 from shiftroute.problem.values import DAY, EPOCH, Location, is_missing
 from shiftroute.travel.route_lines import directions_link
 
+from .grid import cell_text
 from .headers import PLAN
 from .quantities import tidy
 
@@ -22,9 +23,10 @@ class Time(NamedTuple):
 
 class Link(NamedTuple):
     url: str
+    text: str = "directions"
 
 
-Value = str | float | Time | Link
+Value = str | float | Time | Link | dt.timedelta
 Row = dict[str, Value]
 
 
@@ -49,6 +51,7 @@ class PlanTable:
             *self._problem._source.extra_columns,
             *(key for row in columns.extras.values() for key in row),
         ]
+        self._windows: dict[object, str] = {}
         self._extras = _free_headers(list(dict.fromkeys(keys)), own + place)
         self.own_headers = list(self._extras.values())
         self.headers = own + self.own_headers + place
@@ -76,10 +79,10 @@ class PlanTable:
                 order += 1
                 row |= {"order": order, **self._about(visit.stop)}
             if before and visit.load and before != visit.load:
-                changes = (tidy(round(now - then, 9)) for now, then in zip(visit.load, before, strict=True))
+                changes = (_amount(now - then) for now, then in zip(visit.load, before, strict=True))
                 row.update(zip(self._moved, changes, strict=True))
             before = visit.load or before
-            row.update(zip(self._loads, (tidy(round(load, 9)) for load in visit.load), strict=False))
+            row.update(zip(self._loads, map(_amount, visit.load), strict=False))
             yield row | {self.distance_header: self.distance(visit.distance), **self._place(visit.location)}
 
     def unserved_row(self, left: Unserved) -> Row:
@@ -102,9 +105,13 @@ class PlanTable:
 
     def _about(self, stop: Stop) -> Row:
         row: Row = {"stop": str(stop.name), "description": stop.description}
-        row["window"] = "; ".join(self._window(*window) for window in stop.windows)
-        extras = {key: value for key, value in stop.extra.items() if not is_missing(value)}
-        return row | {self._extras[key]: str(value) for key, value in extras.items()}
+        if (windows := self._windows.get(stop.windows)) is None:
+            windows = self._windows[stop.windows] = "; ".join(self._window(*each) for each in stop.windows)
+        row["window"] = windows
+        for key, value in stop.extra.items():
+            if type(value) is str or not is_missing(value):
+                row[self._extras[key]] = str(value)
+        return row
 
     def _window(self, opens: float, closes: float) -> str:
         first, last = (self.text(self.time(time)) for time in (opens, closes))
@@ -140,7 +147,13 @@ class PlanTable:
             if self.clock.dated:
                 return (EPOCH + dt.timedelta(minutes=minutes)).isoformat(" ", "minutes")
             return f"{minutes // 60:02}:{minutes % 60:02}"
+        if isinstance(value, dt.timedelta):
+            return cell_text(value)
         return value.url if isinstance(value, Link) else value
+
+
+def _amount(load: float) -> float:
+    return load if type(load) is int else tidy(round(load, 9))
 
 
 def _label(route: Route, visit: Visit) -> str:

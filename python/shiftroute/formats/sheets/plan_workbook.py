@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import datetime as dt
+import math
 import re
 from collections.abc import Iterable
+from functools import cache
 from itertools import accumulate
 from typing import Any
 
@@ -14,13 +17,14 @@ from shiftroute.problem.values import DAY, LAST_DATE, counted
 from .book import MAX_ROWS, Book
 from .grid import MAX_COLUMNS
 from .plan_table import Link, PlanTable, Row, Time, Value
+from .sheet_body import SheetBody
 
 _SUMMARY, _ROUTES, _UNSERVED = "Summary", "Routes", "Unserved"
 # Nobody finds their way among more tabs, and XlsxWriter compares each new title with all before it.
 _MOST_DRIVERS_SHEETS = 250
 _DURATIONS = ("duration", "driving", "service", "waiting", "breaks", "overtime")
 _EXCEL_DAYS_BEFORE_1970 = 25_569
-_MAX_LINKS = 65_000  # Excel opens no sheet with many more.
+_ROWS_MEASURED = 500
 
 
 def render_workbook(plan: Plan) -> bytes:
@@ -56,8 +60,8 @@ def _write_all_routes(book: Book, table: PlanTable) -> None:
         driver: Row = {"vehicle": table.route_name(route)}
         rows += [driver | row for row in table.route_rows(route)]
     sheet = book.sheet(_ROUTES, heading="All routes", about="Filter the first column to see one driver's.")
-    last = _write_rows(book, sheet, table, ["vehicle", *table.headers], rows)
-    sheet.autofilter(Book.HEADER_ROW, 0, last, len(table.headers))
+    _write_rows(book, sheet, table, ["vehicle", *table.headers], rows)
+    sheet.autofilter(Book.HEADER_ROW, 0, Book.HEADER_ROW + len(rows), len(table.headers))
 
 
 def _write_summary(book: Book, table: PlanTable, targets: list[tuple[str, int]]) -> None:
@@ -74,64 +78,73 @@ def _write_summary(book: Book, table: PlanTable, targets: list[tuple[str, int]])
     headers += [table.distance_header] * bool(plan.distance) + ["cost"] * (plan.cost != plan.duration)
 
     def totals(of: Plan | Route) -> Row:
-        row: Row = {name: getattr(of, name) for name in durations}
-        row["service"] = of.service + of.setup
+        row: Row = {name: _duration(table, getattr(of, name)) for name in durations}
+        row["service"] = _duration(table, of.service + of.setup)
         return row | {table.distance_header: table.distance(of.distance), "cost": table.number(of.cost)}
 
-    rows = [
-        {"vehicle": table.route_name(route), "stops": len(route.stops), **totals(route)}
-        | {"leaves": table.time(route.departure), "back": table.time(route.arrival)}
-        for route in plan.routes
-    ]
-    last = _write_rows(
-        book, sheet, table, headers, [*rows, {"vehicle": "Total", "stops": served, **totals(plan)}]
-    )
-    linked = zip(rows[:_MAX_LINKS], targets, strict=False)
-    for line, (row, (title, first)) in enumerate(linked, Book.HEADER_ROW + 1):
-        target = "internal:'" + title.replace("'", "''") + f"'!A{first}"
-        sheet.write_url(line, 0, target, book.style(link=True), str(row["vehicle"])[:255])
-    for line, violation in enumerate(plan.violations[:1000], last + 2):
-        book.text(sheet, line, 0, violation.detail, book.style(plain=True))
+    rows: list[Row] = []
+    for route, (title, line) in zip(plan.routes, targets, strict=True):
+        link = Link("#'" + title.replace("'", "''") + f"'!A{line}", table.route_name(route))
+        times = {"leaves": table.time(route.departure), "back": table.time(route.arrival)}
+        rows.append({"vehicle": link, "stops": len(route.stops), **times, **totals(route)})
+    rows.append({"vehicle": "Total", "stops": served, **totals(plan)})
+    body = _write_rows(book, sheet, table, headers, rows)
+    if plan.violations:
+        for detail in ["", *(violation.detail for violation in plan.violations[:1000])]:
+            body.add_row([body.text(detail, book.style_number(plain=True))])
 
 
-def _write_rows(book: Book, sheet: Any, table: PlanTable, headers: list[str], rows: list[Row]) -> int:
+def _duration(table: PlanTable, seconds: float) -> Value:
+    in_calendar = table.clock.in_seconds and seconds < LAST_DATE
+    return dt.timedelta(seconds=seconds) if in_calendar else table.number(seconds)
+
+
+def _write_rows(book: Book, sheet: Any, table: PlanTable, headers: list[str], rows: list[Row]) -> SheetBody:
     if len(rows) > MAX_ROWS or len(headers) > MAX_COLUMNS:
         raise OutputError("the plan has more rows or columns than a sheet holds; write it as .csv")
-    book.headers(sheet, headers, [_width(table, header, rows) for header in headers])
-    line = Book.HEADER_ROW
-    for line, row in enumerate(rows, Book.HEADER_ROW + 1):
+    sample = rows[:_ROWS_MEASURED]
+    book.headers(sheet, headers, [_width(table, header, sample) for header in headers])
+    body, dated = book.body(sheet, len(headers)), table.clock.dated
+
+    @cache
+    def style(number: str, shaded: bool, link: bool = False) -> int:
+        return book.style_number(number, shaded=shaded, link=link)
+
+    def cell(column: int, value: Value, shaded: bool) -> str:
+        if isinstance(value, Time):
+            days = value.minutes // 1440
+            number = "d mmm hh:mm" if dated else f'hh:mm" +{days}"' if 0 < days < 10 else "[hh]:mm"
+            return body.number(value.minutes / 1440 + _EXCEL_DAYS_BEFORE_1970 * dated, style(number, shaded))
+        if isinstance(value, Link):
+            return body.link(column, value.text, value.url, style("@", shaded, True))
+        if isinstance(value, dt.timedelta):
+            return body.number(value.total_seconds() / DAY, style("[h]:mm", shaded))
+        if isinstance(value, str) or not math.isfinite(value):
+            return body.text(str(value), style("@", shaded))
+        return body.number(value, style("General", shaded))
+
+    for row in rows:
         shaded = "order" not in row and "reason" not in row and "leaves" not in row
-        for column, header in enumerate(headers):
-            value = row.get(header, "")
-            if header in _DURATIONS and isinstance(value, int | float) and "stops" in row:
-                if table.clock.in_seconds and value < LAST_DATE:  # within Excel's calendar
-                    sheet.write_number(line, column, value / DAY, book.style(shaded=shaded, number="[h]:mm"))
-                    continue
-                value = table.number(value)
-            _write_value(book, sheet, (line, column), value, table.clock.dated, shaded)
-    return line
-
-
-def _write_value(
-    book: Book, sheet: Any, at: tuple[int, int], value: Value, dated: bool, shaded: bool
-) -> None:
-    if isinstance(value, Time):
-        days, minutes = value.minutes // 1440, value.minutes
-        number = "d mmm hh:mm" if dated else f'hh:mm" +{days}"' if 0 < days < 10 else "[hh]:mm"
-        serial = minutes / 1440 + _EXCEL_DAYS_BEFORE_1970 * dated
-        sheet.write_number(*at, serial, book.style(shaded=shaded, number=number))
-    elif isinstance(value, Link) and at[0] < _MAX_LINKS:
-        sheet.write_url(*at, value.url, book.style(shaded=shaded, link=True), "directions")
-    elif isinstance(value, str | Link):
-        book.text(sheet, *at, value if isinstance(value, str) else value.url, book.style(shaded=shaded))
-    else:
-        sheet.write_number(*at, value, book.style(shaded=shaded, number="General"))
+        as_text = style("@", shaded)
+        body.add_row(
+            [
+                body.text(value, as_text)
+                if type(value := row.get(header, "")) is str
+                else cell(column, value, shaded)
+                for column, header in enumerate(headers)
+            ]
+        )
+    return body
 
 
 def _width(table: PlanTable, header: str, rows: list[Row]) -> int:
-    values = (row.get(header, "") for row in rows[:500])
-    widths = (10 if isinstance(value, Link) else len(str(table.text(value))) for value in values)
-    longest = 10 if header in _DURATIONS else max(widths, default=0)
+    values = [row[header] for row in rows if header in row]
+    longest = max([len(value) for value in values if type(value) is str], default=0)
+    if others := [value for value in values if type(value) is not str]:
+        # The last time is as wide as any, and so is the last link but for a vehicle's name.
+        alike = isinstance(others[-1], Time | Link) and header != "vehicle"
+        for value in others[-1:] if alike else set(others):
+            longest = max(longest, len(value.text if isinstance(value, Link) else str(table.text(value))))
     return min(max(longest, len(header), 5) + 2, 70 if header == "detail" else 40)
 
 
