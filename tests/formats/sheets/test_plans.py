@@ -1,7 +1,9 @@
 import csv
 import io
+import tempfile
 import zipfile
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 import xlsxwriter
@@ -9,6 +11,7 @@ from python_calamine import CalamineWorkbook
 
 import shiftroute as sr
 from checked import solved
+from shiftroute.cli.outputs import write_outputs
 
 STORED = Path(__file__).parents[2] / "stored"
 AWKWARD = ["=1+1", "'=1+1", "+44", "-", "@x", "</script>", "[red]", "007", "7", "n/a", "Total", " a ", "a\nb"]
@@ -220,3 +223,39 @@ def test_a_problem_saved_as_json_keeps_the_words_for_its_loads(read, tmp_path):
     assert plan.unserved[0].detail == "Needs 11 kg, and the largest vehicle holds 10 kg."
     plan.write(tmp_path / "plan.csv")
     assert "load (kg)" in csv_rows(tmp_path / "plan.csv")[0]
+
+
+def one_stop_plan(note):
+    stop = sr.Stop("a", (51.45, -2.6), extra={"note": note})
+    vans = [sr.Vehicle("van", start=(51.4, -2.6), extra={"note": note})]
+    return sr.check(sr.Problem([stop], vans, sr.StraightLine()), {"van": ["a"]})
+
+
+@pytest.mark.parametrize(
+    ("note", "kept"), [("x" * 33_000, 32_766), ("\U0001f69a" * 20_000, 16_383)], ids=["x", "emoji"]
+)
+def test_a_note_too_long_for_a_cell_is_cut_with_a_warning(tmp_path, note, kept):
+    with pytest.warns(sr.ShiftrouteWarning, match="32,767 characters"):
+        one_stop_plan(note).write(tmp_path / "plan.xlsx")
+    assert note[:kept] + "\u2026" in tabs(tmp_path / "plan.xlsx")["van"][5]
+
+
+def test_any_text_gives_well_formed_parts(tmp_path):
+    note = "a\x01 <b> & 'c' \"d\" _x0041_ \r\n\t\ufffe"
+    one_stop_plan(note + "\ud800").write(tmp_path / "plan.xlsx")
+    with zipfile.ZipFile(tmp_path / "plan.xlsx") as archive:
+        parts = {name: ElementTree.fromstring(archive.read(name)) for name in archive.namelist()}
+    stored = "a_x0001_ <b> & 'c' \"d\" _x005F_x0041_ _x000D_\n\t_xFFFE_\ufffd"
+    assert stored in parts["xl/sharedStrings.xml"].itertext()
+
+
+def test_a_failed_output_costs_neither_the_others_nor_the_plan(plan, day, tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    monkeypatch.setattr("shiftroute.formats.sheets.render_workbook", lambda _: 1 / 0)
+    outputs = [str(tmp_path / name) for name in ("plan.xlsx", "plan.geojson")]
+    written, (failure, rescue) = write_outputs(plan, outputs)
+    assert written == outputs[1:]
+    assert failure.startswith(f"{outputs[0]}: could not be written")
+    (kept,) = tmp_path.glob("shiftroute-plan-*.json")
+    assert str(kept) in rescue
+    assert sr.check(day, kept) == plan

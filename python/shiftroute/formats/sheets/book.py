@@ -23,7 +23,7 @@ class Book:
         self._book = xlsxwriter.Workbook(self._file, {"in_memory": True})
         self._formats: dict[str, Any] = {}
         self._styles: dict[tuple[str, bool, bool], Any] = {}
-        self._texts = Texts()
+        self.texts = Texts()
         self._bodies: dict[str, SheetBody] = {}
 
     def sheet(self, title: str, *, heading: str | None = None, about: str = "") -> Any:
@@ -50,9 +50,7 @@ class Book:
 
     def body(self, sheet: Any, width: int) -> SheetBody:
         """For the rows below the headers. Nothing else may be written there."""
-        body = self._bodies[f"sheet{sheet.index + 1}.xml"] = SheetBody(
-            self._texts, self.HEADER_ROW + 1, width
-        )
+        body = self._bodies[f"sheet{sheet.index + 1}.xml"] = SheetBody(self.texts, self.HEADER_ROW + 1, width)
         return body
 
     def text(self, sheet: Any, row: int, column: int, text: str, style: Any) -> None:
@@ -104,9 +102,9 @@ class Book:
     def _completed(self, name: str, part: bytes) -> Iterator[tuple[str, bytes | str]]:
         folder, _, file = name.rpartition("/")
         if name == "xl/sharedStrings.xml":
-            part = self._texts.put_first_in(part)
+            part = self.texts.put_first_in(part)
         elif folder == "xl/worksheets":
-            part = self._texts.renumber(part)
+            part = self.texts.renumber(part)
             if body := self._bodies.get(file):
                 part = body.set_into(part)
                 if links := body.relationships():

@@ -95,8 +95,9 @@ class PlanTable:
                 ("departure", visit.departure) if visit.kind == "start" else ("arrival", visit.arrival)
             )
             return {key: self.time(time)}
-        times = {"arrival": visit.arrival, "start": visit.start, "departure": visit.departure}
-        row: Row = {key: self.time(time) for key, time in times.items()}
+        arrival = self.time(visit.arrival)
+        start = arrival if visit.start == visit.arrival else self.time(visit.start)
+        row: Row = {"arrival": arrival, "start": start, "departure": self.time(visit.departure)}
         if visit.waiting:
             row[self._wait] = self.number(
                 round(visit.waiting / 60, 1) if self.clock.in_seconds else visit.waiting

@@ -6,7 +6,7 @@ import datetime as dt
 import math
 import re
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, partial
 from itertools import accumulate
 from typing import Any
 
@@ -17,7 +17,7 @@ from shiftroute.problem.values import DAY, LAST_DATE, counted
 from .book import MAX_ROWS, Book
 from .grid import MAX_COLUMNS
 from .plan_table import Link, PlanTable, Row, Time, Value
-from .sheet_body import SheetBody
+from .sheet_body import SheetBody, number_cell
 
 _SUMMARY, _ROUTES, _UNSERVED = "Summary", "Routes", "Unserved"
 # Nobody finds their way among more tabs, and XlsxWriter compares each new title with all before it.
@@ -27,8 +27,43 @@ _EXCEL_DAYS_BEFORE_1970 = 25_569
 _ROWS_MEASURED = 500
 
 
+class _Cells(dict[Value, str]):
+    """The XML of a cell for each value, made once, since most times and amounts come up again and again."""
+
+    def __init__(self, book: Book, *, dated: bool, shaded: bool) -> None:
+        self._texts, self._dated = book.texts, dated
+        self._style = cache(partial(book.style_number, shaded=shaded))
+        self.link_style = book.style_number(shaded=shaded, link=True)
+
+    def __missing__(self, value: Value) -> str:
+        if isinstance(value, str):
+            cell = self._texts.cell(value, self._style("@"))
+        elif isinstance(value, Time):
+            days = value.minutes // 1440
+            number = "d mmm hh:mm" if self._dated else f'hh:mm" +{days}"' if 0 < days < 10 else "[hh]:mm"
+            cell = number_cell(
+                value.minutes / 1440 + _EXCEL_DAYS_BEFORE_1970 * self._dated, self._style(number)
+            )
+        elif isinstance(value, dt.timedelta):
+            cell = number_cell(value.total_seconds() / DAY, self._style("[h]:mm"))
+        elif isinstance(value, Link):
+            return ""  # Its sheet has to know of it.
+        else:
+            cell = number_cell(value, self._style("General")) if math.isfinite(value) else self[str(value)]
+        self[value] = cell
+        return cell
+
+
+class _PlanBook(Book):
+    def __init__(self, table: PlanTable) -> None:
+        super().__init__()
+        self.plain_cells = _Cells(self, dated=table.clock.dated, shaded=False)
+        self.shaded_cells = _Cells(self, dated=table.clock.dated, shaded=True)
+
+
 def render_workbook(plan: Plan) -> bytes:
-    table, book = PlanTable(plan), Book()
+    table = PlanTable(plan)
+    book = _PlanBook(table)
     if len(plan.routes) <= _MOST_DRIVERS_SHEETS:
         titles = _sheet_titles([table.route_name(route) for route in plan.routes])
         _write_summary(book, table, [(title, 1) for title in titles])
@@ -47,14 +82,14 @@ def render_workbook(plan: Plan) -> bytes:
     return book.finish()
 
 
-def _write_drivers_sheet(book: Book, table: PlanTable, route: Route, title: str) -> None:
+def _write_drivers_sheet(book: _PlanBook, table: PlanTable, route: Route, title: str) -> None:
     own = [f"{key}: {value}" for key, value in route.vehicle.extra.items()]
     facts = [counted(len(route.stops), "stop"), route.vehicle.description, *own]
     sheet = book.sheet(title, heading=table.route_name(route), about=" · ".join(filter(None, facts)))
     _write_rows(book, sheet, table, table.headers, list(table.route_rows(route)))
 
 
-def _write_all_routes(book: Book, table: PlanTable) -> None:
+def _write_all_routes(book: _PlanBook, table: PlanTable) -> None:
     rows: list[Row] = []
     for route in table.plan.routes:
         driver: Row = {"vehicle": table.route_name(route)}
@@ -64,7 +99,7 @@ def _write_all_routes(book: Book, table: PlanTable) -> None:
     sheet.autofilter(Book.HEADER_ROW, 0, Book.HEADER_ROW + len(rows), len(table.headers))
 
 
-def _write_summary(book: Book, table: PlanTable, targets: list[tuple[str, int]]) -> None:
+def _write_summary(book: _PlanBook, table: PlanTable, targets: list[tuple[str, int]]) -> None:
     """`targets` holds the sheet and the line at which each route begins."""
     plan = table.plan
     served = sum(len(route.stops) for route in plan.routes)
@@ -91,7 +126,7 @@ def _write_summary(book: Book, table: PlanTable, targets: list[tuple[str, int]])
     body = _write_rows(book, sheet, table, headers, rows)
     if plan.violations:
         for detail in ["", *(violation.detail for violation in plan.violations[:1000])]:
-            body.add_row([body.text(detail, book.style_number(plain=True))])
+            body.add_row([book.texts.cell(detail, book.style_number(plain=True))])
 
 
 def _duration(table: PlanTable, seconds: float) -> Value:
@@ -99,53 +134,33 @@ def _duration(table: PlanTable, seconds: float) -> Value:
     return dt.timedelta(seconds=seconds) if in_calendar else table.number(seconds)
 
 
-def _write_rows(book: Book, sheet: Any, table: PlanTable, headers: list[str], rows: list[Row]) -> SheetBody:
+def _write_rows(
+    book: _PlanBook, sheet: Any, table: PlanTable, headers: list[str], rows: list[Row]
+) -> SheetBody:
     if len(rows) > MAX_ROWS or len(headers) > MAX_COLUMNS:
         raise OutputError("the plan has more rows or columns than a sheet holds; write it as .csv")
     sample = rows[:_ROWS_MEASURED]
     book.headers(sheet, headers, [_width(table, header, sample) for header in headers])
-    body, dated = book.body(sheet, len(headers)), table.clock.dated
-
-    @cache
-    def style(number: str, shaded: bool, link: bool = False) -> int:
-        return book.style_number(number, shaded=shaded, link=link)
-
-    def cell(column: int, value: Value, shaded: bool) -> str:
-        if isinstance(value, Time):
-            days = value.minutes // 1440
-            number = "d mmm hh:mm" if dated else f'hh:mm" +{days}"' if 0 < days < 10 else "[hh]:mm"
-            return body.number(value.minutes / 1440 + _EXCEL_DAYS_BEFORE_1970 * dated, style(number, shaded))
-        if isinstance(value, Link):
-            return body.link(column, value.text, value.url, style("@", shaded, True))
-        if isinstance(value, dt.timedelta):
-            return body.number(value.total_seconds() / DAY, style("[h]:mm", shaded))
-        if isinstance(value, str) or not math.isfinite(value):
-            return body.text(str(value), style("@", shaded))
-        return body.number(value, style("General", shaded))
-
+    body, blanks = book.body(sheet, len(headers)), [""] * len(headers)
     for row in rows:
-        shaded = "order" not in row and "reason" not in row and "leaves" not in row
-        as_text = style("@", shaded)
-        body.add_row(
-            [
-                body.text(value, as_text)
-                if type(value := row.get(header, "")) is str
-                else cell(column, value, shaded)
-                for column, header in enumerate(headers)
-            ]
+        known = (
+            book.plain_cells if "order" in row or "reason" in row or "leaves" in row else book.shaded_cells
         )
+        cells = list(map(known.__getitem__, map(row.get, headers, blanks)))
+        if "" in cells and isinstance(link := row[headers[column := cells.index("")]], Link):
+            cells[column] = body.link(column, link.text, link.url, known.link_style)
+        body.add_row(cells)
     return body
 
 
 def _width(table: PlanTable, header: str, rows: list[Row]) -> int:
     values = [row[header] for row in rows if header in row]
-    longest = max([len(value) for value in values if type(value) is str], default=0)
-    if others := [value for value in values if type(value) is not str]:
-        # The last time is as wide as any, and so is the last link but for a vehicle's name.
-        alike = isinstance(others[-1], Time | Link) and header != "vehicle"
-        for value in others[-1:] if alike else set(others):
-            longest = max(longest, len(value.text if isinstance(value, Link) else str(table.text(value))))
-    return min(max(longest, len(header), 5) + 2, 70 if header == "detail" else 40)
+    kinds = set(map(type, values))
+    if kinds == {Time} or kinds == {Link}:
+        values = values[-1:]  # It is as wide as any.
+    if kinds - {str, int, float}:
+        values = [value.text if isinstance(value, Link) else table.text(value) for value in values]
+    return min(max(*map(len, map(str, values)), len(header), 5) + 2, 70 if header == "detail" else 40)
 
 
 def _sheet_titles(names: Iterable[str]) -> list[str]:

@@ -30,12 +30,20 @@ def fitted(text: str) -> str:
     return units[: 2 * MAX_TEXT - 2].decode("utf-16-le", "ignore") + "\u2026"
 
 
+def number_cell(number: float, style: int) -> str:
+    """The XML of a cell, from after its address."""
+    return f's="{style}"><v>{number:.16G}</v></c>'
+
+
 class Texts(dict[str, int]):
     """Numbers each text as it is first asked for, since a workbook stores it once."""
 
     def __missing__(self, text: str) -> int:
         self[text] = number = len(self)
         return number
+
+    def cell(self, text: str, style: int) -> str:
+        return f's="{style}" t="s"><v>{self[text]}</v></c>' if text else f's="{style}"/>'
 
     def put_first_in(self, part: bytes) -> bytes:
         """`part` holds XlsxWriter's own texts."""
@@ -51,11 +59,12 @@ class Texts(dict[str, int]):
 def _escaped(text: str) -> str:
     if _PLAIN.fullmatch(text):
         return text
-    return escape(_UNWRITABLE.sub(lambda match: f"_x{ord(match[0]):04X}_", _SURROGATE.sub("\ufffd", text)))
+    text = _UNWRITABLE.sub(lambda match: f"_x{ord(match[0]):04X}_", _SURROGATE.sub("\ufffd", text))
+    return escape(text, quote=False)
 
 
 class SheetBody:
-    """The rows below all else on a sheet. A cell is given as the XML that `text`, `number` or `link` made."""
+    """The rows below all else on a sheet."""
 
     def __init__(self, texts: Texts, first_row: int, width: int) -> None:
         self._texts, self._letters = texts, [column_letters(column) for column in range(width)]
@@ -64,25 +73,18 @@ class SheetBody:
         self._links: list[str] = []
         self._urls: list[str] = []
 
-    def text(self, text: str, style: int) -> str:
-        return f's="{style}" t="s"><v>{self._texts[text]}</v></c>' if text else f's="{style}"/>'
-
-    @staticmethod
-    def number(number: float, style: int) -> str:
-        return f's="{style}"><v>{number:.16G}</v></c>'
-
     def link(self, column: int, text: str, target: str, style: int) -> str:
-        """For the row that is added next. The target is a URL or, after a #, a place in the workbook."""
+        """A cell for the next row. The target is a URL or, after a #, a place in the workbook."""
         is_inside = target.startswith("#")
         if len(self._links) >= _MAX_LINKS:
-            return self.text(text if is_inside else target, style)
+            return self._texts.cell(text if is_inside else target, style)
         if is_inside:
             where = f'location="{_attribute(target[1:])}"'
         else:
             self._urls.append(target)
             where = f'r:id="rId{len(self._urls)}"'
         self._links.append(f'<hyperlink ref="{self._letters[column]}{self.next_row + 1}" {where}/>')
-        return self.text(text, style)
+        return self._texts.cell(text, style)
 
     def add_row(self, cells: Iterable[str]) -> None:
         self.next_row += 1

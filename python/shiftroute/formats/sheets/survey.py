@@ -10,7 +10,7 @@ from .grid import Cell
 Position: TypeAlias = tuple[int, int]
 """A row and a column, from 0."""
 
-_MANY_CELLS, _MANY_ROWS = 20_000_000, 200_000
+_MANY_CELLS, _MANY_ROWS = 10_000_000, 200_000
 _LEAST_FILLED = 0.01
 
 
