@@ -181,11 +181,11 @@ def test_an_xlsb_is_read_unless_a_stray_cell_makes_it_too_large(tmp_path):
             sr.read(save_xlsb(tmp_path / "a.xlsb", cells | {stray: "x"}))
 
 
-def test_an_xls_with_a_cell_in_its_far_corner_is_refused_where_memory_is_short(tmp_path, monkeypatch):
+def test_an_xls_with_a_far_cell_is_refused_where_memory_is_short(tmp_path, monkeypatch):
     monkeypatch.setattr(workbook, "free_memory", lambda: 2**27)
     data = bytearray((STORED / "day.xls").read_bytes())
     text_cell = data.rindex(struct.pack("<HH", 0xFD, 10))
-    struct.pack_into("<HH", data, text_cell + 4, 65_535, 255)
+    struct.pack_into("<HH", data, text_cell + 4, 65_535, 100)
     (tmp_path / "a.xls").write_bytes(data)
     with pytest.raises(sr.InputError, match=r"a\.xls: opening it needs more than 128 MB"):
         sr.read(tmp_path / "a.xls")

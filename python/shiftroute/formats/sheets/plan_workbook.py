@@ -160,7 +160,11 @@ def _width(table: PlanTable, header: str, rows: list[Row]) -> int:
         values = values[-1:]  # It is as wide as any.
     if kinds - {str, int, float}:
         values = [value.text if isinstance(value, Link) else table.text(value) for value in values]
-    return min(max(*map(len, map(str, values)), len(header), 5) + 2, 70 if header == "detail" else 40)
+    # A list, such as a stop's order lines, is read more easily where each of its lines fits.
+    text = "\n".join(map(str, values))
+    is_list = text.count("\n") >= len(values) > 0
+    longest = max(*map(len, text.split("\n")), len(header), 5)
+    return min(longest + 2, 70 if is_list or header == "detail" else 40)
 
 
 def _sheet_titles(names: Iterable[str]) -> list[str]:
