@@ -11,7 +11,7 @@ import pytest
 
 import shiftroute as sr
 from checked import solved
-from shiftroute.solver.parts import part_of
+from shiftroute.solver.subproblems import subproblem_of
 from shiftroute.solver.ticks import convert
 
 HERE, THERE, YONDER = (52.5, 13.4), (52.51, 13.41), (52.52, 13.43)
@@ -141,7 +141,7 @@ def test_to_a_subproblem(owner, name):
         conversion = convert(problem)
         counts = np.zeros(len(conversion.types.members), int)
         counts[-1] = 1
-        ticks = part_of(conversion.ticks, np.array([1, 2, 3], np.int32), counts).ticks
+        ticks = subproblem_of(conversion.ticks, np.array([1, 2, 3], np.int32), counts).ticks
         assert ticks.stops.keys() == conversion.ticks.stops.keys()
         assert ticks.vehicles.keys() == conversion.ticks.vehicles.keys()
         return contents(ticks)
@@ -163,5 +163,5 @@ def test_to_a_cluster_worker(owner, name):
     with Remote(1) as executor:
         solved(problem, iterations=10, executor=executor)
     everything = convert(problem).ticks
-    whole = part_of(everything, np.arange(4, dtype=np.int32), everything.vehicles["count"]).ticks
+    whole = subproblem_of(everything, np.arange(4, dtype=np.int32), everything.vehicles["count"]).ticks
     assert contents(received[0].ticks) == contents(whole)

@@ -10,7 +10,7 @@ from checked import solved
 from shiftroute import _core
 from shiftroute._core import MAX_LOAD, MAX_TICKS
 from shiftroute.checker.assessment import Assessment
-from shiftroute.solver.parts import part_of
+from shiftroute.solver.subproblems import subproblem_of
 from shiftroute.solver.ticks import convert
 from shiftroute.solver.vehicle_types import VehicleTypes
 
@@ -214,7 +214,7 @@ def test_with_no_rule_in_the_way_every_stop_is_served_at_any_magnitude(size):
     assert not solved(problem, iterations=50).unserved
 
 
-def test_a_part_gives_its_stops_the_rules_that_they_have_in_the_whole():
+def test_a_subproblem_gives_its_stops_the_rules_that_they_have_in_the_whole():
     served = 0
     for seed in range(40):
         problem = drawn(seed)
@@ -222,7 +222,7 @@ def test_a_part_gives_its_stops_the_rules_that_they_have_in_the_whole():
         if conversion.ticks is not None:
             counts = np.zeros(len(conversion.types.members), int)
             counts[-1] = 1
-            part = part_of(conversion.ticks, np.array([1, 3, 4, 5, 6], np.int32), counts)
+            part = subproblem_of(conversion.ticks, np.array([1, 3, 4, 5, 6], np.int32), counts)
             outcome = _core.solve(
                 part.ticks.model(), start=None, time_limit=9, iterations=20, threads=1, seed=0
             )

@@ -134,6 +134,9 @@ def array_columns(
 
 def _scalar(field: Field, given: ArrayLike | None, n: int, written: list[float]) -> Any:
     what = field.name
+    if field.quantity == "flag":
+        given = _parsed(np.array(given, object), lambda cell: values.flag(cell, what))
+        return _column(given, what, n) == 1
     if field.quantity == "time":
         given = _moments(given, what, written)
     elif field.quantity == "duration" and given is not None:

@@ -1,7 +1,7 @@
 """The scalar fields of stops and vehicles, a row each.
 
-Validation, columns, ticks, JSON and plain sheet columns all follow from these rows. A new field needs a row
-here and a place in its class's signature.
+Validation, columns, ticks, JSON and the reading of plain sheet columns all follow from these rows. A new
+field needs a row here, a place in its class's signature and, for a stop, one in `Problem.from_arrays`.
 """
 
 from __future__ import annotations
@@ -66,6 +66,8 @@ class Field:
         return values.limit(values.number(value, self.name, endless=endless))
 
     def column(self, given: Sequence[Any]) -> NDArray[Any]:
+        if self.quantity == "flag":
+            return np.array(given, bool)
         numbers = np.array(given, np.float64)
         numbers[np.isnan(numbers)] = self.absent
         return numbers.astype(np.int32) if self.quantity == "count" and self.default is not None else numbers

@@ -13,7 +13,7 @@ import numpy as np
 from shiftroute import _core
 from shiftroute.errors import warn
 from shiftroute.solver.cluster import Workers
-from shiftroute.solver.parts import Part, part_of
+from shiftroute.solver.subproblems import Subproblem, subproblem_of
 from shiftroute.solver.tick_problem import TickProblem
 from shiftroute.solver.tick_routes import TickRoutes, join_routes, take_routes
 
@@ -164,7 +164,7 @@ class Rounds:
 
     def _round_of_seeds(self, task: Task, workers: int) -> TickRoutes:
         self._chains += [task.start] * (workers - len(self._chains))
-        part = part_of(
+        part = subproblem_of(
             self._ticks, np.arange(len(self._ticks), dtype=np.int32), self._ticks.vehicles["count"]
         )
         steps = task.iterations if task.iterations < 0 else -(-task.iterations // workers)
@@ -180,7 +180,7 @@ class Rounds:
         return self._chains[0]
 
     def _round_of_regions(self, task: Task, regions: int) -> TickRoutes:
-        parts: list[Part] = []
+        parts: list[Subproblem] = []
         tasks: list[Task] = []
         untouched = np.ones(len(task.start[0]), bool)
         for chosen, unserved, idle, idle_counts in _core.cut(
@@ -192,7 +192,7 @@ class Rounds:
             stops = np.sort(np.concatenate([routes[2][routes[2] >= 0], unserved]))
             if len(stops) and counts.any():
                 untouched[chosen] = False
-                part = part_of(self._ticks, stops, counts)
+                part = subproblem_of(self._ticks, stops, counts)
                 steps = -1 if task.iterations < 0 else -(-task.iterations * len(stops) // len(self._ticks))
                 start = part.inward(routes)
                 tasks.append(

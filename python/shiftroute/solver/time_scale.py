@@ -66,7 +66,10 @@ def _fitted(
     windows = windows[(windows[:, 1] >= dawn) & (windows[:, 0] <= dusk)]
     ready = columns.not_before()
     opens = np.concatenate([windows[:, 0], ready[ready <= dusk], fleet_opens])
-    closes = np.concatenate([windows[:, 1], fleet_closes])
+    deadlines = [getattr(columns, name) for name in names_of(STOP_FIELDS, "time", safe_side="down")]
+    for name in names_of(VEHICLE_FIELDS, "time", safe_side="down"):
+        deadlines.append([or_endless(getattr(v, name)) for v in used])
+    closes = np.concatenate([windows[:, 1], fleet_closes, *deadlines])
     fixed = min(
         (at for at, v in zip(fleet_opens.tolist(), used, strict=True) if v.fixed_start), default=math.inf
     )

@@ -191,6 +191,8 @@ def _steps(problem: Problem, position: int) -> Iterator[schema.Step]:
 
 def _listed(column: Floats) -> Any:
     """As nested lists, with whole numbers as ints and None for what is not finite."""
+    if column.dtype.kind != "f":
+        return column.tolist()
     result = column.astype(object)
     whole = (column == np.floor(column)) & (np.abs(column) < 2**53)
     result[whole] = column[whole].astype(np.int64)

@@ -27,7 +27,7 @@ _NOT_BY_ROW = {*_BY_KIND, "allowed", *(name for names in _LISTS.values() for nam
 
 
 @dataclass(frozen=True)
-class Part:
+class Subproblem:
     """A problem of its own, and the numbers that its stops and vehicle types have in the whole."""
 
     ticks: TickProblem
@@ -47,8 +47,8 @@ class Part:
         return self.types[routes[0]], routes[1], visits
 
 
-def part_of(whole: TickProblem, stops: Indices, counts: NDArray[Any]) -> Part:
-    """The part with these sorted `stops`, and `counts[t]` vehicles of each type t."""
+def subproblem_of(whole: TickProblem, stops: Indices, counts: NDArray[Any]) -> Subproblem:
+    """The one with these sorted `stops`, and `counts[t]` vehicles of each type t."""
     types = np.flatnonzero(counts).astype(np.int32)
     own, fleet = _rows(whole.stops, stops), _rows(whole.vehicles, types)
     fleet["count"] = counts[types].astype(np.int32)
@@ -78,7 +78,7 @@ def part_of(whole: TickProblem, stops: Indices, counts: NDArray[Any]) -> Part:
                 np.ix_(places, places) if table.kind == "matrix" else places
             ]
         tables.append(replace(table, values=sliced[id(table.values)]))
-    return Part(TickProblem(tables, own, fleet), stops, types)
+    return Subproblem(TickProblem(tables, own, fleet), stops, types)
 
 
 def _rows(columns: Columns, rows: Indices) -> Columns:
