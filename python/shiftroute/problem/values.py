@@ -8,7 +8,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime, time, timedelta
 from decimal import ROUND_HALF_EVEN, Context, Decimal, localcontext
-from typing import Any, Literal, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,8 +18,6 @@ from shiftroute.errors import InputError
 Name: TypeAlias = str | int
 Location: TypeAlias = int | tuple[float, float]
 Window: TypeAlias = tuple[float, float]
-Clock: TypeAlias = Literal["numbers", "clock", "dated"]
-"""What times mean: the user's own units, seconds from midnight, or seconds from 1970 (UTC)."""
 
 TimeLike: TypeAlias = float | str | time | datetime | timedelta
 DurationLike: TypeAlias = float | str | timedelta
