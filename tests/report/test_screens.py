@@ -66,12 +66,16 @@ def test_a_note_of_several_lines_keeps_them_below_the_short_notes(view):
     ]
 
 
-def test_order_lines_stand_in_columns_and_can_be_searched(view):
-    browser = view(ordered("Rye flour / 3\nSalt / 12"), *PHONE)
+def test_order_lines_stand_in_columns_and_can_be_searched(view, tmp_path):
+    lines = ["name,lat,lon,Item,Batch", "Bakery,51.4,-2.6,Rye flour,B3", "Bakery,51.4,-2.6,Salt,B12"]
+    (tmp_path / "lines.csv").write_text("\n".join(lines))
+    (tmp_path / "fleet.csv").write_text("name,lat,lon\nVan,51.41,-2.6")
+    problem = sr.read(tmp_path / "lines.csv", fleet=tmp_path / "fleet.csv", group_by="name")
+    browser = view(sr.check(problem, {"Van": ["Bakery"]}), *PHONE)
     browser.click("#search")
     browser.type("salt")
     browser.press("Enter")
-    assert browser.texts(".marked .items span") == ["Item", "Qty", "Rye flour", "3", "Salt", "12"]
+    assert browser.texts(".marked .items span") == ["Item", "Batch", "Rye flour", "B3", "Salt", "B12"]
     assert len({box["left"] for box in browser.boxes(".items span")}) == 2
 
 
