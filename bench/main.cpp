@@ -30,7 +30,7 @@ double median(std::vector<double> values) {
   return values[values.size() / 2];
 }
 
-void time_moves(Plan& plan, const Neighbours& neighbours, Samples& samples) {
+void time_moves(WorkingPlan& plan, const Neighbours& neighbours, Samples& samples) {
   Inserter inserter(plan);
   Exchanger exchanger(plan, neighbours, inserter);
   for (const auto& move :
@@ -44,7 +44,7 @@ void time_moves(Plan& plan, const Neighbours& neighbours, Samples& samples) {
   }
 }
 
-void time_scan(const Plan& plan, const InstructionSet& set, Samples& samples) {
+void time_scan(const WorkingPlan& plan, const InstructionSet& set, Samples& samples) {
   Pricer pricer(plan.problem(), set);
   double gaps = 0;
   const double seconds = seconds_for([&] {
@@ -71,22 +71,22 @@ void measure(const Instance& instance, uint64_t seed, Samples& samples) {
   const Solution built = *monitor.latest().solution;
   const Subproblem part(whole, Layout(whole), {built, idle_vehicles(whole, built)});
   const Neighbours neighbours(part.problem());
-  Plan plan(part.problem());
+  WorkingPlan plan(part.problem());
   plan.load(part.region());
   time_moves(plan, neighbours, samples);
 
-  Stretch stretch;
-  stretch.unit = stretch.first_temperature = temperature_unit(part.problem(), neighbours);
-  stretch.last_temperature = stretch.first_temperature / 10;
-  stretch.iterations = kIterations;
-  stretch.seed = seed;
+  Phase phase;
+  phase.unit = phase.first_temperature = temperature_unit(part.problem(), neighbours);
+  phase.last_temperature = phase.first_temperature / 10;
+  phase.iterations = kIterations;
+  phase.seed = seed;
   std::map<std::string, double> rates;
   for (const InstructionSet& set : instruction_sets()) {
     const std::string name(set.name);
     time_scan(plan, set, samples);
     setenv("SHIFTROUTE_SIMD", name.c_str(), 1);
     Annealer annealer(part.problem(), neighbours);
-    rates[name] = kIterations / seconds_for([&] { annealer.run(part.region(), stretch); });
+    rates[name] = kIterations / seconds_for([&] { annealer.run(part.region(), phase); });
     unsetenv("SHIFTROUTE_SIMD");
   }
   for (const auto& [name, rate] : rates) {

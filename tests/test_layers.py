@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-CPP = ["model", "route", "moves", "selection", "search", "bindings"]
+CPP = ["model", "timetable", "route", "insertion", "moves", "construction", "selection", "annealing", "long_routes", "search", "bindings"]
 PYTHON = [
     "_core",
     "errors",

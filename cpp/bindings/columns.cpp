@@ -1,67 +1,10 @@
 #include "bindings/columns.hpp"
 
 #include <cmath>
+#include "model/fields.hpp"
 
 namespace shiftroute::bindings {
 namespace {
-
-constexpr size_t kAnySize = SIZE_MAX;
-
-class Columns {
- public:
-  explicit Columns(const py::dict& columns) : columns_(columns) {}
-
-  bool has(const char* name) const { return columns_.contains(name); }
-
-  template <class Value = int32_t>
-  std::vector<Value> required(const char* name, size_t size = kAnySize) const {
-    if (!has(name)) throw py::value_error(std::string(name) + " is missing");
-    std::vector<Value> values = to_vector<Value>(columns_[name], name);
-    if (size != kAnySize && values.size() != size)
-      throw py::value_error(std::string(name) + " has the wrong size");
-    return values;
-  }
-
-  template <class Value = int32_t>
-  std::vector<Value> optional(const char* name, size_t size = kAnySize) const {
-    return has(name) ? required<Value>(name, size) : std::vector<Value>();
-  }
-
-  int extent(const char* name, int axis) const {
-    const py::array array = has(name) ? py::array::ensure(columns_[name]) : py::array();
-    if (!array || array.ndim() != 2 || array.shape(axis) > INT32_MAX) {
-      throw py::value_error(std::string(name) + " must have two axes");
-    }
-    return static_cast<int>(array.shape(axis));
-  }
-
-  // Sets one field of each row, if the column is there.
-  template <class Value = int32_t, class Rows, class Field>
-  void fill(const char* name, Rows& rows, Field field) const {
-    const std::vector<Value> values = optional<Value>(name, rows.size());
-    for (size_t row = 0; row < values.size(); ++row) std::invoke(field, rows[row]) = values[row];
-  }
-
-  std::vector<Window> windows(const char* name) const {
-    const std::vector<Tick> ends = required(name);
-    std::vector<Window> windows(ends.size() / 2);
-    for (size_t i = 0; i < windows.size(); ++i) windows[i] = {ends[2 * i], ends[2 * i + 1]};
-    return windows;
-  }
-
-  // Gives each row its stretch of `items`, if the column of offsets is there.
-  template <class Rows, class Item, class Field>
-  void spread(const char* name, const std::vector<Item>& items, Rows& rows, Field field) const {
-    const std::vector<int> offsets = required(name);
-    check_offsets(offsets, rows.size(), items.size(), name);
-    for (size_t row = 0; row < rows.size(); ++row) {
-      (rows[row].*field).assign(items.begin() + offsets[row], items.begin() + offsets[row + 1]);
-    }
-  }
-
- private:
-  const py::dict& columns_;
-};
 
 template <class Rows, class Field>
 void spread_loads(const std::vector<Load>& loads, ptrdiff_t dimensions, Rows& rows, Field field) {
@@ -70,14 +13,38 @@ void spread_loads(const std::vector<Load>& loads, ptrdiff_t dimensions, Rows& ro
   }
 }
 
+// `for_fields(row, field)` is one of the tables of fields.
+template <class Row, class ForFields>
+void read_fields(const Columns& columns, std::vector<Row>& rows, ForFields for_fields) {
+  std::vector<std::vector<int32_t>> wholes;
+  std::vector<std::vector<double>> rates;
+  Row any;
+  for_fields(any, [&](const char* name, auto&, Holds holds) {
+    wholes.push_back(holds != Holds::kRate ? columns.optional(name, rows.size()) : std::vector<int32_t>());
+    rates.push_back(holds == Holds::kRate ? columns.optional<double>(name, rows.size())
+                                          : std::vector<double>());
+  });
+  for (size_t row = 0; row < rows.size(); ++row) {
+    size_t field = 0;
+    for_fields(rows[row], [&]<class Value>(const char*, Value& value, Holds) {
+      if (!wholes[field].empty()) value = static_cast<Value>(wholes[field][row]);
+      if (!rates[field].empty()) value = static_cast<Value>(rates[field][row]);
+      ++field;
+    });
+  }
+}
+
 void read_stops(const Columns& columns, ProblemData& data) {
   const size_t count = columns.required("location").size();
   data.stops.resize(count);
-  columns.fill("location", data.stops, &Stop::location);
-  columns.fill("partner", data.stops, &Stop::partner);
-  columns.fill("is_pickup", data.stops, &Stop::is_pickup);
-  columns.fill("release", data.stops, &Stop::release);
-  columns.fill("group", data.stops, &Stop::group);
+  read_fields(columns, data.stops, [](Stop& stop, auto field) { for_stop_fields(stop, field); });
+  const std::vector<int32_t> partners = columns.optional("partner", count),
+                             pickups = columns.optional("is_pickup", count);
+  for (Node stop = 0; stop < count_of(partners) && !pickups.empty(); ++stop) {
+    if (partners[stop] == kNone) continue;
+    data.stops[stop].first = pickups[stop] != 0 ? stop : partners[stop];
+    data.stops[stop].next = pickups[stop] != 0 ? partners[stop] : kNone;
+  }
   const std::vector<int32_t> priorities = columns.optional("priority", count);
   const std::vector<double> prizes = columns.optional<double>("prize", count);
   for (size_t i = 0; i < count; ++i) {
@@ -89,12 +56,9 @@ void read_stops(const Columns& columns, ProblemData& data) {
   data.window_offsets = columns.required("window_offsets");
   data.windows = columns.windows("windows");
   data.kinds = columns.extent("service", 0);
-  data.service = columns.required("service");
-  data.setup = columns.optional("setup");
   data.dimensions = columns.extent("delivery", 1);
-  data.delivery = columns.required("delivery");
-  data.pickup = columns.optional("pickup");
-  data.carried = columns.optional("carried");
+  for (const StopColumn& column : kKindColumns) data.*column.values = columns.optional(column.name);
+  for (const StopColumn& column : kLoadColumns) data.*column.values = columns.optional(column.name);
 }
 
 void read_pauses_and_trips(const Columns& columns, ProblemData& data) {
@@ -121,33 +85,7 @@ void read_vehicles(const Columns& columns, ProblemData& data) {
   using Type = VehicleType;
   std::vector<Type>& types = data.types;
   types.resize(columns.required("count").size());
-  const std::pair<const char*, int32_t Type::*> numbers[] = {{"count", &Type::count},
-                                                             {"start", &Type::start},
-                                                             {"end", &Type::end},
-                                                             {"shift_limit", &Type::shift_limit},
-                                                             {"max_driving", &Type::max_driving},
-                                                             {"max_distance", &Type::max_distance},
-                                                             {"max_stops", &Type::max_stops},
-                                                             {"time_table", &Type::time_table},
-                                                             {"distance_table", &Type::distance_table},
-                                                             {"toll_table", &Type::toll_table},
-                                                             {"overtime_after", &Type::overtime_after},
-                                                             {"kind", &Type::kind},
-                                                             {"access", &Type::access},
-                                                             {"rest_after", &Type::rest_after},
-                                                             {"rest_duration", &Type::rest_duration}};
-  for (const auto& [name, field] : numbers) columns.fill(name, types, field);
-  const std::pair<const char*, Cost Rates::*> rates[] = {
-      {"fixed_cost", &Rates::fixed},     {"per_duration", &Rates::duration},
-      {"per_driving", &Rates::driving},  {"per_distance", &Rates::distance},
-      {"per_toll", &Rates::toll},        {"per_task", &Rates::task},
-      {"per_overtime", &Rates::overtime}};
-  for (const auto& rate : rates) {
-    columns.fill<double>(rate.first, types, [&](Type& type) -> Cost& { return type.rates.*rate.second; });
-  }
-  columns.fill("opens", types, [](Type& type) -> Tick& { return type.hours.opens; });
-  columns.fill("closes", types, [](Type& type) -> Tick& { return type.hours.closes; });
-  columns.fill("fixed_start", types, &Type::fixed_start);
+  read_fields(columns, types, [](Type& type, auto field) { for_vehicle_fields(type, field); });
   spread_loads(columns.required("capacity", types.size() * data.dimensions), data.dimensions, types,
                &Type::capacity);
   if (columns.has("allowed")) {

@@ -6,6 +6,7 @@
 
 #include "bindings/columns.hpp"
 #include "bindings/gil.hpp"
+#include "model/under_way.hpp"
 #include "search/partition.hpp"
 #include "search/solve.hpp"
 #include "selection/select_routes.hpp"
@@ -54,7 +55,7 @@ Model make_model(std::vector<BoundTable> bound, const py::dict& stops, const py:
   {
     const ReleasedGil released;
     validate(data);
-    bind_locked_shipments(data);
+    bind_locked_requests(data);
     problem = std::make_unique<Problem>(std::move(data), Problem::Tables::kComputed);
   }
   return {std::move(bound), std::move(problem)};
@@ -179,6 +180,16 @@ py::tuple run_cover(const py::object& offset_array, const py::object& stop_array
   return py::make_tuple(to_array(selection.routes), selection.cost, selection.bound);
 }
 
+py::tuple run_score(const Model& model, const py::object& visit_array, Cost cost) {
+  const Problem& problem = *model.problem;
+  Solution solution{{{.visits = to_vector<int32_t>(visit_array, "visits")}}, {}};
+  require(
+      std::ranges::all_of(solution.tours[0].visits, [&](int visit) { return visit < problem.stop_count(); }),
+      "visit out of range");
+  solution.list_unserved(problem);
+  return py::make_tuple(solution.score(problem).missed, cost);
+}
+
 py::list moves_of(const BoundOutcome& outcome) {
   py::list moves;
   for (const auto& [insertions, move] : outcome.moves) {
@@ -226,6 +237,8 @@ PYBIND11_MODULE(_core, module) {
   module.def("cut", &run_cut, "model"_a, "routes"_a, py::kw_only(), "parts"_a, "seed"_a);
   module.def("cover", &run_cover, "offsets"_a, "stops"_a, "types"_a, "costs"_a, py::kw_only(), "skip_costs"_a,
              "vehicle_counts"_a, "time_limit"_a);
+  module.def("score", &run_score, "model"_a, "visits"_a, "cost"_a);
+  module.def("timetables", &timetables, "itineraries"_a, py::kw_only(), "tolerance"_a);
   module.def("instruction_sets", &instruction_set_names);
 }
 

@@ -8,34 +8,52 @@ namespace shiftroute {
 namespace {
 
 constexpr int64_t kMaxStoredCells = 6'000'000;  // storing more takes longer than a short time limit allows
-constexpr int kMaxKin = 12;
+constexpr int kMaxSubstitutes = 12;
 
 template <class Container>
 bool any_nonzero(const Container& values) {
   return std::ranges::any_of(values, [](auto value) { return value != 0; });
 }
 
-bool is_roomier(const Vehicle& one, const Vehicle& other) {
+Rules rule_if(bool applies, Rules rule) { return applies ? rule : 0; }
+
+Rules rules_of_vehicle(const VehicleType& type) {
+  const auto limits_load = [](const Break& pause) {
+    return std::ranges::any_of(pause.max_load, [](Load load) { return load < kMaxLoad; });
+  };
+  return rule_if(type.hours.opens > 0 || type.hours.closes < kMaxTicks, kWindow) |
+         rule_if(type.rates.duration > 0 || type.shift_limit < kMaxTicks, kDuration) |
+         rule_if(type.loaded_at < kMaxTicks, kAccess) | rule_if(!type.locked.empty(), kLock) |
+         rule_if(type.rates.overtime > 0, kOvertime) |
+         rule_if(std::ranges::max(type.meters, {}, &Meter::table).table != kNone, kMeter) |
+         rule_if(!type.reloads.empty(), kReload) | rule_if(!type.breaks.empty(), kBreak) |
+         rule_if(std::ranges::any_of(type.breaks, limits_load), kBreakLoad) | rule_if(type.rests(), kRest) |
+         rule_if(type.rests() && type.on_duty > 0, kOnDuty) | rule_if(type.unknown_rule, kUnknownRule);
+}
+
+bool is_larger(const Vehicle& one, const Vehicle& other) {
   return one.allowed != other.allowed || one.shift_limit > other.shift_limit ||
          one.max_stops > other.max_stops ||
          !std::ranges::equal(one.capacity, other.capacity, std::less_equal());
 }
 
-void add_roomier(Vehicle& vehicle, int type, const Vehicle& roomier) {
-  const Rates &own = vehicle.rates, &other = roomier.rates;
-  const bool may_save = other.duration < own.duration || other.distance < own.distance ||
-                        other.toll < own.toll || other.task < own.task || own.overtime > 0;
-  vehicle.roomier_kin |= type_bit(type);
+void add_larger(Vehicle& vehicle, int type, const Vehicle& larger) {
+  const Rates &own = vehicle.rates, &other = larger.rates;
+  bool may_save = other.duration < own.duration || other.task < own.task || own.overtime > 0;
+  for (int index = 0; index < kMeters; ++index)
+    may_save |= larger.meters[index].rate < vehicle.meters[index].rate;
+  vehicle.larger_substitutes |= type_bit(type);
   auto& [fixed, per_tick] = vehicle.least_upgrade;
   fixed = std::min(fixed, may_save ? -kInfeasible : other.fixed - own.fixed);
-  per_tick = std::min(per_tick, roomier.per_tick_driven() - vehicle.per_tick_driven());
+  per_tick = std::min(per_tick, larger.per_tick_driven() - vehicle.per_tick_driven());
 }
 
 }  // namespace
 
 Vehicle::Vehicle(VehicleType type) : VehicleType(std::move(type)), breaks_from(breaks.size() + 1) {
-  for (Tick* limit : {&hours.closes, &shift_limit, &max_driving, &max_distance})
-    *limit = std::min(*limit, kMaxTicks);
+  for (Tick* limit : {&hours.closes, &shift_limit, &max_driving}) *limit = std::min(*limit, kMaxTicks);
+  for (Meter& meter : meters) meter.limit = std::min(meter.limit, kMaxTicks);
+  rules = rules_of_vehicle(*this);
   for (size_t i = breaks.size(); i-- > 0;) {
     breaks_from[i] = {breaks_from[i + 1].time + breaks[i].duration,
                       breaks_from[i + 1].long_ones + static_cast<int>(breaks[i].duration >= rest_duration)};
@@ -59,9 +77,9 @@ Problem::Problem(ProblemData data, Tables tables)
   build_timings(number_nodes());
   build_travel(tables);
   find_families();
-  find_features();
+  find_rules();
   weigh_loads();
-  if (features_.barred_stops) admit_types();
+  if (has(kAccess)) admit_types();
 }
 
 ProblemData Problem::copy_data() const {
@@ -71,11 +89,11 @@ ProblemData Problem::copy_data() const {
   for (int kind = 0; kind < data_.kinds && !data_.setup.empty(); ++kind) {
     for (Node stop = 0; stop < stop_count_; ++stop) {
       if (shares_address_[stop]) continue;
-      copy.service[cell(kind, stop)] = timings_[static_cast<size_t>(kind) * node_count() + stop].service;
+      copy.service[cell(kind, stop)] = timing(kind, stop).service;
       copy.setup[cell(kind, stop)] = 0;
     }
   }
-  if (!features_.shared_setups) copy.setup.clear();
+  if (!has(kSharedSetup)) copy.setup.clear();
   return copy;
 }
 
@@ -92,7 +110,7 @@ void Problem::weigh_loads() {
     double delivered = 1, collected = 1;
     for (Node stop = 0; stop < stop_count_; ++stop) {
       delivered += delivery(stop)[d];
-      collected += features_.pickups ? pickup(stop)[d] : 0;
+      collected += has(kPickup) ? pickup(stop)[d] : 0;
     }
     load_weights_.push_back(std::max(1, stop_count_) / std::max(delivered, collected));
   }
@@ -159,10 +177,9 @@ void Problem::build_timings(std::span<const Tick> reload_service) {
     for (Node stop = 0; stop < stop_count_; ++stop) {
       const std::span<const Window> windows = data_.windows_of(stop);
       Timing timing{windows.front().opens, windows.back().closes, data_.service[cell(kind, stop)],
-                    windows.size() > 1};
+                    rules_of_stop(stop)};
       if (const Tick setup = data_.setup.empty() ? 0 : data_.setup[cell(kind, stop)]; setup > 0) {
-        timing.irregular |= shares_address_[stop];
-        features_.shared_setups |= shares_address_[stop];
+        timing.rules |= rule_if(shares_address_[stop], kSharedSetup);
         if (!shares_address_[stop]) timing.service = std::min(timing.service + setup, kNoRoad);
       }
       timings_.push_back(timing);
@@ -183,8 +200,8 @@ void Problem::build_travel(Tables tables) {
   };
   for (Vehicle& vehicle : vehicles_) {
     vehicle.time = travel_of(vehicle.time_table);
-    vehicle.distance = travel_of(vehicle.distance_table);
-    vehicle.toll = travel_of(vehicle.toll_table);
+    for (int index = 0; index < kMeters; ++index)
+      vehicle.metered[index] = travel_of(vehicle.meters[index].table);
   }
   stored_ = tables == Tables::kStoredIfSmall &&
             static_cast<double>(travel_.size()) * node_count() * node_count() <= kMaxStoredCells;
@@ -195,9 +212,10 @@ void Problem::build_travel(Tables tables) {
 void Problem::find_families() {
   const auto shape = [&](int type) {
     const Vehicle& v = vehicles_[type];
-    const int alone = v.locked.empty() ? kNone : type;
+    const int alone = v.locked.empty() && understands(Shortcut::kSubstitution, v.rules) ? kNone : type;
     return std::tuple(alone, v.start_node, v.end_node, v.hours.opens, v.hours.closes, v.fixed_start,
-                      v.time_table, v.distance_table, v.toll_table, v.kind, std::span(v.reload_nodes).size());
+                      v.time_table, v.meters[kDistance].table, v.meters[kToll].table, v.kind,
+                      std::span(v.reload_nodes).size());
   };
   const auto size = [&](int type) {
     const Vehicle& v = vehicles_[type];
@@ -216,52 +234,44 @@ void Problem::find_families() {
       Vehicle& vehicle = vehicles_[order[rank]];
       vehicle.family = first;
       vehicle.rank = rank;
-      const int from = std::max(first, std::min(rank - kMaxKin / 2, last - kMaxKin - 1));
-      for (int other = from; other < std::min(last, from + kMaxKin + 1); ++other) {
+      const int from = std::max(first, std::min(rank - kMaxSubstitutes / 2, last - kMaxSubstitutes - 1));
+      for (int other = from; other < std::min(last, from + kMaxSubstitutes + 1); ++other) {
         if (other == rank) continue;
-        vehicle.kin.push_back(order[other]);
-        if (is_roomier(vehicles_[order[other]], vehicle))
-          add_roomier(vehicle, order[other], vehicles_[order[other]]);
+        vehicle.substitutes.push_back(order[other]);
+        substitutes_ = true;
+        if (is_larger(vehicles_[order[other]], vehicle))
+          add_larger(vehicle, order[other], vehicles_[order[other]]);
       }
     }
   }
 }
 
-void Problem::find_features() {
-  Features& has = features_;
-  bool windows = false, duration = false, rich = false;
-  has.leg_loads = has.pickups = any_nonzero(data_.pickup);
-  has.barred_stops = data_.allowed != nullptr;
-  has.irregular = std::ranges::any_of(timings_, &Timing::irregular);
-  for (const Stop& stop : data_.stops) {
-    has.releases |= stop.release > 0;
-    has.shipments |= stop.partner != kNone;
-    has.prizes |= stop.weight == 0;
-    has.barred_stops |= stop.bound_type != kNone;
-  }
-  for (const Timing& timing : timings_) windows |= timing.opens > 0 || timing.closes < kMaxTicks;
-  for (const Vehicle& vehicle : vehicles_) {
-    has.reloads |= !vehicle.reloads.empty();
-    has.irregular |= vehicle.pauses();
-    has.barred_stops |= vehicle.loaded_at < kMaxTicks;
-    has.kin |= !vehicle.kin.empty();
-    for (const Break& pause : vehicle.breaks) {
-      has.break_loads |= std::ranges::any_of(pause.max_load, [](Load load) { return load < kMaxLoad; });
-    }
-    windows |= vehicle.hours.opens > 0 || vehicle.hours.closes < kMaxTicks;
-    duration |= vehicle.rates.duration > 0 || vehicle.shift_limit < kMaxTicks;
-    rich |= vehicle.rates.overtime > 0 || vehicle.distance != nullptr || vehicle.toll != nullptr;
-  }
-  has.leg_loads |= has.break_loads || has.reloads || has.shipments || any_nonzero(data_.carried);
-  if (has.leg_loads) {
+Rules Problem::rules_of_stop(Node node) const {
+  const Stop& own = stop(node);
+  const std::span<const Window> windows = data_.windows_of(node);
+  const bool collects = !data_.pickup.empty() && any_nonzero(std::span(pickup(node), dimensions()));
+  Rules rules = rule_if(windows.front().opens > 0 || windows.back().closes < kMaxTicks, kWindow) |
+                rule_if(windows.size() > 1, kSeveralWindows) | rule_if(own.weight == 0, kPrize) |
+                rule_if(data_.allowed || own.bound_type != kNone, kAccess) | rule_if(collects, kPickup) |
+                rule_if(own.release > 0, kRelease);
+  if (own.in_request()) rules |= stop(stop(own.first).next).next == kNone ? kShipment : kLongRequest;
+  return rules;
+}
+
+void Problem::find_rules() {
+  for (const Timing& timing : timings_) stop_rules_ |= timing.rules;
+  rules_ = stop_rules_;
+  for (const Vehicle& vehicle : vehicles_) rules_ |= vehicle.rules;
+  leg_loads_ = has(kPickup | kBreakLoad | kReload | kRequests) || any_nonzero(data_.carried);
+  if (leg_loads_) {
     data_.pickup.resize(data_.delivery.size());
     data_.carried.resize(data_.delivery.size());
   }
-  if (rich || has.leg_loads || has.releases || has.irregular) {
+  if (leg_loads_ || has(~(kPrize | kAccess | kLock | kWindow | kDuration))) {
     level_ = Level::kRich;
-  } else if (duration) {
+  } else if (has(kDuration)) {
     level_ = Level::kDuration;
-  } else if (windows) {
+  } else if (has(kWindow)) {
     level_ = Level::kWindows;
   }
 }

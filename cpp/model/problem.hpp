@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "model/problem_data.hpp"
+#include "model/rules.hpp"
 #include "model/travel.hpp"
 
 namespace shiftroute {
@@ -20,12 +21,17 @@ enum class Level : uint8_t {
   kRich,      // everything else
 };
 
+constexpr Rules kLooseTiming = kSeveralWindows | kSharedSetup;
+
 // A node's windows as one, and the time that a visit is sure to take.
 struct alignas(16) Timing {
   Tick opens = 0;
   Tick closes = kMaxTicks;
   Tick service = 0;
-  bool irregular = false;  // this is a relaxation: it has several windows, or a set-up that it may be spared
+  Rules rules = 0;
+
+  // The above is only a bound: it has several windows, or a set-up that it may be spared.
+  bool is_loose() const { return (rules & kLooseTiming) != 0; }
 };
 
 // Sets of types as bits, for a quick test. Types past the 63rd share the last bit.
@@ -36,6 +42,16 @@ struct Vehicle : VehicleType {
   explicit Vehicle(VehicleType type);
 
   Cost per_tick_driven() const { return rates.driving + rates.duration; }
+  // What its meters charge, where `amount` gives the reading of the one with that index.
+  template <class Amount>
+  Cost metered_cost(Amount amount) const {
+    Cost cost = 0;
+    for (int index = 0; index < kMeters; ++index) {
+      if (meters[index].rate > 0 && metered[index] != nullptr)
+        cost += meters[index].rate * static_cast<Cost>(amount(index));
+    }
+    return cost;
+  }
   // The least time that pauses take in so much time on duty, with so many breaks behind it.
   int64_t least_pause(int64_t duty, int breaks_taken = 0) const {
     const auto [breaking, long_ones] = breaks_from[breaks_taken];
@@ -48,42 +64,24 @@ struct Vehicle : VehicleType {
     int long_ones = 0;  // that can serve as rests
   };
   std::vector<Breaks> breaks_from;  // entry i: break i and those after it
-  Tick most_work = 0;               // that leaves its shift room for the pauses; -1 if none does
+  Rules rules = 0;
+  Tick most_work = 0;  // that leaves its shift room for the pauses; -1 if none does
   Node start_node = 0;
   Node end_node = 0;
   std::vector<Node> reload_nodes;
   const Travel* time = nullptr;
-  const Travel* distance = nullptr;  // these two may be null
-  const Travel* toll = nullptr;
-  const Timing* timings = nullptr;   // by node
-  const uint8_t* allowed = nullptr;  // by group; null: all
+  std::array<const Travel*, kMeters> metered{};  // null where not in use
+  const Timing* timings = nullptr;               // by node
+  const uint8_t* allowed = nullptr;              // by group; null: all
   // Types of one family give any route the same caches, so one can take over from another in O(1).
   int family = 0;
-  int rank = 0;              // by size, within the family
-  std::vector<int> kin;      // the others of its family that are most like it, smallest first
-  uint64_t roomier_kin = 0;  // those that may take a stop that it cannot
+  int rank = 0;                     // by size, within the family
+  std::vector<int> substitutes;     // the others of its family that are most like it, smallest first
+  uint64_t larger_substitutes = 0;  // those that may take a stop that it cannot
   // The least that one of those adds to a route's cost. Minus infinity where some other rate is lower.
   struct {
     Cost fixed = kInfeasible, per_tick_driven = kInfeasible;
   } least_upgrade;
-};
-
-struct Features {
-  bool leg_loads = false;  // the load does not simply fall from the start onward
-  bool pickups = false;
-  bool break_loads = false;
-  bool releases = false;
-  bool reloads = false;
-  bool shipments = false;
-  bool prizes = false;
-  bool barred_stops = false;
-  bool shared_setups = false;  // some set-up is owed only on coming from another address
-  bool irregular = false;      // some routes need the exact scheduler
-  bool kin = false;
-
-  // Whether the caches can say by how much a route is overloaded, and how late it is.
-  bool measures_overload() const { return !reloads && !shipments && !break_loads; }
-  bool measures_lateness() const { return !reloads && !shipments && !irregular && !releases; }
 };
 
 class Problem {
@@ -98,7 +96,11 @@ class Problem {
   const ProblemData& data() const { return data_; }  // its types have moved to vehicle()
   ProblemData copy_data() const;                     // with them
   Level level() const { return level_; }
-  const Features& has() const { return features_; }
+  Rules rules() const { return rules_; }  // of any stop or vehicle
+  bool has(Rules any_of) const { return (rules_ & any_of) != 0; }
+  Rules stop_rules() const { return stop_rules_; }
+  bool has_leg_loads() const { return leg_loads_; }  // the load does not simply fall from the start onward
+  bool has_substitutes() const { return substitutes_; }
   bool stored() const { return stored_; }
 
   int stop_count() const { return stop_count_; }
@@ -112,6 +114,9 @@ class Problem {
   std::span<const Vehicle> vehicles() const { return vehicles_; }
   // A few of them, evenly spread, for estimates that must not cost stops times vehicles.
   std::vector<const Vehicle*> sampled_vehicles() const;
+  const Timing& timing(int kind, Node node) const {
+    return timings_[static_cast<size_t>(kind) * node_count() + node];
+  }
   int location(Node node) const { return locations_[node]; }
 
   const Load* delivery(Node stop) const { return load_row(data_.delivery, stop); }
@@ -123,32 +128,42 @@ class Problem {
   // Whether most of the hours of the stop that has fewer lie within the other's.
   bool share_hours(Node one, Node other) const;
 
-  // A shipment is placed and taken out through its pickup; any other stop stands for itself.
-  Node leader(Node node) const {
-    return features_.shipments && stop(node).partner != kNone && !stop(node).is_pickup ? stop(node).partner
-                                                                                       : node;
+  // A request is placed and taken out through its first stop; any other stop stands for itself.
+  Node leader(Node node) const { return has(kRequests) && stop(node).in_request() ? stop(node).first : node; }
+  Node partner(Node node) const {  // the other end of a shipment, or kNone
+    return stop(node).first == node ? stop(node).next : stop(node).first;
   }
 
-  // A stop, and the other end of its shipment if it has one.
-  struct Ends {
-    std::array<Node, 2> nodes;
+  // The stops of a request, in order; or a stop that is in none.
+  struct Request {
+    const Stop* stops;
+    Node node;
 
-    auto begin() const { return nodes.begin(); }
-    auto end() const { return nodes.begin() + (nodes[1] == kNone ? 1 : 2); }
-    Node back() const { return end()[-1]; }
+    Request begin() const { return *this; }
+    Request end() const { return {stops, kNone}; }
+    Node operator*() const { return node; }
+    void operator++() { node = stops[node].next; }
+    bool operator==(const Request&) const = default;
+
+    Node back() const { return stops[node].next == kNone ? node : Request{stops, stops[node].next}.back(); }
+    void append_to(std::vector<Node>& nodes) const {
+      for (const Node each : *this) nodes.push_back(each);
+    }
   };
-  Ends ends_of(Node node) const { return {{node, stop(node).partner}}; }
+  Request request_of(Node node) const { return {data_.stops.data(), leader(node)}; }
 
-  Cost joint_prize(Node node) const {  // of both ends of a shipment
-    return stop(node).prize + (stop(node).partner == kNone ? 0 : stop(stop(node).partner).prize);
+  Cost joint_prize(Node node) const {
+    Cost prize = 0;
+    for (const Node each : request_of(node)) prize += stop(each).prize;
+    return prize;
   }
 
   bool may_serve(int type, Node node) const {
-    return !features_.barred_stops ||
+    return !has(kAccess) ||
            (type < kLastTypeBit ? (admitted_[node] & type_bit(type)) != 0 : admits(type, node));
   }
   // The types that may visit the node. The shared last bit is always set.
-  uint64_t admitted_types(Node node) const { return features_.barred_stops ? admitted_[node] : UINT64_MAX; }
+  uint64_t admitted_types(Node node) const { return has(kAccess) ? admitted_[node] : UINT64_MAX; }
 
   // The set-up that Timing::service leaves out, owed on coming from another address.
   Tick setup(const Vehicle& vehicle, Node stop) const {
@@ -173,7 +188,8 @@ class Problem {
   void build_timings(std::span<const Tick> reload_service);
   void build_travel(Tables tables);
   void find_families();
-  void find_features();
+  void find_rules();
+  Rules rules_of_stop(Node node) const;
   void weigh_loads();
   void admit_types();
 
@@ -186,14 +202,15 @@ class Problem {
   std::vector<Travel> travel_;
   std::vector<double> load_weights_;
   std::vector<uint64_t> admitted_;  // by node
-  Features features_;
+  Rules rules_ = 0, stop_rules_ = 0;
+  bool leg_loads_ = false, substitutes_ = false;
   Level level_ = Level::kUntimed;
   bool stored_ = false;
 };
 
 inline Load Problem::bulk(Node stop) const {
   if (dimensions() == 0) return 0;
-  if (!features_.leg_loads) return *delivery(stop);
+  if (!leg_loads_) return *delivery(stop);
   return std::max({*delivery(stop), *pickup(stop), *carried(stop)});
 }
 

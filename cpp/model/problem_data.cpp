@@ -4,6 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 #include <string>
+#include "model/fields.hpp"
 
 namespace shiftroute {
 namespace {
@@ -31,57 +32,92 @@ void validate_windows(std::span<const Window> windows) {
   }
 }
 
+// Checks a field against the range of what it holds.
+struct FieldCheck {
+  const ProblemData& data;
+  int locations;
+
+  std::pair<double, double> range_of(Holds holds) const {
+    switch (holds) {
+      case Holds::kTicks:
+        return {0, kNoRoad};
+      case Holds::kCount:
+        return {0, INT32_MAX};
+      case Holds::kFlag:
+        return {0, 1};
+      case Holds::kRate:
+        return {0, kMaxRate};
+      case Holds::kAnyLocation:
+        return {kNone, locations - 1};
+      case Holds::kAnyStop:
+        return {kNone, count_of(data.stops) - 1};
+      case Holds::kAnyType:
+        return {kNone, count_of(data.types) - 1};
+      case Holds::kAnyTable:
+        return {kNone, count_of(data.tables) - 1};
+      case Holds::kLocation:
+        return {0, locations - 1};
+      case Holds::kTable:
+        return {0, count_of(data.tables) - 1};
+      case Holds::kKind:
+        return {0, data.kinds - 1};
+      case Holds::kGroup:
+        return {0, data.groups - 1};
+      case Holds::kAccess:
+        return {0, data.allowed ? count_of(*data.allowed) / data.groups - 1 : INT32_MAX};
+    }
+    return {};
+  }
+
+  void operator()(const char* name, double value, Holds holds) const {
+    const auto [least, most] = range_of(holds);
+    require(least <= value && value <= most, name);
+  }
+};
+
+void validate_column(const ProblemData& data, const StopColumn& column, size_t width) {
+  const std::vector<int32_t>& values = data.*column.values;
+  const bool sized = values.size() == data.stops.size() * width || (values.empty() && !column.required);
+  require(sized && all_within(values, column.least, column.most), column.name);
+}
+
+// Each stop of a request is reached from its first, once.
+void validate_requests(const std::vector<Stop>& stops) {
+  std::vector<bool> reached(stops.size());
+  for (Node first = 0; first < count_of(stops); ++first) {
+    require(stops[first].first != first || stops[first].next != kNone, "request");
+    for (Node stop = first; stops[first].first == first && stop != kNone; stop = stops[stop].next) {
+      require(!reached[stop] && stops[stop].first == first, "request");
+      reached[stop] = true;
+    }
+  }
+  for (size_t stop = 0; stop < stops.size(); ++stop)
+    require(reached[stop] || (stops[stop].first == kNone && stops[stop].next == kNone), "request");
+}
+
 void validate_stops(const ProblemData& data, int locations) {
-  const size_t stops = data.stops.size();
-  const size_t loads = stops * data.dimensions;
   require(data.kinds >= 1 && data.dimensions >= 0 && data.groups >= 1, "shape");
-  require(data.service.size() == stops * data.kinds && all_within(data.service, 0, kNoRoad), "service");
-  require(
-      (data.setup.empty() || data.setup.size() == data.service.size()) && all_within(data.setup, 0, kNoRoad),
-      "setup");
-  require(data.delivery.size() == loads && all_within(data.delivery, 0, kMaxLoad + 1), "delivery");
-  require((data.pickup.empty() || data.pickup.size() == loads) && all_within(data.pickup, 0, kMaxLoad + 1),
-          "pickup");
-  require((data.carried.empty() || data.carried.size() == loads) &&
-              all_within(data.carried, -kMaxLoad - 1, kMaxLoad + 1),
-          "carried");
-  require(data.window_offsets.size() == stops + 1 && std::ranges::is_sorted(data.window_offsets) &&
+  for (const StopColumn& column : kKindColumns) validate_column(data, column, data.kinds);
+  for (const StopColumn& column : kLoadColumns) validate_column(data, column, data.dimensions);
+  require(data.window_offsets.size() == data.stops.size() + 1 &&
+              std::ranges::is_sorted(data.window_offsets) &&
               all_within(data.window_offsets, 0, count_of(data.windows)),
           "window offsets");
   for (int index = 0; index < count_of(data.stops); ++index) {
     const Stop& stop = data.stops[index];
+    for_stop_fields(stop, FieldCheck{data, locations});
     validate_windows(data.windows_of(index));
-    require(within(stop.location, 0, locations - 1), "location");
-    require(within(stop.release, 0, kNoRoad), "release");
-    require(within(stop.group, 0, data.groups - 1), "group");
     require(within(stop.weight, 0, (int64_t{1} << 61) / count_of(data.stops)), "priority");
     require(stop.prize >= 0 && stop.prize <= kMaxRate, "prize");
-    require(within(stop.partner, kNone, count_of(data.stops) - 1), "partner");
-    if (stop.partner == kNone) continue;
-    const Stop& partner = data.stops[stop.partner];
-    require(partner.partner == index && partner.is_pickup != stop.is_pickup, "partner");
   }
+  validate_requests(data.stops);
 }
 
 void validate_type(const ProblemData& data, const VehicleType& type, int locations) {
-  const int last_table = count_of(data.tables) - 1;
-  require(type.count >= 0 && (type.locked.empty() || type.count == 1), "count");
-  require(within(type.start, kNone, locations - 1) && within(type.end, kNone, locations - 1), "start or end");
+  for_vehicle_fields(type, FieldCheck{data, locations});
+  require(type.locked.empty() || type.count == 1, "count");
   validate_windows({&type.hours, 1});
   require(count_of(type.capacity) == data.dimensions && all_within(type.capacity, 0, kMaxLoad), "capacity");
-  require(all_within({type.shift_limit, type.max_driving, type.max_distance, type.max_stops,
-                      type.overtime_after, type.rest_after, type.rest_duration},
-                     0, kNoRoad),
-          "limit");
-  const Rates& r = type.rates;
-  for (const Cost rate : {r.fixed, r.duration, r.driving, r.distance, r.toll, r.task, r.overtime}) {
-    require(rate >= 0 && rate <= kMaxRate, "rate");
-  }
-  require(within(type.time_table, 0, last_table) &&
-              all_within({type.distance_table, type.toll_table}, kNone, last_table),
-          "table");
-  require(within(type.kind, 0, data.kinds - 1), "kind");
-  require(!data.allowed || within(type.access, 0, count_of(*data.allowed) / data.groups - 1), "access");
   for (const Break& pause : type.breaks) {
     validate_windows(pause.windows);
     require(within(pause.duration, 0, kNoRoad), "break");
@@ -106,20 +142,6 @@ void validate(const ProblemData& data) {
       if (visit < 0) continue;
       require(!locked[visit], "stop locked twice, so");
       locked[visit] = true;
-    }
-  }
-}
-
-void bind_locked_shipments(ProblemData& data) {
-  for (int type = 0; type < count_of(data.types); ++type) {
-    for (const int visit : data.types[type].locked) {
-      if (visit < 0 || data.stops[visit].partner == kNone || !data.stops[visit].is_pickup) continue;
-      const std::vector<int>& locked = data.types[type].locked;
-      Stop& pickup = data.stops[visit];
-      if (std::ranges::find(locked, pickup.partner) != locked.end()) continue;
-      Stop& delivery = data.stops[pickup.partner];
-      delivery.bound_type = type;
-      delivery.partner = pickup.partner = kNone;
     }
   }
 }

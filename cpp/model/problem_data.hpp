@@ -5,23 +5,24 @@
 #include <span>
 #include <vector>
 
+#include <array>
 #include "model/table.hpp"
 
 namespace shiftroute {
 
 struct Stop {
   int location = 0;
-  int partner = kNone;     // the other end of its shipment
-  bool is_pickup = false;  // of a shipment
+  // A request is several stops that one vehicle serves in order, all or none. A shipment is one of two.
+  Node first = kNone;  // of its request, if it is in one
+  Node next = kNone;
   Tick release = 0;
   int group = 0;           // its column in ProblemData::allowed
   int64_t weight = 1;      // what leaving it out counts for, ahead of any cost; 0 makes it optional
   Cost prize = 0;          // what leaving it out costs
-  int bound_type = kNone;  // set by bind_locked_shipments(): the one vehicle that may serve it
-};
+  int bound_type = kNone;  // the one vehicle that may serve it, having its goods on board
 
-// A required stop's weight: one step of priority outweighs any number of stops.
-constexpr int64_t weight_of(int priority, int stops) { return int64_t{priority} * (int64_t{stops} + 1) + 1; }
+  bool in_request() const { return first != kNone; }
+};
 
 struct Break {
   Tick duration = 0;
@@ -39,11 +40,17 @@ struct Rates {
   Cost fixed = 0;
   Cost duration = 0;
   Cost driving = 0;
-  Cost distance = 0;
-  Cost toll = 0;
   Cost task = 0;
   Cost overtime = 0;
 };
+
+// A sum over the legs, beside their time.
+struct Meter {
+  int table = kNone;
+  Tick limit = kMaxTicks;
+  Cost rate = 0;
+};
+enum : uint8_t { kDistance, kToll, kMeters };
 
 // A visit is a stop's index, or this code for one of its vehicle's reloads. The code is its own inverse.
 constexpr int reload_code(int index) { return -1 - index; }
@@ -54,17 +61,14 @@ struct VehicleType {
   int end = kNone;
   Window hours;
   bool fixed_start = false;
-  Tick loaded_at = kMaxTicks;  // of a vehicle that is under way: it has no goods that are released later
   std::vector<Load> capacity;
   Tick shift_limit = kMaxTicks;
   Tick max_driving = kMaxTicks;
-  Tick max_distance = kMaxTicks;
   int max_stops = kMaxTicks;
   Tick overtime_after = kMaxTicks;
   Rates rates;
   int time_table = 0;
-  int distance_table = kNone;
-  int toll_table = kNone;
+  std::array<Meter, kMeters> meters{};
   int kind = 0;    // its row of service and set-up times
   int access = 0;  // its row in ProblemData::allowed
   Tick rest_after = kMaxTicks;
@@ -72,6 +76,10 @@ struct VehicleType {
   std::vector<Break> breaks;
   std::vector<Reload> reloads;
   std::vector<int> locked;  // visits
+  // See UnderWay:
+  Tick on_duty = 0;
+  Tick loaded_at = kMaxTicks;
+  bool unknown_rule = false;  // for tests: no shortcut is used on its routes
 
   bool rests() const { return rest_after < kMaxTicks; }
   bool pauses() const { return !breaks.empty() || rests(); }
@@ -104,9 +112,5 @@ struct ProblemData {
 
 // Throws std::invalid_argument unless every index and number is in range.
 void validate(const ProblemData& data);
-
-// A shipment whose pickup is locked is on board already. Its ends become plain stops, and its delivery is
-// bound to that vehicle.
-void bind_locked_shipments(ProblemData& data);
 
 }  // namespace shiftroute

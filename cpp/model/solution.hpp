@@ -3,22 +3,23 @@
 
 #include <vector>
 
+#include "model/objective.hpp"
 #include "model/problem.hpp"
 
 namespace shiftroute {
-
-// Lower is better: first the weight of the required stops left out, then cost.
-struct Score {
-  int64_t missed = 0;
-  Cost cost = 0;
-
-  auto operator<=>(const Score&) const = default;
-};
 
 struct Tour {
   int type = 0;
   std::vector<int> visits;  // stops and reload codes
   Cost cost = 0;
+
+  std::vector<Node> nodes(const Problem& problem) const {
+    std::vector<Node> all = visits;
+    for (Node& node : all) {
+      if (node < 0) node = problem.vehicle(type).reload_nodes[reload_code(node)];
+    }
+    return all;
+  }
 };
 
 // Covers the stops that are in it, which may be one region of a problem.
@@ -29,10 +30,7 @@ struct Solution {
   Score score(const Problem& problem) const {
     Score total;
     for (const Tour& tour : tours) total.cost += tour.cost;
-    for (const Node stop : unserved) {
-      total.missed += problem.stop(stop).weight;
-      total.cost += problem.stop(stop).prize;
-    }
+    for (const Node stop : unserved) total.leave_out(problem.stop(stop));
     return total;
   }
 
@@ -68,6 +66,9 @@ struct Solution {
     unserved.insert(unserved.end(), other.unserved.begin(), other.unserved.end());
   }
 };
+
+// By tour, the unserved stops that go to the same region as it does; or empty.
+using UnservedByTour = std::vector<std::vector<Node>>;
 
 struct Vehicles {
   int type = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include "model/fields.hpp"
 
 namespace shiftroute {
 namespace {
@@ -38,13 +39,15 @@ void copy_stop_columns(const ProblemData& from, std::span<const Node> stops, con
     for (const Window& window : from.windows_of(stop)) to.windows.push_back(window);
     to.window_offsets.push_back(count_of(to.windows));
   }
-  for (const auto column : {&ProblemData::delivery, &ProblemData::pickup, &ProblemData::carried}) {
+  for (const StopColumn& loads : kLoadColumns) {
+    const auto column = loads.values;
     if ((from.*column).empty()) continue;
     for (const size_t stop : stops) {
       std::copy_n(&(from.*column)[stop * from.dimensions], from.dimensions, std::back_inserter(to.*column));
     }
   }
-  for (const auto column : {&ProblemData::service, &ProblemData::setup}) {
+  for (const StopColumn& times : kKindColumns) {
+    const auto column = times.values;
     if ((from.*column).empty()) continue;
     (to.*column).resize(to.kinds * stops.size());
     for (const auto& [old_kind, new_kind] : kinds) {
@@ -84,23 +87,25 @@ ProblemData Subproblem::extract(const Problem& parent, const Layout& layout) {
 
   ProblemData data;
   std::map<int, int> kinds, tables;
+  const auto renumber_field = [&]<class Value>(const char*, Value& value, Holds holds) {
+    if constexpr (std::is_same_v<Value, int32_t>) {
+      if (value == kNone) return;
+      if (holds == Holds::kAnyStop) value = stop_number(value);
+      if (holds == Holds::kAnyType) value = type_number(value);
+      if (holds == Holds::kKind) value = number_in(kinds, value);
+      if (holds != Holds::kTable && holds != Holds::kAnyTable) return;
+      if (!tables.contains(value)) data.tables.push_back(parent.data().tables[value]);
+      value = number_in(tables, value);
+    }
+  };
   for (const auto& [type, count] : counts) {
     VehicleType& copy = data.types.emplace_back(static_cast<const VehicleType&>(parent.vehicle(type)));
     copy.count = count;
-    copy.kind = number_in(kinds, copy.kind);
-    for (int* table : {&copy.time_table, &copy.distance_table, &copy.toll_table}) {
-      if (*table == kNone) continue;
-      const int number = number_in(tables, *table);
-      if (number == count_of(data.tables)) data.tables.push_back(parent.data().tables[*table]);
-      *table = number;
-    }
+    for_vehicle_fields(copy, renumber_field);
     renumber_stops(copy.locked, stop_number);
   }
   copy_stop_columns(parent.data(), stops_, kinds, data);
-  for (Stop& stop : data.stops) {
-    if (stop.partner != kNone) stop.partner = stop_number(stop.partner);
-    if (stop.bound_type != kNone) stop.bound_type = type_number(stop.bound_type);
-  }
+  for (Stop& stop : data.stops) for_stop_fields(stop, renumber_field);
   renumber(region_.solution, stop_number, type_number);
   for (Vehicles& idle : region_.idle) idle.type = type_number(idle.type);
   return data;

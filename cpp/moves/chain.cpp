@@ -7,14 +7,17 @@ namespace {
 
 constexpr int kLongestChain = 64;
 
+// A leg that is barred by a large number is as good as no road.
+Tick longest_leg(const Vehicle& vehicle) { return std::min(vehicle.most_work, vehicle.max_driving); }
+
 }  // namespace
 
-ChainInserter::ChainInserter(Plan& plan) : plan_(plan), trial_(plan.blank(0)) {
+ChainInserter::ChainInserter(WorkingPlan& plan) : plan_(plan), trial_(plan.blank(0)) {
   trial_.reserve(plan.problem().stop_count());
   choices_.reserve(2 * static_cast<size_t>(plan.problem().stop_count()));
 }
 
-// Any choice that a road leads to; a shipment's delivery becomes one when its pickup is taken.
+// Any choice that a road leads to; a request's next stop becomes one when the one before is taken.
 Node ChainInserter::next_visit(Node last, Random& random) {
   const Vehicle& vehicle = trial_.vehicle();
   if (!vehicle.reload_nodes.empty() && random.chance(0.25)) return random.pick(vehicle.reload_nodes);
@@ -22,9 +25,9 @@ Node ChainInserter::next_visit(Node last, Random& random) {
   for (int tried = 0, first = random.below(count); tried < count; ++tried) {
     Node& choice = choices_[(first + tried) % count];
     const Node stop = choice;
-    if ((*vehicle.time)(last, stop) >= kNoRoad || !plan_.problem().may_serve(trial_.type(), stop)) continue;
-    if (const Stop& taken = plan_.problem().stop(stop); taken.partner != kNone && taken.is_pickup) {
-      choice = taken.partner;
+    if ((*vehicle.time)(last, stop) > longest_leg(vehicle) || !plan_.problem().may_serve(trial_.type(), stop)) continue;
+    if (const Node next = plan_.problem().stop(stop).next; next != kNone) {
+      choice = next;
     } else {
       choice = choices_.back();
       choices_.pop_back();
@@ -55,7 +58,7 @@ bool ChainInserter::try_once(std::span<const Node> pending, std::span<const int>
       return true;
     }
     // Beyond a few visits, only a missing road is worth going on for.
-    if (length > least + 4 && trial_.before(kLeg)[gap] < kNoRoad) return false;
+    if (length > least + 4 && trial_.before(kLeg)[gap] <= longest_leg(trial_.vehicle())) return false;
     if (scattered) gap = random.between(trial_.locked(), trial_.size());
   }
   // A reload can be the only way home.

@@ -2,13 +2,13 @@
 // way, some routes can be reached by no series of single insertions.
 #pragma once
 
-#include "moves/insertion.hpp"
+#include "moves/inserter.hpp"
 
 namespace shiftroute {
 
 class ChainInserter {
  public:
-  explicit ChainInserter(Plan& plan);
+  explicit ChainInserter(WorkingPlan& plan);
 
   // Grows a random chain of the `pending` stops, in one of `routes` or an idle vehicle, until the route keeps
   // every rule. Those placed stay in `pending`.
@@ -17,7 +17,7 @@ class ChainInserter {
  private:
   Node next_visit(Node last, Random& random);
 
-  Plan& plan_;
+  WorkingPlan& plan_;
   Route trial_;
   std::vector<Node> choices_;
 };

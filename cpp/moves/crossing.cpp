@@ -2,14 +2,14 @@
 
 #include <array>
 
-#include "moves/tuning.hpp"
+#include "model/tuning.hpp"
 
 namespace shiftroute {
 namespace {
 
 // The part of a route from one of its ends up to some visit. From the last end, time runs backward and is
 // negated, so that both kinds grow and join by the same arithmetic.
-struct Reach {
+struct Segment {
   int64_t clock;     // the earliest departure from that visit
   int64_t work;      // driving and service
   int64_t leave_by;  // the latest departure from the end
@@ -17,16 +17,16 @@ struct Reach {
   int64_t load;      // likewise
 };
 
-Reach reach_up_to(const Route& route, int gap, bool from_start) {
+Segment segment_up_to(const Route& route, int gap, bool from_start) {
   const Level level = route.problem().level();
-  Reach reach{};
-  if (level == Level::kUntimed) return reach;
-  reach.clock = from_start ? route.before(kDepart)[gap] : -route.after(kArriveBy)[gap];
-  if (level == Level::kWindows) return reach;
+  Segment segment{};
+  if (level == Level::kUntimed) return segment;
+  segment.clock = from_start ? route.before(kDepart)[gap] : -route.after(kArriveBy)[gap];
+  if (level == Level::kWindows) return segment;
   const Tick elapsed = route.before(kElapsed)[gap];
-  reach.work = from_start ? elapsed : route.busy() - elapsed - route.before(kLeg)[gap];
-  reach.leave_by = from_start ? route.before(kLeaveBy)[gap] : -route.after(kFinish)[gap];
-  return reach;
+  segment.work = from_start ? elapsed : route.busy() - elapsed - route.before(kLeg)[gap];
+  segment.leave_by = from_start ? route.before(kLeaveBy)[gap] : -route.after(kFinish)[gap];
+  return segment;
 }
 
 // How much a budget buys at a price, which may be infinite or nothing.
@@ -36,10 +36,10 @@ int64_t affordable(Cost budget, Cost price) {
 
 // One of the two routes. Its visits count from the crossing: 0 stays, and 1 is the first that it may give.
 template <Direction direction>
-class Strand {
+class CrossedRoute {
  public:
-  Strand(const Route& route, int gap) : route_(route), vehicle_(route.vehicle()), gap_(gap) {
-    reaches_[0] = reach_up_to(route, gap, kOnward);
+  CrossedRoute(const Route& route, int gap) : route_(route), vehicle_(route.vehicle()), gap_(gap) {
+    segments_[0] = segment_up_to(route, gap, kOnward);
     if (route.problem().dimensions() == 0) return;
     spare_ = vehicle_.capacity[0] - route.peak_load(0);
     per_load_ = route.penalties().load * route.problem().load_weights()[0];
@@ -48,36 +48,37 @@ class Strand {
   Node node(int visit) const { return route_[kOnward ? gap_ + visit : gap_ + 1 - visit]; }
   Tick leg(int visit) const { return route_.before(kLeg)[gap_ + direction * visit]; }  // to the next one
   Visits first(int count) const { return {kOnward ? gap_ : gap_ - count, count}; }
-  // Travel along the strand, read from a row of the node that the caller holds fixed.
+  // Travel along the route, read from a row of the node that the caller holds fixed.
   Tick out_of(Node fixed, Node next) const {
     return kOnward ? (*vehicle_.time)(fixed, next) : vehicle_.time->into(fixed, next);
   }
   Tick into(Node fixed, Node previous) const {
     return kOnward ? vehicle_.time->into(fixed, previous) : (*vehicle_.time)(fixed, previous);
   }
-  int64_t load_of(int taken) const { return reaches_[taken].load; }
+  int64_t load_of(int taken) const { return segments_[taken].load; }
   int64_t room(Cost leeway) const { return std::max<int64_t>(0, spare_) + affordable(leeway, per_load_); }
 
   // Takes on the other's visits one by one, and returns how many it can for a penalty of `leeway`.
-  int take_from(const Strand& other, Tick link, Cost leeway, int64_t most_load) {
+  int take_from(const CrossedRoute& other, Tick link, Cost leeway, int64_t most_load) {
     const Problem& problem = route_.problem();
     const int offered = kOnward ? other.route_.size() - other.gap_ : other.gap_ - other.route_.locked();
     const int64_t most_late = affordable(leeway, route_.penalties().time);
-    Reach reach = reaches_[0];
+    Segment segment = segments_[0];
     int taken = 0;
     for (; taken < std::min(offered, kLongestTraded); link = other.leg(taken)) {
       const Node stop = other.node(taken + 1);
       const Timing timing = vehicle_.timings[stop];
       const int64_t opens = kOnward ? timing.opens : -timing.closes - timing.service;
       const int64_t closes = kOnward ? timing.closes : -timing.opens - timing.service;
-      const int64_t start = std::max(reach.clock + link, opens);
-      if (problem.level() != Level::kUntimed) reach.late += std::max<int64_t>(0, start - closes);
-      reach.load += problem.bulk(stop);
-      if (reach.late > most_late || reach.load > most_load || !problem.may_serve(route_.type(), stop)) break;
-      reach.clock = std::min(start, closes) + timing.service;
-      reach.leave_by = std::min(reach.leave_by, closes - reach.work - link);
-      reach.work += link + timing.service;
-      reaches_[++taken] = reach;
+      const int64_t start = std::max(segment.clock + link, opens);
+      if (problem.level() != Level::kUntimed) segment.late += std::max<int64_t>(0, start - closes);
+      segment.load += problem.bulk(stop);
+      if (segment.late > most_late || segment.load > most_load || !problem.may_serve(route_.type(), stop))
+        break;
+      segment.clock = std::min(start, closes) + timing.service;
+      segment.leave_by = std::min(segment.leave_by, closes - segment.work - link);
+      segment.work += link + timing.service;
+      segments_[++taken] = segment;
     }
     return taken;
   }
@@ -89,8 +90,8 @@ class Strand {
       cost += route_.penalties().load * over;
     const Level level = route_.problem().level();
     if (level == Level::kUntimed) return cost;
-    const Reach& near = reaches_[taken];
-    const Reach far = reach_up_to(route_, gap_ + direction * given, !kOnward);
+    const Segment& near = segments_[taken];
+    const Segment far = segment_up_to(route_, gap_ + direction * given, !kOnward);
     int64_t late = near.late + std::max<int64_t>(0, near.clock + link + far.clock);
     if (level >= Level::kDuration) {
       const int64_t work = near.work + link + far.work;
@@ -110,7 +111,7 @@ class Strand {
   int gap_;
   int64_t spare_ = 0;
   Cost per_load_ = 0;
-  std::array<Reach, kLongestTraded + 1> reaches_;  // by visits taken
+  std::array<Segment, kLongestTraded + 1> segments_;  // by visits taken
 };
 
 Cost cached_waiting_cost(const Route& route) {
@@ -120,15 +121,15 @@ Cost cached_waiting_cost(const Route& route) {
 }  // namespace
 
 template <Direction direction>
-std::optional<Trade> best_trade(const Route& host, int host_gap, const Route& guest, int guest_gap,
+std::optional<Trade> best_trade(const Route& receiver, int receiver_gap, const Route& donor, int donor_gap,
                                 Cost allowance, Cost unit) {
-  Strand<direction> a(host, host_gap), b(guest, guest_gap);
-  const Cost per_tick = host.cost_per_tick_driven();
-  const Cost penalties = host.penalty() + guest.penalty();
+  CrossedRoute<direction> a(receiver, receiver_gap), b(donor, donor_gap);
+  const Cost per_tick = receiver.cost_per_tick_driven();
+  const Cost penalties = receiver.penalty() + donor.penalty();
   const Cost leeway = std::max<Cost>(0, allowance) + penalties + kTuning.trade_leeway * unit;
   const int64_t a_room = a.room(leeway), b_room = b.room(leeway);
 
-  // The host gives visits back only if the first crossing comes near to paying for itself.
+  // The receiver gives visits back only if the first crossing comes near to paying for itself.
   const Tick link = a.out_of(a.node(0), b.node(1)), other_link = b.out_of(b.node(0), a.node(1));
   const int64_t opened = int64_t{link} - a.leg(0) - b.leg(0);
   const bool mutual = per_tick * static_cast<Cost>(opened + other_link) <
@@ -136,7 +137,7 @@ std::optional<Trade> best_trade(const Route& host, int host_gap, const Route& gu
   const int most_given = mutual ? b.take_from(a, other_link, leeway, INT64_MAX) : 0;
   const int most_taken = a.take_from(b, link, leeway, a_room + b.load_of(most_given));
 
-  const Cost waiting = cached_waiting_cost(host) + cached_waiting_cost(guest);
+  const Cost waiting = cached_waiting_cost(receiver) + cached_waiting_cost(donor);
   const int64_t most_driving =
       affordable(allowance + penalties + std::min(waiting, kTuning.waiting_saved * unit), per_tick);
   Cost least = allowance + penalties + waiting;

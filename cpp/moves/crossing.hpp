@@ -19,8 +19,8 @@ struct Visits {
 };
 
 struct Trade {
-  Visits given;  // by the host, which may give none
-  Visits taken;  // from the guest, in their place
+  Visits given;  // by the receiver, which may give none
+  Visits taken;  // from the donor, in their place
 };
 
 // Makes `result` the route `own`, with some of the other's visits in place of those that it has lost.
@@ -33,7 +33,7 @@ inline void splice(Route& result, const Route& own, Visits lost, const Route& ot
 // knows the first load, single windows and the shift limit. `unit` is the cost of a usual arc. Neither gap
 // may be locked.
 template <Direction direction>
-std::optional<Trade> best_trade(const Route& host, int host_gap, const Route& guest, int guest_gap,
+std::optional<Trade> best_trade(const Route& receiver, int receiver_gap, const Route& donor, int donor_gap,
                                 Cost allowance, Cost unit);
 
 }  // namespace shiftroute

@@ -1,10 +1,10 @@
 #include "moves/polish.hpp"
 
-#include "moves/tuning.hpp"
+#include "model/tuning.hpp"
 
 namespace shiftroute {
 
-Polisher::Polisher(const Plan& plan, const Neighbours& neighbours, Relinker& relinker)
+Polisher::Polisher(const WorkingPlan& plan, const Neighbours& neighbours, Relinker& relinker)
     : plan_(plan), neighbours_(neighbours), relinker_(relinker) {
   detours_.reserve(plan.problem().stop_count());
   waiting_.reserve(2 * static_cast<size_t>(kTuning.most_polished));

@@ -9,12 +9,12 @@ namespace shiftroute {
 
 class Polisher {
  public:
-  Polisher(const Plan& plan, const Neighbours& neighbours, Relinker& relinker);
+  Polisher(const WorkingPlan& plan, const Neighbours& neighbours, Relinker& relinker);
 
   void polish(std::span<const Node> stops, Cost unit);  // makes only changes that lower the cost
 
  private:
-  const Plan& plan_;
+  const WorkingPlan& plan_;
   const Neighbours& neighbours_;
   Relinker& relinker_;
   std::vector<std::pair<Tick, Node>> detours_;

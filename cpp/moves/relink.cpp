@@ -1,11 +1,29 @@
 #include "moves/relink.hpp"
 
+#include "model/tuning.hpp"
 #include "moves/tail_exchange.hpp"
-#include "moves/tuning.hpp"
 
 namespace shiftroute {
 
-Relinker::Relinker(Plan& plan) : plan_(plan), first_(plan.blank(0)), second_(first_) {
+namespace {
+
+bool is_understood(const Route& route) { return understands(Shortcut::kRelinking, route.rules()); }
+
+bool may_have_understood_routes(const Problem& problem) {
+  return std::ranges::any_of(problem.sampled_vehicles(), [&](const Vehicle* vehicle) {
+    return std::ranges::any_of(std::span(vehicle->timings, problem.stop_count()), [&](const Timing& timing) {
+      return understands(Shortcut::kRelinking, timing.rules | vehicle->rules);
+    });
+  });
+}
+
+}  // namespace
+
+Relinker::Relinker(WorkingPlan& plan)
+    : plan_(plan),
+      applies_(may_have_understood_routes(plan.problem())),
+      first_(plan.blank(0)),
+      second_(first_) {
   first_.reserve(plan.problem().stop_count());
   second_.reserve(plan.problem().stop_count());
   reversed_.reserve(plan.problem().stop_count());
@@ -15,7 +33,7 @@ Relinker::Relinker(Plan& plan) : plan_(plan), first_(plan.blank(0)), second_(fir
 bool Relinker::relink(Node stop, std::span<const Node> neighbours, Cost allowance, Cost unit) {
   loose_ends_.clear();
   const int index = plan_.route_of(stop);
-  if (index < 0 || !applies()) return false;
+  if (index < 0 || !is_understood(plan_.route(index))) return false;
   allowance_ = allowance;
   unit_ = unit;
   const Route& route = plan_.route(index);
@@ -37,7 +55,7 @@ bool Relinker::relink(Node stop, std::span<const Node> neighbours, Cost allowanc
       onward &= route.before(kDepart)[position] + out - timings[other].closes <= most_late;
       inward &= timings[other].opens + timings[other].service + in - timings[stop].closes <= most_late;
     }
-    if (!onward && !inward) continue;
+    if ((!onward && !inward) || !is_understood(plan_.route(other_index))) continue;
     const int other_position = plan_.route(other_index).position_of(other);
     const auto [first, last] = std::minmax(position, other_position);
     if (other_index == index) {
@@ -89,27 +107,27 @@ bool Relinker::swap_tails(int a_index, int a_gap, int b_index, int b_gap) {
 }
 
 template <Direction direction>
-bool Relinker::trade_stretches(int host_index, int host_gap, int guest_index, int guest_gap) {
+bool Relinker::trade_stretches(int receiver_index, int receiver_gap, int donor_index, int donor_gap) {
   const std::optional<Trade> trade = best_trade<direction>(
-      plan_.route(host_index), host_gap, plan_.route(guest_index), guest_gap, allowance_, unit_);
-  if (!trade || !try_trade(host_index, guest_index, *trade)) return false;
+      plan_.route(receiver_index), receiver_gap, plan_.route(donor_index), donor_gap, allowance_, unit_);
+  if (!trade || !try_trade(receiver_index, donor_index, *trade)) return false;
   const auto add_far_end = [&](int index, int gap, int count) {
     if (count > 0) loose_ends_.push_back(plan_.route(index)[gap + (direction == kForward ? count : 1)]);
   };
-  add_far_end(host_index, trade->given.gap, trade->taken.count);
-  add_far_end(guest_index, trade->taken.gap, trade->given.count);
+  add_far_end(receiver_index, trade->given.gap, trade->taken.count);
+  add_far_end(donor_index, trade->taken.gap, trade->given.count);
   return true;
 }
 
-bool Relinker::try_trade(int host_index, int guest_index, const Trade& trade) {
-  const Route& host = plan_.route(host_index);
-  const Route& guest = plan_.route(guest_index);
-  splice(first_, host, trade.given, guest, trade.taken);
+bool Relinker::try_trade(int receiver_index, int donor_index, const Trade& trade) {
+  const Route& receiver = plan_.route(receiver_index);
+  const Route& donor = plan_.route(donor_index);
+  splice(first_, receiver, trade.given, donor, trade.taken);
   if (!first_.feasible()) return false;
-  splice(second_, guest, trade.taken, host, trade.given);
-  if (first_.cost() + second_.cost() - host.cost() - guest.cost() > allowance_) return false;
-  plan_.adopt(guest_index, second_);
-  plan_.adopt(host_index, first_);
+  splice(second_, donor, trade.taken, receiver, trade.given);
+  if (first_.cost() + second_.cost() - receiver.cost() - donor.cost() > allowance_) return false;
+  plan_.adopt(donor_index, second_);
+  plan_.adopt(receiver_index, first_);
   return true;
 }
 

@@ -3,16 +3,15 @@
 #pragma once
 
 #include "moves/crossing.hpp"
-#include "route/plan.hpp"
+#include "moves/working_plan.hpp"
 
 namespace shiftroute {
 
 class Relinker {
  public:
-  explicit Relinker(Plan& plan);
+  explicit Relinker(WorkingPlan& plan);
 
-  // Few such changes keep shipments whole and in order, and they could leave a reload with no trip.
-  bool applies() const { return !plan_.problem().has().shipments && !plan_.problem().has().reloads; }
+  bool applies() const { return applies_; }  // to any route of the problem
 
   // Makes the first such change that adds at most `allowance` to the cost, if there is one.
   // `unit` is the cost of a usual arc.
@@ -25,10 +24,11 @@ class Relinker {
   bool cross(int a_index, int a_gap, int b_index, int b_gap);
   bool swap_tails(int a_index, int a_gap, int b_index, int b_gap);
   template <Direction direction>
-  bool trade_stretches(int host_index, int host_gap, int guest_index, int guest_gap);
-  bool try_trade(int host_index, int guest_index, const Trade& trade);
+  bool trade_stretches(int receiver_index, int receiver_gap, int donor_index, int donor_gap);
+  bool try_trade(int receiver_index, int donor_index, const Trade& trade);
 
-  Plan& plan_;
+  WorkingPlan& plan_;
+  bool applies_;
   Cost allowance_ = 0, unit_ = 0;
   Route first_, second_;
   std::vector<Node> reversed_;

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <utility>
 
-#include "moves/tuning.hpp"
+#include "model/tuning.hpp"
 
 namespace shiftroute {
 
-Remover::Remover(Plan& plan, const Neighbours& neighbours)
+Remover::Remover(WorkingPlan& plan, const Neighbours& neighbours)
     : plan_(plan),
       problem_(plan.problem()),
       neighbours_(neighbours),
@@ -29,17 +29,18 @@ void Remover::remove_strings(Node seed, Random& random) {
   const int routes = count_of(plan_.used_routes());
   if (routes == 0) return;
   const double mean_length = static_cast<double>(count_of(plan_.stops()) - plan_.unserved_count()) / routes;
-  const bool short_strings = problem_.has().shipments || random.chance(kTuning.short_string_chance);
+  const bool short_strings = problem_.has(kShipment) || random.chance(kTuning.short_string_chance);
   const double longest =
       std::clamp(mean_length, 1.0, short_strings ? kTuning.short_string : kTuning.longest_string);
   const auto strings =
       static_cast<size_t>(1 + random.unit() * (4 * kTuning.mean_removed / (1 + longest) - 1));
   if (!ruined_.contains(plan_.route_of(seed))) remove_string_at(seed, longest, random);
-  const bool choosy = problem_.has().barred_stops && random.chance(kTuning.choosy_chance);
+  const bool compatible_only = problem_.has(kAccess) && random.chance(kTuning.compatible_ruin_chance);
   for (const Node stop : neighbours_.of(seed)) {
     if (cuts_.size() >= strings) break;
     const int index = plan_.route_of(stop);
-    if (ruined_.contains(index) || (choosy && !problem_.may_serve(plan_.route(index).type(), seed))) continue;
+    if (ruined_.contains(index) || (compatible_only && !problem_.may_serve(plan_.route(index).type(), seed)))
+      continue;
     remove_string_at(stop, longest, random);
   }
 }
@@ -62,7 +63,7 @@ void Remover::remove_string_at(Node stop, double longest, Random& random) {
                                    std::min(position, route.size() - span + 1));
   const int keep_first = kept == 0 ? first : first + random.between(1, length - 1);
   remove(index, first, first + span, keep_first, keep_first + kept,
-         problem_.has().reloads && random.chance(0.5));
+         problem_.has(kReload) && random.chance(0.5));
   cuts_.push_back({index, std::min(first - 1, route.size())});
 }
 
@@ -78,14 +79,14 @@ void Remover::remove(int index, int first, int last, int keep_first, int keep_la
     return position >= first && position < last && (position < keep_first || position >= keep_last);
   };
   kept_.clear();
-  if (!problem_.has().shipments && !problem_.has().reloads) {
+  if (!problem_.has(kRequests | kReload)) {
     for (int position = first; position < last; ++position) {
       (in_string(position) ? removed_ : kept_).push_back(route[position]);
     }
     return plan_.replace(index, first, last, kept_);
   }
 
-  // A shipment leaves whole, and a trip that is left empty loses its reload.
+  // A request leaves whole, and a trip that is left empty loses its reload.
   const size_t removed_before = removed_.size();
   for (int position = first; position < last; ++position) {
     if (!in_string(position) || !problem_.is_stop(route[position])) continue;

@@ -1,7 +1,7 @@
 // Taking stops off their routes.
 #pragma once
 
-#include "moves/insertion.hpp"
+#include "moves/inserter.hpp"
 
 namespace shiftroute {
 
@@ -13,7 +13,7 @@ struct Cut {
 
 class Remover {
  public:
-  Remover(Plan& plan, const Neighbours& neighbours);
+  Remover(WorkingPlan& plan, const Neighbours& neighbours);
 
   // Takes short strings near `seed` out of neighbouring routes (Christiaens and Vanden Berghe's SISR).
   void remove_strings(Node seed, Random& random);
@@ -28,7 +28,7 @@ class Remover {
  private:
   void remove_string_at(Node stop, double longest, Random& random);
 
-  Plan& plan_;
+  WorkingPlan& plan_;
   const Problem& problem_;
   const Neighbours& neighbours_;
   RouteList ruined_;

@@ -6,6 +6,7 @@
 namespace shiftroute {
 
 bool tails_may_pay(const Route& a, int a_gap, const Route& b, int b_gap, Cost allowance) {
+  if (!understands(Shortcut::kCaches, a.rules() | b.rules())) return true;
   const auto link = [](const Route& head, int gap, const Route& tail, int tail_gap) {
     const Node next = tail_gap == tail.size() ? head.vehicle().end_node : tail[tail_gap + 1];
     return gap == 0 && tail_gap == tail.size() ? 0 : (*head.vehicle().time)(head[gap], next);
@@ -17,16 +18,16 @@ bool tails_may_pay(const Route& a, int a_gap, const Route& b, int b_gap, Cost al
   return late == 0 || late * a.penalties().time <= allowance + a.penalty() + b.penalty();
 }
 
-TailExchanger::TailExchanger(Plan& plan) : plan_(plan), first_(plan.blank(0)), second_(first_) {
+TailExchanger::TailExchanger(WorkingPlan& plan) : plan_(plan), first_(plan.blank(0)), second_(first_) {
   first_.reserve(plan.problem().stop_count());
   second_.reserve(plan.problem().stop_count());
 }
 
-// A route that has outgrown its vehicle takes the cheapest of its kin that is idle, other than `taken`.
+// A route that has outgrown its vehicle takes the cheapest idle substitute, other than `taken`.
 bool TailExchanger::fit_vehicle(Route& route, int taken) const {
-  if (route.feasible() && !route.bent()) return true;
-  const int type = cheapest_idle_kin(plan_, route, taken);
-  if (type != route.type()) route.hand_to_kin(type);
+  if (route.feasible() && !route.penalised()) return true;
+  const int type = cheapest_idle_substitute(plan_, route, taken);
+  if (type != route.type()) route.change_vehicle(type);
   return route.feasible();
 }
 
@@ -45,12 +46,12 @@ bool TailExchanger::try_once(std::span<const Cut> cuts, Cost allowance, Random& 
 
   const Visits a_tail{cut.gap, a.size() - cut.gap}, b_tail{other.gap, b.size() - other.gap};
   splice(first_, a, a_tail, b, b_tail);
-  if (!first_.feasible() && !plan_.problem().has().kin) return false;
+  if (!first_.feasible() && !plan_.problem().has_substitutes()) return false;
   splice(second_, b, b_tail, a, a_tail);
   if (!(first_.feasible() && second_.feasible()) && a.vehicle().family == b.vehicle().family &&
-      first_.cost_for_kin(b.type()) + second_.cost_for_kin(a.type()) < kInfeasible) {
-    first_.hand_to_kin(b.type());  // the vehicles follow the tails
-    second_.hand_to_kin(a.type());
+      first_.cost_as(b.type()) + second_.cost_as(a.type()) < kInfeasible) {
+    first_.change_vehicle(b.type());  // the vehicles follow the tails
+    second_.change_vehicle(a.type());
   }
   if (!fit_vehicle(first_, second_.type()) || !fit_vehicle(second_, first_.type())) return false;
 

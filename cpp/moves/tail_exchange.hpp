@@ -10,7 +10,7 @@ bool tails_may_pay(const Route& a, int a_gap, const Route& b, int b_gap, Cost al
 
 class TailExchanger {
  public:
-  explicit TailExchanger(Plan& plan);
+  explicit TailExchanger(WorkingPlan& plan);
 
   // Tries one exchange at the cuts, and makes it if it keeps every rule and its links add at most
   // `allowance`.
@@ -19,7 +19,7 @@ class TailExchanger {
  private:
   bool fit_vehicle(Route& route, int taken) const;
 
-  Plan& plan_;
+  WorkingPlan& plan_;
   Route first_, second_;
 };
 

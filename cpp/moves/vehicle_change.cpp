@@ -2,12 +2,12 @@
 
 namespace shiftroute {
 
-int cheapest_idle_kin(const Plan& plan, const Route& route, int taken) {
+int cheapest_idle_substitute(const WorkingPlan& plan, const Route& route, int taken) {
   int best = route.type();
   Cost least = route.cost();
-  for (const int type : route.vehicle().kin) {
+  for (const int type : route.vehicle().substitutes) {
     if (plan.idle(type) <= (type == taken ? 1 : 0)) continue;
-    const Cost cost = route.cost_for_kin(type);
+    const Cost cost = route.cost_as(type);
     const bool smaller = cost == least && cost < kInfeasible &&
                          plan.problem().vehicle(type).rank < plan.problem().vehicle(best).rank;
     if (cost < least || smaller) {
@@ -18,7 +18,7 @@ int cheapest_idle_kin(const Plan& plan, const Route& route, int taken) {
   return best;
 }
 
-VehicleChanger::VehicleChanger(Plan& plan) : plan_(plan), first_(plan.blank(0)), second_(first_) {
+VehicleChanger::VehicleChanger(WorkingPlan& plan) : plan_(plan), first_(plan.blank(0)), second_(first_) {
   first_.reserve(plan.problem().stop_count());
   second_.reserve(plan.problem().stop_count());
 }
@@ -27,8 +27,8 @@ void VehicleChanger::downsize() {
   for (const int index : plan_.touched_routes()) {
     const Route& route = plan_.route(index);
     if (route.empty()) continue;
-    if (const int type = cheapest_idle_kin(plan_, route); type != route.type())
-      plan_.hand_to_kin(index, type);
+    if (const int type = cheapest_idle_substitute(plan_, route); type != route.type())
+      plan_.change_vehicle(index, type);
   }
 }
 
@@ -39,7 +39,7 @@ void VehicleChanger::copy_as(int index, int type, Route& copy) const {
     return copy.assign(type, route.visits());
   }
   copy.copy_from(route);
-  copy.hand_to_kin(type);
+  copy.change_vehicle(type);
 }
 
 bool VehicleChanger::trade(int index, Random& random) {
@@ -51,7 +51,7 @@ bool VehicleChanger::trade(int index, Random& random) {
     const Route& other = plan_.route(other_index);
     if (other.empty() || other.type() == route.type() || other.locked() > 0) continue;
     if (other.vehicle().family == route.vehicle().family &&
-        other.cost_for_kin(route.type()) + route.cost_for_kin(other.type()) == kInfeasible) {
+        other.cost_as(route.type()) + route.cost_as(other.type()) == kInfeasible) {
       continue;
     }
     copy_as(other_index, route.type(), second_);
@@ -69,13 +69,13 @@ void VehicleChanger::reassign(int index, Remover& remover, Random& random) {
   constexpr int kMostShed = 8;
   const Route& route = plan_.route(index);
   if (route.empty() || route.locked() > 0 || plan_.idle_types().empty()) return;
-  const bool by_kin = !route.vehicle().kin.empty() && random.chance(0.7);
-  const int type = by_kin ? random.pick(route.vehicle().kin) : random.pick(plan_.idle_types());
+  const bool by_substitute = !route.vehicle().substitutes.empty() && random.chance(0.7);
+  const int type = by_substitute ? random.pick(route.vehicle().substitutes) : random.pick(plan_.idle_types());
   if (type == route.type() || plan_.idle(type) == 0) return;
   copy_as(index, type, first_);
   plan_.adopt(index, first_);
   const bool from_front = random.chance(0.5);
-  for (int shed = 0; shed < kMostShed && (!route.feasible() || route.bent()); ++shed) {
+  for (int shed = 0; shed < kMostShed && (!route.feasible() || route.penalised()); ++shed) {
     const int position = from_front ? 1 : route.size();
     remover.remove(index, position, position + 1, 0, 0, true);
   }

@@ -5,15 +5,15 @@
 
 namespace shiftroute {
 
-// The idle kin that drives `route` for least, the smallest of equals, or its own type if none does better.
-// One vehicle of type `taken` counts as spoken for.
-int cheapest_idle_kin(const Plan& plan, const Route& route, int taken = kNone);
+// The idle substitute that drives `route` for least, the smallest of equals, or its own type if none does
+// better. One vehicle of type `taken` counts as spoken for.
+int cheapest_idle_substitute(const WorkingPlan& plan, const Route& route, int taken = kNone);
 
 class VehicleChanger {
  public:
-  explicit VehicleChanger(Plan& plan);
+  explicit VehicleChanger(WorkingPlan& plan);
 
-  // Gives each touched route its cheapest idle kin, which leaves the larger vehicles free.
+  // Gives each touched route its cheapest idle substitute, which leaves the larger vehicles free.
   void downsize();
   // The route and another, anywhere, trade vehicles, if both still keep every rule.
   bool trade(int index, Random& random);
@@ -23,7 +23,7 @@ class VehicleChanger {
  private:
   void copy_as(int index, int type, Route& copy) const;
 
-  Plan& plan_;
+  WorkingPlan& plan_;
   Route first_, second_;
 };
 

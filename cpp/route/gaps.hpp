@@ -21,8 +21,8 @@ enum GapField : uint8_t {
   kLeaveBy,  // the latest departure from the start that keeps the windows up to g
   kFinish,   // after: the earliest end that the windows past g allow
   // Level::kRich:
-  kDistanceLeg,
-  kTollLeg,
+  kMeteredLeg,  // one for each of the two meters
+  kSecondMeteredLeg,
   kReady,        // where a trip starts at g: the last release of its stops
   kTripElapsed,  // kElapsed and kLeaveBy, from the start of the trip
   kTripLeaveBy,

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "route/schedule.hpp"
+#include "route/scheduler.hpp"
 
 namespace shiftroute {
 namespace {
@@ -21,7 +21,7 @@ int field_count(const Problem& problem) {
     case Level::kRich:
       break;
   }
-  return kFirstLoadField + (problem.has().leg_loads ? kLoadFields * problem.dimensions() : 0);
+  return kFirstLoadField + (problem.has_leg_loads() ? kLoadFields * problem.dimensions() : 0);
 }
 
 void copy_fields(const int32_t* from, ptrdiff_t from_stride, int32_t* to, ptrdiff_t to_stride, int fields,
@@ -86,12 +86,8 @@ void Route::assign(int type, std::span<const Node> visits) {
 }
 
 void Route::assign(const Tour& tour) {
-  if (!problem_->has().reloads) return assign(tour.type, tour.visits);
-  std::vector<Node> nodes = tour.visits;
-  for (Node& node : nodes) {
-    if (node < 0) node = problem_->vehicle(tour.type).reload_nodes[reload_code(node)];
-  }
-  assign(tour.type, nodes);
+  if (!problem_->has(kReload)) return assign(tour.type, tour.visits);
+  assign(tour.type, tour.nodes(*problem_));
 }
 
 void Route::write_to(Tour& tour) const {
@@ -122,15 +118,14 @@ inline void Route::count(std::span<const Node> nodes, int sign) {
   for (const Node node : nodes) service += timings[node].service;
   totals_.service += sign * service;
   totals_.stops += sign * count_of(nodes);
-  for (int d = 0; d < problem.dimensions() && !problem.has().leg_loads; ++d) {
+  for (int d = 0; d < problem.dimensions() && !problem.has_leg_loads(); ++d) {
     int64_t load = 0;
     for (const Node node : nodes) load += problem.delivery(node)[d];
     peaks_[d] += sign * load;
   }
-  if (problem.level() != Level::kRich && !problem.has().barred_stops) return;
+  if (problem.level() != Level::kRich && !problem.has(kAccess)) return;
   for (const Node node : nodes) {
     if (problem.is_stop(node)) {
-      totals_.irregular += timings[node].irregular ? sign : 0;
       totals_.barred += problem.may_serve(type(), node) ? 0 : sign;
     } else {
       totals_.stops -= sign;
@@ -161,21 +156,27 @@ void Route::replace(int first, int last, std::span<const Node> visits) {
     driving += legs[gap];
   }
   totals_.driving = driving;
-  if (problem_->has().barred_stops) {
+  if (problem_->has(kAccess)) {
     uint64_t admitted = UINT64_MAX;
     for (const Node node : this->visits()) admitted &= problem_->admitted_types(node);
     totals_.admitted_types = admitted;
   }
+  Rules rules = problem_->stop_rules();
+  if (problem_->level() == Level::kRich) {
+    rules = 0;
+    for (const Node node : this->visits()) rules |= vehicle_->timings[node].rules;
+  }
+  totals_.stop_rules = rules;
   refresh(first, first + added);
 }
 
 // Positions [first, last) are new.
 void Route::refresh(int first, int last) {
-  if (!totals_.in_order || problem_->has().releases) {
+  if (!totals_.in_order || problem_->has(kRelease)) {
     first = 0;
     last = size() + 2;
   }
-  if (totals_.driving + totals_.service > kMaxTicks) {
+  if (totals_.driving + totals_.service > kMaxTicks || !understands(Shortcut::kCaches, rules())) {
     totals_.in_order = false;  // which also keeps the sums below within 32 bits
   } else if (problem_->level() == Level::kDuration) {
     totals_.in_order = update_times<Level::kDuration>(first, last);
@@ -185,7 +186,7 @@ void Route::refresh(int first, int last) {
     totals_.in_order = true;
   } else {
     totals_.in_order = update_rich() && update_times<Level::kRich>(first, last);
-    if (totals_.in_order && problem_->has().releases) update_trip_times();
+    if (totals_.in_order && problem_->has(kRelease)) update_trip_times();
   }
   reprice();
 }
@@ -229,7 +230,7 @@ bool Route::update_times(int first, int last) {
     const Timing timing = timings[nodes[position]];
     const Tick leg = legs[position - 1];
     Tick start = std::max(depart + leg, timing.opens);
-    if (kRich && timing.irregular)
+    if (kRich && timing.is_loose())
       start = earliest_start(problem_->data().windows_of(nodes[position]), start);
     warp += std::max(0, start - timing.closes);
     depart = std::min(start, timing.closes) + timing.service;
@@ -252,7 +253,7 @@ bool Route::update_times(int first, int last) {
   for (int position = last - 1; position >= 1; --position) {
     const Timing timing = timings[nodes[position]];
     arrive_by = std::min(arrive_by - (legs[position] + timing.service), timing.closes);
-    if (kRich && timing.irregular)
+    if (kRich && timing.is_loose())
       arrive_by = latest_start(problem_->data().windows_of(nodes[position]), arrive_by);
     arrive_bys[position - 1] = arrive_by = std::max(arrive_by, timing.opens);
     if constexpr (kSpans) {
@@ -282,56 +283,73 @@ Cost Route::penalty_for(const Vehicle& vehicle, double excess_load) const {
 }
 
 void Route::reprice() {
+  if (!understands(Shortcut::kCaches, rules())) {
+    totals_.overloaded = false;
+    totals_.penalty = totals_.warp = totals_.waiting = 0;
+    totals_.cost = ask_authority(type(), Overload::kRefused, totals_.duration);
+    return;
+  }
   const double excess = excess_load(*vehicle_);
   totals_.overloaded = excess > 0;
   totals_.penalty = empty() ? 0 : penalty_for(*vehicle_, excess);
   Tick duration = totals_.duration;
   totals_.cost =
-      totals_.penalty + (totals_.penalty < kInfeasible ? price(*vehicle_, totals_.barred, duration) : 0);
+      totals_.penalty + (totals_.penalty < kInfeasible ? price(type(), totals_.barred, duration) : 0);
   const int64_t spent = work() + (vehicle_->pauses() ? vehicle_->least_pause(work()) : 0);
   totals_.waiting = static_cast<Tick>(std::max<int64_t>(0, duration - spent));
 }
 
 void Route::set_penalties(const Penalties& penalties) {
   totals_.penalties = penalties;
-  if (bent()) reprice();
+  if (penalised()) reprice();
 }
 
-Cost Route::price(const Vehicle& vehicle, int barred, Tick& duration) const {
+Cost Route::ask_authority(int type, Overload overload, Tick& duration) const {
+  const Evaluation evaluation = evaluate(*problem_, type, visits(), overload);
+  duration = static_cast<Tick>(evaluation.duration);
+  return evaluation.cost;
+}
+
+Cost Route::price(int type, int barred, Tick& duration) const {
   if (empty()) return 0;
+  const Vehicle& vehicle = problem_->vehicle(type);
   if (!totals_.in_order || barred > 0 || totals_.driving > vehicle.max_driving) return kInfeasible;
   const Rates& rates = vehicle.rates;
   Cost cost = rates.fixed + rates.driving * static_cast<Cost>(totals_.driving);
   if (problem_->level() == Level::kRich) {
-    if (totals_.distance > vehicle.max_distance || totals_.toll > kMaxTicks) return kInfeasible;
-    if (has_irregular_stops() || vehicle.pauses()) {
+    for (int meter = 0; meter < kMeters; ++meter) {
+      if (totals_.metered[meter] > vehicle.meters[meter].limit) return kInfeasible;
+    }
+    if (const Rules rules = stop_rules() | vehicle.rules; !is_exact(Shortcut::kCaches, rules)) {
+      if (!is_exact(Shortcut::kScheduler, rules)) return ask_authority(type, Overload::kIgnored, duration);
       duration = shortest_duration(*this, vehicle);
       if (duration > vehicle.shift_limit) return kInfeasible;
     }
-    cost += rates.distance * static_cast<Cost>(totals_.distance) +
-            rates.toll * static_cast<Cost>(totals_.toll) +
+    cost += vehicle.metered_cost([&](int meter) { return metered(meter); }) +
             rates.overtime * std::max(0, duration - vehicle.overtime_after);
   }
   const int64_t task_time = totals_.service - totals_.reload_service + totals_.setup;
   return cost + rates.duration * duration + rates.task * static_cast<Cost>(task_time);
 }
 
-Cost Route::cost_for_kin(int type) const {
+Cost Route::cost_as(int type) const {
   if ((admitted_types() & type_bit(type)) == 0) return kInfeasible;
+  Tick duration = totals_.duration;
+  if (!understands(Shortcut::kSubstitution, rules()))
+    return ask_authority(type, Overload::kRefused, duration);
   const Vehicle& vehicle = problem_->vehicle(type);
   const Cost penalty = empty() ? 0 : penalty_for(vehicle, excess_load(vehicle));
   if (penalty == kInfeasible) return penalty;
-  if (problem_->has().barred_stops && type >= kLastTypeBit) {
+  if (problem_->has(kAccess) && type >= kLastTypeBit) {
     for (const Node node : visits()) {
       if (problem_->is_stop(node) && !problem_->may_serve(type, node)) return kInfeasible;
     }
   }
-  Tick duration = totals_.duration;
-  return penalty + price(vehicle, 0, duration);
+  return penalty + price(type, 0, duration);
 }
 
-void Route::hand_to_kin(int type) {
-  const bool recount = problem_->has().barred_stops;
+void Route::change_vehicle(int type) {
+  const bool recount = problem_->has(kAccess);
   if (recount) count(visits(), -1);
   vehicle_ = &problem_->vehicle(type);
   totals_.type = type;
@@ -340,6 +358,7 @@ void Route::hand_to_kin(int type) {
 }
 
 Cost Route::cost_floor(int64_t added_driving, int64_t added_service) const {
+  if (!understands(Shortcut::kCostFloor, problem_->stop_rules() | vehicle_->rules)) return 0;
   const Rates& rates = vehicle_->rates;
   const auto driving = static_cast<Cost>(totals_.driving + added_driving);
   const auto service = static_cast<Cost>(totals_.service - totals_.reload_service + added_service);
@@ -360,7 +379,7 @@ Tick Route::detour_of(int position) const {
 }
 
 Tick Route::waiting_at(int position) const {
-  if (problem_->level() == Level::kUntimed) return 0;
+  if (problem_->level() == Level::kUntimed || !totals_.in_order) return 0;
   const Tick* legs = before(kLeg);
   Tick depart = before(kDepart)[position - 1];
   if (problem_->level() >= Level::kDuration) {

@@ -1,4 +1,5 @@
-// One route with its caches. This is the evaluator: every rule and every cost is applied here.
+// One route with its caches, which price a change quickly. With a rule that they do not know exactly, the
+// route asks the scheduler or the authority.
 #pragma once
 
 #include <algorithm>
@@ -7,10 +8,11 @@
 
 #include "model/solution.hpp"
 #include "route/gaps.hpp"
+#include "timetable/evaluation.hpp"
 
 namespace shiftroute {
 
-// What a route pays for bending a rule, while the search lets it. Infinite: the rule is hard.
+// What a route pays for breaking a rule, while the search lets it. Infinite: the rule is hard.
 struct Penalties {
   Cost load = kInfeasible;  // for a usual stop's load beyond capacity, or a stop beyond their limit
   Cost time = kInfeasible;  // for a tick of lateness, or beyond the shift limit
@@ -29,7 +31,7 @@ class Route {
   void replace(int first, int last, std::span<const Node> visits);
   void insert(int gap, Node node) { replace(gap + 1, gap + 1, {&node, 1}); }
   void erase(int position) { replace(position, position + 1, {}); }
-  void hand_to_kin(int type);
+  void change_vehicle(int type);
   void set_penalties(const Penalties& penalties);
   void reserve(int visits);
   void write_to(Tour& tour) const;
@@ -51,20 +53,20 @@ class Route {
   bool overloaded() const { return totals_.overloaded; }
   Tick overrun() const { return std::max(0, totals_.duration - vehicle_->shift_limit); }
   bool late() const { return totals_.warp > 0 || overrun() > 0; }
-  bool bent() const { return overloaded() || late(); }
-  Cost penalty() const { return totals_.penalty; }  // the part of cost() that bending adds
-  Cost cost_for_kin(int type) const;                // were a vehicle of the same family to drive it
+  bool penalised() const { return overloaded() || late(); }
+  Cost penalty() const { return totals_.penalty; }  // the part of cost() that broken rules add
+  Cost cost_as(int type) const;                     // were a vehicle of the same family to drive it
   // No order of the stops costs less, after a change that adds this much driving and service.
   Cost cost_floor(int64_t added_driving, int64_t added_service) const;
   Cost cost_per_tick_driven() const;  // with distance and toll, at this route's speed
   // What the route pays for waiting, which later insertions may fill.
   Cost slack_cost() const { return vehicle_->rates.duration * totals_.waiting; }
-  bool has_irregular_stops() const { return totals_.irregular > 0; }
-  bool irregular() const { return has_irregular_stops() || vehicle_->pauses(); }  // its caches relax a rule
+  Rules stop_rules() const { return totals_.stop_rules; }  // may have some that only other routes use
+  Rules rules() const { return totals_.stop_rules | vehicle_->rules; }
+  bool has_loose_stops() const { return (totals_.stop_rules & kLooseTiming) != 0; }
 
   Tick driving() const { return static_cast<Tick>(totals_.driving); }
-  Tick distance() const { return static_cast<Tick>(totals_.distance); }
-  Tick toll() const { return static_cast<Tick>(totals_.toll); }
+  Tick metered(int meter) const { return static_cast<Tick>(totals_.metered[meter]); }
   Tick busy() const { return static_cast<Tick>(totals_.driving + totals_.service); }
   int64_t work() const { return busy() + totals_.setup; }  // with the set-ups that the caches leave out
   Tick setup_at(int position) const;                       // one of those
@@ -94,7 +96,7 @@ class Route {
     int size = 0;
     int stops = 0;
     int barred = 0;  // stops that the vehicle may not serve
-    int irregular = 0;
+    Rules stop_rules = 0;
     bool in_order = true;  // on time, with whole shipments and the vehicle's own reloads
     bool overloaded = false;
     Tick warp = 0;  // lateness, where each late visit is taken to start as its window closes
@@ -104,8 +106,7 @@ class Route {
     int64_t driving = 0;
     int64_t service = 0;  // at stops and reloads
     int64_t reload_service = 0;
-    int64_t distance = 0;
-    int64_t toll = 0;
+    std::array<int64_t, kMeters> metered{};
     uint64_t admitted_types = UINT64_MAX;
     Cost cost = 0;
     Cost penalty = 0;
@@ -122,17 +123,18 @@ class Route {
   double excess_load(const Vehicle& vehicle) const;
   Cost penalty_for(const Vehicle& vehicle, double excess_load) const;
   // Without penalties. Makes `duration` the true one, where the caches' is not.
-  Cost price(const Vehicle& vehicle, int barred, Tick& duration) const;
+  Cost price(int type, int barred, Tick& duration) const;
+  Cost ask_authority(int type, Overload overload, Tick& duration) const;
   void reprice();
 
   // route_rich.cpp
   bool update_rich();
   bool reloads_are_its_own() const;
-  bool shipments_are_whole() const;
+  bool requests_are_whole() const;
   bool update_loads();
   void update_releases();
   void update_trip_times();
-  int64_t update_legs(const Travel* travel, GapField field);
+  void update_meter(int meter);
 
   const Problem* problem_;
   const Vehicle* vehicle_ = nullptr;
@@ -150,13 +152,14 @@ inline Tick Route::setup_at(int position) const {
 }
 
 inline Cost Route::cost_per_tick_driven() const {
-  const Cost metered = vehicle_->rates.distance * distance() + vehicle_->rates.toll * toll();
-  return vehicle_->per_tick_driven() + (metered > 0 ? metered / std::max(1, driving()) : 0);
+  if ((vehicle_->rules & kMeter) == 0) return vehicle_->per_tick_driven();
+  return vehicle_->per_tick_driven() +
+         vehicle_->metered_cost([&](int meter) { return metered(meter); }) / std::max(1, driving());
 }
 
 inline bool Route::has_room(int type, Node stop) const {
   const Vehicle& vehicle = problem_->vehicle(type);
-  if (!problem_->has().leg_loads) {
+  if (!problem_->has_leg_loads()) {
     const Load* delivery = problem_->delivery(stop);
     for (int d = 0; d < problem_->dimensions(); ++d) {
       if (peaks_[d] + delivery[d] > vehicle.capacity[d]) return false;
@@ -168,7 +171,7 @@ inline bool Route::has_room(int type, Node stop) const {
 inline Cost Route::load_surcharge(Node stop) const {
   if (!problem_->may_serve(type(), stop)) return kInfeasible;
   const Load* delivery = problem_->delivery(stop);
-  const int dimensions = problem_->has().leg_loads ? 0 : problem_->dimensions();  // or the scan prices them
+  const int dimensions = problem_->has_leg_loads() ? 0 : problem_->dimensions();  // or the scan prices them
   double added = totals_.stops < vehicle_->max_stops ? 0 : 1;
   for (int d = 0; d < dimensions; ++d) {
     const int64_t over = std::clamp<int64_t>(peaks_[d] + delivery[d] - vehicle_->capacity[d], 0, delivery[d]);

@@ -6,16 +6,14 @@
 namespace shiftroute {
 
 bool Route::update_rich() {
-  const Features& has = problem_->has();
   if (totals_.stops != size() && !reloads_are_its_own()) return false;
-  if (has.shipments && !shipments_are_whole()) return false;
-  if (has.leg_loads && !update_loads()) return false;
-  if (has.releases) update_releases();
+  if ((stop_rules() & kRequests) != 0 && !requests_are_whole()) return false;
+  if (problem_->has_leg_loads() && !update_loads()) return false;
+  if (problem_->has(kRelease)) update_releases();
   totals_.setup = 0;
-  for (int position = 1; position <= size() && has_irregular_stops() && has.shared_setups; ++position)
-    totals_.setup += vehicle_->timings[cells_[position]].irregular ? setup_at(position) : 0;
-  totals_.distance = update_legs(vehicle_->distance, kDistanceLeg);
-  totals_.toll = update_legs(vehicle_->toll, kTollLeg);
+  for (int position = 1; position <= size() && (stop_rules() & kSharedSetup) != 0; ++position)
+    totals_.setup += (vehicle_->timings[cells_[position]].rules & kSharedSetup) != 0 ? setup_at(position) : 0;
+  for (int meter = 0; meter < kMeters; ++meter) update_meter(meter);
   return true;
 }
 
@@ -25,27 +23,29 @@ bool Route::reloads_are_its_own() const {
   });
 }
 
-// With each pickup before its delivery.
-bool Route::shipments_are_whole() const {
-  // Where each pickup was last seen, on any route. An entry counts only if this route bears it out.
+// With their stops in order.
+bool Route::requests_are_whole() const {
+  // Where the stop before each was last seen, on any route. An entry counts only if this route bears it out.
   thread_local std::vector<int> positions;
   if (count_of(positions) < problem_->stop_count()) positions.resize(problem_->stop_count());
-  int* const seen_at = positions.data();
-  int on_board = 0;
+  int* const awaited_since = positions.data();
+  int awaited = 0;
   for (int position = 1; position <= size(); ++position) {
     const Node node = cells_[position];
     if (!problem_->is_stop(node)) continue;
     const Stop& stop = problem_->stop(node);
-    if (stop.partner == kNone) continue;
-    on_board += stop.is_pickup ? 1 : -1;
-    if (stop.is_pickup) {
-      seen_at[node] = position;
-    } else if (const int earlier = seen_at[stop.partner];
-               earlier >= position || cells_[earlier] != stop.partner) {
-      return false;
+    if (stop.in_request() && stop.first != node) {
+      const int since = awaited_since[node];
+      if (since >= position || !problem_->is_stop(cells_[since]) ||
+          problem_->stop(cells_[since]).next != node)
+        return false;
+      --awaited;
     }
+    if (stop.next == kNone) continue;
+    awaited_since[stop.next] = position;
+    ++awaited;
   }
-  return on_board == 0;
+  return awaited == 0;
 }
 
 bool Route::update_loads() {
@@ -106,13 +106,14 @@ void Route::update_trip_times() {
   }
 }
 
-int64_t Route::update_legs(const Travel* travel, GapField field) {
-  if (travel == nullptr) return 0;
-  Tick* legs = edit(before(field));
+void Route::update_meter(int meter) {
+  const Travel* travel = vehicle_->metered[meter];
+  if (travel == nullptr) return;
+  Tick* legs = edit(before(kMeteredLeg + meter));
   int64_t total = 0;
   for (int gap = 0; gap <= size(); ++gap)
     total += legs[gap] = empty() ? 0 : (*travel)(cells_[gap], cells_[gap + 1]);
-  return total;
+  totals_.metered[meter] = total;
 }
 
 }  // namespace shiftroute

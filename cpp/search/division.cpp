@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "moves/tuning.hpp"
+#include "model/tuning.hpp"
 
 namespace shiftroute {
 namespace {
@@ -25,7 +25,7 @@ bool needs_pieces(const Problem& problem, const Solution& solution) {
     return std::ranges::any_of(solution.tours,
                                [=](const Tour& tour) { return count_of(tour.visits) > length; });
   };
-  if (problem.has().shipments) return any_exceeds(kTuning.uncut_shipping_route);
+  if (problem.has(kShipment)) return any_exceeds(kTuning.uncut_shipping_route);
   return problem.stop_count() / region_count(problem, solution) > kTuning.largest_region ||
          any_exceeds(kTuning.region_stops);
 }
@@ -38,30 +38,25 @@ bool spares_routes(const Problem& problem, const Solution& solution, Random& ran
 
 }  // namespace
 
-int uncut_limit(const Problem& problem) {
-  const Features& has = problem.has();
-  return has.irregular || has.reloads || has.shipments ? kTuning.slow_uncut_limit : kTuning.uncut_limit;
-}
-
 bool is_divisible(const Problem& problem, const Solution& solution) {
   return region_count(problem, solution) > 1 || needs_pieces(problem, solution);
 }
 
-Division::Division(const Problem& problem, const Layout& layout, Solution solution, Wishes wishes,
+Division::Division(const Problem& problem, const Layout& layout, Solution solution, Options options,
                    Random& random)
     : whole_(problem), undivided_(std::move(solution)) {
-  if (wishes.in_pieces ||
+  if (options.in_pieces ||
       (needs_pieces(problem, undivided_) && !spares_routes(problem, undivided_, random))) {
-    wishes.cutting.new_trips =
-        problem.has().reloads && (!undivided_.unserved.empty() || random.chance(kTuning.new_trips_chance));
-    pieces_.emplace(problem, layout, undivided_, wishes.cutting, random);
+    options.cutting.new_trips =
+        problem.has(kReload) && (!undivided_.unserved.empty() || random.chance(kTuning.new_trips_chance));
+    pieces_.emplace(problem, layout, undivided_, options.cutting, random);
     if (!pieces_->holds()) pieces_.reset();
   }
   int count = region_count(this->problem(), this->solution());
-  if (count > 1) count += (wishes.multiple_of - count % wishes.multiple_of) % wishes.multiple_of;
-  const Guests none;
+  if (count > 1) count += (options.multiple_of - count % options.multiple_of) % options.multiple_of;
+  const UnservedByTour none;
   parts_ =
-      partition(this->problem(), layout, this->solution(), count, random, pieces_ ? pieces_->guests() : none);
+      partition(this->problem(), layout, this->solution(), count, random, pieces_ ? pieces_->nearby() : none);
 }
 
 Solution Division::join(Solution regions) const {

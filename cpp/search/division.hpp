@@ -1,25 +1,24 @@
 // One round's regions of a large plan: whole routes where they are short enough, or else their pieces.
 #pragma once
 
-#include "search/pieces.hpp"
+#include "long_routes/long_routes.hpp"
+#include "search/partition.hpp"
 
 namespace shiftroute {
-
-int uncut_limit(const Problem& problem);  // up to this many stops, routes are worked on whole
 
 // Whether the plan makes more than one region, each with enough vehicles to search among.
 bool is_divisible(const Problem& problem, const Solution& solution);
 
 class Division {
  public:
-  struct Wishes {
+  struct Options {
     int multiple_of = 1;        // for the number of regions
     bool in_pieces = false;     // even if whole routes would do
     Pieces::Options cutting{};  // whether there are new trips is decided here
   };
 
   // `solution` may leave out some of the problem's stops.
-  Division(const Problem& problem, const Layout& layout, Solution solution, Wishes wishes, Random& random);
+  Division(const Problem& problem, const Layout& layout, Solution solution, Options options, Random& random);
 
   const Problem& problem() const { return pieces_ ? pieces_->problem() : whole_; }  // that regions are of
   int count() const { return count_of(parts_); }

@@ -4,12 +4,12 @@
 #include <bit>
 #include <cmath>
 
+#include "construction/savings.hpp"
+#include "long_routes/long_routes.hpp"
 #include "model/subproblem.hpp"
-#include "moves/tuning.hpp"
-#include "search/coarsening.hpp"
+#include "model/tuning.hpp"
 #include "search/division.hpp"
 #include "search/parallel.hpp"
-#include "search/savings.hpp"
 
 namespace shiftroute {
 namespace {
@@ -37,17 +37,17 @@ struct Filling {
   int threads;
   const Deadline& deadline;
   bool in_pieces = false;
-  bool insistent = false;
+  bool serve_first = false;
 };
 
 Constructed fill_in_passes(const Problem& problem, Constructed whole, const Filling& filling) {
-  const auto& [layout, options, threads, deadline, in_pieces, insistent] = filling;
+  const auto& [layout, options, threads, deadline, in_pieces, serve_first] = filling;
   Random random(0);
   for (int pass = 0; pass < kMostPasses && !deadline.passed(); ++pass) {
     const Score before = whole.solution.score(problem);
     const Division division(
         problem, layout, std::move(whole.solution),
-        {.in_pieces = in_pieces, .cutting = {.insistent = insistent, .deadline = deadline}}, random);
+        {.in_pieces = in_pieces, .cutting = {.serve_first = serve_first, .deadline = deadline}}, random);
     ConstructionOptions each = options;
     if (options.every > 0) each.every = 1 + (options.every - 1) / std::max(1, division.count() - 1);
     std::vector<Constructed> results(division.count());
@@ -108,8 +108,8 @@ Constructed fill_in_stages(const Problem& problem, Solution start, Filling filli
   built.log.finished &= !filling.deadline.passed();
   reprice(problem, built.solution);
   built.solution.list_unserved(problem);
-  filling.insistent = true;
-  if (!can_insist(problem) || built.solution.score(problem).missed == 0) return built;
+  filling.serve_first = true;
+  if (!has_serve_first_rounds(problem) || built.solution.score(problem).missed == 0) return built;
   return fill_in_passes(problem, std::move(built), filling);
 }
 
@@ -122,14 +122,14 @@ ConstructionOptions options_for_search(int stops) {
 
 bool is_built_in_stages(const Problem& problem, const Layout& layout, const Solution& start) {
   const int longest =
-      problem.has().shipments ? kTuning.uncut_shipping_route : kTuning.largest_region / kTuning.region_routes;
+      problem.has(kShipment) ? kTuning.uncut_shipping_route : kTuning.largest_region / kTuning.region_routes;
   return count_of(start.unserved) > uncut_limit(problem) &&
          Coarsening(problem, layout, start).longest_route() > longest;
 }
 
 Constructed fill(const Problem& problem, const Neighbours& neighbours, const Region& region,
                  const ConstructionOptions& options, const Deadline& deadline) {
-  Plan plan(problem);
+  WorkingPlan plan(problem);
   plan.load(region);
   if (options.savings && problem.level() == Level::kUntimed) join_by_savings(plan, neighbours, deadline);
   ConstructionLog log = construct(plan, neighbours, options, deadline);

@@ -1,8 +1,8 @@
 // Construction on plain solutions: in one region, or in many side by side for a large problem.
 #pragma once
 
+#include "construction/construction.hpp"
 #include "model/layout.hpp"
-#include "search/construction.hpp"
 
 namespace shiftroute {
 

@@ -5,8 +5,8 @@
 #include <memory>
 #include <mutex>
 
+#include "construction/construction.hpp"
 #include "model/solution.hpp"
-#include "search/construction.hpp"
 
 namespace shiftroute {
 

@@ -34,9 +34,9 @@ struct Depot {
 
 class Partition {
  public:
-  Partition(const Problem& problem, const Layout& layout, const Solution& solution, const Guests& guests,
-            Random& random)
-      : problem_(problem), layout_(layout), solution_(solution), guests_(guests), random_(random) {}
+  Partition(const Problem& problem, const Layout& layout, const Solution& solution,
+            const UnservedByTour& nearby, Random& random)
+      : problem_(problem), layout_(layout), solution_(solution), nearby_(nearby), random_(random) {}
 
   std::vector<Part> run(int count) {
     std::vector<Item> items;
@@ -49,13 +49,13 @@ class Partition {
       }
       depots_[entry->second].idle.push_back(idle);
     }
-    std::vector<bool> is_guest(problem_.stop_count());
+    std::vector<bool> is_nearby(problem_.stop_count());
     for (int index = 0; index < count_of(solution_.tours); ++index) {
       items.push_back(tour_item(index));
-      for (const Node stop : guests_of(index)) is_guest[stop] = true;
+      for (const Node stop : nearby_of(index)) is_nearby[stop] = true;
     }
     for (const Node stop : solution_.unserved) {
-      if (problem_.leader(stop) == stop && !is_guest[stop])
+      if (problem_.leader(stop) == stop && !is_nearby[stop])
         items.push_back({layout_[stop], 1, Item::kStop, stop});
     }
     split(items, count);
@@ -70,8 +70,8 @@ class Partition {
     return vehicle.start == kNone ? vehicle.end_node : vehicle.start_node;
   }
 
-  std::span<const Node> guests_of(int tour) const {
-    return guests_.empty() ? std::span<const Node>() : guests_[tour];
+  std::span<const Node> nearby_of(int tour) const {
+    return nearby_.empty() ? std::span<const Node>() : nearby_[tour];
   }
 
   Item tour_item(int index) const {
@@ -82,7 +82,7 @@ class Partition {
       item.place.x += (layout_[visit].x - item.place.x) * share;
       item.place.y += (layout_[visit].y - item.place.y) * share;
     }
-    item.weight = std::max(item.weight, 1) + count_of(guests_of(index));
+    item.weight = std::max(item.weight, 1) + count_of(nearby_of(index));
     return item;
   }
 
@@ -140,11 +140,11 @@ class Partition {
         depots_[item.index].claim(index, 1);
       } else if (item.kind == Item::kTour) {
         part.tours.push_back(item.index);
-        std::ranges::copy(guests_of(item.index), std::back_inserter(part.unserved));
+        std::ranges::copy(nearby_of(item.index), std::back_inserter(part.unserved));
         const auto depot = depot_at_.find(home(solution_.tours[item.index].type));
         if (depot != depot_at_.end()) depots_[depot->second].claim(index, item.weight);
       } else {
-        std::ranges::copy(problem_.ends_of(item.index), std::back_inserter(part.unserved));
+        problem_.request_of(item.index).append_to(part.unserved);
       }
       part.stops += item.weight;
     }
@@ -193,7 +193,7 @@ class Partition {
   const Problem& problem_;
   const Layout& layout_;
   const Solution& solution_;
-  const Guests& guests_;
+  const UnservedByTour& nearby_;
   Random& random_;
   std::vector<Depot> depots_;
   std::map<Node, int> depot_at_;
@@ -203,8 +203,8 @@ class Partition {
 }  // namespace
 
 std::vector<Part> partition(const Problem& problem, const Layout& layout, const Solution& solution, int count,
-                            Random& random, const Guests& guests) {
-  return Partition(problem, layout, solution, guests, random).run(count);
+                            Random& random, const UnservedByTour& nearby) {
+  return Partition(problem, layout, solution, nearby, random).run(count);
 }
 
 Region region_of(const Solution& solution, const Part& part) {

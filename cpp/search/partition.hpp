@@ -14,12 +14,9 @@ struct Part {
   int stops = 0;
 };
 
-// By tour, the unserved stops that go to the same part as it does; or empty.
-using Guests = std::vector<std::vector<Node>>;
-
 // Into at most `count` parts of about equal size, along lines that are drawn anew at each call.
 std::vector<Part> partition(const Problem& problem, const Layout& layout, const Solution& solution, int count,
-                            Random& random, const Guests& guests = {});
+                            Random& random, const UnservedByTour& nearby = {});
 
 Region region_of(const Solution& solution, const Part& part);
 

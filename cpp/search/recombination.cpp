@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <utility>
 
-#include "moves/tuning.hpp"
+#include "construction/repair.hpp"
+#include "model/tuning.hpp"
 #include "route/route.hpp"
 #include "search/parallel.hpp"
-#include "search/repair.hpp"
 #include "selection/select_routes.hpp"
 #include "selection/tuning.hpp"
 

@@ -1,7 +1,7 @@
 #include "search/region_search.hpp"
 
 #include "model/subproblem.hpp"
-#include "moves/tuning.hpp"
+#include "model/tuning.hpp"
 #include "search/division.hpp"
 #include "search/parallel.hpp"
 
@@ -16,12 +16,12 @@ Annealed anneal_apart(const Problem& problem, const Layout& layout, Region regio
   }
   const Subproblem part(problem, layout, std::move(region));
   const Neighbours neighbours(part.problem(), whole_round);
-  Stretch stretch = cooling.stretch(round, temperature_unit(part.problem(), neighbours));
-  stretch.iterations = round.iterations;
-  stretch.seed = seed;
-  stretch.first_tolerance = stretch.last_tolerance = 0;
-  stretch.dear_detour = kTuning.region_dear_detour;
-  Annealed result = Annealer(part.problem(), neighbours).run(part.region(), stretch);
+  Phase phase = cooling.phase(round, temperature_unit(part.problem(), neighbours));
+  phase.iterations = round.iterations;
+  phase.seed = seed;
+  phase.first_tolerance = phase.last_tolerance = 0;
+  phase.dear_detour = kTuning.region_dear_detour;
+  Annealed result = Annealer(part.problem(), neighbours).run(part.region(), phase);
   return {.current = part.to_parent(std::move(result.current)),
           .best = part.to_parent(std::move(result.best)),
           .iterations = result.iterations};
@@ -33,13 +33,13 @@ void search_regions(const Problem& problem, const Layout& layout, Solution curre
                     const Budget& budget, Monitor& monitor) {
   Random random(budget.seed);
   while (!cooling.over()) {
-    const bool insistent =
-        can_insist(problem) && current.score(problem).missed > 0 && random.chance(kTuning.insistent_chance);
+    const bool serve_first = has_serve_first_rounds(problem) && current.score(problem).missed > 0 &&
+                             random.chance(kTuning.serve_first_chance);
     // A multiple of the threads, so that none stands idle at the end of a round.
-    const Division division(
-        problem, layout, std::move(current),
-        {.multiple_of = budget.threads, .cutting = {.insistent = insistent, .deadline = cooling.deadline()}},
-        random);
+    const Division division(problem, layout, std::move(current),
+                            {.multiple_of = budget.threads,
+                             .cutting = {.serve_first = serve_first, .deadline = cooling.deadline()}},
+                            random);
     const Round round = cooling.next_round(kTuning.region_iterations * problem.stop_count(),
                                            kTuning.fewest_region_iterations * problem.stop_count());
     const uint64_t seed = random.next();

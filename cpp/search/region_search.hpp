@@ -2,8 +2,8 @@
 // as a small problem with a table of its own.
 #pragma once
 
+#include "annealing/cooling.hpp"
 #include "model/layout.hpp"
-#include "search/cooling.hpp"
 #include "search/monitor.hpp"
 
 namespace shiftroute {

@@ -2,9 +2,9 @@
 // Build the problem with Problem::Tables::kComputed: they store the tables that they need.
 #pragma once
 
-#include "search/cooling.hpp"
+#include "annealing/cooling.hpp"
+#include "construction/repair.hpp"
 #include "search/monitor.hpp"
-#include "search/repair.hpp"
 
 namespace shiftroute {
 

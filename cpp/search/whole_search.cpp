@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "moves/tuning.hpp"
+#include "model/tuning.hpp"
 #include "search/first_plan.hpp"
 #include "search/parallel.hpp"
 #include "search/partition.hpp"
@@ -32,7 +32,7 @@ class WholeSearch {
   void run() {
     Constructed first =
         fill(problem_, neighbours_, whole_.region(), options_for_search(problem_.stop_count()), deadline_);
-    best_ = current_ = mended_ = std::move(first.solution);
+    best_ = current_ = feasible_ = std::move(first.solution);
     monitor_.offer(parent_, whole_.to_parent(best_));
     monitor_.update([&](Outcome& outcome) { outcome.timed_out = !first.log.finished; });
     if (deadline_.passed()) return;
@@ -52,7 +52,7 @@ class WholeSearch {
         outcome.fraction = cooling.fraction();
       });
     }
-    if (budget_.stage_to < 1) monitor_.offer(parent_, whole_.to_parent(mended_), true);
+    if (budget_.stage_to < 1) monitor_.offer(parent_, whole_.to_parent(feasible_), true);
   }
 
  private:
@@ -89,22 +89,22 @@ class WholeSearch {
     const bool pooling = stage >= selecting().pool_from && selections_ < selecting().times &&
                          cooling.expected_iterations() >= kTuning.pool_iterations * problem_.stop_count();
     const Cost total = current_.score(problem_).cost;
-    std::vector<Stretch> stretches(threads, cooling.stretch(round, unit_));
+    std::vector<Phase> phases(threads, cooling.phase(round, unit_));
     for (int thread = 0; thread < threads; ++thread) {
       if (thread == count_of(annealers_)) annealers_.emplace_back(problem_, neighbours_);
       if (pooling && thread == count_of(pools_))
         pools_.emplace_back(problem_.stop_count(), kPoolRoutes, kPoolVisits);
-      Stretch& stretch = stretches[thread];
-      stretch.penalties = islands_.empty() ? penalties_ : islands_[thread].penalties;
-      stretch.seed = random_.next();
-      if (round.iterations != kNone) stretch.iterations = (round.iterations + thread) / threads;
-      stretch.pool = pooling ? &pools_[thread] : nullptr;
-      stretch.outside_cost = total - regions[thread % parts].solution.score(problem_).cost;
+      Phase& phase = phases[thread];
+      phase.penalties = islands_.empty() ? penalties_ : islands_[thread].penalties;
+      phase.seed = random_.next();
+      if (round.iterations != kNone) phase.iterations = (round.iterations + thread) / threads;
+      phase.pool = pooling ? &pools_[thread] : nullptr;
+      phase.outside_cost = total - regions[thread % parts].solution.score(problem_).cost;
     }
     std::vector<Annealed> results(threads);
     run_in_parallel(threads, threads, [&](int thread) {
       results[thread] = annealers_[thread].run(
-          islands_.empty() ? regions[thread % parts] : as_region(islands_[thread].bent), stretches[thread]);
+          islands_.empty() ? regions[thread % parts] : as_region(islands_[thread].relaxed), phases[thread]);
     });
     if (stay_apart) islands_ = results;
     gather(cooling, round, std::move(results), parts);
@@ -114,7 +114,7 @@ class WholeSearch {
     int64_t iterations = 0;
     for (int thread = count_of(results) - 1; thread >= 0; --thread) {
       iterations += results[thread].iterations;
-      for (Solution Annealed::*kept : {&Annealed::bent, &Annealed::current, &Annealed::best}) {
+      for (Solution Annealed::*kept : {&Annealed::relaxed, &Annealed::current, &Annealed::best}) {
         Solution& leader = results[thread % parts].*kept;
         if ((results[thread].*kept).score(problem_) < leader.score(problem_))
           leader = std::move(results[thread].*kept);
@@ -126,10 +126,10 @@ class WholeSearch {
     }
     cooling.spend(round, iterations);
     Solution best;
-    current_ = mended_ = {};
+    current_ = feasible_ = {};
     for (int part = 0; part < parts; ++part) {
-      current_.append(std::move(results[part].bent));
-      mended_.append(std::move(results[part].current));
+      current_.append(std::move(results[part].relaxed));
+      feasible_.append(std::move(results[part].current));
       best.append(std::move(results[part].best));
     }
     offer(std::move(best));
@@ -155,11 +155,11 @@ class WholeSearch {
                                      : recombine_apart(problem_, pools_[0], best_, starts, work, deadline_);
     if (!(chosen.score(problem_) < best_.score(problem_))) return;
     if (!islands_.empty()) {
-      const auto score = [&](const Annealed& island) { return island.bent.score(problem_); };
-      std::ranges::max_element(islands_, std::less(), score)->bent = chosen;
+      const auto score = [&](const Annealed& island) { return island.relaxed.score(problem_); };
+      std::ranges::max_element(islands_, std::less(), score)->relaxed = chosen;
     }
     if (chosen.score(problem_) < current_.score(problem_) || penalties_.load == kInfeasible)
-      current_ = mended_ = chosen;
+      current_ = feasible_ = chosen;
     offer(std::move(chosen));
   }
 
@@ -180,8 +180,8 @@ class WholeSearch {
   Random random_;
   Cost unit_ = 0;
   Penalties penalties_;
-  Solution current_;  // may bend rules
-  Solution mended_, best_;
+  Solution current_;  // may have penalised routes
+  Solution feasible_, best_;
   std::deque<Annealer> annealers_;  // one for each thread, like the pools
   std::deque<RoutePool> pools_;
   bool apart_ = false;             // threads begin with a plan each

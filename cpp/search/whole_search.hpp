@@ -2,8 +2,8 @@
 // where there are too few, search apart and meet after each round and in the pool.
 #pragma once
 
+#include "annealing/cooling.hpp"
 #include "model/subproblem.hpp"
-#include "search/cooling.hpp"
 #include "search/monitor.hpp"
 
 namespace shiftroute {

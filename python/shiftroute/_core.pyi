@@ -165,5 +165,46 @@ def cover(
     A stop's skip cost is inf where it is required.
     """
 
+def score(model: Model, visits: NDArray[np.int32], cost: float) -> tuple[float, ...]:
+    """What ranks a plan that makes these visits for this cost, with the prizes left out. Less is better."""
+
+def timetables(itineraries: Mapping[str, NDArray[Any]], *, tolerance: float) -> dict[str, NDArray[Any]]:
+    """The best timetable of each route, in the caller's own numbers: the cheapest, shortest, then earliest.
+
+    Where none keeps the rules, one that breaks them by little. An excess of `tolerance` is taken for noise.
+    Numbers are float64, with infinity for no limit; offsets, indices and flags are int32. Those in brackets
+    may be left out.
+
+    r routes:
+        offsets (r + 1): of its calls. The last call of a route is its end
+        opens, closes, [latest_start, loading, shift_limit, max_driving, max_work]
+        [per_duration, min_paid, per_overtime, overtime_after, per_driving]
+    c calls:
+        leg: the driving that leads to it; work: set-up and service
+        window_offsets (c + 1), windows (w, 2): at least one a call, sorted and disjoint
+        [ready]: its leg begins no earlier, for the goods of a trip
+        [due, per_lateness, finish_in_window]
+        [ride_from]: the earlier call of its route, counted from 0, or -1; [max_ride]: from that one's end
+    b breaks:
+        [break_offsets (r + 1), break_duration, break_window_offsets (b + 1), break_windows (v, 2)]
+        [break_interrupts], [break_excused_from]: if finite, it is not taken by a route that begins then or
+            later, or that is back when its last window closes
+        [barred_offsets (b + 1), barred_legs]: ascending, from 0 in the route: its load is too much on them
+    s rests, at most four a route:
+        [rest_offsets (r + 1), rest_after, rest_duration, rest_counts_driving]
+        [rest_elapsed]: what counts against it already as the route begins
+
+    The result has `offsets` (r + 1) and, for each event in order:
+        kind: 0 the start, 1 a call, 2 a break, 3 a rest, 4 the end
+        number: of the call or the break, from 0 in the route
+        leg: the one that leads to a call or the end; for a pause, the one whose load is on board
+        driven: the driving done on that leg by then. A pause after a call has 0, and one at the address
+            where the leg ends has NaN, as calls and the end do
+        arrival, start, departure: waiting lies between the first two. A break that interrupts a call is
+            listed after it, and lies within its start and departure
+    A vehicle that must stand at an address when all is done there, for goods or to lengthen a pause, waits
+    before its reload or rest; after a break it takes a rest of no length, with that wait before it.
+    """
+
 def instruction_sets() -> list[str]:
     """The scans that this CPU can run, fastest first. SHIFTROUTE_SIMD names one to force it."""

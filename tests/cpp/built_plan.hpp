@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
+#include "construction/construction.hpp"
 #include "random_problem.hpp"
-#include "search/construction.hpp"
 
 namespace shiftroute::testing {
 
@@ -35,7 +35,7 @@ struct BuiltPlan {
 
   RandomProblem problem;
   Neighbours neighbours;
-  Plan plan;
+  WorkingPlan plan;
 };
 
 }  // namespace shiftroute::testing

@@ -27,10 +27,9 @@ VehicleType random_type(int index, const Shape& shape, Random& random) {
     type.shift_limit = shape.room * random.between(500, 1200);
   }
   if (shape.rich) {
-    type.distance_table = 1;
-    type.max_distance = random.between(400, 900);
+    type.meters[kDistance] = {.table = 1, .limit = random.between(400, 900), .rate = 1};
     type.overtime_after = 300;
-    type.rates.distance = type.rates.overtime = 1;
+    type.rates.overtime = 1;
   }
   return type;
 }
@@ -79,7 +78,7 @@ Cost RandomProblem::judge(int type, std::span<const Node> visits) const {
   int64_t load = 0, driving = 0, distance = 0, earliest = vehicle.hours.opens, latest = vehicle.hours.closes;
   for (size_t gap = visits.size() + 1; gap-- > 0;) {
     driving += leg(0, gap);
-    distance += vehicle.distance_table == kNone ? 0 : leg(1, gap);
+    distance += vehicle.meters[kDistance].table == kNone ? 0 : leg(1, gap);
     latest -= leg(0, gap);
     if (gap == 0) break;
     const Node stop = visits[gap - 1];
@@ -89,8 +88,8 @@ Cost RandomProblem::judge(int type, std::span<const Node> visits) const {
   }
   const int64_t leave = std::max(earliest, latest);
   int64_t time = leave;
-  bool broken =
-      load > vehicle.capacity[0] || distance > vehicle.max_distance || count_of(visits) > vehicle.max_stops;
+  bool broken = load > vehicle.capacity[0] || distance > vehicle.meters[kDistance].limit ||
+                count_of(visits) > vehicle.max_stops;
   for (size_t gap = 0; gap < visits.size(); ++gap) {
     const Node stop = visits[gap];
     time = std::max<int64_t>(time + leg(0, gap), data_.windows[stop].opens);
@@ -103,7 +102,7 @@ Cost RandomProblem::judge(int type, std::span<const Node> visits) const {
   const auto duration = static_cast<Cost>(time - leave);
   const Rates& rates = vehicle.rates;
   return rates.fixed + rates.driving * static_cast<Cost>(driving) +
-         rates.distance * static_cast<Cost>(distance) + rates.duration * duration +
+         vehicle.meters[kDistance].rate * static_cast<Cost>(distance) + rates.duration * duration +
          rates.overtime * std::max(0.0, duration - vehicle.overtime_after);
 }
 

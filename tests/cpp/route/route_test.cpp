@@ -24,7 +24,7 @@ TEST_CASE("a route costs what driving it costs, after any series of changes") {
       std::swap(route, copy);
       REQUIRE(route.cost() == problem.judge(route.type(), route.visits()));
       if (route.type() < 2)
-        REQUIRE(route.cost_for_kin(1 - route.type()) == problem.judge(1 - route.type(), route.visits()));
+        REQUIRE(route.cost_as(1 - route.type()) == problem.judge(1 - route.type(), route.visits()));
       feasible += route.feasible() && route.size() > 2 ? 1 : 0;
     }
   }
@@ -69,7 +69,7 @@ TEST_CASE("every build of the scan finds the gap that trying every position find
 TEST_CASE("undo restores the routes, the vehicles and the score") {
   for (uint64_t seed = 0; seed < 10; ++seed) {
     BuiltPlan built(seed);
-    Plan& plan = built.plan;
+    WorkingPlan& plan = built.plan;
     const Score score = plan.score();
     const int idle = plan.idle(0) + plan.idle(1) + plan.idle(2);
     const int index = plan.used_routes()[0];

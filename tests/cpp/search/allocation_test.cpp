@@ -2,8 +2,8 @@
 
 #include <cstdlib>
 
+#include "annealing/annealing.hpp"
 #include "built_plan.hpp"
-#include "search/annealing.hpp"
 
 namespace {
 thread_local int64_t allocations = 0;
@@ -31,13 +31,13 @@ TEST_CASE("the search loop does not allocate") {
     const BuiltPlan built(seed, 80);
     const Region region{built.plan.solution(), idle_vehicles(*built.problem, built.plan.solution())};
     Annealer annealer(*built.problem, built.neighbours);
-    Stretch stretch;
-    stretch.unit = stretch.first_temperature = stretch.last_temperature = 20;
-    stretch.first_tolerance = 1;
-    stretch.last_tolerance = -1;
-    stretch.iterations = 3000;
+    Phase phase;
+    phase.unit = phase.first_temperature = phase.last_temperature = 20;
+    phase.first_tolerance = 1;
+    phase.last_tolerance = -1;
+    phase.iterations = 3000;
     const int64_t at_first = allocations;
-    annealer.begin(region, stretch);
+    annealer.begin(region, phase);
     const int64_t before = allocations;
     annealer.anneal();
     const int64_t during = allocations - before;

@@ -1,0 +1,265 @@
+#include "annealing/annealing.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace shiftroute {
+
+Cost temperature_unit(const Problem& problem, const Neighbours& neighbours) {
+  constexpr size_t kRank = 4;
+  Cost total = 0, fallback = 0;
+  int arcs = 0;
+  for (const Vehicle* sampled : problem.sampled_vehicles()) {
+    const Vehicle& vehicle = *sampled;
+    const Rates& rates = vehicle.rates;
+    fallback = std::max({fallback, rates.fixed / 1000,
+                         vehicle.per_tick_driven() + vehicle.metered_cost([](int) { return 1; })});
+    for (Node stop = 0; stop < problem.stop_count(); ++stop) {
+      const std::span<const Node> near = neighbours.of(stop);
+      // Past those at the same address, or many orders at few addresses would leave no heat at all.
+      size_t rank = std::min(kRank, near.size() - 1);
+      while (rank + 1 < near.size() && problem.location(near[rank]) == problem.location(stop)) ++rank;
+      const auto arc = [&](const Travel* travel) {
+        return travel == nullptr ? 0 : std::min((*travel)(stop, near[rank]), (*travel)(near[rank], stop));
+      };
+      if (near.empty() || std::max({arc(vehicle.time), arc(vehicle.metered[kDistance]),
+                                    arc(vehicle.metered[kToll])}) >= kNoRoad)
+        continue;
+      total += vehicle.per_tick_driven() * arc(vehicle.time) +
+               vehicle.metered_cost([&](int meter) { return arc(vehicle.metered[meter]); });
+      ++arcs;
+    }
+  }
+  return total > 0 ? total / arcs : fallback;
+}
+
+Annealer::Annealer(const Problem& problem, const Neighbours& neighbours)
+    : problem_(problem),
+      neighbours_(neighbours),
+      plan_(problem),
+      remover_(plan_, neighbours),
+      penalty_manager_(plan_, remover_),
+      relinker_(plan_),
+      polisher_(plan_, neighbours, relinker_),
+      tails_(plan_),
+      vehicles_(plan_),
+      chains_(plan_),
+      optional_routes_(plan_, neighbours),
+      recreator_(plan_, neighbours),
+      absences_(problem.stop_count()) {
+  retried_.reserve(problem.stop_count());
+  pooled_.visits.reserve(2 * static_cast<size_t>(problem.stop_count()));
+}
+
+void Annealer::begin(const Region& region, const Phase& phase) {
+  phase_ = &phase;
+  random_ = Random(phase.seed);
+  plan_.load(region, phase.penalties);
+  recreator_.set_dear_detour(phase.dear_detour * phase.unit);
+  changed_since_best_.reset(plan_.route_limit());
+  best_routes_.resize(plan_.routes().size(), plan_.blank(0));
+  for (size_t index = 0; index < best_routes_.size(); ++index) best_routes_[index] = plan_.routes()[index];
+  best_score_ = plan_.score();
+  if (!plan_.penalised_routes().empty()) best_score_.missed = INT64_MAX;
+  sweep_ = random_.below(count_of(plan_.stops()));
+}
+
+Annealed Annealer::result() {
+  Annealed result{.relaxed = plan_.solution(), .penalties = plan_.penalties(), .iterations = iterations_};
+  restore_feasibility();
+  result.current = plan_.solution();
+  result.best = best();
+  return result;
+}
+
+// Makes every rule hard again. Stops that then fit nowhere are left out for now.
+void Annealer::restore_feasibility() {
+  penalty_manager_.shed();
+  commit();
+  plan_.set_penalties({});
+  if (remover_.removed().empty()) return;
+  if (!recreator_.recreate(remover_.removed(), {INT64_MAX, 0}, phase_->unit, random_)) plan_.undo();
+  commit();
+}
+
+void Annealer::anneal() {
+  constexpr int kSteerEvery = 64;
+  const int clock_mask = problem_.level() == Level::kRich ? 0 : 7;  // rich iterations can be very slow
+  const Phase& phase = *phase_;
+  const double began = seconds_now();
+  const double cooling =
+      phase.first_temperature > 0 ? std::log(phase.last_temperature / phase.first_temperature) : 0;
+  Cost temperature = phase.first_temperature;
+  int64_t done = 0;
+  for (; done != phase.iterations && !plan_.stops().empty(); ++done) {
+    if ((done & clock_mask) == 0) {
+      const double now = seconds_now();
+      if (phase.deadline.passed(now)) break;
+      const double share = phase.iterations == kNone
+                               ? (now - began) / (phase.deadline.at - began)
+                               : static_cast<double>(done) / static_cast<double>(phase.iterations);
+      temperature = phase.first_temperature * std::exp(cooling * share);
+      if (done % kSteerEvery == 0) {
+        const double tolerance = std::lerp(phase.first_tolerance, phase.last_tolerance, share);
+        if (tolerance > 0 && phase.unit > 0 && penalty_manager_.applies()) {
+          penalty_manager_.steer(tolerance, phase.unit);
+        } else if (plan_.penalties().load < kInfeasible) {
+          restore_feasibility();
+        }
+      }
+    }
+    const Node seed = choose_seed();
+    if (open_or_close_route(seed, temperature)) commit();
+    if (relinker_.relink(seed, neighbours_.nearest(seed, kTuning.relinked_neighbours),
+                         draw(kTuning.relink_heat * temperature), phase.unit))
+      commit();
+    if (iterate(seed, temperature)) {
+      commit();
+    } else {
+      plan_.undo();
+    }
+  }
+  iterations_ = done;
+}
+
+bool Annealer::iterate(Node seed, Cost temperature) {
+  const Cost before = plan_.score().cost, unit = phase_->unit;
+  // The bar is drawn first, so that a hopeless iteration can be cut short.
+  Score bar = plan_.score();
+  bar.cost += draw(temperature);
+
+  remover_.remove_strings(seed, random_);
+  add_unserved(seed);
+  reshape();
+  if (!plan_.feasible()) return false;
+
+  Score hope = bar;
+  if (relinker_.applies()) hope.cost += kTuning.recreate_margin * unit;
+  for (const Node stop : retried_) hope.cost += absences_[stop] * phase_->urgency * temperature;
+  if (!recreator_.recreate(remover_.removed(), hope, unit, random_)) return false;
+  if (problem_.has_substitutes()) vehicles_.downsize();
+
+  // A stop that is left out time and again comes to outweigh the cost of leaving out another instead.
+  if (!retried_.empty()) {
+    Cost pressure = 0;
+    for (const Node stop : retried_) pressure += absences_[stop];
+    for (const Node stop : remover_.removed()) {
+      if (plan_.route_of(stop) == WorkingPlan::kUnserved) pressure -= absences_[stop];
+    }
+    bar.cost += pressure * phase_->urgency * temperature;
+  }
+  const bool changed = std::abs(plan_.score().cost - before) > kTuning.least_gain * unit;
+  if (relinker_.applies() && changed &&
+      plan_.score() < Score{bar.missed, bar.cost + kTuning.polish_margin * unit})
+    polisher_.polish(remover_.removed(), unit);
+  return plan_.score() <= bar;
+}
+
+// A new route is rough, so it gets credit while there is heat left to polish it.
+bool Annealer::open_or_close_route(Node seed, Cost temperature) {
+  if (!problem_.has(kPrize) || !random_.chance(kTuning.optional_route_chance)) return false;
+  const double heat = phase_->unit > 0 ? temperature / phase_->unit : 0;
+  const double credit = std::min(kTuning.most_credit, kTuning.credit_per_heat * heat);
+  const int index = plan_.route_of(seed);
+  return index == WorkingPlan::kUnserved ? optional_routes_.open(seed, 1 - credit, random_)
+                                         : optional_routes_.close(index, 1 - kTuning.closing_credit * credit);
+}
+
+Node Annealer::choose_seed() {
+  if (!plan_.missed_stops().empty() && random_.chance(0.5)) {
+    const Node stop = random_.pick(plan_.missed_stops());
+    if (recreator_.fits_alone(problem_.leader(stop)) || random_.chance(0.1)) return stop;
+  }
+  if (!plan_.penalised_routes().empty() && random_.chance(kTuning.penalised_seed_chance))
+    return random_.pick(plan_.route(random_.pick(plan_.penalised_routes())).visits());
+  sweep_ = (sweep_ + random_.between(1, kTuning.sweep_step)) % count_of(plan_.stops());
+  return plan_.stops()[sweep_];
+}
+
+// Unserved stops near the ruin, and a required one from anywhere, get another chance.
+void Annealer::add_unserved(Node seed) {
+  retried_.clear();
+  std::vector<Node>& pending = remover_.removed();
+  const int removed = count_of(pending);
+  if (plan_.unserved_count() == 0) return;
+  const auto add = [&](Node stop) {
+    stop = problem_.leader(stop);
+    if (plan_.route_of(stop) != WorkingPlan::kUnserved || std::ranges::find(pending, stop) != pending.end())
+      return;
+    pending.push_back(stop);
+    if (problem_.stop(stop).weight == 0) return;
+    retried_.push_back(stop);
+    absences_[stop] += static_cast<float>(kTuning.absence_weight);
+  };
+  add(seed);
+  const int most = removed + random_.between(1, 2 * kTuning.unserved_nearby);
+  for (const Node stop : neighbours_.of(seed)) {
+    if (count_of(pending) >= most) break;
+    add(stop);
+  }
+  if (!plan_.missed_stops().empty()) add(random_.pick(plan_.missed_stops()));
+}
+
+// Changes that insertion cannot make. They come between ruin and recreate, when the routes have room.
+void Annealer::reshape() {
+  const std::span<const Cut> cuts = remover_.cuts();
+  if (plan_.feasible() && random_.chance(kTuning.tail_exchange_chance)) {
+    constexpr int kTries = 3;
+    for (int tries = 0; tries < kTries; ++tries) {
+      if (tails_.try_once(cuts, draw(kTuning.tail_allowance * phase_->unit), random_)) break;
+    }
+  }
+  // A move that is seldom of use is tried more often in a small problem, where it may be the only way on.
+  const double rarely = std::clamp(2.0 / count_of(plan_.stops()), 0.002, 0.3);
+  if (problem_.type_count() > 1 && !cuts.empty()) {
+    // Without substitutes, insertion and downsizing never change a vehicle, so these two moves do it all.
+    const double chance =
+        std::max(rarely, kTuning.vehicle_change_chance * (problem_.has_substitutes() ? 1 : 3));
+    if (problem_.has_substitutes() && random_.chance(kTuning.early_downsize_chance)) vehicles_.downsize();
+    if (random_.chance(chance)) vehicles_.trade(random_.pick(cuts).route, random_);
+    if (random_.chance(chance)) vehicles_.reassign(random_.pick(cuts).route, remover_, random_);
+  }
+  std::vector<Node>& pending = remover_.removed();
+  if (random_.chance(plan_.used_routes().empty() ? 0.3 : rarely)) {
+    if (!chains_.try_once(pending, plan_.touched_routes(), random_)) return;
+    std::erase_if(pending, [&](Node stop) { return plan_.route_of(stop) != WorkingPlan::kUnserved; });
+  }
+}
+
+void Annealer::commit() {
+  const Score score = plan_.score();
+  const bool pools = phase_->pool != nullptr && score.missed <= best_score_.missed;
+  for (const int index : plan_.touched_routes()) {
+    changed_since_best_.set(index, true);
+    if (!pools || plan_.route(index).empty() || plan_.route(index).penalised()) continue;
+    plan_.route(index).write_to(pooled_);
+    phase_->pool->add(pooled_.type, pooled_.visits, pooled_.cost, score.cost + phase_->outside_cost);
+  }
+  plan_.commit();
+  if (score < best_score_ && plan_.penalised_routes().empty()) keep_best();
+}
+
+void Annealer::keep_best() {
+  best_score_ = plan_.score();
+  best_routes_.resize(plan_.routes().size(), plan_.blank(0));
+  while (!changed_since_best_.members().empty()) {
+    const int index = changed_since_best_.members().back();
+    best_routes_[index].copy_from(plan_.route(index));
+    changed_since_best_.set(index, false);
+  }
+}
+
+Solution Annealer::best() const {
+  Solution solution;
+  std::vector<bool> served(problem_.node_count());
+  for (const Route& route : best_routes_) {
+    if (route.empty()) continue;
+    route.write_to(solution.tours.emplace_back());
+    for (const Node node : route.visits()) served[node] = true;
+  }
+  std::ranges::copy_if(plan_.stops(), std::back_inserter(solution.unserved),
+                       [&](Node stop) { return !served[stop]; });
+  return solution;
+}
+
+}  // namespace shiftroute

@@ -1,0 +1,32 @@
+// Cheapest insertion with push-out, and improvement of the partial routes as they grow (after Russell 1995).
+#pragma once
+
+#include "construction/candidates.hpp"
+#include "construction/swap.hpp"
+
+namespace shiftroute {
+
+struct ConstructionOptions {
+  int every = 0;  // insertions between passes of improvement; a last pass follows unless this is 0
+  int candidates = 2;
+  Criterion criterion = Criterion::kSavings;
+  bool swap = true;
+  bool reinsert = true;
+  bool savings = false;  // fill() first joins stops by savings, where no clock matters
+};
+
+struct MoveMade {
+  int insertions = 0;  // before it
+  Move move;
+};
+
+struct ConstructionLog {
+  std::vector<MoveMade> moves;
+  bool finished = true;  // every stop was tried before the deadline
+};
+
+// Places the plan's unserved stops, as far as they fit and pay.
+ConstructionLog construct(WorkingPlan& plan, const Neighbours& neighbours, const ConstructionOptions& options,
+                          const Deadline& deadline);
+
+}  // namespace shiftroute

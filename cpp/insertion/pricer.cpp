@@ -1,0 +1,215 @@
+#include "insertion/pricer.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace shiftroute {
+namespace {
+
+constexpr int kMaxConfirmed = 3;  // of the places that keep every rule, this many are compared exactly
+constexpr float kRounding = 1e-5F;
+constexpr int kMaxTrials = 24;
+constexpr int kTrialsInLongRoute = 3;  // where so many disappoint, the next will too
+
+}  // namespace
+
+void apply(const Placement& placement, Route& route) {
+  if (route.type() != placement.type) route.change_vehicle(placement.type);
+  if (placement.second_node == kNone) return route.insert(placement.gap, placement.node);
+  thread_local std::vector<Node> stretch;
+  const std::span<const Node> between =
+      route.visits().subspan(placement.gap, placement.second_gap - placement.gap);
+  stretch.assign(placement.reload == kNone ? 0 : 1, placement.reload);
+  stretch.push_back(placement.node);
+  stretch.insert(stretch.end(), between.begin(), between.end());
+  stretch.push_back(placement.second_node);
+  route.replace(placement.gap + 1, placement.second_gap + 1, stretch);
+}
+
+Pricer::Pricer(const Problem& problem, const InstructionSet& set)
+    : problem_(problem), scan_(set.scan_for_level(static_cast<int>(problem.level()))), trial_(problem, 0) {
+  if (!problem.stored()) computed_.resize(6 * static_cast<size_t>(problem.node_count()));
+  if (problem.level() != Level::kRich) return;
+  constexpr size_t kUsualGaps = 4096;
+  trial_.reserve(problem.stop_count());
+  prices_.resize(kUsualGaps);
+  candidates_.reserve(kUsualGaps);
+  delivery_legs_.reserve(kUsualGaps);
+}
+
+void Pricer::begin(Node stop, const Pricing& pricing) {
+  stop_ = stop;
+  pricing_ = pricing;
+  best_ = {};
+  offer_count_ = 0;
+  new_trips_ = false;
+  const Timing& timing = problem_.vehicle(0).timings[stop];
+  query_.opens = timing.opens;
+  query_.closes = timing.closes;
+  query_.blink = pricing.blink;
+  if (problem_.level() != Level::kRich) return;
+  static_assert(sizeof(Window) == 2 * sizeof(Tick));
+  const std::span<const Window> windows = problem_.data().windows_of(stop);
+  is_shipment_ = problem_.stop(stop).in_request();
+  stop_rules_ = offered_rules_ = 0;
+  for (int kind = 0; kind < problem_.data().kinds; ++kind) {
+    for (const Node each : problem_.request_of(stop)) stop_rules_ |= problem_.timing(kind, each).rules;
+  }
+  query_.release = problem_.stop(stop).release;
+  query_.window_count = count_of(windows);
+  query_.windows = reinterpret_cast<const Tick*>(windows.data());
+  if (!problem_.has_leg_loads()) return;
+  query_.dimensions = problem_.dimensions();
+  query_.delivery = problem_.delivery(stop);
+  query_.pickup = problem_.pickup(stop);
+  query_.load_weights = problem_.load_weights();
+}
+
+ScanRows Pricer::compute_rows(const Travel& travel, const Route& route) {
+  const Vehicle& vehicle = route.vehicle();
+  const ptrdiff_t slot = &travel == vehicle.time ? 0 : (&travel == vehicle.metered[0] ? 1 : 2);
+  Tick* to = computed_.data() + 2 * slot * problem_.node_count();
+  Tick* from = to + problem_.node_count();
+  travel.compute_for(stop_, {route.before(kNode), static_cast<size_t>(route.size()) + 2}, from, to);
+  return {to, from, false};
+}
+
+void Pricer::add_rich_terms(ScanJob& job, const Route& route, const Vehicle& vehicle, Cost leeway) {
+  job.capacity = vehicle.capacity.data();
+  const Cost per_overload = route.penalties().load;
+  job.overload_limit = static_cast<float>(leeway / per_overload);
+  job.per_overload = per_overload < kInfeasible ? static_cast<float>(per_overload) : 0;
+  job.per_overtime = static_cast<float>(vehicle.rates.overtime);
+  job.overtime_after = vehicle.overtime_after;
+  for (int index = 0; index < kMeters; ++index) {
+    const Meter& meter = vehicle.meters[index];
+    job.metrics[index] = vehicle.metered[index] == nullptr
+                             ? ScanMetric{}
+                             : ScanMetric{rows(*vehicle.metered[index], route),
+                                          meter.limit - route.metered(index), static_cast<float>(meter.rate)};
+  }
+  job.base -= job.per_overtime * static_cast<float>(std::max(0, route.duration() - vehicle.overtime_after));
+  if (is_exact(Shortcut::kScan, offered_rules_)) return;
+  // An insertion seldom saves a set-up.
+  const int64_t setups = is_exhaustive(route) ? 0 : route.work() - route.busy();
+  job.detour_limit =
+      static_cast<Tick>(std::min<int64_t>(job.detour_limit, vehicle.most_work - setups - job.busy));
+}
+
+void Pricer::offer_new_trip(const Route& route, int id) {
+  // A shipment takes no room at a reload, so only its release calls for one.
+  if (is_shipment_ && (stop_rules_ & kRelease) == 0) return;
+  if (is_shipment_ || !understands(Shortcut::kPairScan, rules_of(route, route.type())))
+    return try_everywhere({&route, id, route.type(), 0}, true);
+  if (offer_count_ == kMaxOffers || !new_trips_) settle();
+  new_trips_ = true;
+  offers_[offer_count_++] = {&route, id, route.type(), 0};
+}
+
+const Placement& Pricer::settle() {
+  if (offer_count_ > 0 && (new_trips_ || is_shipment_ || !is_exact(Shortcut::kScan, offered_rules_))) {
+    candidates_.clear();
+    if (new_trips_) {
+      for (int offer = 0; offer < offer_count_; ++offer) list_new_trips(offer);
+    } else if (is_shipment_) {
+      shortlist_.fill(bar());
+      for (int offer = 0; offer < offer_count_; ++offer) list_shipment_gaps(offer);
+    } else {
+      list_gaps();
+    }
+    confirm();
+  } else if (offer_count_ > 0) {
+    const ScanResult result = scan_(query_, jobs_.data(), offer_count_);
+    if (result.price < best_.price) {
+      best_ = {result.price, offers_[result.job].id, offers_[result.job].type, result.gap, stop_};
+    }
+  }
+  offer_count_ = 0;
+  offered_rules_ = 0;
+  new_trips_ = false;
+  return best_;
+}
+
+void Pricer::try_everywhere(Offer offer, bool new_trip) {
+  const Route& route = *offer.route;
+  if ((stop_rules_ & kLongRequest) != 0) return;
+  for (int gap = std::min(route.locked(), route.size()); gap <= route.size(); ++gap) {
+    if (new_trip) {
+      for (const Node reload : route.vehicle().reload_nodes) {
+        if (problem_.is_stop(route[gap]))
+          try_out(offer, is_shipment_ ? Candidate{0, 0, gap, gap, stop_, problem_.stop(stop_).next, reload}
+                                      : Candidate{0, 0, gap, gap, reload, stop_});
+        if (problem_.is_stop(route[gap + 1]) && !is_shipment_)
+          try_out(offer, {0, 0, gap, gap, stop_, reload});
+      }
+    } else if ((route[gap] & kBlinkMask) != pricing_.blink) {
+      for (int later = gap; later <= (is_shipment_ ? route.size() : gap); ++later)
+        try_out(offer, {0, 0, gap, later, stop_, problem_.stop(stop_).next});
+    }
+  }
+}
+
+void Pricer::list_gaps() {
+  size_t gaps = kMaxLanes;
+  for (int offer = 0; offer < offer_count_; ++offer) gaps += jobs_[offer].gaps;
+  if (gaps > prices_.size()) prices_.resize(2 * gaps);
+  query_.prices = prices_.data();
+  const ScanResult best = scan_(query_, jobs_.data(), offer_count_);
+  if (best.price == Placement::kNowhere) return;
+  // Most often the scan's choice stands, and nothing need be listed.
+  if (best.price < bar()) try_out({best.price, best.job, best.gap, 0, stop_, kNone});
+  if (!pricing_.thorough && bar() <= best.price + kRounding * std::abs(best.price)) return;
+  const float* price = prices_.data();
+  for (int offer = 0; offer < offer_count_; ++offer) {
+    const float limit = is_exhaustive(*offers_[offer].route) ? Placement::kNowhere : bar();
+    for (int gap = jobs_[offer].first_gap; gap < jobs_[offer].gaps; ++gap, ++price) {
+      if (*price < limit && !(offers_[offer].trials > 0 && gap == best.gap))
+        candidates_.push_back({*price, offer, gap, 0, stop_, kNone});
+    }
+  }
+}
+
+void Pricer::confirm() {
+  std::erase_if(candidates_, [&](const Candidate& candidate) {
+    if (!is_exhaustive(*offers_[candidate.offer].route)) return false;
+    try_out(candidate);
+    return true;
+  });
+  for (int trials = 0, confirmed = 0; !candidates_.empty() && confirmed < kMaxConfirmed; ++trials) {
+    const auto next = std::ranges::min_element(candidates_, {}, &Candidate::price);
+    const Candidate candidate = *next;
+    if (candidate.price >= bar() || (trials == kMaxTrials && !pricing_.thorough)) return;
+    *next = candidates_.back();
+    candidates_.pop_back();
+    confirmed += static_cast<int>(try_out(candidate));
+    const Offer& offer = offers_[candidate.offer];
+    if (offer.trials >= kTrialsInLongRoute && offer.route->size() > kShortRoute)
+      std::erase_if(candidates_, [&](const Candidate& other) { return other.offer == candidate.offer; });
+  }
+}
+
+// Returns whether the place keeps every rule.
+bool Pricer::try_out(Offer& offer, const Candidate& candidate) {
+  const Route& route = *offer.route;
+  const Vehicle& vehicle = problem_.vehicle(offer.type);
+  Placement placement{candidate.price,       offer.id,        offer.type,
+                      candidate.gap,         candidate.node,  candidate.second_gap,
+                      candidate.second_node, candidate.reload};
+  ++offer.trials;
+  if (candidate.second_node != kNone || !is_exact(Shortcut::kScan, rules_of(route, offer.type))) {
+    trial_.copy_from(route);
+    apply(placement, trial_);
+    if (!trial_.feasible()) return false;
+    const Cost before = route.empty()                ? vehicle.rates.fixed
+                        : offer.type == route.type() ? route.cost()
+                                                     : route.cost_as(offer.type);
+    const Cost unblended = vehicle.rates.duration * (1 - pricing_.duration_weight);
+    const Tick added_waiting = (trial_.duration() - trial_.busy()) - (route.duration() - route.busy());
+    placement.price =
+        static_cast<float>(offer.surcharge + trial_.cost() - before - unblended * added_waiting);
+  }
+  if (placement.price < best_.price) best_ = placement;
+  return true;
+}
+
+}  // namespace shiftroute

@@ -1,0 +1,150 @@
+// Finds the cheapest place for one stop or shipment among the routes that it is offered.
+// The scan prices the rules that it knows exactly. Where it is a filter it orders the places, and a trial
+// confirms. With any other rule, each place gets a trial.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "insertion/instruction_set.hpp"
+#include "route/route.hpp"
+
+namespace shiftroute {
+
+struct Placement {
+  static constexpr float kNowhere = std::numeric_limits<float>::infinity();
+
+  float price = kNowhere;
+  int route = kNone;  // as offered
+  int type = 0;       // the vehicle that then drives it
+  int gap = 0;
+  Node node = kNone;
+  // A shipment's delivery, or one of a stop and the reload beside it. Both gaps are the unchanged route's.
+  int second_gap = 0;
+  Node second_node = kNone;
+  Node reload = kNone;  // just before a shipment that starts a new trip
+
+  bool found() const { return price < kNowhere; }
+};
+
+// Makes `route` what the placement says.
+void apply(const Placement& placement, Route& route);
+
+struct Pricing {
+  // Below 1, waiting is priced in part as if it did not change, which favours short detours.
+  float duration_weight = 1;
+  int blink = kNone;                    // see ScanStop
+  bool thorough = false;                // in a short route, confirm every place, not just the most promising
+  float ceiling = Placement::kNowhere;  // places that cost this much are of no interest
+};
+
+class Pricer {
+ public:
+  explicit Pricer(const Problem& problem, const InstructionSet& set = chosen_instruction_set());
+
+  void begin(Node stop, const Pricing& pricing);  // a shipment by its pickup
+  // `route` must be feasible, have room for the stop as `type` or pay for it in `surcharge`, and stay as it
+  // is until settle(). `leeway` is the most that the place may add in each kind of penalty.
+  void offer(const Route& route, int id, int type, Cost surcharge, Cost leeway = 0);
+  void offer_new_trip(const Route& route, int id);  // the stop with a reload beside it
+  const Placement& settle();                        // the best of all offers since begin()
+
+ private:
+  struct Offer {
+    const Route* route;
+    int id;
+    int type;
+    Cost surcharge;
+    int trials = 0;
+  };
+  struct Candidate {
+    float price;
+    int offer;
+    int gap, second_gap;
+    Node node, second_node;
+    Node reload = kNone;
+  };
+
+  static constexpr int kMaxOffers = 48;
+  static constexpr int kShortRoute = 8;  // visits: trying every place is cheap up to here
+  static_assert(kMaxOffers <= kMaxScanJobs);
+
+  ScanRows rows(const Travel& travel, const Route& route) {
+    if (!travel.stored()) return compute_rows(travel, route);
+    const auto [to, from, narrow] = travel.rows(stop_);
+    return {to, from, narrow};
+  }
+  ScanRows compute_rows(const Travel& travel, const Route& route);
+  void add_rich_terms(ScanJob& job, const Route& route, const Vehicle& vehicle, Cost leeway);
+  bool is_exhaustive(const Route& route) const { return pricing_.thorough && route.size() <= kShortRoute; }
+  float bar() const { return std::min(best_.price, pricing_.ceiling); }
+  Rules rules_of(const Route& route, int type) const {
+    return stop_rules_ | route.stop_rules() | problem_.vehicle(type).rules;
+  }
+  void try_everywhere(Offer offer, bool new_trip);
+  void list_gaps();
+  void list_shipment_gaps(int offer);
+  void list_new_trips(int offer);
+  void confirm();
+  bool try_out(const Candidate& candidate) { return try_out(offers_[candidate.offer], candidate); }
+  bool try_out(Offer& offer, const Candidate& candidate);
+
+  const Problem& problem_;
+  ScanFunction scan_;
+  Node stop_ = 0;
+  bool is_shipment_ = false;
+  Rules stop_rules_ = 0;     // of its whole request
+  Rules offered_rules_ = 0;  // of the waiting offers, with the stop
+  Pricing pricing_;
+  ScanStop query_{};
+  Placement best_;
+  // The prices of the cheapest pairs of gaps so far, ascending. A dearer pair would not get a trial.
+  std::array<float, 5> shortlist_{};
+
+  int offer_count_ = 0;
+  std::array<Offer, kMaxOffers> offers_{};
+  std::array<ScanJob, kMaxOffers> jobs_{};
+  bool new_trips_ = false;  // what the waiting offers are for
+
+  std::vector<float> prices_;
+  std::vector<Candidate> candidates_;
+  std::vector<Tick> delivery_legs_;
+  std::vector<Tick> computed_;  // rows, where travel is not stored
+  Route trial_;
+};
+
+inline void Pricer::offer(const Route& route, int id, int type, Cost surcharge, Cost leeway) {
+  if (offer_count_ == kMaxOffers || new_trips_) settle();
+  if (problem_.level() == Level::kRich) {
+    const Rules rules = rules_of(route, type);
+    if (!understands(is_shipment_ ? Shortcut::kPairScan : Shortcut::kScan, rules))
+      return try_everywhere({&route, id, type, surcharge}, false);
+    offered_rules_ |= rules;
+  }
+  const Vehicle& vehicle = problem_.vehicle(type);
+  const Rates& rates = vehicle.rates;
+  ScanJob& job = jobs_[offer_count_];
+  offers_[offer_count_++] = {&route, id, type, surcharge};
+  const Cost unblended = rates.duration * (1 - pricing_.duration_weight);
+  job.cells = route.before(kNode);
+  job.time = rows(*vehicle.time, route);
+  job.stride = route.stride();
+  job.first_gap = std::min(route.locked(), route.size());
+  job.gaps = route.size() + 1;
+  job.service = vehicle.timings[stop_].service;
+  job.detour_limit = vehicle.max_driving - route.driving();
+  job.busy = route.busy() + job.service;
+  job.duration = route.duration();
+  job.shift_limit = vehicle.shift_limit;
+  const Cost per_lateness = route.penalties().time;
+  job.lateness_limit = static_cast<Tick>(std::min<Cost>(leeway / per_lateness, kMaxTicks));
+  job.overrun = std::max(0, route.duration() - vehicle.shift_limit);
+  job.per_lateness = per_lateness < kInfeasible ? static_cast<float>(per_lateness) : 0;
+  job.base = static_cast<float>(surcharge + (rates.task + unblended) * job.service);
+  job.per_detour = static_cast<float>(rates.driving + unblended);
+  job.per_duration = static_cast<float>(rates.duration - unblended);
+  if (problem_.level() == Level::kRich) add_rich_terms(job, route, vehicle, leeway);
+  if (!problem_.stored()) settle();  // the next offer overwrites the rows
+}
+
+}  // namespace shiftroute

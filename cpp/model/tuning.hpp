@@ -1,0 +1,144 @@
+// The constants that were set by measuring, with their reasons.
+// A "unit" is the cost of the arc from a stop to its fifth neighbour (see temperature_unit).
+#pragma once
+
+namespace shiftroute {
+
+struct Tuning {
+  // Construction
+  double improve_share = 0.1;  // of the stops, between passes of improvement
+  // A route is opened once a detour costs this share of one. At 1, the first few routes sprawl over the map.
+  double opening_share = 0.25;
+  double window_hardness = 0.2;  // how much a narrow window counts beside being far out
+  double construction_duration_weight = 0.35;
+  double savings_shape = 1.3;  // above 1, savings favour short links over far ends, and make rounder routes
+
+  // Ruin
+  double mean_removed = 12;    // stops an iteration
+  double longest_string = 10;  // longer strings are rarely put back better
+  // Short strings from many routes repack full vehicles. Shipments always get them: each end takes the other
+  // along.
+  double short_string = 3;
+  double short_string_chance = 0.35;
+  double split_chance = 0.5;      // a string keeps a stretch in its middle
+  double keep_more_chance = 0.7;  // and that stretch grows by one more
+  double compatible_ruin_chance =
+      0.5;                  // where skills bar some routes, only those that may serve the seed are ruined
+  int sweep_step = 3;       // seeds move on by up to this many stops, which keeps their rows in cache
+  int unserved_nearby = 6;  // unserved stops near the seed that get a try
+  double tail_exchange_chance = 0.15;
+  double tail_allowance = 5;  // units of added driving; an exchange that adds much more is never kept
+  double vehicle_change_chance = 0.04;  // each of a trade and a reassignment
+  double early_downsize_chance = 0.5;   // always would make every ruined route look full
+
+  // Recreate
+  int scanned_neighbours = 10;         // their routes are scanned; more find little
+  double wide_chance = 0.05;           // all neighbours' routes are scanned, as always where skills bar some
+  double dear_detour = 4;              // units; where the nearby routes ask more, far ones are scanned
+  double far_share = 0.08;             // of insertions, at most: with high fixed costs, half of them are dear
+  double least_duration_weight = 0.3;  // pricing by true duration alone fills waiting with long detours
+  double free_vehicle_chance = 0.2;  // fixed costs are discounted, so that a route can start that pays later
+  double unpaid_stop_chance = 0.3;   // a few optional stops go in though they do not pay alone
+  double expected_detour = 0.1;      // units that each pending stop is taken to add, to give up sooner
+
+  // Relinking
+  int relinked_neighbours = 4;  // of the seed, before each ruin
+  double relink_heat = 0.35;    // of the temperature: the first of many changes that passes is made
+  double trade_leeway = 2;      // units of penalty that a trade may add
+  double crossing_detour = 1;   // units; where crossing once adds more, stops move one way only
+  double waiting_saved = 2;     // units; trades that drive further than this, to wait less, are not priced
+
+  // Polish
+  double recreate_margin = 2;  // units above the bar, up to which a recreate is finished for the polish
+  double polish_margin = 6;    // and up to which its result is polished
+  int polished_stops = 3;      // those with the longest detours
+  int most_polished = 12;      // with the loose ends that their trades leave
+  int polished_neighbours = 12;
+  double least_gain = 1e-6;  // units; less is rounding
+
+  // Annealing, in units
+  double hottest = 3;
+  double coldest = 0.08;
+  double quench_from = 0.9;         // of the cooling; the rest settles what even the coldest heat keeps astir
+  double quench = 0.1;              // the temperature falls by this much more
+  double full_heat_iterations = 7;  // for each stop; fewer start cooler in proportion
+  // A slow cooling melts the plan with less heat and freezes it sooner, so it keeps to a narrower band.
+  double slow_hottest = 1.8;
+  double slow_coldest = 0.15;
+  double brisk_iterations = 150;  // for each stop; the band narrows from here
+  double slow_iterations = 550;   // to here
+  // A long budget cools several times, and the pool combines what the cycles found.
+  double cycle_iterations = 1000;  // for each stop
+  double cycle_stops = 250;        // larger problems need longer coolings, in proportion
+  double most_cycles = 8;
+  double absence_weight = 0.3;  // temperatures that each failed try adds to an unserved stop's claim
+  double urgent_until = 0.8;    // after this share of the cooling, cost alone chooses who is left out
+
+  // Whole routes of optional stops. Credit is the share of a route's cost that its prizes need not cover.
+  double optional_route_chance = 0.005;  // each takes as long as some 50 iterations
+  double credit_per_heat = 0.3;          // for each unit of temperature
+  double most_credit = 0.5;
+  double closing_credit = 1.5;  // times that for opening, so that a new route lasts a while
+
+  // Penalties
+  double overloaded_share =
+      0.15;                 // the share of routes that are overloaded at the start; more hurts tight fleets
+  double late_share = 0.2;  // and that are late
+  double penalties_until = 0.8;        // of the cooling; both shares fall to nothing by then
+  double penalised_seed_chance = 0.2;  // a ruin starts on a penalised route
+  double leeway = 5;                   // units of penalty that one insertion may add
+  double first_load_penalty = 5;       // units, for a usual stop's load
+  double first_time_penalty = 10;      // and for a usual arc's time
+  double steer_step = 0.08;
+
+  // Regions and threads
+  int whole_limit = 2000;          // up to this many stops are searched on one table
+  int region_stops = 800;          // a table of 1.3 or 2.6 MB; smaller regions lose more at their borders
+  double region_dear_detour = 10;  // the far scan pays less often there
+  int region_routes = 8;           // at least; fewer leave a ruin no choice of routes
+  int shared_region_stops = 160;   // with fewer, threads do better to search apart
+  int shared_region_routes = 4;
+  // Borders cost more than a second plan does, where each thread has enough iterations.
+  int apart_stops = 800;
+  double apart_iterations = 70;         // for each stop and thread
+  double apart_until = 0.8;             // of the cooling; then all work on the best plan
+  double round_iterations = 2;          // for each stop, between cuts, on a shared table
+  double region_iterations = 3;         // and where each region must first build its own
+  double fewest_region_iterations = 1;  // with fewer, building takes most of the round
+
+  // Long routes, in stops
+  int uncut_limit = 5000;           // up to here, working on whole routes gains more than it costs
+  int slow_uncut_limit = 2000;      // where each change runs the scheduler, or goes over trips or shipments
+  int largest_region = 2000;        // where whole routes would make larger ones, they are cut
+  int piece_stops = 35;             // shorter pieces are better with windows, longer ones with full vehicles
+  int uncut_shipping_route = 1000;  // pieces hold many shipments in place, which costs a tenth or more
+  int uncut_trip = 250;             // up to here a trip is one piece, which has the vehicle's whole capacity
+  double new_trips_chance = 0.3;    // for a round in which every stop is served
+  double serve_first_chance = 0.3;  // for one in which a required stop is not
+  double uncut_chance = 0.3;        // for a round
+
+  // Selection, in shares of the budget
+  double pool_iterations = 6;  // for each stop; with fewer, routes are too poor to be worth choosing among
+  struct Selecting {
+    double pool_from, first;
+    int times;
+    double each_share;
+  };
+  Selecting selecting{0.3, 0.6, 3, 0.033};
+  Selecting selecting_apart{0.1, 0.25, 10, 0.015};  // threads that search apart meet only here
+  double select_until = 0.95;
+  // Searching the routes of the best plans well gains twice as much as skimming them all.
+  double first_part_passes = 2500;  // over its visits, that the work would pay for
+  double least_part_visits = 8;     // for each stop
+  double part_growth = 2.5;
+  double least_part_passes = 200;  // with less work left, a larger part would get nowhere
+  double final_share = 0.05;       // of one thread's work, for joining what several chose
+};
+
+#ifdef SHIFTROUTE_TUNABLE
+inline Tuning kTuning;  // the benchmark binary sets these before it starts
+#else
+inline constexpr Tuning kTuning;
+#endif
+
+}  // namespace shiftroute

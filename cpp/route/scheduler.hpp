@@ -1,0 +1,15 @@
+// A quick search for a route's duration, for what its caches cannot sum up: several windows, set-ups, breaks
+// and rests. On a long route it may overestimate, but never the reverse.
+#pragma once
+
+#include "model/problem.hpp"
+
+namespace shiftroute {
+
+class Route;
+
+// kNoRoad if no timetable keeps the rules. The route's caches must be valid, and `vehicle` of the family of
+// its own.
+Tick shortest_duration(const Route& route, const Vehicle& vehicle);
+
+}  // namespace shiftroute

@@ -1,0 +1,173 @@
+#include "timetable/evaluation.hpp"
+
+#include <algorithm>
+
+namespace shiftroute {
+namespace {
+
+class RouteEvaluator {
+ public:
+  RouteEvaluator(const Problem& problem, int type, std::span<const Node> visits)
+      : problem_(problem), type_(type), vehicle_(problem.vehicle(type)), visits_(visits) {}
+
+  Evaluation run(Overload overload) {
+    if (!may_visit_all() || !requests_are_whole() || !weigh(overload)) return {};
+    Cost cost = vehicle_.rates.fixed;
+    for (size_t index = 0; index < kMeters; ++index) {
+      const Meter& meter = vehicle_.meters[index];
+      int64_t total = 0;
+      for (int leg = 0; leg < legs() && vehicle_.metered[index] != nullptr; ++leg)
+        total += (*vehicle_.metered[index])(node_at(leg), node_at(leg + 1));
+      if (total > meter.limit) return {};
+      cost += meter.rate * static_cast<Cost>(total);
+    }
+    describe_shift();
+    cost += vehicle_.rates.task * describe_calls();
+    describe_pauses();
+    const std::optional<Schedule> schedule = best_schedule(route_);
+    return schedule ? Evaluation{cost + schedule->cost, schedule->duration} : Evaluation{};
+  }
+
+ private:
+  int legs() const { return count_of(visits_) + 1; }
+  Node node_at(int position) const {
+    return position == 0 ? vehicle_.start_node
+                         : (position == legs() ? vehicle_.end_node : visits_[position - 1]);
+  }
+  bool is_stop_at(int position) const { return problem_.is_stop(node_at(position)); }
+
+  bool may_visit_all() const {
+    return std::ranges::all_of(visits_, [&](Node node) {
+      return problem_.is_stop(node) ? problem_.may_serve(type_, node)
+                                    : std::ranges::count(vehicle_.reload_nodes, node) > 0;
+    });
+  }
+
+  // Each stop of a request but its first must be awaited, and none is at the end.
+  bool requests_are_whole() const {
+    static thread_local std::vector<Node> awaited;
+    awaited.clear();
+    for (const Node node : visits_) {
+      if (!problem_.is_stop(node)) continue;
+      if (problem_.leader(node) != node && std::erase(awaited, node) == 0) return false;
+      if (problem_.stop(node).next != kNone) awaited.push_back(problem_.stop(node).next);
+    }
+    return awaited.empty();
+  }
+
+  // Fills `on_board_`. A trip loads its own deliveries, and only shipments stay on board over a reload.
+  bool weigh(Overload overload) {
+    const ProblemData& data = problem_.data();
+    const auto amount = [&](const std::vector<Load>& loads, int position, int d) {
+      return loads.empty() ? 0 : loads[static_cast<size_t>(node_at(position)) * data.dimensions + d];
+    };
+    on_board_.clear();
+    for (int d = 0; d < data.dimensions; ++d) {
+      int64_t shipped = 0, load = 0;
+      for (int leg = 0; leg < legs(); ++leg) {
+        if (is_stop_at(leg)) {
+          shipped += amount(data.carried, leg, d);
+          load += amount(data.carried, leg, d) + amount(data.pickup, leg, d) - amount(data.delivery, leg, d);
+        } else {
+          load = shipped;
+          for (int later = leg + 1; is_stop_at(later); ++later) load += amount(data.delivery, later, d);
+        }
+        if (overload == Overload::kRefused && load > vehicle_.capacity[d]) return false;
+        on_board_.push_back(load);
+      }
+    }
+    const auto is_stop = [&](Node node) { return problem_.is_stop(node); };
+    return overload == Overload::kIgnored || std::ranges::count_if(visits_, is_stop) <= vehicle_.max_stops;
+  }
+
+  void describe_shift() {
+    route_.clear();
+    Itinerary::Shift& shift = route_.shift;
+    shift.hours = {1.0 * vehicle_.hours.opens, 1.0 * vehicle_.hours.closes};
+    if (vehicle_.fixed_start) shift.latest_start = shift.hours.opens;
+    shift.shift_limit = vehicle_.shift_limit;
+    shift.max_driving = vehicle_.max_driving;
+    shift.pay = {.per_duration = vehicle_.rates.duration,
+                 .per_overtime = vehicle_.rates.overtime,
+                 .overtime_after = 1.0 * vehicle_.overtime_after,
+                 .per_driving = vehicle_.rates.driving};
+  }
+
+  // Returns the time spent at stops.
+  double describe_calls() {
+    double task_time = 0;
+    for (int leg = 0, trip = 0; leg < legs(); ++leg) {
+      const Node from = node_at(leg), node = node_at(leg + 1);
+      Call& call = route_.calls.emplace_back();
+      call.leg = (*vehicle_.time)(from, node);
+      call.work = vehicle_.timings[node].service;
+      if (!problem_.is_stop(node)) {
+        call.windows = route_.add_windows(std::array<Interval, 1>());
+        trip = leg + 1;
+        continue;
+      }
+      if (problem_.location(from) != problem_.location(node)) call.work += problem_.setup(vehicle_, node);
+      call.windows = route_.add_windows(problem_.data().windows_of(node));
+      if (const Tick release = problem_.stop(node).release; release > 0)
+        route_.calls[trip].ready = std::max<double>(route_.calls[trip].ready, release);
+      task_time += call.work;
+    }
+    return task_time;
+  }
+
+  void describe_pauses() {
+    if (vehicle_.rests()) {
+      route_.rests.push_back({.after = 1.0 * vehicle_.rest_after,
+                              .duration = 1.0 * vehicle_.rest_duration,
+                              .elapsed = 1.0 * vehicle_.on_duty});
+    }
+    for (const Break& pause : vehicle_.breaks) {
+      const int first = count_of(route_.barred_legs);
+      for (int leg = 0; leg < legs(); ++leg) {
+        bool too_heavy = false;
+        for (size_t d = 0; d < pause.max_load.size(); ++d)
+          too_heavy |= pause.max_load[d] < kMaxLoad && on_board_[d * legs() + leg] > pause.max_load[d];
+        if (too_heavy) route_.barred_legs.push_back(leg);
+      }
+      route_.breaks.push_back(
+          {1.0 * pause.duration, route_.add_windows(pause.windows), {first, count_of(route_.barred_legs)}});
+    }
+  }
+
+  static inline thread_local Itinerary route_;
+  static inline thread_local std::vector<int64_t> on_board_;  // [dimension][leg]
+  const Problem& problem_;
+  int type_;
+  const Vehicle& vehicle_;
+  std::span<const Node> visits_;
+};
+
+}  // namespace
+
+Evaluation evaluate(const Problem& problem, int type, std::span<const Node> visits, Overload overload) {
+  return visits.empty() ? Evaluation{0, 0} : RouteEvaluator(problem, type, visits).run(overload);
+}
+
+Score evaluate(const Problem& problem, const Solution& solution) {
+  std::vector<int> listed(problem.stop_count()), used(problem.type_count());
+  Solution priced = solution;
+  bool holds = true;
+  for (Tour& tour : priced.tours) {
+    const Vehicle& vehicle = problem.vehicle(tour.type);
+    holds &= ++used[tour.type] <= vehicle.count;
+    holds &= std::ranges::mismatch(vehicle.locked, tour.visits).in1 == vehicle.locked.end();
+    for (const int visit : tour.visits) {
+      if (visit >= 0) ++listed[visit];
+    }
+    tour.cost = evaluate(problem, tour.type, tour.nodes(problem)).cost;
+  }
+  for (const Node stop : solution.unserved)
+    holds &= ++listed[stop] == 1 && problem.stop(stop).bound_type == kNone;
+  for (int type = 0; type < problem.type_count(); ++type)
+    holds &= used[type] > 0 || problem.vehicle(type).locked.empty();
+  Score score = priced.score(problem);
+  if (!holds || std::ranges::count(listed, 1) < problem.stop_count()) score.cost = kInfeasible;
+  return score;
+}
+
+}  // namespace shiftroute

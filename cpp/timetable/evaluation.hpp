@@ -1,0 +1,23 @@
+// The authority on what keeps the rules and what it costs, for a route and for a plan. It has no caches and
+// takes no short cuts, so a new rule is right once it is here.
+#pragma once
+
+#include "model/solution.hpp"
+#include "timetable/timetable.hpp"
+
+namespace shiftroute {
+
+struct Evaluation {
+  Cost cost = kInfeasible;
+  double duration = 0;
+};
+
+enum class Overload : uint8_t { kRefused, kIgnored };  // of the capacity, or the limit on stops
+
+Evaluation evaluate(const Problem& problem, int type, std::span<const Node> visits,
+                    Overload overload = Overload::kRefused);
+
+// Also has the rules that no route breaks alone. The cost is kInfeasible if any rule is broken.
+Score evaluate(const Problem& problem, const Solution& solution);
+
+}  // namespace shiftroute

@@ -1,0 +1,206 @@
+#include "timetable/timetable.hpp"
+
+#include <stdexcept>
+
+#include "timetable/label_search.hpp"
+#include "timetable/replay.hpp"
+
+namespace shiftroute {
+namespace {
+
+// A label that has reached the end, with what ranks it, in that order.
+struct Candidate {
+  double fault, over_limits, cost, duration, end, elapsed, awkwardness;
+  double driving, lateness_cost;
+  int last_step;
+
+  double departure() const { return end - duration; }
+};
+
+// Kept by each thread, so that timing a route seldom allocates.
+template <class N>
+struct Workspace {
+  LabelSearch<N> search;
+  Replay<N> replay;
+
+  static Workspace& own() {
+    thread_local Workspace workspace;
+    return workspace;
+  }
+};
+
+class Timetabler {
+ public:
+  Timetabler(const Itinerary& route, bool lenient) : route_(route), shift_(route.shift), lenient_(lenient) {
+    bounds_.reset(route, shift_.hours.closes);
+    rates_ = shift_.pay.per_duration + shift_.pay.per_overtime + shift_.pay.per_driving;
+    for (const RestRule& rest : route.rests) puts_off_ |= !rest.counts_driving;
+    for (const Call& call : route.calls) {
+      puts_off_ |= call.ride_from != kNone;
+      may_be_late_ |= call.due < kNever && call.per_lateness > 0;
+      rates_ += call.due < kNever ? call.per_lateness : 0;
+    }
+  }
+
+  std::optional<Candidate> best() { return needs_sweep() ? sweep() : best_of_all_departures(); }
+
+  // Runs the search again from the chosen departure alone, where its steps can be kept.
+  bool append(const Candidate& chosen, std::vector<Event>& events) {
+    const double departure = std::max(chosen.departure(), route_.departures().opens);
+    const SearchMode mode{.traces = true, .tidy = true, .to_beat = needs_sweep() ? kNever : chosen.duration};
+    Comparer compare(route_.tolerance);
+    const std::optional<Candidate> found = best_between(departure, departure, mode, compare);
+    if (!found) return false;
+    auto& [search, replay] = Workspace<double>::own();
+    replay.run(route_, departure, search.steps(), found->last_step, compare);
+    events.insert(events.end(), replay.events().begin(), replay.events().end());
+    return true;
+  }
+
+ private:
+  // Labels sum up all departures at once, unless the cost, the pace or the place of a rest turns on it.
+  bool needs_sweep() const {
+    return may_be_late_ || !route_.periods.empty() ||
+           std::ranges::any_of(route_.rests, [&](const RestRule& rest) {
+             return std::ranges::any_of(route_.breaks, [&](const DueBreak& pause) {
+               return pause.duration >= rest.duration && (rest.counts_driving || pause.interrupts);
+             });
+           });
+  }
+
+  std::optional<Candidate> best_of_all_departures() {
+    const auto [first, last] = route_.departures();
+    Comparer compare(route_.tolerance);
+    SearchMode mode{.to_beat = shift_.shift_limit};
+    // Each place where a break can serve as a rest has a label of its own, unless a bound drops it.
+    if (!lenient_ && !route_.rests.empty() && !route_.breaks.empty()) {
+      mode.scouts = true;
+      const std::optional<Candidate> known = best_between(first, last, mode, compare);
+      mode = {.to_beat = known ? known->duration : mode.to_beat};
+    }
+    return best_between(first, last, mode, compare);
+  }
+
+  // Tries each departure at which the cost changes its slope.
+  std::optional<Candidate> sweep() {
+    auto [departure, last] = route_.departures();
+    if (!lenient_) last = std::min(last, std::max(departure, bounds_.ahead(0).start_by - shift_.loading));
+    std::optional<Candidate> best;
+    while (true) {
+      Comparer compare(route_.tolerance);
+      const std::optional<Candidate> found =
+          best_between(Linear(departure, 1), Linear(departure, 1), {.traces = puts_off_}, compare);
+      if (found && (!best || beats(*found, *best))) best = found;
+      const double next = std::max(departure + compare.next_flip(), std::nextafter(departure, kNever));
+      if (departure >= last || std::min(next, last) == kNever || (found && is_final(*best, *found)))
+        return best;
+      departure = std::min(next, last);
+    }
+  }
+
+  // A later departure is never less late, nor shorter than the route's work.
+  bool is_final(const Candidate& best, const Candidate& latest) const {
+    if (latest.fault > best.fault + route_.tolerance && !puts_off_) return true;
+    Comparer compare(route_.tolerance);
+    Candidate ideal = best;
+    ideal.over_limits = 0;
+    ideal.duration = shift_.loading + bounds_.ahead(0).busy + bounds_.break_time(0);
+    ideal.cost = pay(ideal.duration, bounds_.ahead(0).driving, compare) + least_lateness_cost_;
+    return !beats(ideal, best) && !(puts_off_ && best.fault > 0);
+  }
+
+  template <class N>
+  N pay(N duration, N driving, Comparer& compare) const {
+    const Itinerary::Pay& rates = shift_.pay;
+    N cost = compare.max(duration, N(rates.min_paid)) * rates.per_duration + driving * rates.per_driving;
+    if (rates.per_overtime > 0)
+      cost += compare.max(duration - rates.overtime_after, N(0)) * rates.per_overtime;
+    return cost;
+  }
+
+  template <class N>
+  std::optional<Candidate> best_between(N first, N last, SearchMode mode, Comparer& compare) {
+    auto& [search, replay] = Workspace<N>::own();
+    mode.lenient = lenient_;
+    least_lateness_cost_ = kNever;
+    std::optional<Candidate> best;
+    for (const Label<N>& label : search.run(route_, bounds_, first, last, mode, compare)) {
+      least_lateness_cost_ = std::min(least_lateness_cost_, value_of(label.lateness_cost));
+      Outturn<N> outturn{label.fault,         label.earliest, label.least(label.shift, compare),
+                         label.shift.elapsed, label.driving,  label.lateness_cost};
+      // What is put off may be later than the label says, and meet other traffic.
+      if (mode.traces && puts_off_ && needs_sweep()) {
+        outturn = replay.run(route_, first, search.steps(), label.last_step, compare);
+        outturn.fault = compare.max(outturn.fault, label.fault);
+      }
+      const Candidate candidate = rate(label, outturn, compare);
+      if (!lenient_ && candidate.fault + candidate.over_limits > 0) continue;
+      if (!best || beats(candidate, *best)) best = candidate;
+    }
+    return best;
+  }
+
+  template <class N>
+  Candidate rate(const Label<N>& label, const Outturn<N>& outturn, Comparer& compare) const {
+    const N waiting = outturn.duration - outturn.elapsed;
+    const N work =
+        shift_.loading + outturn.driving + (bounds_.ahead(0).busy - bounds_.ahead(0).driving) + waiting;
+    double over_limits = 0;
+    for (const auto& [used, limit] : {std::pair(outturn.duration, shift_.shift_limit),
+                                      {outturn.driving, shift_.max_driving},
+                                      {work, shift_.max_work}}) {
+      if (compare.exceeds(used, N(limit))) over_limits += value_of(used) - limit;
+    }
+    const N cost = pay(outturn.duration, outturn.driving, compare) + outturn.lateness_cost;
+    return {value_of(outturn.fault),
+            over_limits,
+            value_of(cost),
+            value_of(outturn.duration),
+            value_of(outturn.end),
+            value_of(outturn.elapsed),
+            1.0 * label.awkwardness,
+            value_of(outturn.driving),
+            value_of(outturn.lateness_cost),
+            label.last_step};
+  }
+
+  // `elapsed` grows with each rest, so its least value means that none is needless.
+  bool beats(const Candidate& one, const Candidate& other) const {
+    for (const auto measure :
+         {&Candidate::fault, &Candidate::over_limits, &Candidate::cost, &Candidate::duration, &Candidate::end,
+          &Candidate::elapsed, &Candidate::awkwardness}) {
+      const double noise = 4 * route_.tolerance * (measure == &Candidate::cost ? rates_ : 1);
+      if (std::abs(one.*measure - other.*measure) > noise + 1e-15 * std::abs(other.*measure))
+        return one.*measure < other.*measure;
+    }
+    return false;
+  }
+
+  static inline thread_local Bounds bounds_;
+  const Itinerary& route_;
+  const Itinerary::Shift& shift_;
+  bool lenient_;
+  bool puts_off_ = false;  // some lag has a limit, which an earlier step may have to wait for
+  bool may_be_late_ = false;
+  double rates_ = 0;
+  double least_lateness_cost_ = 0;  // of the last search's labels
+};
+
+}  // namespace
+
+std::optional<Schedule> best_schedule(const Itinerary& route) {
+  const std::optional<Candidate> best = Timetabler(route, false).best();
+  if (!best) return std::nullopt;
+  return Schedule{best->departure(), best->duration, best->driving, best->cost};
+}
+
+void append_timetable(const Itinerary& route, std::vector<Event>& events) {
+  Timetabler strict(route, false);
+  const std::optional<Candidate> best = strict.best();
+  if (best && strict.append(*best, events)) return;
+  Timetabler lenient(route, true);
+  const std::optional<Candidate> least_bad = best ? best : lenient.best();
+  if (!least_bad || !lenient.append(*least_bad, events)) throw std::invalid_argument("times out of range");
+}
+
+}  // namespace shiftroute
