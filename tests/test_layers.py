@@ -5,7 +5,19 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-CPP = ["model", "timetable", "route", "insertion", "moves", "construction", "selection", "annealing", "long_routes", "search", "bindings"]
+CPP = [
+    "model",
+    "timetable",
+    "route",
+    "insertion",
+    "moves",
+    "construction",
+    "selection",
+    "annealing",
+    "long_routes",
+    "search",
+    "bindings",
+]
 PYTHON = [
     "_core",
     "errors",
@@ -51,7 +63,7 @@ def test_cpp_folders_depend_one_way():
         for file in (ROOT / "cpp").rglob("*.?pp")
         for used in re.findall(r'#include "(\w+)/', file.read_text())
     }
-    assert ("search", "moves") in uses
+    assert ("annealing", "moves") in uses
     assert {(user, used) for user, used in uses if CPP.index(used) > CPP.index(user)} == set()
 
 

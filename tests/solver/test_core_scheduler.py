@@ -7,7 +7,7 @@ import numpy as np
 
 import shiftroute as sr
 from shiftroute import _core
-from shiftroute.solver.job import Job
+from shiftroute.solver.run import Run
 
 DRAWS = int(os.environ.get("SHIFTROUTE_TIMETABLE_DRAWS", "400"))
 PLACES = 4
@@ -61,12 +61,12 @@ def draw_route(seed):
 
 def cost_in_the_core(problem, visits):
     """None if the core does not keep the route as it is given."""
-    job = Job(problem, 10)
-    start = job.start({"van": visits})
-    if job.ticks is None:
+    run = Run(problem, 10)
+    start = run.start({"van": visits})
+    if run.ticks is None:
         return None
     outcome = _core.solve(
-        job.ticks.model(), start=start, time_limit=0, iterations=0, threads=1, seed=0, poll=None
+        run.ticks.model(), start=start, time_limit=0, iterations=0, threads=1, seed=0, poll=None
     )
     return None if outcome.unserved else outcome.cost
 

@@ -246,15 +246,13 @@ class Rounds:
         return Found.of(outcome)
 
     def _keep(self, found: Found) -> None:
-        if self._rank(found) < self._rank(self._best):
+        if self._score(found) < self._score(self._best):
             self._best = replace(found, timed_out=False, error=None)
         if found.error is not None:
             raise found.error
 
-    def _rank(self, found: Found) -> tuple[int, int, float]:
-        visits, priority = found.routes[2], self._ticks.stops.get("priority")
-        served = 0 if priority is None else int(priority[visits[visits >= 0]].sum(dtype=np.int64))
-        return -served, found.unserved, found.cost
+    def _score(self, found: Found) -> tuple[float, ...]:
+        return _core.score(self._model, found.routes[2], found.cost)
 
     def _report(self, found: Found) -> bool:
         self._stopped = self._stopped or self._poll(replace(found, fraction=self._fraction))

@@ -15,7 +15,7 @@ from shiftroute.plan import Move, Plan, Progress, RoutesLike, resolve_routes
 from shiftroute.problem import Problem, values
 from shiftroute.problem.values import DurationLike
 from shiftroute.solver import options
-from shiftroute.solver.job import Job
+from shiftroute.solver.run import Run
 from shiftroute.solver.tick_routes import join_routes
 
 if TYPE_CHECKING:
@@ -54,10 +54,10 @@ def solve(
     )
     began = time.perf_counter()
     given = start_from()
-    job = Job(problem, seconds - (time.perf_counter() - began), afresh=given is None)
-    start = job.start(given)
-    if job.ticks is None:
-        return job.finish(join_routes([]), None, timed_out=job.timed_out)
+    run = Run(problem, seconds - (time.perf_counter() - began), afresh=given is None)
+    start = run.start(given)
+    if run.ticks is None:
+        return run.finish(join_routes([]), None, timed_out=run.timed_out)
 
     def poll(outcome: _core.Outcome | Found) -> bool:
         if progress is None:
@@ -65,19 +65,19 @@ def solve(
         routes, timed_out = outcome.routes, outcome.timed_out
         fraction = min(1.0, max(0.0, outcome.fraction))
         now = Progress(
-            fraction, outcome.cost, outcome.unserved, lambda: job.plan(routes, timed_out=timed_out)
+            fraction, outcome.cost, outcome.unserved, lambda: run.plan(routes, timed_out=timed_out)
         )
         answer = progress(now)  # only a yes counts: a callback may return anything by the way
         return answer is True or answer is np.True_
 
     outcome: _core.Outcome | Found
-    with job.refusals():
-        model = job.ticks.model()
+    with run.refusals():
+        model = run.model
         if executor is None:
             outcome = _core.solve(
                 model,
                 start=start,
-                time_limit=job.time_left(),
+                time_limit=run.time_left(),
                 iterations=steps,
                 threads=cores,
                 seed=seed,
@@ -86,9 +86,9 @@ def solve(
         else:
             from shiftroute.solver.rounds import Budget, Rounds
 
-            budget = Budget(time.perf_counter() + job.time_left(), steps, cores, seed)
-            outcome = Rounds(job.ticks, model, executor, budget, poll).run(start)
-    return job.finish(outcome.routes, outcome.error, timed_out=outcome.timed_out)
+            budget = Budget(time.perf_counter() + run.time_left(), steps, cores, seed)
+            outcome = Rounds(run.ticks, model, executor, budget, poll).run(start)
+    return run.finish(outcome.routes, outcome.error, timed_out=outcome.timed_out)
 
 
 def construct(
@@ -107,20 +107,20 @@ def construct(
     kinds = values.names(moves, "a move")
     if unknown := kinds - {"swap", "reinsert"}:
         raise InputError(f'a move must be "swap" or "reinsert", not {min(map(repr, unknown))}')
-    job = Job(problem, options.seconds(time_limit))
-    start = job.start(start_from)
-    if job.ticks is None:
-        return job.plan(None)
-    with job.refusals():
+    run = Run(problem, options.seconds(time_limit))
+    start = run.start(start_from)
+    if run.ticks is None:
+        return run.plan(None)
+    with run.refusals():
         outcome = _core.construct(
-            job.ticks.model(),
+            run.model,
             start=start,
             every=period,
             candidates=candidates,
             criterion=criterion,
             swap="swap" in kinds,
             reinsert="reinsert" in kinds,
-            time_limit=job.time_left(),
+            time_limit=run.time_left(),
         )
     made = tuple(
         Move(
@@ -132,7 +132,7 @@ def construct(
         )
         for kind, insertions, stop, other, cost in outcome.moves
     )
-    return job.finish(outcome.routes, outcome.error, timed_out=outcome.timed_out, moves=made)
+    return run.finish(outcome.routes, outcome.error, timed_out=outcome.timed_out, moves=made)
 
 
 def select(problem: Problem, groups: Sequence[RoutesLike], *, time_limit: DurationLike | None) -> Plan:
@@ -141,16 +141,16 @@ def select(problem: Problem, groups: Sequence[RoutesLike], *, time_limit: Durati
         if time_limit is None
         else options.seconds(time_limit)
     )
-    job = Job(problem, seconds)
+    run = Run(problem, seconds)
     offered = [resolve_routes(problem, group) for group in groups]
     for routes in offered:
-        job.must_beat(routes)
-    if job.ticks is None:
-        return job.plan(None)
-    pool = join_routes([job.types.to_core(routes) for routes in offered])
-    with job.refusals():
-        outcome = _core.select(job.ticks.model(), pool, time_limit=job.time_left())
-    return job.finish(outcome.routes, outcome.error, timed_out=False)
+        run.must_beat(routes)
+    if run.ticks is None:
+        return run.plan(None)
+    pool = join_routes([run.types.to_core(routes) for routes in offered])
+    with run.refusals():
+        outcome = _core.select(run.model, pool, time_limit=run.time_left())
+    return run.finish(outcome.routes, outcome.error, timed_out=False)
 
 
 def _insertions_between_passes(every: Any, stops: int) -> int:

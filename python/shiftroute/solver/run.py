@@ -7,6 +7,7 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from shiftroute.solver.tick_routes import TickRoutes, join_routes
 from shiftroute.solver.ticks import convert
 
 
-class Job:
+class Run:
     """One call's problem in ticks, its clock, and the plan that it must not do worse than."""
 
     def __init__(self, problem: Problem, time_limit: float, *, afresh: bool = False) -> None:
@@ -36,6 +37,11 @@ class Job:
         self._deadline -= 2e-4 + 2e-7 * len(problem._columns)
         self._earlier: RouteArrays | None = None
         self._to_beat: Plan | None = None
+
+    @cached_property
+    def model(self) -> _core.Model:
+        assert self.ticks is not None
+        return self.ticks.model()
 
     def time_left(self) -> float:
         return max(0.0, self._deadline - time.perf_counter())
@@ -64,7 +70,7 @@ class Job:
             return
         began = time.perf_counter()
         plan = Plan(self.problem, routes, Assessment)
-        if plan.valid and (self._to_beat is None or _rank(plan) < _rank(self._to_beat)):
+        if plan.valid and (self._to_beat is None or self._score(plan) < self._score(self._to_beat)):
             if self._to_beat is None:
                 # The result will have to be priced as well.
                 self._deadline -= 1.2 * (time.perf_counter() - began)
@@ -78,7 +84,11 @@ class Job:
             self.must_beat(self._earlier)
         arrays = self.types.from_core(routes or join_routes([]), self._earlier)
         plan = Plan(self.problem, arrays, Assessment, moves, timed_out)
-        return self._to_beat if self._to_beat is not None and _rank(self._to_beat) < _rank(plan) else plan
+        return (
+            self._to_beat
+            if self._to_beat is not None and self._score(self._to_beat) < self._score(plan)
+            else plan
+        )
 
     def finish(
         self,
@@ -102,6 +112,13 @@ class Job:
             warn(message)
         return plan
 
+    def _score(self, plan: Plan) -> tuple[float, ...]:
+        """Less is better. With no vehicle that the core can use, only given routes serve anything."""
+        if self.ticks is None:
+            return (len(plan._unserved_rows),)
+        with self.refusals():
+            return _core.score(self.model, plan._arrays.visits, plan.cost + plan.missed_prizes)
+
     @contextmanager
     def refusals(self) -> Iterator[None]:
         """Puts the core's refusals in the user's terms."""
@@ -124,10 +141,3 @@ def _require_instruction_set() -> None:
     forced, sets = os.environ.get("SHIFTROUTE_SIMD"), _core.instruction_sets()
     if forced and forced not in sets:
         raise InputError(f"SHIFTROUTE_SIMD is {forced!r}, but this CPU runs {', '.join(sets)}")
-
-
-def _rank(plan: Plan) -> tuple[int, int, float]:
-    """Less is better."""
-    columns, left_out = plan.problem._columns, plan._unserved_rows
-    required = left_out[np.isnan(columns.prize[left_out])]
-    return int(columns.priority[required].sum(dtype=np.int64)), len(required), plan.cost + plan.missed_prizes
