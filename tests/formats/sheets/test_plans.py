@@ -259,3 +259,12 @@ def test_a_failed_output_costs_neither_the_others_nor_the_plan(plan, day, tmp_pa
     (kept,) = tmp_path.glob("shiftroute-plan-*.json")
     assert str(kept) in rescue
     assert sr.check(day, kept) == plan
+
+
+@pytest.mark.parametrize(
+    ("note", "height"), [("a\nb\nc", b' ht="45"'), ("word " * 12, b' ht="30"'), ("a", b">")]
+)
+def test_a_row_is_as_tall_as_its_text(tmp_path, note, height):
+    one_stop_plan(note).write(tmp_path / "plan.xlsx")
+    with zipfile.ZipFile(tmp_path / "plan.xlsx") as archive:
+        assert b'<row r="6"' + height in archive.read("xl/worksheets/sheet2.xml")

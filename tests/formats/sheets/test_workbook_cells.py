@@ -105,6 +105,11 @@ def test_a_failed_formula_in_an_ods_is_refused(tmp_path, cell, cause):
         stops(ods(tmp_path, "skills", cell))
 
 
+def test_an_error_in_an_ods_keeps_its_place_after_empty_cells(tmp_path):
+    cells = "<table:table-cell/><table:covered-table-cell/>" + formula("", "<text:p>#REF!</text:p>")
+    assert read_grids(ods(tmp_path, "notes", cells))[0].rows[1][3:] == ["", "", "#REF!"]
+
+
 def test_a_formula_in_an_ods_counts_as_its_result(tmp_path):
     seven = formula('office:value-type="float" office:value="7"', "<text:p>7</text:p>")
     assert [sum(stop.demand) for stop in stops(ods(tmp_path, "demand", seven, formula("", "<text:p/>")))] == [

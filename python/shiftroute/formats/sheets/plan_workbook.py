@@ -24,7 +24,6 @@ _SUMMARY, _ROUTES, _UNSERVED = "Summary", "Routes", "Unserved"
 _MOST_DRIVERS_SHEETS = 250
 _DURATIONS = ("duration", "driving", "service", "waiting", "breaks", "overtime")
 _EXCEL_DAYS_BEFORE_1970 = 25_569
-_ROWS_MEASURED = 500
 
 
 class _Cells(dict[Value, str]):
@@ -139,8 +138,9 @@ def _write_rows(
 ) -> SheetBody:
     if len(rows) > MAX_ROWS or len(headers) > MAX_COLUMNS:
         raise OutputError("the plan has more rows or columns than a sheet holds; write it as .csv")
-    sample = rows[:_ROWS_MEASURED]
-    book.headers(sheet, headers, [_width(table, header, sample) for header in headers])
+    columns = {header: _measure(table, header, rows) for header in headers}
+    book.headers(sheet, headers, [width for width, _ in columns.values()])
+    wrapping = {header: width for header, (width, wraps) in columns.items() if wraps}
     body, blanks = book.body(sheet, len(headers)), [""] * len(headers)
     for row in rows:
         known = (
@@ -149,11 +149,13 @@ def _write_rows(
         cells = list(map(known.__getitem__, map(row.get, headers, blanks)))
         if "" in cells and isinstance(link := row[headers[column := cells.index("")]], Link):
             cells[column] = body.link(column, link.text, link.url, known.link_style)
-        body.add_row(cells)
+        lines = [_lines(str(row[header]), width) for header, width in wrapping.items() if header in row]
+        body.add_row(cells, max(lines, default=1))
     return body
 
 
-def _width(table: PlanTable, header: str, rows: list[Row]) -> int:
+def _measure(table: PlanTable, header: str, rows: list[Row]) -> tuple[int, bool]:
+    """A column's width, and whether any of its cells takes more than a line."""
     values = [row[header] for row in rows if header in row]
     kinds = set(map(type, values))
     if kinds == {Time} or kinds == {Link}:
@@ -164,7 +166,13 @@ def _width(table: PlanTable, header: str, rows: list[Row]) -> int:
     text = "\n".join(map(str, values))
     is_list = text.count("\n") >= len(values) > 0
     longest = max(*map(len, text.split("\n")), len(header), 5)
-    return min(longest + 2, 70 if is_list or header == "detail" else 40)
+    width = min(longest + 2, 70 if is_list or header == "detail" else 40)
+    return width, kinds == {str} and (is_list or longest > width)
+
+
+def _lines(text: str, width: int) -> int:
+    """With room to spare, as lines break between words."""
+    return sum(1 if len(line) <= width else len(line) * 9 // (8 * width) + 1 for line in text.split("\n"))
 
 
 def _sheet_titles(names: Iterable[str]) -> list[str]:

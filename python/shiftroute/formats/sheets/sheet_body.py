@@ -15,6 +15,7 @@ from .grid import column_letters, quoted
 
 MAX_TEXT = 32_767
 _MAX_LINKS = 65_000  # Excel opens no sheet with many more.
+_LINE_POINTS, _MAX_ROW_POINTS = 15, 409
 _RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 # What XML cannot hold is written as _x0001_, so text that looks like that has its underscore so written.
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
@@ -86,11 +87,13 @@ class SheetBody:
         self._links.append(f'<hyperlink ref="{self._letters[column]}{self.next_row + 1}" {where}/>')
         return self._texts.cell(text, style)
 
-    def add_row(self, cells: Iterable[str]) -> None:
+    def add_row(self, cells: Iterable[str], lines: int = 1) -> None:
         self.next_row += 1
         row = str(self.next_row)
         xml = "".join([f'<c r="{at}{row}" {cell}' for at, cell in zip(self._letters, cells, strict=False)])
-        self._rows.append(f'<row r="{row}">{xml}</row>')
+        # Not every spreadsheet program fits a row to its text.
+        height = f' ht="{min(lines * _LINE_POINTS, _MAX_ROW_POINTS)}" customHeight="1"' if lines > 1 else ""
+        self._rows.append(f'<row r="{row}"{height}>{xml}</row>')
 
     def set_into(self, sheet: bytes) -> bytes:
         extent = f'<dimension ref="A1:{self._letters[-1]}{self.next_row}"/>'

@@ -24,6 +24,8 @@ def survey_xls(data: bytes) -> Survey:
 
     with olefile.OleFileIO(io.BytesIO(data)) as container:
         names = [name for name in ("Workbook", "Book") if container.exists(name)]
+        if max([container.root.size, *map(container.get_size, names)]) > len(data):
+            raise ValueError("it is cut short")
         stream = container.openstream(names[0]).read() if names else b""
     starts, by_xlwt = [], False
     for kind, body in _xls_records(stream, 0):

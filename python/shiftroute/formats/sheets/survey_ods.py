@@ -11,7 +11,7 @@ from .grid import MAX_CELLS, NO_VALUE, OTHER_ERROR, Cell
 from .survey import SheetSurvey, Survey
 
 _TAG = re.compile(
-    rb"<table:(table|table-row|(?:covered-)?table-cell)((?:\s[^<>\"]*(?:\"[^<\"]*\"[^<>\"]*)*)?)>"
+    rb"<table:(table|table-row|(?:covered-)?table-cell)((?:[\s/][^<>\"]*(?:\"[^<\"]*\"[^<>\"]*)*)?)>"
 )
 _SHOWN = re.compile(rb"<text:p(?:\s[^<>]*)?/?>(?:<text:span[^<>]*>)?([^<]*)")
 _COMMENT_END = b"</office:annotation>"
