@@ -107,8 +107,10 @@ def test_a_dated_stop_is_not_served_on_another_day(read, stop, van):
     assert unserved(read(f"{DATED}A,@,{stop}", f"{TIMES}van,@,{van}")) == ["A"]
 
 
-def test_a_date_alone_is_that_day_though_the_shift_goes_on(read):
-    problem = read(DATED + "A,@,2026-07-01,,", TIMES + "van,@,2026-07-01 12:00,2026-07-02 12:00")
+@pytest.mark.parametrize("end", ["2026-07-02 12:00", "36:00"])
+@pytest.mark.parametrize("opens", ["", "00:00"])
+def test_a_date_with_no_end_is_that_day_though_the_shift_goes_on(read, opens, end):
+    problem = read(f"{DATED}A,@,2026-07-01,{opens},", f"{TIMES}van,@,2026-07-01 12:00,{end}")
     assert problem.stops[0].windows == ((at("07-01 00:00"), at("07-02 00:00")),)
 
 

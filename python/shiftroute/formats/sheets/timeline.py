@@ -59,7 +59,7 @@ class Timeline:
         self._overnight: dict[Table, list[int]] = {}
         self._next_morning: dict[Table, list[int]] = {}
         self._several_days = False  # On which windows begin.
-        self._names_one_day = True  # Their ends included.
+        self._one_working_day = True  # No cell names another day, and no shift runs far into one.
         self._plain_spans: dict[object, list[Span]] = {}
         self._remarks = 0
         self._order = 0
@@ -93,7 +93,7 @@ class Timeline:
     def whole_day(self, table: Table, row: int) -> list[TypedWindow]:
         """A row with a date and no times belongs to that day, which matters only if there are other days."""
         day, column = self._days[table][row], table.candidates("date")
-        if day is None or self._names_one_day:
+        if day is None or self._one_working_day:
             return []
         return [TypedWindow(Moment(0), Moment(DAY), day, table, row, column[0])]
 
@@ -108,7 +108,9 @@ class Timeline:
         days = {self._date(moment) for moment in {window.dated() for window in self._windows} if moment}
         days |= {self._date(day) for column in self._days.values() for day in set(column) if day}
         self._day, self._several_days = min(days), len(days) > 1
-        self._names_one_day = len({self._date(moment) for moment in moments}) == 1
+        self._one_working_day = len({self._date(moment) for moment in moments}) == 1 and not any(
+            map(self._runs_far_into_next_day, self._windows)
+        )
         if not self._several_days:
             return
         cause = (
@@ -118,6 +120,12 @@ class Timeline:
         for window in self._windows:
             if not window.dated() and not window.is_break:
                 window.table.fault(window.row, window.column, cause)
+
+    def _runs_far_into_next_day(self, window: TypedWindow) -> bool:
+        if window.table.vocabulary is STOPS or window.is_break or not window.closes:
+            return False
+        opens, closes = self.span(window)
+        return closes - opens > _LONGEST_NIGHT_SHIFT and closes > self._days_later(self.midnight, 1)
 
     @property
     def zone(self) -> str | None:
@@ -247,7 +255,7 @@ class Timeline:
 
     def _on_its_day(self, window: TypedWindow, working: Span) -> Span:
         opens, closes = span = self.span(window)
-        if not self._names_one_day:
+        if not self._one_working_day:
             if math.isinf(closes):
                 closes = self._from_local((self._local(opens) // DAY + 1) * DAY)
             return opens, closes
