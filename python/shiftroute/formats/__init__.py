@@ -98,7 +98,11 @@ def read_routes(path: PathLike, problem: Problem) -> Sequence[NamedRoute]:
         if name in _BENCHMARKS:
             raise InputError(f"{path}: this is a problem, where a plan is needed")
         routes: Sequence[NamedRoute] = import_module(f"shiftroute.formats.{name}").read_routes(file, problem)
-        return routes
+    if problem._source.format == "sheets":
+        from shiftroute.formats.sheets.names import with_present_names
+
+        return with_present_names(routes, problem)
+    return routes
 
 
 def check_plan_path(path: PathLike) -> None:

@@ -202,7 +202,7 @@ STOP_FIELDS = (
         "type",
         "delivery, pickup or depot: whether the row's demand is brought or collected",
         holds="type",
-        by_words="~type [service pickup place], ~pickup delivery, ~service",
+        by_words="~type [service pickup place], ~pickup [is], ~service",
         common=True,
     ),
     Field(

@@ -18,9 +18,10 @@ def separate_depots(places: Places, fleet: Table) -> list[Places]:
     stops = places.table
     names = [folded(name) for name in stops.texts(stops.find("name"))]
     named = {name: point for name, point in zip(names, places.points, strict=True) if name and point}
-    flagged = flagged_depots(stops)
+    needed = not any(fleet.candidates(name) for name in ("lat", "x", "location"))
+    flagged = flagged_depots(stops, needed=needed)
     homes = flagged or [row for row, name in enumerate(names) if name == "depot"]
-    if not homes and not any(fleet.candidates(name) for name in ("lat", "x", "location")):
+    if needed and not homes:
         homes = [row for row, name in enumerate(names) if _says_depot(name)]
     points = {places.points[row] for row in homes}
     home = (

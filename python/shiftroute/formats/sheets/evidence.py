@@ -1,7 +1,7 @@
 """Lets the cells decide whether a header means what its words suggest.
 
-A column that was understood only by its words never displaces a known one, and never has a sheet refused for
-its cells. It stays a note instead, and the table keeps the reason for a warning.
+A column that was understood only by its words never displaces a known one, and is used only if its cells
+can be read. Otherwise it stays a note, and the table keeps the reason for a warning.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from .headers import Column
 from .places import holds_pairs
 from .priorities import parse_priority
 from .quantities import UNITS, CellError, parse_flag
-from .row_types import parse_type
+from .row_types import is_flagged, types_in
 from .table import Table
 from .times import parse_moment, parse_windows
 from .wording import wording
@@ -51,7 +51,11 @@ def weigh_guesses(stops: Table, fleet: Table) -> None:
         _yield_to_given(table)
         for column in table.candidates("name"):  # In Dutch, "van" is "from".
             if column.guesses and all(map(_CLOCK.fullmatch, table.sample(column) or [""])):
-                table.reassign(column, None)
+                table.columns[column.index] = replace(column, field=None)
+        for column in table.candidates("pickup"):
+            said = "".join(table.sample(column))
+            if not column.given and said and not re.search(r"\d", said) and is_flagged(table, column):
+                table.reassign(column, "type")
         guessed = [column for column in table.columns if column.guesses and not column.field]
         fitting = [guess for column in guessed if (guess := _fitting_guess(table, column))]
         for guess in sorted(fitting, key=lambda guess: guess.rank):
@@ -247,12 +251,15 @@ def _try_date(table: Table, column: Column) -> None:
 
 
 def _try_types(table: Table, column: Column) -> None:
-    if not {"pickup", "depot"} & set(table.read(column, parse_type)):
+    if not {"pickup", "depot"} & set(types_in(table, column)):
         raise _NoRule
 
 
 def _try_depots(table: Table, column: Column) -> None:
-    if not 0 < 2 * sum(map(bool, table.read(column, parse_flag))) <= len(table):
+    most = (
+        len(table) - 1 if wording(column.header).has("is") else len(table) / 2
+    )  # 1 may be a depot's number.
+    if not 0 < sum(map(bool, table.read(column, parse_flag))) <= most:
         raise _NoRule
 
 

@@ -232,11 +232,11 @@ def _hint(table: Table, places: Places) -> None:
         names_customers = header.is_only("stop order name id number") and header.has("stop order")
         if not (column.name == "name" or names_customers or (header.is_foreign and not table.find("name"))):
             continue
-        keyed = [(text, visit) for text, visit in zip(texts, visits, strict=True) if text]
-        stops = {each for each in keyed if each[1][0]}
-        saved = len(keyed) - len(stops)
+        stops = {(text, visit) for text, visit in zip(texts, visits, strict=True) if text and visit[0]}
+        placed = {text for text, _ in stops}
+        saved = sum(text in placed for text in texts) - len(stops)
         # A town is shared by many places. An account is surer than a name, which two customers may share.
-        if 10 * saved >= len(table) and 0.8 * len(stops) <= len({text for text, _ in stops}):
+        if 50 * saved >= len(table) and 0.8 * len(stops) <= len(placed):
             merit = saved, len(set(texts)) + (column.name != "name") > len(stops)
             best = (merit, column) if best is None or merit > best[0] else best
     if best and len(set(zip(*map(table.texts, table.columns), strict=True))) > len(table) - best[0][0]:

@@ -2,12 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from shiftroute.plan import NamedRoute
+from shiftroute.problem import Problem, Step
+from shiftroute.problem.names import split_route_name
+from shiftroute.problem.values import Name
+from shiftroute.problem.vehicle import StepLike
+
 from .findings import listed_rows
 from .table import Table
 
+BY_POSITION = "names by position"
+"""In `Source.details`: the name of "stop 1" and of "vehicle 1", where the header of the names was guessed."""
+
 
 def read_names(table: Table, noun: str) -> list[str]:
-    column = table.find("name") or table.find("type")
+    column = table.find("name") or (table.find("type") if noun == "vehicle" else None)
     typed = table.texts(column)
     taken, seen = set(typed), dict[str, int]()
     names, unnamed, repeated = [], [], []
@@ -34,3 +46,30 @@ def read_names(table: Table, noun: str) -> list[str]:
             f'the name in {listed_rows(repeated)} is used above; "(2)", "(3)" and so on tell them apart'
         )
     return names
+
+
+def by_position(table: Table, noun: str, names: list[str]) -> dict[str, str]:
+    """A plan that was made before the column of names was understood calls the rows by their positions."""
+    column = table.find("name")
+    if column is None or not column.guessed or table.has_lost_rows:
+        return {}
+    former = {f"{noun} {position}": name for position, name in enumerate(names, 1)}
+    return former if former.keys().isdisjoint(names) else {}
+
+
+def with_present_names(routes: Sequence[NamedRoute], problem: Problem) -> list[NamedRoute]:
+    names: Mapping[Name, Name] = problem._source.details.get(BY_POSITION, {})
+
+    def step_named(step: StepLike) -> StepLike:
+        if isinstance(step, Step):
+            return replace(step, name=names.get(step.name, step.name))
+        return names.get(step, step) if isinstance(step, str) else step
+
+    def renamed(route: NamedRoute) -> NamedRoute:
+        parts = split_route_name(route.vehicle)
+        vehicle, number = parts if parts and parts[0] in names else (route.vehicle, route.number)
+        return NamedRoute(
+            names.get(vehicle, vehicle), list(map(step_named, route.steps)), number, route.where
+        )
+
+    return list(map(renamed, routes) if names else routes)

@@ -52,7 +52,8 @@ def choose_sheet(grids: list[Grid], wanted: Vocabulary, given: GivenColumns) -> 
 
 def is_plainly_fleet(grid: Grid, given: GivenColumns) -> bool:
     """Stops may have a "type", a "depot" or a "driver" too."""
-    names = {column.name for column in find_header(grid, FLEET)[1]} - {"", "hours", *STOPS.fields}
+    columns = [column for column in find_header(grid, FLEET)[1] if not STOPS.column(0, column.header).field]
+    names = {column.name for column in columns} - {"", *STOPS.fields}
     return bool(names and choose_sheet([grid], FLEET, given))
 
 

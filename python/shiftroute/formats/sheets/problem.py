@@ -25,6 +25,7 @@ from .grid import Grid, quoted
 from .grouping import group_lines
 from .headers import FLEET, STOPS
 from .loads import read_loads
+from .names import BY_POSITION, by_position
 from .opening import choose_sheet, is_plainly_fleet, read_grids
 from .places import Places, read_places, require_places
 from .stops import StopSheet
@@ -74,11 +75,14 @@ def read_problem(
     problem = Problem.__new__(Problem)
     with located(path):
         problem._assemble(locations, make_columns, set(), vehicles, chosen, Path(path).stem)
+    former = by_position(stop_table, "stop", stop_sheet.names)
+    former |= by_position(fleet_table, "vehicle", vehicle_sheet.names)
     source = Source(
         format="sheets",
         notes=tuple(sorted(findings.notes, key=lambda note: not note.startswith(f"{stop_table.grid}:"))),
         clock="dated" if timeline.dated else "clock",
         zone=timeline.zone,
+        details={BY_POSITION: former} if former else {},
         extra_columns=tuple(stop_sheet.extras),
         load_units=tuple(load.unit for load in loads),
         load_labels=tuple(load.label for load in loads),

@@ -113,44 +113,19 @@ def converted(number: float, unit: str, target: str) -> float:
     raise CellError(f"is in {unit}, which is not a unit of this column" + (f" ({target})" if target else ""))
 
 
+_FLAGS = {
+    **dict.fromkeys(("yes", "y", "true", "1", "x", "✓", "ja", "j", "oui", "si", "sí", "sì", "sim"), True),
+    **dict.fromkeys(("wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar"), True),
+    **dict.fromkeys(("no", "n", "false", "0", "nein", "non", "não", "nao", "nee"), False),
+    **dict.fromkeys(("falsch", "faux", "falso", "onwaar"), False),
+}
+
+
+def is_flag(cell: Cell) -> bool:
+    return folded(str(cell)).removesuffix(".0") in _FLAGS
+
+
 def parse_flag(cell: Cell) -> bool:
-    word = folded(str(cell)).removesuffix(".0")
-    if word in {
-        "yes",
-        "y",
-        "true",
-        "1",
-        "x",
-        "✓",
-        "ja",
-        "oui",
-        "si",
-        "sí",
-        "wahr",
-        "vrai",
-        "j",
-        "sim",
-        "sì",
-        "vero",
-        "verdadero",
-        "verdadeiro",
-        "waar",
-    }:
-        return True
-    if word in {
-        "no",
-        "n",
-        "false",
-        "0",
-        "nein",
-        "non",
-        "falsch",
-        "faux",
-        "não",
-        "nao",
-        "nee",
-        "falso",
-        "onwaar",
-    }:
-        return False
-    raise CellError("is neither yes nor no")
+    if not is_flag(cell):
+        raise CellError("is neither yes nor no")
+    return _FLAGS[folded(str(cell)).removesuffix(".0")]

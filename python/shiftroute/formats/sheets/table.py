@@ -54,7 +54,7 @@ class Table:
         self._shown: set[int] = set()
         self._itemised: set[int] = set()
         self._lines: dict[str, list[str]] = {}
-        self._on_trial = False
+        self._on_trial = self.has_lost_rows = False
         self.aside: dict[
             int, tuple[Column, str]
         ] = {}  # What a column seemed to mean, and why it is not used.
@@ -97,7 +97,7 @@ class Table:
         return not any(cell_text(cell) and not _sums_degrees(cell) for cell in places)
 
     def keep(self, rows: Sequence[int]) -> None:
-        self._texts, self._samples = {}, {}
+        self._texts, self._samples, self.has_lost_rows = {}, {}, True
         self._rows = [self._rows[row] for row in rows]
         self.row_numbers = [self.row_numbers[row] for row in rows]
 

@@ -20,9 +20,9 @@ def settle_time_shapes(stops: Table, fleet: Table) -> None:
         _use_time_in_date(table, other)
         own = set().union(*numbers[table].values())
         # 600 to 1200 reads well either way, and then follows the other sheet.
-        either_way = all(number % 15 == 0 and number <= 1440 for number in own)
+        either_way = max(own, default=0) <= 1440 and not any(map(_speaks_for_clock, own))
         unit = _unit_of(own) or (_unit_of(set().union(*numbers[other].values())) if either_way else "")
-        if unit and max(own, default=0) > 24:
+        if unit and max(own, default=0) > (24 if unit == "min" else 2880):
             _count_from_midnight(table, other, list(numbers[table]), own, unit)
 
 
@@ -49,9 +49,12 @@ def _unit_of(numbers: set[int]) -> str:
         round_minutes = all(number % 15 == 0 and number <= 1440 for number in numbers)
         return "min" if round_minutes and any(number % 100 not in _QUARTERS for number in large) else ""
     # A slip such as 875 among 800 and 1730 is outvoted, and refused later.
-    for_clock = sum(number % 100 in _QUARTERS and number % 15 > 0 for number in large)
-    for_clock += sum(0 < number <= 24 and number != 15 for number in numbers)
+    for_clock = sum(map(_speaks_for_clock, numbers))
     return "min" if sum(not _is_clock(number) for number in large) > for_clock else ""
+
+
+def _speaks_for_clock(number: int) -> bool:
+    return number % 15 > 0 and (number <= 24 or number % 100 in _QUARTERS)
 
 
 def _is_clock(number: int) -> bool:

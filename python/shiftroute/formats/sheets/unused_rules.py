@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import statistics
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ from .grid import folded, quoted
 from .headers import LOADS, STOPS, Column
 from .looks import Look, amounts, is_number_pair, look_of
 from .places import holds_pairs
-from .quantities import CellError, parse_flag
+from .quantities import is_flag, parse_flag
 from .row_types import type_named
 from .table import Table
 from .wording import Wording, wording, words
@@ -79,14 +78,14 @@ def _ties_to_vehicles(stops: Table, column: Column, fleet: Table, names: list[st
     is_shared = (twin and not twin.field and not header.has("active")) or tuple(
         words(column.header)
     ) in skills
-    if is_shared and column.header and all(map(_is_flag, cells)) and not header.has(_NO_RULE):
+    if is_shared and column.header and all(map(is_flag, cells)) and not header.has(_NO_RULE):
         return Suspicion("looks like a skill", advice=_SKILLS)
     is_listed = header.has("skill") and all(len(skill.split()) < 3 for skill in _listed(stops, column))
     is_need = header.has("need") or is_listed or (header.has("vehicle") and header.has("type load"))
     if (
         is_need
         and not header.has("money")
-        and not all(_is_flag(cell) and not parse_flag(cell) for cell in cells)
+        and not all(is_flag(cell) and not parse_flag(cell) for cell in cells)
     ):
         return Suspicion("looks like a skill", advice=_SKILLS)
     if header.has("max") and not header.has("time span duration window money") and amounts(stops, column):
@@ -175,7 +174,7 @@ def _by_words(table: Table, column: Column, other: Table) -> Suspicion | None:
     if is_stops and header.has("pickup origin") and (header.has("lat lon") or holds_pairs(table, column)):
         return Suspicion("looks like a second place", advice=_SHIPMENTS)
     is_in_use = not is_stops and header.is_only("active is vehicle driver") and header.has("active")
-    if is_in_use and not all(_is_flag(text) and parse_flag(text) for text in texts):
+    if is_in_use and not all(is_flag(text) and parse_flag(text) for text in texts):
         return Suspicion("is not used in planning", advice='to take a vehicle out, set its "count" to 0')
     if not is_stops and not header.has("vehicle driver name") and _names_stops(table, column, other):
         return Suspicion("names stops", "reload location" if header.has("reload") else "location")
@@ -258,10 +257,3 @@ def _listed(table: Table, column: Column) -> list[str]:
     return [
         part for text in table.sample(column) for part in text.replace(",", ";").replace("|", ";").split(";")
     ]
-
-
-def _is_flag(text: str) -> bool:
-    with suppress(CellError):
-        parse_flag(text)
-        return True
-    return False

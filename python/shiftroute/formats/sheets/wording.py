@@ -49,7 +49,8 @@ class Wording(NamedTuple):
 
     @property
     def is_foreign(self) -> bool:
-        return not all(self.senses) and all(senses <= {"filler", "unit"} for senses in self.senses)
+        is_short = len("".join(self.words)) in (1, 2)  # Polish "do" is no Portuguese.
+        return (is_short or not all(self.senses)) and all(each <= {"filler", "unit"} for each in self.senses)
 
     def unit(self, *measures: str) -> str:
         for word, senses in zip(reversed(self.words), reversed(self.senses), strict=True):
