@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 
 from shiftroute.errors import InputError, OutputError, located
 from shiftroute.formats import files
-from shiftroute.formats.collector import collector_paused
 from shiftroute.formats.detection import detect_format
 from shiftroute.formats.files import PathLike
+from shiftroute.formats.gc_pause import gc_paused
 
 if TYPE_CHECKING:
     from shiftroute.formats.scoring import Objective
@@ -34,7 +34,7 @@ _PLAN_WRITERS = {
 }
 
 
-@collector_paused()
+@gc_paused()
 def read(
     path: PathLike,
     *,
@@ -88,7 +88,7 @@ def read(
             return scoring.with_objective(problem, objective) if objective else problem
 
 
-@collector_paused()
+@gc_paused()
 def read_routes(path: PathLike, problem: Problem) -> Sequence[NamedRoute]:
     """The routes of a plan in a .sol, JSON or spreadsheet file."""
     if Path(path).suffix.lower() in (".html", ".htm", ".geojson"):
@@ -119,7 +119,7 @@ def check_plan_format(path: PathLike, problem: Problem) -> None:
             import_module(f"shiftroute.{module}").check_problem(problem)
 
 
-@collector_paused()
+@gc_paused()
 def render_plan(plan: Plan, path: PathLike) -> bytes:
     """What `write_plan` would put in a file of this name."""
     module, function = _plan_writer(path)
@@ -133,7 +133,7 @@ def write_plan(plan: Plan, path: PathLike) -> None:
     files.write_bytes(path, render_plan(plan, path))
 
 
-@collector_paused()
+@gc_paused()
 def write_problem(problem: Problem, path: PathLike) -> None:
     if Path(_require_path(path)).suffix.lower() != ".json":
         raise OutputError(f"{path}: a problem is written as JSON, so the name must end in .json")

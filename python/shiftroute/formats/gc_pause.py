@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def collector_paused() -> Iterator[None]:
+def gc_paused() -> Iterator[None]:
     """Values in files hold no cycles, yet making a million has the collector scan them again and again."""
     was_on = gc.isenabled()
     gc.disable()
