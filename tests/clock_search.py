@@ -1,9 +1,34 @@
 """A timetable found by living through every tick of a small whole-number clock.
 
-It shares no idea and no code with the checker's scheduler or the core's, so it can judge both.
+It shares no idea and no code with the core's timing or with the checker, so it can judge both.
 """
 
-from shiftroute.checker.itinerary import Itinerary
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class DueBreak(NamedTuple):
+    duration: int
+    windows: list[tuple[float, float]]
+    too_heavy: frozenset[int]
+    """The legs whose load bars it."""
+
+
+@dataclass
+class Itinerary:
+    """Leg i leads to call i, and the last leg to the end."""
+
+    legs: list[int]
+    work: list[int]
+    opens: int
+    closes: int
+    fixed_start: bool
+    windows: list[list[tuple[float, float]]] = field(default_factory=list)
+    releases: dict[int, int] = field(default_factory=dict)
+    """The earliest that the vehicle may set out on a leg, for those that begin a trip."""
+    breaks: list[DueBreak] = field(default_factory=list)
+    rest_after: int | None = None
+    rest_duration: int = 0
 
 
 def best_timetable(route: Itinerary, horizon: int) -> tuple[int, int] | None:

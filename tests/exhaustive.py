@@ -7,10 +7,10 @@ import numpy as np
 
 import shiftroute as sr
 from shiftroute.checker.breaches import breaches
-from shiftroute.checker.journey import journeys
-from shiftroute.checker.scheduler import schedule
-from shiftroute.checker.totals import sums
+from shiftroute.checker.walk import Walk
 from shiftroute.plan import RouteArrays
+from shiftroute.timing.authority import best_timetable
+from shiftroute.timing.itineraries import in_blocks, packed
 
 
 def score(plan: sr.Plan) -> tuple[int, int, float]:
@@ -39,11 +39,15 @@ def best_plan(problem: sr.Problem) -> sr.Plan | None:
 def cheapest_routes(problem: sr.Problem, vehicle: int) -> dict[frozenset[int], tuple[float, list[int]]]:
     """For each set of stops that the vehicle can serve: the least cost, and the visits that have it."""
     cheapest: dict[frozenset[int], tuple[float, list[int]]] = {}
-    for journey in journeys(problem, [(vehicle, visits) for visits in _every_route(problem, vehicle)]):
-        found = None if journey.no_road else schedule(journey.itinerary)
-        if found and not any(breaches(journey, found)):
-            stops = frozenset(visit for visit in journey.visits if visit >= 0)
-            route = (sums(journey, found).cost, list(journey.visits))
+    routes = list(_every_route(problem, vehicle))
+    for block in in_blocks(problem, packed([(vehicle, visits) for visits in routes])):
+        walk = Walk(block, best_timetable(block))
+        for position in sorted(set(range(len(block.routes))) - {breach.route for breach in breaches(walk)}):
+            visits = routes[block.routes[position]]
+            stops, route = (
+                frozenset(v for v in visits if v >= 0),
+                (walk.totals["cost"].item(position), visits),
+            )
             cheapest[stops] = min(cheapest.get(stops, route), route)
     return cheapest
 

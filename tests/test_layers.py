@@ -24,15 +24,17 @@ PYTHON = [
     "problem",
     "plan",
     "travel",
+    "timing",
     "checker",
+    "reasons",
     "solver",
     "formats",
     "report",
     "entry",
     "cli",
 ]
-# Methods that hand their object to a writer, by a late import.
-UPWARD = {("problem", "formats"), ("plan", "formats"), ("plan", "report")}
+# Methods that hand their object to a writer or to the reasons, by a late import.
+UPWARD = {("problem", "formats"), ("plan", "formats"), ("plan", "report"), ("checker", "reasons")}
 
 
 def runtime_imports(node):
@@ -72,8 +74,8 @@ def test_python_folders_depend_one_way():
     assert upward == UPWARD
 
 
-def test_only_the_solver_calls_the_core():
-    assert {user for user, used in python_uses() if used == "_core"} == {"solver"}
+def test_only_the_solver_and_the_timing_call_the_core():
+    assert {user for user, used in python_uses() if used == "_core"} == {"solver", "timing"}
 
 
 def test_the_page_does_not_use_the_formats_that_name_it_as_a_writer():

@@ -1,1 +1,1 @@
-"""Schedules and judges any routes in the user's own numbers. It never calls the core."""
+"""Verifies a plan's times and rules, and adds it up. It optimises nothing."""

@@ -2,53 +2,75 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from bisect import bisect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
 from functools import cache, cached_property, partial
 from math import fsum
-from typing import NamedTuple
 
 import numpy as np
 
-from shiftroute.checker.itinerary import Schedule
-from shiftroute.checker.journey import Journey, bare_route, journeys
-from shiftroute.checker.plain_routes import measure_plain_routes
-from shiftroute.checker.scheduler import schedule_anyhow
-from shiftroute.checker.tolerance import tidy
-from shiftroute.checker.totals import Sums, sums
 from shiftroute.checker.violations import Inspector
-from shiftroute.checker.visits import visits_of
-from shiftroute.plan import Plan, Route, RouteArrays, Totals, Unserved, Violation, Visit
+from shiftroute.checker.visits import VisitTable
+from shiftroute.checker.walk import Walk
+from shiftroute.plan import Plan, Reason, Route, RouteArrays, Totals, Unserved, Violation, Visit
+from shiftroute.plan.timetable import Timetable
 from shiftroute.problem import Problem
 from shiftroute.problem.columns import Floats
 from shiftroute.problem.lazy import LazySequence
+from shiftroute.timing.authority import best_timetable
+from shiftroute.timing.itineraries import Itineraries, block_starts, in_blocks
+from shiftroute.timing.segments import Positions
+from shiftroute.timing.tolerance import tidy
 
-_VISITS_IN_A_BLOCK = 200
+_TOTALS = [total.name for total in fields(Totals)]
+_VISITS_IN_A_BLOCK = 1000
 
 
 class Assessment:
     def __init__(self, plan: Plan) -> None:
         # Not the plan itself: a cycle would keep large problems alive until a collection.
         self._problem, self._arrays, self._timed_out = plan.problem, plan._arrays, plan._timed_out
-        self._unserved_rows = plan._unserved_rows
-        self._timetables = _Timetables(plan.problem, plan._arrays)
+        self._unserved_rows, self._outliers = plan._unserved_rows, plan._outliers
+        self.timetable = plan._given_timetable
 
     def totals(self) -> Totals:
-        table = self._judged.table
-        clock = float(np.abs(table[:, 0]).max(initial=0))
-        totals = zip(Sums._fields, table[:, 1:].T.tolist(), strict=True)
-        return Totals(**{key: tidy(fsum(column), clock) for key, column in totals})
+        departures, *columns = self._walked[0].T
+        clock = float(np.abs(departures).max(initial=0))
+        return Totals(**{key: tidy(fsum(c.tolist()), clock) for key, c in zip(_TOTALS, columns, strict=True)})
 
     def violations(self) -> Sequence[Violation]:
-        return (*self._judged.violations, *Inspector(self._problem, self._arrays).of_fleet())
+        return (*self._walked[1], *Inspector(self._problem, self._arrays).of_fleet())
 
     def routes(self) -> Sequence[Route]:
-        return tuple(map(self._route, range(len(self._arrays))))
+        problem, arrays, table = self._problem, self._arrays, self._walked[0]
+        if self.timetable is None:
+            return ()
+        names, reader = problem._columns.names, _VisitReader(problem, arrays, self.timetable)
+
+        def make(route: int) -> Route:
+            departure, *figures = table[route].tolist()
+            totals = dict(zip(_TOTALS, figures, strict=True))
+            return Route(
+                **{key: tidy(value, departure) for key, value in totals.items()},
+                vehicle=problem.vehicles[arrays.vehicle.item(route)],
+                number=arrays.number.item(route),
+                departure=tidy(departure),
+                arrival=tidy(departure + totals["duration"]),
+                stops=tuple([names[visit] for visit in arrays[route].tolist() if visit >= 0]),
+                visits=_Visits(partial(reader.visits, route)),
+            )
+
+        return tuple(map(make, range(len(arrays))))
+
+    def reasons(self, rows: Positions) -> Mapping[int, tuple[Reason, str]]:
+        from shiftroute.reasons import reasons
+
+        return reasons(self._problem, self._arrays, rows, timed_out=self._timed_out, outliers=self._outliers)
 
     def unserved(self) -> Sequence[Unserved]:
-        from shiftroute.checker.reasons import reasons
-
         problem, rows = self._problem, self._unserved_rows
-        explained = cache(partial(reasons, problem, self._arrays, rows, timed_out=self._timed_out))
+        explained = cache(partial(self.reasons, rows))
 
         def make(position: int) -> Unserved:
             row = rows.item(position)
@@ -58,58 +80,37 @@ class Assessment:
 
         return LazySequence(len(rows), make) if len(rows) else ()
 
-    def _route(self, route: int) -> Route:
-        problem, bare = self._problem, bare_route(self._arrays, route)
-        departure, *figures = self._judged.table[route].tolist()
-        totals = Sums(*figures)
-        plain = Schedule(departure, totals.duration, totals.waiting, on_time=True, last=None)
-        return Route(
-            **{key: tidy(value, departure) for key, value in zip(Sums._fields, totals, strict=True)},
-            vehicle=problem.vehicles[bare[0]],
-            number=self._arrays.number.item(route),
-            departure=tidy(departure),
-            arrival=tidy(departure + totals.duration),
-            stops=tuple([problem._columns.names[visit] for visit in bare[1] if visit >= 0]),
-            visits=_Visits(partial(self._timetables.visits, route, self._judged.schedules.get(route, plain))),
-        )
-
     @cached_property
-    def _judged(self) -> _Judged:
-        judged = _Judged(measure_plain_routes(self._problem, self._arrays), {}, [])
+    def _walked(self) -> tuple[Floats, list[Violation]]:
+        """A row for each route, of its departure and its totals; and the rules that routes break."""
+        table = np.zeros((len(self._arrays), 1 + len(_TOTALS)))
         inspector = Inspector(self._problem, self._arrays)
-        others = np.flatnonzero(np.isnan(judged.table[:, 0])).tolist()
-        found = journeys(self._problem, [bare_route(self._arrays, route) for route in others])
-        for route, journey in zip(others, found, strict=True):
-            schedule = judged.schedules[route] = schedule_anyhow(journey.itinerary)
-            judged.table[route] = (schedule.departure, *sums(journey, schedule))
-            judged.violations.extend(inspector.of_route(route, journey, schedule))
-        return judged
+        given, made = self.timetable, []
+        violations: list[Violation] = []
+        for block in in_blocks(self._problem, self._arrays):
+            if given is None:
+                made.append(best_timetable(block))
+            walk = Walk(block, made[-1] if given is None else given.of_routes(block.routes))
+            table[block.routes] = np.column_stack([walk.departure, *map(walk.totals.__getitem__, _TOTALS)])
+            violations += inspector.of_routes(walk)
+        self.timetable = Timetable.joined(made) if made else given
+        return table, violations
 
 
-class _Judged(NamedTuple):
-    table: Floats
-    """A row for each route: its departure, then its `Sums`."""
-    schedules: dict[int, Schedule]
-    """Of the routes that are not plain."""
-    violations: list[Violation]
-
-
-class _Timetables:
+class _VisitReader:
     """Looks routes up in blocks: a look-up has a fixed cost, which would outweigh a short route's own."""
 
-    def __init__(self, problem: Problem, arrays: RouteArrays) -> None:
-        self._problem, self._arrays = problem, arrays
-        self._block: dict[int, Journey] = {}
+    def __init__(self, problem: Problem, arrays: RouteArrays, timetable: Timetable) -> None:
+        self._problem, self._arrays, self._timetable = problem, arrays, timetable
+        self._starts = block_starts(arrays, _VISITS_IN_A_BLOCK)
+        self._table: VisitTable | None = None
 
-    def visits(self, route: int, schedule: Schedule) -> tuple[Visit, ...]:
-        if (journey := self._block.pop(route, None)) is None:
-            offsets = self._arrays.offsets
-            last = max(route + 1, int(offsets.searchsorted(offsets[route] + _VISITS_IN_A_BLOCK)) - 1)
-            routes = range(route, last)
-            found = journeys(self._problem, [bare_route(self._arrays, each) for each in routes])
-            journey = next(found)
-            self._block = dict(zip(routes[1:], found, strict=True))
-        return visits_of(self._problem, journey, schedule)
+    def visits(self, route: int) -> tuple[Visit, ...]:
+        if (table := self._table) is None or route not in table.routes:
+            after = bisect(self._starts, route)
+            block = Itineraries(self._problem, self._arrays, range(*self._starts[after - 1 : after + 1]))
+            table = self._table = VisitTable(Walk(block, self._timetable.of_routes(block.routes)))
+        return table.visits(route)
 
 
 class _Visits(LazySequence[Visit]):

@@ -1,15 +1,20 @@
-"""The limits and times that one route breaks."""
+"""The limits and times that routes break, and the faults of a timetable that no vehicle could follow."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from shiftroute.checker.itinerary import Schedule, Windows
-from shiftroute.checker.journey import Journey
-from shiftroute.checker.timetable import timetable
-from shiftroute.checker.tolerance import exceeds, noise
+import numpy as np
+
+from shiftroute.checker.limits import LIMITS
+from shiftroute.checker.walk import Walk
 from shiftroute.plan import Rule
+from shiftroute.plan.timetable import BREAK, END, START
+from shiftroute.problem.columns import Floats
+from shiftroute.timing.itineraries import Windows
+from shiftroute.timing.segments import Flags, Positions, owners
+from shiftroute.timing.tolerance import exceeds, noise
 
 ON_THE_CLOCK = ("release", "time_window", "break", "hours")
 """The rules whose value and limit are moments, not lengths of time."""
@@ -17,71 +22,142 @@ ON_THE_CLOCK = ("release", "time_window", "break", "hours")
 
 class Breach(NamedTuple):
     rule: Rule
+    route: int
+    """A position among the routes of the walk."""
     value: float
     limit: float
-    call: int | None = None
-    """Where it happens, as a position in the route's visits; -1 is the start."""
-    which: int = 0
+    call: int
+    """Where it happens, from 0 in the route; -1 is the start, or the route as a whole."""
+    which: int
     """The dimension of a load, or the position of a break."""
+    fault: str = ""
+    """What is wrong with a timetable."""
 
     @property
     def excess(self) -> float:
         return self.value - self.limit
 
 
-def breaches(journey: Journey, schedule: Schedule) -> Iterator[Breach]:
-    vehicle = journey.vehicle
-    for leg in journey.no_road:
-        yield Breach("no_road", 0, 0, leg)
-    for dim, (loads, capacity) in enumerate(zip(journey.loads, vehicle.capacity or (), strict=False)):
-        if not exceeds(max(loads), capacity):
-            continue
-        for begin, end in journey.trips():
-            if exceeds(peak := max(loads[begin:end]), capacity):
-                yield Breach("capacity", peak, capacity, loads.index(peak, begin) - 1, dim)
-    if not schedule.on_time:
-        yield from _mistimed(journey, schedule)
-    # A duration is a difference of clock times, and so has their noise.
-    if vehicle.shift_limit is not None and exceeds(
-        schedule.duration - noise(schedule.departure), vehicle.shift_limit
-    ):
-        yield Breach("shift_limit", schedule.duration, vehicle.shift_limit)
-    limits: tuple[tuple[Rule, float, float | None], ...] = (
-        ("max_driving", sum(journey.itinerary.legs), vehicle.max_driving),
-        ("max_distance", sum(journey.distances), vehicle.max_distance),
-        ("max_stops", len(journey.visits) - len(journey.reloads), vehicle.max_stops),
-    )
-    for rule, value, limit in limits:
-        if limit is not None and exceeds(value, limit):
-            yield Breach(rule, value, limit)
+def breaches(walk: Walk) -> list[Breach]:
+    """Route by route."""
+    checks = (_faults, _roads, _loads, _goods, _lateness, _rest, _limits)
+    return sorted((breach for check in checks for breach in check(walk)), key=lambda breach: breach.route)
 
 
-def _mistimed(journey: Journey, schedule: Schedule) -> Iterator[Breach]:
-    route = journey.itinerary
-    if 0 in route.releases and route.releases[0] > schedule.departure + noise(schedule.departure):
-        yield Breach("release", route.releases[0], schedule.departure, -1)
-    events, spells = timetable(route, schedule)
-    for event in events:
-        if event.kind == "call":
-            if (closed := _missed(route.windows[event.number], event.start)) is not None:
-                yield Breach("time_window", event.start, closed, event.number)
-        elif event.kind == "break":
-            due = route.breaks[event.number]
-            if (closed := _missed(due.windows, event.start)) is not None:
-                yield Breach("break", event.start, closed, which=event.number)
-            if event.leg in due.too_heavy:
-                limits = journey.vehicle.breaks[event.number].max_load or ()
-                pairs = [(loads[event.leg], most) for loads, most in zip(journey.loads, limits, strict=True)]
-                load, most = max(pairs, key=lambda pair: pair[0] - pair[1])
-                yield Breach("break_load", load, most, which=event.number)
-        elif event.kind == "end" and event.start > route.closes + noise(route.closes):
-            yield Breach("hours", event.start, route.closes)
-    for spell in spells:
-        if route.rest_after is not None and spell.end - spell.start > route.rest_after + noise(spell.end):
-            yield Breach("rest", spell.end - spell.start, route.rest_after)
+def _found(
+    rule: Rule, broken: Flags, route: Any, value: Any = 0, limit: Any = 0, call: Any = -1, which: Any = 0
+) -> list[Breach]:
+    """One for each element that is `broken`. The others are columns beside it, or one value for all."""
+    if not broken.any():
+        return []
+    columns = (np.broadcast_to(each, broken.shape)[broken] for each in (route, value, limit, call, which))
+    return [Breach(rule, *row) for row in zip(*(column.tolist() for column in columns), strict=True)]
 
 
-def _missed(windows: Windows, start: float) -> float | None:
-    """When the last window before `start` closed, unless `start` is inside one."""
-    closes = max(closes for opens, closes in windows if opens <= start + noise(start))
-    return closes if start > closes + noise(closes) else None
+def _faults(walk: Walk) -> Iterator[Breach]:
+    routes, times, route, slack = walk.routes, walk.times, walk.route, walk.noise
+    kind, leg, start = times.kind, walk.leg, times.start + walk.origin
+    is_first, is_last = np.zeros((2, len(kind)), bool)
+    is_first[walk.first] = is_last[walk.last] = True
+    opens = np.where(walk.is_call, routes.windows.opens[leg], -np.inf)
+    opens[walk.first], opens[walk.breaks] = routes.opens, routes.breaks.windows.opens[walk.owed]
+    sets_out = (walk.arrived | (walk.driven > 0)) & (walk.calls_made > 0)
+    # Goods that come after a fixed start break a rule of their own, and hold the vehicle up.
+    held = (walk.calls_made == 0) & (routes.ready[leg] > walk.departure[route])
+    faults = {
+        "leaves out or repeats a visit": ((kind == START) != is_first)
+        | ((kind == END) != is_last)
+        | (routes.is_end[leg] & walk.is_call)
+        | (~routes.is_end[leg] & is_last)
+        | (walk.is_call & (times.number != walk.calls_made)),
+        "leaves out or repeats a break": ((kind == BREAK) & (times.number != walk.breaks_taken))
+        | (is_last & (walk.breaks_taken != np.diff(routes.breaks.offsets)[route])),
+        "does not allow the time that the driving takes": ~(walk.idle >= -slack)
+        | ((walk.idle > slack) & ~held)
+        | (walk.step < -slack)
+        | ((walk.is_call | is_last) & ~walk.arrived),
+        "does not allow the time that a service or a break takes": (walk.length < -slack)
+        | ~(np.abs(times.departure - times.start - walk.length) <= slack),
+        "starts something before the vehicle is there": walk.waiting < -slack,
+        "starts something before its window or the hours open": start < opens - slack,
+        "leaves after its fixed start": is_first
+        & (routes.terms["fixed_start"] > 0)[route]
+        & (start > opens + slack),
+        "leaves a reload before its goods are there": sets_out
+        & (times.arrival + walk.origin - walk.driven < routes.ready[leg] - slack),
+    }
+    for fault, wrong in faults.items():
+        for breach in _found("timetable", wrong, route, call=routes.number[leg] if wrong.any() else -1):
+            yield breach._replace(fault=fault)
+
+
+def _roads(walk: Walk) -> list[Breach]:
+    return _found("no_road", walk.routes.no_road, walk.routes.route, call=walk.routes.number)
+
+
+def _loads(walk: Walk) -> Iterator[Breach]:
+    """Each trip's peak, where it is first reached."""
+    routes, trips = walk.routes, walk.routes.trip_offsets[:-1]
+    route = routes.route[trips]
+    for dim, capacity in enumerate(routes.problem._fleet.capacity[routes.vehicle[route]].T):
+        peak = np.maximum.reduceat(routes.load[:, dim], trips)
+        if (over := exceeds(peak, capacity)).any():
+            peaks = np.flatnonzero(routes.load[:, dim] == peak[owners(routes.trip_offsets)])
+            call = routes.number[peaks[peaks.searchsorted(trips)]] - 1
+            yield from _found("capacity", over, route, peak, capacity, call, dim)
+
+
+def _goods(walk: Walk) -> list[Breach]:
+    ready, departure = walk.routes.ready[walk.routes.offsets[:-1]], walk.departure
+    return _found("release", ready > departure + noise(departure), range(len(ready)), ready, departure)
+
+
+def _lateness(walk: Walk) -> Iterator[Breach]:
+    """What goes wrong at single events, in their order."""
+    routes, start = walk.routes, walk.times.start + walk.origin
+    found: list[tuple[int, Breach]] = []
+
+    def add(rule: Rule, events: Positions, broken: Flags, value: Floats, limit: Floats, **where: Any) -> None:
+        each = _found(rule, broken, walk.route[events], value, limit, **where)
+        found.extend(zip(events[broken].tolist(), each, strict=True))
+
+    def late(rule: Rule, events: Positions, closes: Floats, **where: Any) -> None:
+        add(rule, events, start[events] > closes + walk.noise[events], start[events], closes, **where)
+
+    calls, breaks, which = np.flatnonzero(walk.is_call), walk.breaks, walk.breaks_taken[walk.breaks]
+    closes = _closing(routes.windows, walk.leg[calls], start[calls])
+    late("time_window", calls, closes, call=walk.calls_made[calls])
+    late("break", breaks, _closing(routes.breaks.windows, walk.owed, start[breaks]), which=which)
+    load, most = routes.load[walk.leg[breaks]], routes.breaks.max_load[walk.owed]
+    if (heavy := exceeds(load, most).any(axis=1)).any():
+        worst = np.arange(len(breaks)), (load - most).argmax(axis=1)
+        add("break_load", breaks, heavy, load[worst], most[worst], which=which)
+    late("hours", walk.last, routes.closes)
+    return (breach for _, breach in sorted(found, key=lambda pair: pair[0]))
+
+
+def _closing(windows: Windows, chosen: Positions, start: Floats) -> Floats:
+    """When the last window that has opened by each `start` closes."""
+    if len(windows.spans) == len(windows.offsets) - 1:
+        return windows.spans[:, 1].take(chosen)
+    offsets, spans = windows.of(chosen)
+    opened = np.add.reduceat(spans[:, 0] <= (start + noise(start))[owners(offsets)], offsets[:-1], dtype=int)
+    closes: Floats = spans[offsets[:-1] + np.maximum(opened - 1, 0), 1]
+    return closes
+
+
+def _rest(walk: Walk) -> list[Breach]:
+    terms = walk.routes.terms
+    if not any(rests := [vehicle.rest for vehicle in terms.vehicles]):
+        return []
+    event, spell = walk.spells(terms.each([rest.duration if rest else np.inf for rest in rests]))
+    after = terms.each([rest.after if rest else np.inf for rest in rests])[walk.route[event]]
+    return _found("rest", spell > after + walk.noise[event], walk.route[event], spell, after)
+
+
+def _limits(walk: Walk) -> Iterator[Breach]:
+    for rule, limit in LIMITS.items():
+        value, most = walk.totals[limit.total], walk.routes.terms[rule]
+        # A duration is a difference of clock times, and so has their noise.
+        slack = noise(walk.departure) if limit.total == "duration" else 0
+        yield from _found(rule, exceeds(value - slack, most), range(len(value)), value, most)

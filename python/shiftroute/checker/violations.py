@@ -8,13 +8,14 @@ from functools import partial
 import numpy as np
 
 from shiftroute.checker.breaches import ON_THE_CLOCK, Breach, breaches
-from shiftroute.checker.itinerary import Schedule
-from shiftroute.checker.journey import Journey
-from shiftroute.checker.tolerance import tidy
-from shiftroute.checker.wording import Wording, figure, vehicle_name
+from shiftroute.checker.limits import LIMITS
+from shiftroute.checker.walk import Walk
+from shiftroute.checker.wording import Wording, vehicle_name
 from shiftroute.plan import RouteArrays, Rule, Violation
 from shiftroute.problem import Problem
 from shiftroute.problem.values import counted
+from shiftroute.timing.itineraries import Itineraries
+from shiftroute.timing.tolerance import tidy
 
 _SENTENCES = {
     "no_road": "has no road from {before} to {place}",
@@ -25,10 +26,8 @@ _SENTENCES = {
     "break_load": "takes {pause} with {value} on board, where {limit} is the most allowed",
     "hours": "finishes at {value}, {over} after its hours end at {limit}",
     "rest": "is on duty for {value} with no pause, {over} over the limit of {limit}",
-    "shift_limit": "works for {value}, {over} over its shift limit of {limit}",
-    "max_driving": "drives for {value}, {over} over its limit of {limit}",
-    "max_distance": "covers {value}, {over} over its limit of {limit}",
-    "max_stops": "has a stop count of {value}, {over} over its limit of {limit}",
+    "timetable": "has a timetable that {fault}, at or on the way to {place}",
+    **{rule: limit.broken for rule, limit in LIMITS.items()},
 }
 
 
@@ -37,14 +36,12 @@ class Inspector:
         self._problem, self._arrays = problem, arrays
         self._say = Wording(problem)
 
-    def of_route(self, route: int, journey: Journey, schedule: Schedule) -> Iterator[Violation]:
-        for breach in breaches(journey, schedule):
-            at_visit = breach.call is not None and 0 <= breach.call < len(journey.visits)
-            row = journey.visits[breach.call or 0] if at_visit else -1
-            excess = None if breach.rule == "no_road" else tidy(breach.excess)
-            yield self._violation(breach.rule, route, self._describe(journey, breach), row, excess)
-        yield from self._barred(route, journey)
-        yield from self._split_shipments(route, journey)
+    def of_routes(self, walk: Walk) -> list[Violation]:
+        """Route by route."""
+        routes = walk.routes
+        found = [self._described(routes.routes[breach.route], breach) for breach in breaches(walk)]
+        found += [*self._unskilled(routes), *self._not_allowed(routes), *self._split_shipments(routes)]
+        return sorted(found, key=lambda violation: violation.route or 0)
 
     def of_fleet(self) -> Iterator[Violation]:
         """The rules that no route breaks alone."""
@@ -75,55 +72,67 @@ class Inspector:
             rule=rule, detail=f"{self._name(route)} {text}", route=route, stop=stop, excess=excess
         )
 
-    def _place(self, journey: Journey, call: int) -> str:
-        if not 0 <= call < len(journey.visits):
+    def _place(self, route: int, call: int) -> str:
+        visits = self._arrays[route]
+        if not 0 <= call < len(visits):
             return "its start" if call < 0 else "its end"
-        return "a reload" if journey.visits[call] < 0 else self._say.stop(journey.visits[call])
+        return "a reload" if visits[call] < 0 else self._say.stop(visits.item(call))
 
-    def _describe(self, journey: Journey, breach: Breach) -> str:
-        say, (rule, value, limit, call, which) = self._say, breach
-        unit: Callable[[float], str] = figure if rule == "max_stops" else say.length
+    def _described(self, route: int, breach: Breach) -> Violation:
+        say, visits, (rule, _, value, limit, call, which, fault) = self._say, self._arrays[route], breach
+        unit: Callable[[float], str] = partial(LIMITS[rule].unit, say) if rule in LIMITS else say.length
         if rule in ("capacity", "break_load"):
             unit = partial(say.load, dim=which if rule == "capacity" else 0)
-        unit = say.distance if rule == "max_distance" else unit
         mark = say.moment if rule in ON_THE_CLOCK else unit
-        name = journey.vehicle.breaks[which].name if rule in ("break", "break_load") else None
-        return _SENTENCES[rule].format(
+        vehicle = self._problem.vehicles[self._arrays.vehicle.item(route)]
+        name = vehicle.breaks[which].name if rule in ("break", "break_load") else None
+        text = _SENTENCES[rule].format(
             value=mark(value),
             limit=mark(limit),
             over=unit(breach.excess),
-            place=self._place(journey, call or 0),
-            before=self._place(journey, (call or 0) - 1),
+            place=self._place(route, call),
+            before=self._place(route, call - 1),
             dimension=say.dimension(which),
             pause=f"break {which + 1 if name is None else name!r}",
+            fault=fault,
         )
+        row = visits.item(call) if 0 <= call < len(visits) else -1
+        return self._violation(rule, route, text, row, tidy(breach.excess) if breach.excess else None)
 
-    def _barred(self, route: int, journey: Journey) -> Iterator[Violation]:
-        columns, allowed = self._problem._columns, self._problem._fleet.allowed[journey.vehicle_index]
-        if allowed is None and len(columns.skill_sets) == 1:
-            return
-        rows = [visit for visit in journey.visits if visit >= 0]
-        for row, needs in zip(rows, columns.skill_set[rows].tolist(), strict=True):
-            if needs and (lacking := columns.skill_sets[needs] - journey.vehicle.skills):
-                text = f"lacks {self._say.skills(lacking)}, which {self._say.stop(row)} needs"
-                yield self._violation("skills", route, text, row)
-        if allowed is not None:
-            wanted = np.array(rows, allowed.dtype)
-            listed = np.searchsorted(allowed, wanted, "right") > np.searchsorted(allowed, wanted)
-            for row in wanted[~listed].tolist():
-                yield self._violation("allowed", route, f"is not allowed to serve {self._say.stop(row)}", row)
-
-    def _split_shipments(self, route: int, journey: Journey) -> Iterator[Violation]:
+    def _unskilled(self, routes: Itineraries) -> Iterator[Violation]:
         columns, say = self._problem._columns, self._say
-        if columns.plain == len(columns):
+        if len(columns.skill_sets) == 1:
             return
-        position = {row: call for call, row in enumerate(journey.visits) if row >= columns.plain}
-        for row, call in position.items():
+        needs = columns.skill_set[np.maximum(routes.visit, 0)] * routes.is_stop
+        held = [self._problem.vehicles[index].skills for index in routes.vehicle.tolist()]
+        needing = (column[needs > 0].tolist() for column in (routes.route, routes.visit, needs))
+        for route, row, needed in zip(*needing, strict=True):
+            if lacking := columns.skill_sets[needed] - held[route]:
+                text = f"lacks {say.skills(lacking)}, which {say.stop(row)} needs"
+                yield self._violation("skills", routes.routes[route], text, row)
+
+    def _not_allowed(self, routes: Itineraries) -> Iterator[Violation]:
+        for route, index in zip(routes.routes, routes.vehicle.tolist(), strict=True):
+            if (allowed := self._problem._fleet.allowed[index]) is not None:
+                rows = self._arrays[route]
+                unlisted = allowed.searchsorted(rows, "right") == allowed.searchsorted(rows)
+                for row in rows[unlisted & (rows >= 0)].tolist():
+                    text = f"is not allowed to serve {self._say.stop(row)}"
+                    yield self._violation("allowed", route, text, row)
+
+    def _split_shipments(self, routes: Itineraries) -> Iterator[Violation]:
+        columns, say = self._problem._columns, self._say
+        calls = np.flatnonzero(routes.visit >= columns.plain)
+        ends = zip(
+            (routes.route[calls] + routes.routes.start).tolist(), routes.visit[calls].tolist(), strict=True
+        )
+        position = {end: order for order, end in enumerate(ends)}
+        for (route, row), order in position.items():
             partner = columns.partner(row)
-            if partner not in position:
+            if (route, partner) not in position:
                 text = f"serves {say.stop(row)} but not its {say.stop(partner)}"
                 yield self._violation("shipment", route, text, row)
-            elif row > partner and call < position[partner]:
+            elif row > partner and order < position[route, partner]:
                 text = f"serves {say.stop(row)} before its {say.stop(partner)}"
                 yield self._violation("shipment", route, text, row)
 

@@ -1,68 +1,68 @@
-"""A route's timetable as the lines that a user reads."""
+"""Timetables as the lines that a user reads."""
 
 from __future__ import annotations
 
-from itertools import accumulate
+import numpy as np
 
-from shiftroute.checker.itinerary import Schedule
-from shiftroute.checker.journey import Journey
-from shiftroute.checker.timetable import Event, timetable
-from shiftroute.checker.tolerance import tidy
+from shiftroute.checker.walk import Walk
 from shiftroute.plan import Visit, VisitKind
-from shiftroute.problem import Problem
+from shiftroute.plan.timetable import BREAK, CALL, END, REST, START
+from shiftroute.timing.segments import sum_before
+from shiftroute.timing.tolerance import tidy
+
+_KINDS: dict[int, VisitKind] = {START: "start", CALL: "reload", BREAK: "break", REST: "rest", END: "end"}
 
 
-def visits_of(problem: Problem, journey: Journey, schedule: Schedule) -> tuple[Visit, ...]:
-    route = journey.itinerary
-    driven_before = list(accumulate(route.legs, initial=0.0))
-    covered_before = list(accumulate(journey.distances, initial=0.0))
+class VisitTable:
+    """The figures for all the routes of a walk. Objects are made for one route at a time."""
 
-    def visit(event: Event, kind: VisitKind) -> Visit:
-        leg, driven = event.leg, event.driven
-        if driven is None or 0 < driven == route.legs[leg]:
-            place, driving, distance = (
-                journey.places[leg + 1],
-                driven_before[leg + 1],
-                covered_before[leg + 1],
-            )
-        else:
-            place = -1 if driven else journey.places[leg]
-            part = journey.distances[leg] * driven / route.legs[leg] if driven else 0
-            whole = journey.distances[leg] == int(journey.distances[leg])
-            driving, distance = (
-                driven_before[leg] + driven,
-                covered_before[leg] + (round(part) if whole else part),
-            )
-        index, stop, setup, service = -1, None, 0.0, event.departure - event.start
-        if event.kind == "call":
-            row = journey.visits[event.number]
-            index, stop = (row, problem._stop(row)) if row >= 0 else (-1 - row, None)
-            leg, setup, service = leg + 1, journey.setups[event.number], journey.services[event.number]
-        elif event.kind == "break":
-            index, service = event.number, route.breaks[event.number].duration
-        return Visit(
-            kind=kind,
-            stop=stop,
-            location=stop.location if stop else None if place < 0 else problem._places.location(place),
-            arrival=tidy(event.arrival),
-            waiting=tidy(event.start - event.arrival, event.start),
-            start=tidy(event.start),
-            setup=tidy(setup),
-            service=tidy(service, event.start if event.kind == "rest" else 0),
-            departure=tidy(event.departure),
-            load=tuple([tidy(loads[leg]) for loads in journey.loads]),
-            driving=tidy(driving),
-            distance=tidy(distance),
-            _index=index,
-            _place=place,
+    def __init__(self, walk: Walk) -> None:
+        routes, times, leg, driven = walk.routes, walk.times, walk.leg, walk.driven
+        self.routes, self._problem, self._offsets = routes.routes, routes.problem, times.offsets
+        time, distance = routes.driving[leg], routes.distance[leg]
+        there = walk.arrived | ((driven > 0) & (driven == time))
+        part = distance * driven / np.where(time > 0, time, 1)
+        covered = np.where(there, distance, np.where(distance % 1 == 0, np.round(part), part))
+        visit = routes.visit[leg]
+        self._columns = (
+            times.kind,
+            walk.is_call & (visit >= 0),
+            np.select([walk.is_call, times.kind == BREAK], [np.maximum(visit, -1 - visit), times.number], -1),
+            np.select([there, driven > 0], [routes.place[leg], -1], routes.origin[leg]),
+            *(walk.origin + moments for moments in (times.arrival, times.start, times.departure)),
+            walk.waiting,
+            routes.setup[leg] * walk.is_call,
+            np.where(walk.is_call, routes.service[leg], walk.length),
+            routes.load[leg + walk.is_call],
+            sum_before(routes.driving, routes.offsets)[leg] + driven,
+            sum_before(routes.distance, routes.offsets)[leg] + covered,
         )
 
-    def kind_of(event: Event) -> VisitKind:
-        if event.kind != "call":
-            return event.kind
-        row = journey.visits[event.number]
-        return "reload" if row < 0 else problem._columns.kind(row)
-
-    leaving = Event("end", 0, 0, 0, schedule.departure, schedule.departure, schedule.departure)
-    events = timetable(route, schedule).events
-    return (visit(leaving, "start"), *(visit(event, kind_of(event)) for event in events))
+    def visits(self, route: int) -> tuple[Visit, ...]:
+        """`route` is a position in the plan."""
+        problem, visits = self._problem, []
+        first, last = self._offsets[route - self.routes.start :][:2]
+        for line in zip(*(column[first:last].tolist() for column in self._columns), strict=True):
+            kind, is_stop, index, place, arrival, start, departure, waiting, setup, service, *on_leaving = (
+                line
+            )
+            load, driving, distance = on_leaving
+            stop = problem._stop(index) if is_stop else None
+            visit = Visit(
+                kind=problem._columns.kind(index) if is_stop else _KINDS[kind],
+                stop=stop,
+                location=stop.location if stop else None if place < 0 else problem._places.location(place),
+                arrival=tidy(arrival),
+                waiting=tidy(waiting, start),
+                start=tidy(start),
+                setup=tidy(setup),
+                service=tidy(service, start if kind == REST else 0),
+                departure=tidy(departure),
+                load=tuple(map(tidy, load)),
+                driving=tidy(driving),
+                distance=tidy(distance),
+                _index=index,
+                _place=place,
+            )
+            visits.append(visit)
+        return tuple(visits)

@@ -40,7 +40,7 @@ class Wording:
         self._problem = problem
 
     def length(self, time: float) -> str:
-        if self._problem._clock == "numbers":
+        if not self._problem._time.in_seconds:
             return figure(time)
         if time < 60 or (time < 300 and time % 60):
             return f"{figure(time)} seconds" if time < 10 and time % 1 else counted(round(time), "second")
@@ -48,15 +48,20 @@ class Wording:
         return " ".join(counted(n, unit) for n, unit in ((hours, "hour"), (minutes, "minute")) if n)
 
     def moment(self, time: float) -> str:
-        if self._problem._clock == "numbers" or not 0 <= time < 1e11:
+        """On the local clock."""
+        its_clock = self._problem._time
+        if not its_clock.shows(time):
             return figure(time)
-        days, seconds = divmod(round(time), DAY)
+        days, seconds = divmod(round(its_clock.local(time)), DAY)
         clock = f"{seconds // 3600:02}:{seconds // 60 % 60:02}" + (
             f":{seconds % 60:02}" if seconds % 60 else ""
         )
-        if self._problem._clock == "dated" or days > 365:
+        if its_clock.dated or days > 365:
             return f"{EPOCH + timedelta(days):%Y-%m-%d} {clock}"
         return f"{clock} on day {days + 1}" if days else clock
+
+    def count(self, number: float) -> str:
+        return figure(number)
 
     def distance(self, distance: float) -> str:
         if not (self._problem._places.geographic or self._problem._source.metres):

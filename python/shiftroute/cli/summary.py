@@ -121,8 +121,6 @@ def _unserved(plan: Plan) -> list[str]:
     rows = plan._unserved_rows
     if not len(rows):
         return []
-    from shiftroute.checker.reasons import reasons
-
     columns, title = plan.problem._columns, f"Unserved: {_stops(len(rows))}"
     required_first = rows[np.argsort(~np.isnan(columns.prize[rows]), kind="stable")]
     shown = required_first[:_MOST_UNSERVED].tolist()
@@ -130,7 +128,7 @@ def _unserved(plan: Plan) -> list[str]:
     wanted = rows
     if len(rows) > _MOST_REASONS_COUNTED:
         wanted = np.array(sorted({*shown, *map(columns.partner, shown)}.intersection(rows.tolist())))
-    found = reasons(plan.problem, plan._arrays, wanted, timed_out=plan._timed_out)
+    found = plan._assessment.reasons(wanted)
     if len(shown) < len(wanted) == len(rows):
         tally = Counter(reason for reason, _ in found.values())
         title += f" ({', '.join(f'{count:,} {reason}' for reason, count in tally.most_common())})"

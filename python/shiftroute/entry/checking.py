@@ -1,4 +1,4 @@
-"""check, which never loads the core."""
+"""check, which times and judges any routes."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from shiftroute.problem import Problem
 
 
 def check(problem: Problem, routes: Given) -> Plan:
-    """The timetable, cost and broken rules of anyone's routes, worked out without the solver.
+    """The timetable, cost and broken rules of anyone's routes, worked out without the search.
 
     `routes` is a plan, a plan's file, or a mapping or pairs from a vehicle's name to its stops' names.
     """

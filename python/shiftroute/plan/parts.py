@@ -40,6 +40,7 @@ Rule: TypeAlias = Literal[
     "duplicate",
     "locked",
     "no_road",
+    "timetable",
 ]
 
 

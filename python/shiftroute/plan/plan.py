@@ -1,9 +1,9 @@
-"""A plan holds its routes as arrays, and has the checker work out the rest when it is asked for."""
+"""A plan holds its routes and their times as arrays, and has the checker work out the rest when asked."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -12,14 +12,18 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from shiftroute.plan.parts import Move, Route, Totals, Unserved, Violation
+from shiftroute.plan.parts import Move, Reason, Route, Totals, Unserved, Violation
 from shiftroute.plan.routes import RouteArrays
+from shiftroute.plan.timetable import Timetable
 from shiftroute.problem import Problem
 from shiftroute.problem.values import counted, plain
 
 
 class Assessment(Protocol):
-    """What the checker works out about one plan. The plan asks for each part at most once."""
+    """What the checker works out about one plan."""
+
+    timetable: Timetable | None
+    """The times that it verifies. Bare routes are timed once, when a figure is first needed."""
 
     def routes(self) -> Sequence[Route]:
         """In the order of the plan's arrays."""
@@ -28,6 +32,9 @@ class Assessment(Protocol):
     def violations(self) -> Sequence[Violation]: ...
     def unserved(self) -> Sequence[Unserved]:
         """One for each of the plan's `_unserved_rows`."""
+
+    def reasons(self, rows: NDArray[np.intp]) -> Mapping[int, tuple[Reason, str]]:
+        """For some of those rows alone, which is quicker. Both ends of a shipment must be among them."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,6 +49,10 @@ class Plan:
     """The improvements that `construct` made, in order."""
     _timed_out: bool = field(default=False, compare=False)
     """The run ended before every stop had been tried, so a stop may be left out for that alone."""
+    _outliers: Mapping[int, str] = field(default_factory=dict, compare=False)
+    """Rows that the search may have been unable to reach, each with what is out of proportion about it."""
+    _given_timetable: Timetable | None = field(default=None, compare=False)
+    """Times to keep as they are, such as those that the plan had when it was pickled."""
 
     @cached_property
     def routes(self) -> Sequence[Route]:
@@ -132,7 +143,8 @@ class Plan:
         return np.flatnonzero(left_out)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Plan, (self.problem, self._arrays, self._assess, self.moves, self._timed_out)
+        run = self.moves, self._timed_out, self._outliers
+        return Plan, (self.problem, self._arrays, self._assess, *run, self._assessment.timetable)
 
     def __repr__(self) -> str:
         routes, unserved = len(self._arrays), len(self._unserved_rows)

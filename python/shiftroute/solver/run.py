@@ -31,7 +31,7 @@ class Run:
         self.problem = problem
         afresh = afresh and not any(vehicle.locked or vehicle.steps for vehicle in problem.vehicles)
         conversion = convert(problem, self._deadline if afresh else math.inf)
-        self.timed_out = conversion.timed_out
+        self.timed_out, self._outliers = conversion.timed_out, conversion.outliers
         self.ticks, self.types, self._exact = conversion.ticks, conversion.types, conversion.exact
         # Handing the routes back to vehicles comes after the search, and must fit in the limit too.
         self._deadline -= 2e-4 + 2e-7 * len(problem._columns)
@@ -69,7 +69,7 @@ class Run:
         if np.bincount(stops, minlength=1).max() > 1:
             return
         began = time.perf_counter()
-        plan = Plan(self.problem, routes, Assessment)
+        plan = Plan(self.problem, routes, Assessment, _outliers=self._outliers)
         if plan.valid and (self._to_beat is None or self._score(plan) < self._score(self._to_beat)):
             if self._to_beat is None:
                 # The result will have to be priced as well.
@@ -83,7 +83,7 @@ class Run:
             # The core may not have had time to take all of the start in.
             self.must_beat(self._earlier)
         arrays = self.types.from_core(routes or join_routes([]), self._earlier)
-        plan = Plan(self.problem, arrays, Assessment, moves, timed_out)
+        plan = Plan(self.problem, arrays, Assessment, moves, timed_out, self._outliers)
         return (
             self._to_beat
             if self._to_beat is not None and self._score(self._to_beat) < self._score(plan)

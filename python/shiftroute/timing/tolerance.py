@@ -1,18 +1,21 @@
-"""How much floating-point noise the checker forgives, and how it is kept out of results."""
+"""How much floating-point noise is forgiven, and how it is kept out of results."""
 
 from __future__ import annotations
 
 import math
+from typing import Any
+
+import numpy as np
 
 
-def noise(magnitude: float) -> float:
+def noise(magnitude: Any) -> Any:
     """The most that rounding errors add to sums of about this size."""
-    return 1e-6 + 4e-15 * abs(magnitude)
+    return 1e-6 + 4e-15 * np.abs(magnitude)
 
 
-def exceeds(value: float, limit: float | None) -> bool:
-    """Whether `value` is over `limit` by more than noise. None is no limit."""
-    return limit is not None and value > limit and value - limit > noise(limit) + 1e-12 * abs(limit)
+def exceeds(value: Any, limit: Any) -> Any:
+    """Whether `value` is over `limit` by more than noise."""
+    return value - limit > noise(limit) + 1e-12 * np.abs(limit)
 
 
 def tidy(value: float, clock: float = 0) -> float:

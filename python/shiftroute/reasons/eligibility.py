@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shiftroute.checker.nearby import Nearby
-from shiftroute.checker.screen import Screen
+from shiftroute.checker.limits import LIMITS
 from shiftroute.problem import Problem
 from shiftroute.problem.vehicle_sets import Holders, Ranking, VehicleSet, listed, members_among, set_of
+from shiftroute.reasons.nearby import Nearby
+from shiftroute.reasons.screen import Screen
 
 _CACHED_BYTES = 50_000_000
 
@@ -116,7 +117,7 @@ def _lists_by_row(problem: Problem, rows: NDArray[np.intp]) -> dict[int, list[in
 def _rankings(problem: Problem, screen: Screen) -> list[Ranking]:
     """The fleet's own order, and one for each merit in which vehicles differ."""
     fleet = problem._fleet
-    limits = [screen.limits[key] for key in ("shift_limit", "max_driving", "max_distance", "max_stops")]
-    longest = np.minimum(fleet.closes - fleet.opens, limits[0])
-    merits = [-fleet.opens, fleet.closes, longest, screen.speed, -screen.break_time, *limits]
+    longest = np.minimum(fleet.closes - fleet.opens, screen.terms["shift_limit"])
+    merits = [-fleet.opens, fleet.closes, longest, -screen.break_time]
+    merits += [screen.terms[field] for field in ("speed_factor", *LIMITS)]
     return [Ranking(np.zeros(len(longest))), *(Ranking(m) for m in merits if (m != m[:1]).any())]

@@ -8,34 +8,39 @@ tried while that is cheap; in a large problem each stop gets a bounded number of
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from shiftroute.checker.attempts import Attempt, Attempts
-from shiftroute.checker.eligibility import Eligibility
-from shiftroute.checker.explanations import Explainer, Explanation
-from shiftroute.checker.gaps import Gaps
-from shiftroute.checker.journey import BareRoute, Journey, bare_route, journeys
-from shiftroute.checker.nearby import Nearby
-from shiftroute.checker.screen import Screen
 from shiftroute.checker.wording import vehicle_name
 from shiftroute.plan import RouteArrays
 from shiftroute.problem import Problem
+from shiftroute.reasons.attempts import Attempt, Attempts
+from shiftroute.reasons.eligibility import Eligibility
+from shiftroute.reasons.explanations import Explainer, Explanation, out_of_proportion
+from shiftroute.reasons.gaps import Gaps
+from shiftroute.reasons.nearby import Nearby
+from shiftroute.reasons.screen import Screen
+from shiftroute.timing.itineraries import BareRoute
 
 # Pairs of a stop and a vehicle or gap, shared among the stops; and the fewest that any stop gets.
 _PAIRS = 400_000
 _LEAST_WIDTH = 16
-# For exact scheduling; see `Attempts`. An empty vehicle decides the reason, so it gets the most.
+# For exact timing; see `Attempts`. An empty vehicle decides the reason, so it gets the most.
 _EFFORT_ON_EMPTY = 400_000
-_EFFORT_ON_ROUTES = 40_000
+_EFFORT_ON_ROUTES = 100_000
 _RELOADS_TRIED = 3
 _ALL_ROUTES_UP_TO = 10_000  # visits
 
 
 def reasons(
-    problem: Problem, arrays: RouteArrays, unserved: NDArray[np.intp], *, timed_out: bool
+    problem: Problem,
+    arrays: RouteArrays,
+    unserved: NDArray[np.intp],
+    *,
+    timed_out: bool,
+    outliers: Mapping[int, str],
 ) -> dict[int, Explanation]:
     columns = problem._columns
     explain = Explainer(problem, timed_out=timed_out)
@@ -56,9 +61,12 @@ def reasons(
     found |= {row: explain.barred(row, attempt) for row, attempt in alone.items() if attempt.misses}
     able = {row: attempt.route for row, attempt in alone.items() if not attempt.misses}
     if able:
-        openings = _Openings(problem, arrays, _routes_to_try(problem, arrays, able))
-        for row, attempt in openings.closest(screen, eligibility, able).items():
+        openings = _Openings(problem, screen, arrays, _routes_to_try(problem, arrays, able))
+        for row, attempt in openings.closest(eligibility, able).items():
             found[row] = explain.crowded_out(row, attempt, openings.names[attempt.route])
+    for row in rows if outliers else ():
+        if what := outliers.get(row) or outliers.get(columns.partner(row)):
+            found[row] = out_of_proportion(what, found[row])
     return found | {row + 1: found[row] for row in rows if row >= columns.plain}
 
 
@@ -69,11 +77,7 @@ def _on_empty_vehicles(
     if not rows:
         return {}
     routes: list[BareRoute] = [(index, ()) for index in range(len(problem.vehicles))]
-    gaps = Gaps(problem)
-    for index, journey in enumerate(journeys(problem, routes)):
-        gaps.add(index, journey, 0, cost=0)
-    gaps.finish()
-    attempts = Attempts(problem, screen, routes, gaps, _EFFORT_ON_EMPTY)
+    attempts = Attempts(problem, screen, Gaps(problem, screen.masks, routes, 0, -1), _EFFORT_ON_EMPTY)
     found = attempts.best(rows, lambda row: eligibility.shortlist(row, _LEAST_WIDTH))
     doubtful = [row for row in rows if found[row].misses and eligibility.able_count(row) > _LEAST_WIDTH]
     if doubtful and (width := 2 * _PAIRS // len(doubtful)) > _LEAST_WIDTH:
@@ -97,40 +101,34 @@ def _routes_to_try(problem: Problem, arrays: RouteArrays, able: dict[int, int]) 
 class _Openings:
     """Where a plan could take one more stop: on a route, on an added trip, or on an idle vehicle."""
 
-    def __init__(self, problem: Problem, arrays: RouteArrays, routes: Sequence[int]) -> None:
-        self._problem = problem
-        vehicles, locked = problem.vehicles, problem._fleet.locked
-        driven = [bare_route(arrays, r) for r in routes]
-        self.names = [vehicle_name(vehicles[arrays.vehicle.item(r)], arrays.number.item(r)) for r in routes]
-        self._routes, self._gaps = list(driven), Gaps(problem)
-        self._last_gap = np.zeros(len(vehicles), np.intp)
-        """For each vehicle, a gap that it offers: its idle one's, if it has one."""
-        for route, journey in enumerate(journeys(problem, driven)):
-            self._add(route, journey, min(len(locked[journey.vehicle_index]), len(journey.visits)))
-        costs = self._gaps.route_costs
-        used = Counter(arrays.vehicle.tolist())
-        more: list[tuple[BareRoute, str, float]] = [
-            ((index, [*visits, -1 - reload]), self.names[route], costs[route])
+    def __init__(self, problem: Problem, screen: Screen, arrays: RouteArrays, routes: Sequence[int]) -> None:
+        self._problem, self._screen = problem, screen
+        vehicles, locked, used = problem.vehicles, problem._fleet.locked, Counter(arrays.vehicle.tolist())
+        driven = [(arrays.vehicle.item(r), arrays[r].tolist()) for r in routes]
+        names = [vehicle_name(vehicles[arrays.vehicle.item(r)], arrays.number.item(r)) for r in routes]
+        # A route, its name, its first leg that is open, and the route of the plan that it would replace.
+        options: list[tuple[BareRoute, str, int, int]] = [
+            ((index, visits), names[route], min(len(locked[index]), len(visits)), route)
+            for route, (index, visits) in enumerate(driven)
+        ]
+        options += [
+            ((index, [*visits, -1 - reload]), names[route], len(visits) + 1, route)
             for route, (index, visits) in enumerate(driven)
             for reload in range(min(len(vehicles[index].reloads), _RELOADS_TRIED))
         ]
-        more += [((i, ()), vehicle_name(v), 0) for i, v in enumerate(vehicles) if used[i] < v.count]
-        for (bare, name, cost), journey in zip(more, journeys(problem, [m[0] for m in more]), strict=True):
-            self._add(len(self._routes), journey, len(journey.visits), cost)
-            self._routes.append(bare)
-            self.names.append(name)
-        self._gaps.finish()
+        options += [((i, ()), vehicle_name(v), 0, -1) for i, v in enumerate(vehicles) if used[i] < v.count]
+        bare, self.names, first_legs, replaces = zip(*options, strict=True)
+        self._gaps = Gaps(problem, screen.masks, bare, first_legs, replaces)
+        self._last_gap = np.zeros(len(vehicles), np.intp)
+        """For each vehicle, a gap that it offers: its idle one's, if it has one."""
+        np.maximum.at(self._last_gap, self._gaps["vehicle"], np.arange(len(self._gaps)))
 
-    def _add(self, route: int, journey: Journey, first_leg: int, cost: float | None = None) -> None:
-        self._gaps.add(route, journey, first_leg, cost)
-        self._last_gap[journey.vehicle_index] = len(self._gaps) - 1
-
-    def closest(self, screen: Screen, eligibility: Eligibility, able: dict[int, int]) -> dict[int, Attempt]:
+    def closest(self, eligibility: Eligibility, able: dict[int, int]) -> dict[int, Attempt]:
         """`able` gives, for each stop, a vehicle that could serve it alone."""
         problem, gaps = self._problem, self._gaps
         width = max(_PAIRS // len(able), 2 * _LEAST_WIDTH)
-        everywhere, driver = np.arange(len(gaps)), gaps.whole("vehicle")
-        nearby = Nearby(problem, gaps.whole("origin")) if len(gaps) > width else None
+        everywhere, driver = np.arange(len(gaps)), gaps["vehicle"]
+        nearby = Nearby(problem, gaps["origin"].astype(np.intp)) if len(gaps) > width else None
 
         def candidates(row: int) -> NDArray[np.intp]:
             near = everywhere
@@ -141,4 +139,4 @@ class _Openings:
                 )
             return near[eligibility.able_among(row, driver[near])]
 
-        return Attempts(problem, screen, self._routes, gaps, _EFFORT_ON_ROUTES).best(list(able), candidates)
+        return Attempts(problem, self._screen, gaps, _EFFORT_ON_ROUTES).best(list(able), candidates)

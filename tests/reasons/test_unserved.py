@@ -1,6 +1,7 @@
 """Why stops are left out."""
 
 import os
+import pickle
 import random
 from itertools import combinations_with_replacement
 
@@ -8,9 +9,10 @@ import numpy as np
 import pytest
 
 import shiftroute as sr
+from checked import solved
 from exhaustive import cheapest_routes
-from shiftroute.checker import reasons, screen
 from shiftroute.plan import RouteArrays
+from shiftroute.reasons import screen, unserved
 from tiny_problems import tiny_problem
 
 DRAWS = int(os.environ.get("SHIFTROUTE_REASON_DRAWS", "50"))
@@ -23,7 +25,7 @@ def van(name="Van", **rules):
 
 def left_out(stops, vehicles, routes=(), *, shipments=(), travel=TEN_MINUTES):
     plan = sr.check(sr.Problem(stops, vehicles, travel, shipments=shipments), routes)
-    return [(unserved.reason, unserved.detail) for unserved in plan.unserved]
+    return [(left.reason, left.detail) for left in plan.unserved]
 
 
 @pytest.mark.parametrize(
@@ -134,17 +136,17 @@ def test_the_work_does_not_grow_with_stops_times_vehicles(monkeypatch):
     pairs = []
     real = screen.Screen.__call__
     monkeypatch.setattr(screen.Screen, "__call__", lambda *args: pairs.append(len(args[2])) or real(*args))
-    monkeypatch.setattr(reasons, "_PAIRS", 1000)
-    monkeypatch.setattr(reasons, "_ALL_ROUTES_UP_TO", 100)
+    monkeypatch.setattr(unserved, "_PAIRS", 1000)
+    monkeypatch.setattr(unserved, "_ALL_ROUTES_UP_TO", 100)
     points = np.random.default_rng(1).uniform(0, 100, (1500, 2))
     fleet = [
         sr.Vehicle(n, start=tuple(points[n]), capacity=1 + n / 1000, shift_limit=5 + n % 7)
         for n in range(500)
     ]
     problem = sr.Problem.from_arrays(points, fleet, sr.Euclidean(), demand=1)
-    unserved = sr.check(problem, {n: [n] for n in range(500)}).unserved
-    assert sum(left.reason == "fleet_full" for left in unserved) > 800
-    assert sum(pairs) < 80 * len(unserved)
+    found = sr.check(problem, {n: [n] for n in range(500)}).unserved
+    assert sum(left.reason == "fleet_full" for left in found) > 800
+    assert sum(pairs) < 80 * len(found)
 
 
 def test_each_stop_may_have_skills_and_each_vehicle_a_list_of_its_own():
@@ -173,3 +175,49 @@ def test_a_break_past_the_hours_is_named():
 def test_a_skill_that_is_spelt_otherwise_is_suggested():
     found = left_out([sr.Stop("a", 1, skills=["tail lift"])], [van(skills=["tail-lift"])])
     assert "is 'tail-lift' meant?" in found[0][1]
+
+
+@pytest.mark.parametrize("vans", [3, 25])
+@pytest.mark.parametrize("early", [False, True])
+@pytest.mark.parametrize(
+    "rules", [{}, {"fixed_start": True}, {"rest": sr.Rest("4h", "30m")}, {"shift_limit": "9h"}]
+)
+def test_a_stop_on_a_day_with_no_van_blames_the_closest_day(vans, early, rules):
+    def on(day, *times):
+        return [f"2030-07-{day:02} {time}" for time in times]
+
+    days = range(3, 3 + vans)
+    fleet = [
+        van(f"day {day}", hours=on(day, "08:00", "17:00"), **rules) for day in sorted(days, reverse=early)
+    ]
+    stop = sr.Stop("a", 1, windows=on(2 if early else 3 + vans, "09:00", "12:00"))
+    ((reason, detail),) = left_out([stop], fleet)
+    assert reason == "time_window"
+    assert f"day {3 if early else 2 + vans} would be" in detail
+
+
+def test_times_are_given_on_the_local_clock():
+    hours = ("2030-07-01 08:00+02:00", "2030-07-01 12:00+02:00")
+    stop = sr.Stop("a", 1, windows=("2030-07-01 13:00+02:00", "2030-07-01 14:00+02:00"))
+    ((_, detail),) = left_out([stop], [van(hours=hours)])
+    assert detail.endswith("hours at 2030-07-01 12:00. The window opens at 2030-07-01 13:00.")
+
+
+@pytest.mark.parametrize(
+    ("odd", "reason", "what"),
+    [
+        ({"windows": (1.9e12, 1.9e12 + 3.6e6)}, "time_window", "time window"),
+        ({"service": 1e12}, "unreachable", "service time"),
+    ],
+)
+def test_a_stop_that_is_out_of_the_searchs_reach_is_not_said_to_fit(odd, reason, what):
+    stops = [
+        *(sr.Stop(n, (n, 1), service=5, windows=(0, 900)) for n in range(12)),
+        sr.Stop("odd", (1, 2), **odd),
+    ]
+    plan = solved(
+        sr.Problem(stops, [sr.Vehicle("van", count=2, start=(0, 0))], sr.Euclidean()), iterations=50
+    )
+    (left,) = pickle.loads(pickle.dumps(plan)).unserved
+    assert (left.name, left.reason) == ("odd", reason)
+    assert left.detail.startswith(f"Its {what} is out of all proportion")

@@ -8,18 +8,20 @@ from typing import TypeAlias
 
 import numpy as np
 
-from shiftroute.checker.attempts import Attempt, Miss
-from shiftroute.checker.eligibility import Eligible
-from shiftroute.checker.tolerance import tidy
+from shiftroute.checker.limits import LIMITS
 from shiftroute.checker.wording import Wording, figure, listed, vehicle_name
 from shiftroute.plan import Reason
 from shiftroute.problem import Problem
 from shiftroute.problem.names import MAX_SUGGESTIONS, suggestion
 from shiftroute.problem.values import counted
 from shiftroute.problem.vehicle_sets import Ranking
+from shiftroute.reasons.attempts import Attempt, Miss
+from shiftroute.reasons.eligibility import Eligible
+from shiftroute.timing.tolerance import tidy
 
 Explanation: TypeAlias = tuple[Reason, str]
 
+_LIMITS = {str(rule): limit for rule, limit in LIMITS.items()}
 # Where a vehicle would break several rules, the first here is the reason.
 _REASONS: dict[str, Reason] = {
     "no_road": "unreachable",
@@ -33,11 +35,11 @@ _REASONS: dict[str, Reason] = {
     "break": "time_window",
     "shift_limit": "shift_limit",
     "rest": "shift_limit",
-    "max_driving": "route_limit",
-    "max_distance": "route_limit",
-    "max_stops": "route_limit",
+    **{rule: limit.reason for rule, limit in _LIMITS.items()},
+    "timetable": "time_window",
 }
 _RANK = {rule: rank for rank, rule in enumerate(_REASONS)}
+_OUTLIER_REASONS: dict[str, Reason] = {"time window": "time_window", "load": "capacity"}
 _TIME_MISSES = {
     "release": "leaving {} before the goods are released",
     "time_window": "{} late for the window",
@@ -45,10 +47,18 @@ _TIME_MISSES = {
     "other_window": "{} late at another of its stops",
     "hours": "{} past the end of its hours",
     "break": "{} late for its break",
-    "shift_limit": "{} over its shift limit",
     "rest": "{} too long on duty without a rest",
-    "max_driving": "{} over its driving limit",
+    "timetable": "without a timetable that it can follow",
 }
+
+
+def out_of_proportion(what: str, found: Explanation) -> Explanation:
+    """The search may never have tried such a stop, so a full fleet is not why it is left out."""
+    reason, detail = found
+    sentence = f"Its {what} is out of all proportion to the other stops'; check the value and its unit."
+    if reason != "fleet_full":
+        return reason, f"{detail} {sentence}"
+    return _OUTLIER_REASONS.get(what, "unreachable"), sentence
 
 
 class Explainer:
@@ -114,18 +124,11 @@ class Explainer:
         rule = min((miss.rule for miss in attempt.misses), key=_RANK.__getitem__)
         if rule == "no_road":
             return "unreachable", f"There is no road {self._missing_road(row, attempt.route)}."
-        limits = {
-            "shift_limit": (say.length, vehicle.shift_limit),
-            "max_driving": (say.length, vehicle.max_driving),
-            "max_distance": (say.distance, vehicle.max_distance),
-            "max_stops": (figure, vehicle.max_stops),
-        }
         parts = []
         for miss in self._in_order(attempt):
             part = self._miss(row, miss, attempt.exact)
-            if miss.rule in limits:
-                unit, limit = limits[miss.rule]
-                part += f" of {unit(limit or 0)}"
+            if limit := _LIMITS.get(miss.rule):
+                part += f" of {limit.unit(say, getattr(vehicle, miss.rule))}"
             elif miss.rule == "hours":
                 part += f" at {say.moment(self._problem._fleet.closes.item(attempt.route))}"
             parts.append(part)
@@ -172,14 +175,15 @@ class Explainer:
             return f"{self._say.load(excess, dimension)} over its capacity{self._say.dimension(dimension)}"
         if rule == "break_load":
             return f"{self._say.load(excess, 0)} over the load allowed during its break"
-        if rule == "max_distance":
-            return f"{self._say.distance(excess)} over its distance limit"
         if rule == "max_stops":
-            return f"{counted(round(excess), 'stop')} over its limit"
+            return _LIMITS[rule].missed.format(counted(round(excess), "stop"))
+        if limit := _LIMITS.get(rule):
+            at_least = "" if exact or limit.total != "duration" else "at least "
+            return limit.missed.format(at_least + limit.unit(self._say, excess))
         text = _TIME_MISSES[rule]
         if rule == "time_window" and row >= self._problem._columns.plain:
             text = "{} late for the pickup's window"
-        return text.format(("" if exact or rule == "max_driving" else "at least ") + self._say.length(excess))
+        return text.format(("" if exact else "at least ") + self._say.length(excess))
 
     def _times(self, row: int, rule: str) -> str:
         """The stop's own times that bear on a miss, as a further sentence."""

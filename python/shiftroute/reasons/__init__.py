@@ -1,0 +1,5 @@
+"""Why each unserved stop is left out."""
+
+from shiftroute.reasons.unserved import reasons
+
+__all__ = ["reasons"]
