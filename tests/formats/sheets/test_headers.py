@@ -157,7 +157,7 @@ def test_a_guess_that_does_not_hold_stays_a_note(read, headers, cells, cause):
         ("8-12|9-17", "Okno; Slot code"),
         ("8am-12pm|8h-12h|09:00 tot 13:00", "F7"),
         ("15 min|1h30 min|00:20", "F7"),
-        ("10|15|20", "Czas obsługi; Max ride time"),
+        ("10|15|20", "Czas obsługi; Max ride time; Sosta; Carga 2"),
         ("12 kg|7,5 кг", "F7"),
         ("12|7|130", "重量(kg); Unit weight; Peso (ton); Lademeter; Max height"),
         ("AM|PM|Mon, Thu", "F7"),
@@ -217,6 +217,11 @@ def test_an_ordinary_column_is_a_note_and_gets_no_warning(read, cells, header):
 )
 def test_nor_does_one_of_the_fleet(read, cells, header):
     assert read(fleet=sheet(header, cells)).vehicles[0].extra == {header: cells.split("|")[0]}
+
+
+def test_a_column_of_units_is_pointed_out(read):
+    told = doubts(read, "lat,lon,Weight,Weight Unit\n@,1.2,TO\n@,300,KG", "lat,lon,capacity (kg)\n@,3000")[1]
+    assert any('"Weight Unit" gives the units of loads' in each for each in told)
 
 
 def test_unknown_coordinates_are_named_and_can_be_given(read):

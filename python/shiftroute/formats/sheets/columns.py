@@ -53,7 +53,7 @@ _CLOSES = (
 )
 _SKILLS = "skill, tags, features, capabilities, equipment"
 _WHEN = "time window date span service arrive pickup first second morning afternoon"
-_SHIFT = "time window date span depot service"
+_SHIFT = "time window date span depot"
 _AMOUNT = "weight volume goods count load cargo space unit net line"
 
 
@@ -99,7 +99,7 @@ STOP_FIELDS = (
         "order id, order, order number, order no, job, job id, customer id, reference, ref, address",
         by_words="~name stop [place], ~name [place], ~stop, ~stop id|number, ~order id|number, ~order",
     ),
-    *_place("", "the stop", "stop, customer, delivery", may="pickup origin service *"),
+    *_place("", "the stop", "stop, customer, delivery", may="pickup origin service contact *"),
     Field(
         "demand",
         "What is delivered",

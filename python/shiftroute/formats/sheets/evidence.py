@@ -164,12 +164,13 @@ def _days(table: Table, *names: str) -> set[object]:
 
 
 def times_in_dates(table: Table, column: Column) -> bool:
-    """Exports write a plain day as its first or last minute."""
+    """Exports write a plain day as its first or last minute, and a machine's timestamp has seconds."""
+    times = []
     for cell in dict.fromkeys(table.cells(column)):
         with suppress(CellError):
-            if 0 < (parse_moment(cell).seconds or 0) < 86_340:
-                return True
-    return False
+            times.append(parse_moment(cell).seconds or 0)
+    times = [time for time in times if 0 < time < 86_340]
+    return bool(times) and not any(time % 60 for time in times)
 
 
 def _try_cells(table: Table, column: Column) -> None:
@@ -193,7 +194,8 @@ def _try_times(table: Table, column: Column) -> None:
         role, space, end = column.name.rpartition(" ")
         other_end = role + space + _OTHER_END.get(end, "")
         paired = any(each.name == other_end for other in table.columns for each in (other, *other.guesses))
-        if not paired and (column.vague or not header.has("time window opening closing shift")):
+        is_early = all(24 < float(text.replace(",", ".")) < 180 for text in texts)
+        if not paired and (is_early or column.vague or not header.has("time window opening closing shift")):
             raise Misfit("its numbers may not be times")
     if column.vague and all(map(_BARE.fullmatch, texts)) and not header.has("window"):
         raise _NoRule

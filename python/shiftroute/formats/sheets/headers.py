@@ -35,7 +35,7 @@ _VAGUE = {
     "cost": "fixed cost",
 }
 _GUESSED = 1000  # The rank from which those of guesses begin.
-_MOST_GUESSED = 500  # Columns of a sheet.
+MOST_EXAMINED = 500  # Past so many columns, only known headers count.
 _UNIT_MEASURES = {
     **dict.fromkeys(("time", "duration"), ("time",)),
     **{"load": ("weight", "volume"), "distance": ("length",), "speed": ("speed",)},
@@ -113,11 +113,10 @@ class Vocabulary:
         found = []
         for field, patterns in self._patterns if any(senses) else ():
             at = next((at for at, pattern in enumerate(patterns) if pattern.fits(senses)), None)
-            if at is None or (
-                header.number not in ("", "1") and not field.repeats and field.holds != "coordinate"
-            ):
+            is_numbered = header.number not in ("", "1") and field.holds != "coordinate"
+            if at is None or (is_numbered and not field.repeats and field.name not in LOADS):
                 continue
-            variant = header.kind_of_load() if field.name in LOADS else ""
+            variant = header.kind_of_load() or header.number * is_numbered if field.name in LOADS else ""
             if field.repeats:
                 variant = "2" if header.has("second afternoon") else header.number * (header.number != "1")
             vague = patterns[at].vague or not all(senses)
@@ -267,10 +266,10 @@ def _columns(headers: list[str], vocabulary: Vocabulary, *, guess: bool = True) 
     if not guess or vocabulary is PLAN:
         return columns
     # An export may put the name of its table, or of its maker, before every header.
-    said = [wording(text) for text in headers[:_MOST_GUESSED]]
+    said = [wording(text) for text in headers[:MOST_EXAMINED]]
     firsts = Counter(each.words[0] for each in said if len(each.words) > 1 and not each.senses[0])
     prefix = next((word for word, count in firsts.most_common(1) if count > 2), "")
-    for column in columns[:_MOST_GUESSED]:
+    for column in columns[:MOST_EXAMINED]:
         if column.header and column.name in ("", "name"):
             columns[column.index] = replace(column, guesses=_guesses(vocabulary, column, prefix))
     return columns

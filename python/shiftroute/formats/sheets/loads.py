@@ -63,7 +63,7 @@ def _drop_users_own(stops: Table) -> None:
     for column in stops.candidates("demand"):
         texts = stops.sample(column)
         if column.rank and texts and not any(re.match(r"[-+.,$€£ ]*\d", text) for text in texts):
-            if wording(column.header).has("product goods delivery"):
+            if wording(column.header).has("product line goods delivery"):
                 stops.reassign(column, None)
             else:
                 stops.set_aside(column, "it holds no numbers")

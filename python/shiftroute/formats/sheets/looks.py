@@ -19,6 +19,7 @@ from .wording import wording
 _CLOCK_MARK = re.compile(r"\d:\d\d|\d ?(?:[ap]\.?m\b|uhr|uur)|\d[hu]\d\d|\d ?h ?[-/aà]")
 _CLOCK = r"(?:[01]?\d|2[0-4])[:.h][0-5]\d"
 _TWO_CLOCKS = re.compile(rf"\D{{0,12}}{_CLOCK}\D{{1,8}}{_CLOCK}\D{{0,6}}")
+_WORD_AND_CLOCK = re.compile(rf"[^\W\d]{{1,6}} (?:{_CLOCK}|\d\d? uhr)\D{{0,4}}")
 _PLAIN_RANGE = re.compile(r"(\d\d?)([.,]?(?:00|15|30|45))? ?- ?(\d\d?)([.,]?(?:00|15|30|45))?")
 _MEASURED = re.compile(r"\d[\d.,' ]*([^\W\d]+3?)\.?")
 _AMOUNT = re.compile(r"(?:0|[1-9][\d.,' ]{0,7})(?:[.,]\d+)?")
@@ -81,7 +82,7 @@ def _clock_look(text: str) -> Look | None:
     with suppress(CellError):
         if parse_windows(text):
             return Look.WINDOWS
-    return Look.WINDOWS if _TWO_CLOCKS.fullmatch(text) else None
+    return Look.WINDOWS if _TWO_CLOCKS.fullmatch(text) or _WORD_AND_CLOCK.fullmatch(text) else None
 
 
 def amounts(table: Table, column: Column) -> list[float]:

@@ -15,7 +15,7 @@ from shiftroute.errors import InputError
 
 from .findings import Findings, Misfit, listed_rows
 from .grid import MAX_CELLS, NO_VALUE, Cell, Grid, cell_text, column_letters, folded, quoted
-from .headers import Column, Vocabulary, find_header
+from .headers import PLAN, Column, Vocabulary, find_header
 from .quantities import UNITS, CellError, converted, decimal_marks, parse_quantity
 from .times import parse_duration
 
@@ -195,7 +195,7 @@ class Table:
                 return [parsed[cell] for cell in cells]
         values: list[T | None] = []
         seen: dict[tuple[type, Cell], T | None] = {}
-        not_given = []
+        not_given, failed = [], False
         for row, cell in enumerate(cells):
             key = type(cell), cell
             if key not in seen:
@@ -212,12 +212,17 @@ class Table:
                     else:
                         seen[key] = None if word in _DASHES else parse(cell)
                 except CellError as error:
+                    failed = True
                     if self._on_trial:
                         cause = f"{quoted(cell_text(cell))} in row {self.row_numbers[row]} {error}"
                         raise Misfit(cause.partition(";")[0], row) from None
-                    meaning = f'; the column is read as "{column.name}", unless --column says otherwise'
+                    meaning = f'; the column is read as "{column.name}"'
                     self.fault(row, column, f"{quoted(cell_text(cell))} {error}{meaning * bool(column.rank)}")
             values.append(seen.get(key))
+        is_all_bad = failed and all(value is None for value in values)
+        if is_all_bad and not column.given and self.vocabulary is not PLAN:
+            flag = f"--column {quoted(f'{column.header}=ignore')}"
+            self.findings.hint(f"{self.grid}: if {self.label(column)} is no rule, add {flag}")
         if not_given:
             self.doubt(f"{self.label(column)} is taken as empty in {listed_rows(not_given)}")
         return values

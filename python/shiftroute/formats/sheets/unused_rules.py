@@ -9,10 +9,10 @@ from typing import NamedTuple
 from .evidence import cells_fit
 from .given_columns import column_flag
 from .grid import folded, quoted
-from .headers import LOADS, STOPS, Column
+from .headers import LOADS, MOST_EXAMINED, STOPS, Column
 from .looks import Look, amounts, is_number_pair, look_of
 from .places import holds_pairs
-from .quantities import is_flag, parse_flag
+from .quantities import UNITS, is_flag, parse_flag
 from .row_types import type_named
 from .table import Table
 from .wording import Wording, wording, words
@@ -20,7 +20,7 @@ from .wording import Wording, wording, words
 _SKILLS = 'to keep a stop to some vehicles, use "skills" in both sheets, or the fleet\'s "allowed stops"'
 _SHIPMENTS = 'to carry goods between two places, give each a row, and join them with "picked up at"'
 _NO_RULE = "id number money address product level extent other"
-_MOST_RESEMBLED = 200
+_MOST_COMPARED = 50  # Columns that are searched for a partner.
 
 
 class Suspicion(NamedTuple):
@@ -36,7 +36,9 @@ def doubt_unused_rules(stops: Table, fleet: Table) -> None:
         for text in fleet.sample(column)
     ]
     for table, other in ((stops, fleet), (fleet, stops)):
-        for column in table.columns:
+        if len(table.columns) > MOST_EXAMINED:
+            table.note(f"only the first {MOST_EXAMINED} columns are searched for rules")
+        for column in table.columns[:MOST_EXAMINED]:
             if column.field or column.given == "ignore" or not table.sample(column):
                 continue
             header = wording(column.header)
@@ -71,7 +73,7 @@ def _ties_to_vehicles(stops: Table, column: Column, fleet: Table, names: list[st
         named and not header.has("address")
     ):
         return Suspicion("names vehicles", advice=_SKILLS)
-    twin = next((each for each in fleet.columns if words(each.header) == words(column.header)), None)
+    twin = next((each for each in fleet.columns[:MOST_EXAMINED] if wording(each.header) == header), None)
     if twin and header.has("depot zone") and len(theirs := set(map(folded, fleet.sample(twin)))) > 1:
         return Suspicion("is in the fleet's sheet too", advice=_SKILLS) if cells & theirs else None
     skills = {tuple(words(skill)) for each in fleet.candidates("skills") for skill in _listed(fleet, each)}
@@ -178,9 +180,15 @@ def _by_words(table: Table, column: Column, other: Table) -> Suspicion | None:
         return Suspicion("is not used in planning", advice='to take a vehicle out, set its "count" to 0')
     if not is_stops and not header.has("vehicle driver name") and _names_stops(table, column, other):
         return Suspicion("names stops", "reload location" if header.has("reload") else "location")
+    if is_stops and header.has("each") and _gives_other_units(table, column, other):
+        return Suspicion(
+            "gives the units of loads", advice='write them in the header, or as "1.2 t" in the cells'
+        )
     if not amounts(table, column):
         return None
-    if header.has("weight volume goods capacity odd_unit") and not header.has("cost"):
+    if not is_stops and header.has("cost") and header.has("time span hour distance"):
+        return Suspicion("looks like a cost", "cost per km" if header.has("distance") else "cost per hour")
+    if header.has("weight volume goods capacity odd_unit load") and not header.has("cost"):
         kind = header.kind_of_load()
         is_detail = header.has("each product") and kind in table.variants("demand")
         is_own_weight = not is_stops and header.has("gross vehicle") and not header.has("capacity max load")
@@ -192,13 +200,22 @@ def _by_words(table: Table, column: Column, other: Table) -> Suspicion | None:
     return None
 
 
+def _gives_other_units(stops: Table, column: Column, fleet: Table) -> bool:
+    """Beside a load whose header has no unit, and which is therefore read in the fleet's."""
+    units = {UNITS.get("t" if text == "TO" else folded(text)) for text in stops.sample(column)}
+    loads = [each for each in stops.candidates("demand") if not each.unit]
+    assumed = {UNITS.get(each.unit) for each in fleet.candidates("capacity")}
+    measures = {unit[0] for unit in assumed if unit}
+    return bool(loads) and any(unit and unit[0] in measures for unit in units - assumed)
+
+
 def _names_stops(fleet: Table, column: Column, stops: Table) -> bool:
     names = {folded(text) for each in stops.candidates("name")[:1] for text in stops.texts(each)}
     return all(folded(text) in names and not text.isdigit() for text in fleet.sample(column))
 
 
 def _by_resemblance(table: Table, column: Column) -> Suspicion | None:
-    meant = table.vocabulary.resembled(column.header) if column.index < _MOST_RESEMBLED else None
+    meant = table.vocabulary.resembled(column.header)
     if meant is None:
         return None
     fits = cells_fit(table, replace(column, field=table.vocabulary.fields[meant]))
@@ -208,28 +225,33 @@ def _by_resemblance(table: Table, column: Column) -> Suspicion | None:
 def _by_what_is_missing(table: Table, column: Column, other: Table) -> Suspicion | None:
     """Bare numbers under a header in another language are suspect only where the sheets lack such a rule."""
     header = wording(column.header)
-    if not (header.is_foreign or header.has("load count")) or not (numbers := amounts(table, column)):
+    is_open = header.is_foreign or header.is_only("count cargo service setup")
+    if not is_open or not (numbers := amounts(table, column)):
         return None
     is_stops = table.vocabulary is STOPS
-    in_fives = all(number % 5 == 0 and number <= 90 for number in numbers) and header.is_foreign
-    if not table.variants("demand", "pickup", "capacity"):
-        unknown = [each for each in other.columns if not each.field and wording(each.header).is_foreign]
-        theirs = [max(found) for each in unknown[:_MOST_RESEMBLED] if (found := amounts(other, each))]
-        has_partner = any(most >= max(numbers) if is_stops else most <= max(numbers) for most in theirs)
-        loads = [
-            *other.variants("demand", "pickup", "capacity"),
-            *(m for m, _ in other.aside.values() if m.name in LOADS),
-        ]
-        if (loads or has_partner) and not (is_stops and in_fives and _has_other_amounts(table, column)):
-            return _load(table, column)
+    in_fives = all(number % 5 == 0 and number <= 90 for number in numbers) and not header.has("count cargo")
+    lacks_loads = not table.variants(*LOADS) and not header.has("service setup")
+    yields = is_stops and in_fives and _foreign_amounts(table, but=column)
+    if lacks_loads and not yields and _has_partner(numbers, other):
+        return _load(table, column)
     if is_stops and in_fives and not table.candidates("service"):
         return Suspicion("looks like lengths of time", "service (min)")
     return None
 
 
-def _has_other_amounts(table: Table, column: Column) -> bool:
-    others = (each for each in table.columns[:_MOST_RESEMBLED] if not each.field and each != column)
-    return any(wording(each.header).is_foreign and amounts(table, each) for each in others)
+def _has_partner(numbers: list[float], other: Table) -> bool:
+    """The other sheet has loads, or numbers that could be: a capacity is round, and holds any demand."""
+    if other.variants(*LOADS) or any(meant.name in LOADS for meant, _ in other.aside.values()):
+        return True
+    pairs = (
+        (its, numbers) if other.vocabulary is STOPS else (numbers, its) for its in _foreign_amounts(other)
+    )
+    return any(max(needed) <= max(held) and not any(each % 50 for each in held) for needed, held in pairs)
+
+
+def _foreign_amounts(table: Table, but: Column | None = None) -> list[list[float]]:
+    columns = (each for each in table.columns[:_MOST_COMPARED] if not each.field and each is not but)
+    return [found for each in columns if wording(each.header).is_foreign and (found := amounts(table, each))]
 
 
 def _load(table: Table, column: Column) -> Suspicion:

@@ -16,7 +16,7 @@ Senses = frozenset[str]
 
 _SAME_WORD = {"maximum": "max", "per": "", "of": "", "total": "", "gewicht": "weight", "poids": "weight"}
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
-_ENDINGS = ("", "s", "es", "en", "n", "e")  # Of plurals, and between the parts of a compound.
+_ENDINGS = ("s", "es", "en", "n", "e")  # Of plurals, and between the parts of a compound.
 _SHORT_PARTS = {"tw", "kg", "id", "nr", "no", "to", "ab"}
 _ELISION = re.compile(r"\b[ld]['\u2019]|['\u2019]s\b|(?<=\bn)[°º]", re.IGNORECASE)
 _LONGEST_PHRASE = 3
@@ -54,7 +54,8 @@ class Wording(NamedTuple):
 
     def unit(self, *measures: str) -> str:
         for word, senses in zip(reversed(self.words), reversed(self.senses), strict=True):
-            if UNITS.get(word, "?")[0] in measures and not senses & {"second", "day"}:
+            is_plain = not senses & {"second", "day"} and (len(word) > 1 or word == self.words[-1])
+            if is_plain and UNITS.get(word, "?")[0] in measures:
                 return word
         return ""
 
@@ -62,6 +63,8 @@ class Wording(NamedTuple):
         """A measure or a kind of goods, by its English name."""
         if unit := self.unit("weight", "volume"):
             return UNITS[unit][0]
+        if self.has("count") and self.has("volume"):
+            return "parcel"  # In Portuguese, "volumes" are counted.
         return next((kind for kind in ("weight", "volume", *_vocabulary().goods) if self.has(kind)), "")
 
 
@@ -118,7 +121,9 @@ def _compound(word: str) -> tuple[str, ...]:
 
 def _stem(word: str) -> str:
     known = _vocabulary().senses
-    stems = (word.removesuffix(ending) for ending in (_ENDINGS if len(word) > 3 else ("",)))
+    stems = [word, re.sub("ies$", "y", word)]
+    # "late" is no plural of "lat".
+    stems += [word.removesuffix(end) for end in _ENDINGS if len(word) - len(end) > (2 if "s" in end else 3)]
     return next((stem for stem in stems if stem in known or f"{stem}$" in known), "")
 
 
