@@ -19,7 +19,19 @@ if TYPE_CHECKING:
     )
     from shiftroute.formats import read
     from shiftroute.plan import Move, Plan, Progress, Route, Unserved, Violation, Visit
-    from shiftroute.problem import Break, Costs, Problem, Reload, Rest, Shipment, Stop, Vehicle
+    from shiftroute.problem import (
+        Break,
+        Costs,
+        Driver,
+        Period,
+        Problem,
+        Relation,
+        Reload,
+        Rest,
+        Shipment,
+        Stop,
+        Vehicle,
+    )
     from shiftroute.travel.euclidean import Euclidean
     from shiftroute.travel.matrix import Matrix
     from shiftroute.travel.osrm import Osrm
@@ -31,6 +43,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Break",
     "Costs",
+    "Driver",
     "Euclidean",
     "InputError",
     "Interrupted",
@@ -38,9 +51,11 @@ __all__ = [
     "Move",
     "Osrm",
     "OutputError",
+    "Period",
     "Plan",
     "Problem",
     "Progress",
+    "Relation",
     "Reload",
     "Rest",
     "Roads",
@@ -69,7 +84,7 @@ _NAMES_BY_MODULE = {
     "errors": "InputError Interrupted OutputError ServiceError ShiftrouteError ShiftrouteWarning",
     "formats": "read",
     "plan": "Move Plan Progress Route Unserved Violation Visit",
-    "problem": "Break Costs Problem Reload Rest Shipment Stop Vehicle",
+    "problem": "Break Costs Driver Period Problem Relation Reload Rest Shipment Stop Vehicle",
     "travel.euclidean": "Euclidean",
     "travel.matrix": "Matrix",
     "travel.osrm": "Osrm",

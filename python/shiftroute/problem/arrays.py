@@ -95,6 +95,7 @@ def array_columns(
     pickup: ArrayLike | None,
     windows: ArrayLike | None,
     skills: Iterable[Iterable[Name] | Name] | None,
+    preferred: Iterable[Iterable[Name] | Name] | None = None,
     written: list[float] | None = None,
     **scalars: ArrayLike | None,
 ) -> StopColumns:
@@ -108,13 +109,8 @@ def array_columns(
             dims = loads[what].shape[1]
     columns = {f.name: _scalar(f, scalars.pop(f.name, f.default), n, written) for f in STOP_FIELDS}
     assert not scalars
-    if skills is None:
-        skill_set, skill_sets = np.zeros(n, np.int32), numbered_sets(())[1]
-    else:
-        needs = _one_each(values.items(skills, "skills"), "skills", n)
-        skill_set, skill_sets = numbered_sets(
-            () if values.is_missing(row) else values.skills(row) for row in needs
-        )
+    skill_set, skill_sets = _sets(skills, "skills", n, values.skills)
+    preferred_set, preferred_sets = _sets(preferred, "preferred", n, values.preferred)
     windows = _moments(windows, "windows", written)
     offsets, spans = _windows((-np.inf, np.inf) if windows is None else windows, n)
     return StopColumns(
@@ -129,7 +125,19 @@ def array_columns(
         windows=spans,
         skill_set=skill_set,
         skill_sets=skill_sets,
+        preferred_set=preferred_set,
+        preferred_sets=preferred_sets,
+        max_ride=np.full(n, np.inf),
     )
+
+
+def _sets(
+    given: Iterable[Any] | None, what: str, n: int, checked: Callable[[Any], frozenset[Name]]
+) -> tuple[Indices, tuple[frozenset[Name], ...]]:
+    if given is None:
+        return np.zeros(n, np.int32), numbered_sets(())[1]
+    rows = _one_each(values.items(given, what), what, n)
+    return numbered_sets(() if values.is_missing(row) else checked(row) for row in rows)
 
 
 def _scalar(field: Field, given: ArrayLike | None, n: int, written: list[float]) -> Any:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from shiftroute.errors import InputError
 from shiftroute.problem.clock import NUMBERS, Clock
-from shiftroute.problem.fields import SHIPMENT_FIELDS, STOP_FIELDS, StopScalars, names_of
+from shiftroute.problem.fields import MAX_RIDE, SHARED_BY_ENDS, STOP_FIELDS, StopScalars, names_of
 from shiftroute.problem.memory import require_memory
 from shiftroute.problem.stop import Shipment, Stop
 from shiftroute.problem.values import ANYTIME, Location, Name, Window, counted, plain
@@ -26,7 +26,8 @@ StopKind: TypeAlias = Literal["stop", "pickup", "delivery"]
 class StopColumns(StopScalars):
     """One row a stop: the `plain` ones first, then each shipment's pickup and its delivery.
 
-    Both ends of a shipment carry its skills and priority. Its prize is at the pickup, with 0 at the delivery.
+    Both ends of a shipment carry its skills, priority and preferred vehicles.
+    Its prize is at the pickup, with 0 at the delivery.
     """
 
     plain: int
@@ -42,6 +43,9 @@ class StopColumns(StopScalars):
     """(w, 2): at least one a stop, sorted and disjoint. An open end is infinite."""
     skill_set: Indices
     """The stop needs `skill_sets[skill_set[i]]`. Set 0 is the empty one."""
+    preferred_set: Indices
+    """Likewise, the names of the vehicles and drivers that it prefers."""
+    preferred_sets: tuple[frozenset[Name], ...] = (frozenset(),)
     skill_sets: tuple[frozenset[Name], ...] = (frozenset(),)
     service_per_type: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
     """Vehicle type -> row -> time, for the rows that give one."""
@@ -125,6 +129,7 @@ class StopColumns(StopScalars):
             pickup=_load(self.pickup[row].tolist()),
             windows=() if windows == ANYTIME else windows,
             skills=self.skill_sets[self.skill_set.item(row) if own else 0],
+            preferred=self.preferred_sets[self.preferred_set.item(row) if own else 0],
             service_per_type={key: rows[row] for key, rows in self.service_per_type.items() if row in rows},
             setup_per_type={key: rows[row] for key, rows in self.setup_per_type.items() if row in rows},
             description=self.descriptions.get(row, ""),
@@ -139,7 +144,9 @@ class StopColumns(StopScalars):
             delivery,
             amount=self.carried[row].tolist(),
             skills=self.skill_sets[self.skill_set[row]],
-            **{f.name: f.from_column(getattr(self, f.name).item(row), NUMBERS) for f in SHIPMENT_FIELDS},
+            preferred=self.preferred_sets[self.preferred_set[row]],
+            max_ride=MAX_RIDE.from_column(self.max_ride.item(row + 1), NUMBERS),
+            **{f.name: f.from_column(getattr(self, f.name).item(row), NUMBERS) for f in SHARED_BY_ENDS},
         )
 
 
@@ -168,6 +175,7 @@ def columns_of(rows: Sequence[Stop], shipments: Sequence[Shipment], place: Indic
     carried = loads([owner.amount if isinstance(owner, Shipment) else () for owner in owners], "amount")
     carried[first_end + 1 :: 2] *= -1
     skill_set, skill_sets = numbered_sets(owner.skills for owner in owners)
+    preferred_set, preferred_sets = numbered_sets(owner.preferred for owner in owners)
     window_offsets, windows = window_columns([stop.windows for stop in rows])
     return StopColumns(
         **scalar_columns(rows, owners, first_end),
@@ -181,6 +189,8 @@ def columns_of(rows: Sequence[Stop], shipments: Sequence[Shipment], place: Indic
         windows=windows,
         skill_set=skill_set,
         skill_sets=skill_sets,
+        preferred_set=preferred_set,
+        preferred_sets=preferred_sets,
         service_per_type=times_by_type(stop.service_per_type for stop in rows),
         setup_per_type=times_by_type(stop.setup_per_type for stop in rows),
         descriptions={row: stop.description for row, stop in enumerate(rows) if stop.description},
@@ -194,8 +204,14 @@ def scalar_columns(
     """From objects with an attribute for each field. A row's owner is its shipment, or else itself."""
     result = {
         f.name: f.column(list(map(attrgetter(getattr(f, under)), owners if f.of_shipment else rows)))
+        if getattr(f, under)
+        else f.column([f.default] * len(rows))
         for f in STOP_FIELDS
     }
+    result["max_ride"] = np.full(len(rows), np.inf)
+    result["max_ride"][plain + 1 :: 2] = MAX_RIDE.column(
+        [getattr(s, "max_ride", None) for s in owners[plain::2]]
+    )
     result["prize"][plain + 1 :: 2] *= 0  # Multiplied, so that a required shipment's NaN stays.
     return result
 

@@ -86,8 +86,14 @@ STOP_FIELDS = (
     Field("release", "time", None, "up", key="release", header="release"),
     Field("priority", "count", 0, key="priority", most=values.MAX_PRIORITY, of_shipment=True),
     Field("prize", "number", key="prize", header="prize", of_shipment=True),
+    Field("due", "time", None, "down"),
+    Field("late_per_hour", "number", 3600),
+    Field("finish_in_window", "flag", False, "up"),
+    Field("preferred_penalty", "number", of_shipment=True),
 )
-SHIPMENT_FIELDS = tuple(field for field in STOP_FIELDS if field.of_shipment)
+SHARED_BY_ENDS = tuple(field for field in STOP_FIELDS if field.of_shipment)
+MAX_RIDE = Field("max_ride", "duration", None, "down", of_shipment=True)
+SHIPMENT_FIELDS = (*SHARED_BY_ENDS, MAX_RIDE)
 
 VEHICLE_FIELDS = (
     Field("description", "text", "", key="description"),
@@ -101,6 +107,11 @@ VEHICLE_FIELDS = (
     Field("max_distance", "distance", None, "down", key="max_distance", header="max distance"),
     Field("overtime_after", "shift", None, "down", header="overtime after"),
     Field("speed_factor", "number", 1, header="speed factor"),
+    Field("min_paid", "shift", 0, "up"),
+    Field("loading", "duration", 0, "up"),
+    Field("latest_start", "time", None, "down"),
+    Field("max_work", "shift", None, "down"),
+    Field("end_empty", "flag", False, "up"),
 )
 
 
@@ -113,6 +124,12 @@ class StopScalars:
     release: NDArray[np.float64]
     priority: NDArray[np.int32]
     prize: NDArray[np.float64]
+    due: NDArray[np.float64]
+    late_per_hour: NDArray[np.float64]
+    finish_in_window: NDArray[np.bool_]
+    preferred_penalty: NDArray[np.float64]
+    max_ride: NDArray[np.float64]
+    """A shipment's is at its delivery."""
 
 
 def checked(fields: Sequence[Field], arguments: Mapping[str, Any]) -> dict[str, Any]:

@@ -91,9 +91,10 @@ def fleet_of(
     steps = [after_locks(head, visits(v, v.steps, "steps")) for v, head in zip(vehicles, locked, strict=True)]
     hours = np.array([v.hours or (-math.inf, math.inf) for v in vehicles], np.float64).reshape(-1, 2)
     breaks = np.array(
-        [w for vehicle in vehicles for pause in vehicle.breaks for w in pause.windows], np.float64
+        [w for vehicle in vehicles for each in vehicle._with_windows for w in each.windows], np.float64
     )
-    times = (hours, breaks, columns.windows, columns.moments())
+    latest_starts = np.array([v.latest_start or 0 for v in vehicles], np.float64)
+    times = (hours, breaks, latest_starts, columns.windows, columns.moments())
     dawn = min(float(some.min(initial=0, where=some > -np.inf)) for some in times)
     unlimited = (math.inf,) * columns.dims
     capacity = np.array([vehicle.capacity or unlimited for vehicle in vehicles], np.float64)

@@ -7,7 +7,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import FrozenInstanceError
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,30 +17,56 @@ from shiftroute.problem import values
 from shiftroute.problem.arrays import array_columns, locations_of
 from shiftroute.problem.clock import NUMBERS, TIME_OF_DAY, Clock, ClockKind, clock_of
 from shiftroute.problem.columns import Indices, StopColumns, columns_of
+from shiftroute.problem.drivers import (
+    Driver,
+    Preferences,
+    drivers_of_vehicles,
+    preferences_of,
+    preferred_vehicles,
+)
 from shiftroute.problem.fields import STOP_FIELDS
 from shiftroute.problem.fleet import Fleet, fleet_of, load_dimensions, vehicle_locations
 from shiftroute.problem.lazy import LazySequence
 from shiftroute.problem.likely_mistakes import warn_of_likely_mistakes
-from shiftroute.problem.names import NameIndex, StopIndex, refuse_shared_route_names
+from shiftroute.problem.names import NameIndex, StopIndex, refuse_shared_route_names, suggestion
 from shiftroute.problem.places import Places, location_array, number_places
+from shiftroute.problem.relations import Relation, Tie, ties_of
 from shiftroute.problem.source import Source
 from shiftroute.problem.stop import Shipment, Stop
+from shiftroute.problem.traffic import (
+    Periods,
+    Traffic,
+    TrafficLike,
+    all_periods,
+    checked_traffic,
+    traffic_of_vehicles,
+)
 from shiftroute.problem.values import CellsLike, Name
 from shiftroute.problem.vehicle import Vehicle
 
 if TYPE_CHECKING:
     from shiftroute.travel.base import Legs, Travel
 
+Goal: TypeAlias = Literal["cost", "fewest_vehicles", "min_max_shift"]
+_PLAN_RULES = ("relations", "drivers", "traffic", "goal", "balance")
+
 
 class Problem:
     """Stops and shipments to serve, the vehicles that may serve them, and how long travel takes.
 
-    `travel` is one source for all vehicles, or a mapping from each vehicle's `profile` to its own.
+    `travel` is one source for all vehicles, or a mapping from each vehicle's `profile` to its own, and so
+    is `traffic`. `goal` says which is best of the plans that serve as much. A plan may cost a share of
+    `balance` more than the cheapest, such as 0.05, to even out the shifts.
     """
 
     name: str
     vehicles: tuple[Vehicle, ...]
     travel: Travel | Mapping[str, Travel]
+    relations: tuple[Relation, ...]
+    drivers: tuple[Driver, ...]
+    traffic: Periods | Mapping[str, Periods]
+    goal: Goal
+    balance: float
 
     _columns: StopColumns
     _fleet: Fleet
@@ -49,6 +75,12 @@ class Problem:
     """Each vehicle's travel."""
     _legs: tuple[Legs, ...]
     """Each vehicle's travel between the places, before its speed factor. One object a profile."""
+    _traffic: tuple[Traffic | None, ...]
+    """Each vehicle's. One object a profile."""
+    _ties: tuple[Tie, ...]
+    _driver_of: Indices
+    """For each vehicle, a position in `drivers`, or -1."""
+    _preferences: Preferences
     _stop_index: StopIndex
     _vehicle_index: NameIndex
     _time: Clock
@@ -61,6 +93,11 @@ class Problem:
         travel: Travel | Mapping[str, Travel],
         *,
         shipments: Iterable[Shipment] = (),
+        relations: Iterable[Relation] = (),
+        drivers: Iterable[Driver] = (),
+        traffic: TrafficLike = (),
+        goal: Goal = "cost",
+        balance: float = 0,
         name: str = "",
     ) -> None:
         pairs = values.items(shipments, "shipments", Shipment)
@@ -72,6 +109,11 @@ class Problem:
             vehicles,
             travel,
             name,
+            relations=relations,
+            drivers=drivers,
+            traffic=traffic,
+            goal=goal,
+            balance=balance,
         )
 
     @classmethod
@@ -91,21 +133,32 @@ class Problem:
         priority: ArrayLike = 0,
         prize: CellsLike | None = None,
         release: CellsLike | None = None,
+        due: CellsLike | None = None,
+        late_per_hour: ArrayLike = 3600,
+        finish_in_window: ArrayLike = False,
+        preferred: Iterable[Iterable[Name] | Name] | None = None,
+        preferred_penalty: CellsLike | None = None,
+        relations: Iterable[Relation] = (),
+        drivers: Iterable[Driver] = (),
+        traffic: TrafficLike = (),
+        goal: Goal = "cost",
+        balance: float = 0,
         name: str = "",
     ) -> Problem:
         """A problem from columns with a row for each stop, making no Python object per stop.
 
         `locations` is (n) indices or (n, 2) coordinates, loads are (n) or (n, dims), and `windows` is (n, 2)
-        or (n, k, 2). One value stands for a whole column. NaN means none in `windows`, `prize` and `release`.
+        or (n, k, 2). One value stands for a whole column. NaN means none wherever None is the default.
         Stops are named 0 to n - 1 by default. Shipments and times by type of vehicle need `Problem(...)`.
         """
         arguments = locals()
         given = {field.name: arguments[field.name] for field in STOP_FIELDS}
         given |= {"names": names, "demand": demand, "pickup": pickup, "windows": windows, "skills": skills}
         written: list[float] = []
-        columns = partial(array_columns, written=written, **given)
+        columns = partial(array_columns, preferred=preferred, written=written, **given)
         problem = cls.__new__(cls)
-        problem._assemble(locations_of(locations), columns, written, vehicles, travel, name)
+        rules = {key: arguments[key] for key in _PLAN_RULES}
+        problem._assemble(locations_of(locations), columns, written, vehicles, travel, name, **rules)
         return problem
 
     @property
@@ -121,6 +174,26 @@ class Problem:
 
         return LazySequence((len(self._columns) - self._columns.plain) // 2, shipment)
 
+    def replace(
+        self,
+        *,
+        relations: Iterable[Relation] | None = None,
+        drivers: Iterable[Driver] | None = None,
+        traffic: TrafficLike | None = None,
+        goal: Goal | None = None,
+        balance: float | None = None,
+    ) -> Problem:
+        """The same problem with these in place of its own. Travel is not worked out again."""
+        given = locals()
+        result = copy.copy(self)
+        result._take_rules(
+            **{key: getattr(self, key) if given[key] is None else given[key] for key in _PLAN_RULES}
+        )
+        if self._time.in_seconds:
+            clock_of([self._time.mark(0), *result._period_starts()])
+        result._price_preferences(result._resolve_rules())
+        return result
+
     def write(self, path: str | os.PathLike[str]) -> None:
         """Saves the problem, whole or not at all, in the format that the suffix names."""
         from shiftroute.formats import write_problem
@@ -135,6 +208,8 @@ class Problem:
         clock = Clock(source.clock, source.zone).fitted(self._openings()) if source.clock else self._time
         for vehicle in self.vehicles if source.clock else ():
             vehicle._put_on(clock)
+        for period in all_periods(self.traffic) if source.clock else ():
+            vars(period)["start"] = clock.claim(period.start)
         result = copy.copy(self)
         vars(result).update(_source=source, _time=clock)
         return result
@@ -166,7 +241,9 @@ class Problem:
         vehicles: Iterable[Vehicle],
         travel: Travel | Mapping[str, Travel],
         name: str,
+        **rules: Any,
     ) -> None:
+        self._take_rules(**rules)
         fleet: tuple[Vehicle, ...] = values.items(vehicles, "vehicles", Vehicle)
         sources = list(travel.values()) if isinstance(travel, Mapping) else [travel]
         _require_travel(sources)
@@ -186,7 +263,9 @@ class Problem:
             locations = np.concatenate([locations, more[1:]]) if n else more
         places, place = number_places(locations, sources, owner)
         columns = make_columns(place[:n], dims)
-        clock = clock_of([*written, *(at for vehicle in fleet for at in vehicle._times())])
+        clock = clock_of(
+            [*written, *(at for vehicle in fleet for at in vehicle._times()), *self._period_starts()]
+        )
         vars(self).update(
             name=values.text(name, "a problem's name"),
             vehicles=fleet,
@@ -203,6 +282,7 @@ class Problem:
         refuse_shared_route_names(fleet, self._vehicle_index)
         vars(self)["_fleet"] = fleet_of(fleet, place[n:], columns, self._stop_index, self._stop)
         vars(self)["_time"] = self._time.fitted(self._openings())
+        preferred = self._resolve_rules()
         warn_of_likely_mistakes(columns, fleet, self._fleet)
         if not isinstance(travel, Mapping):
             travel._warn_of_profiles(vehicle.profile for vehicle in fleet)
@@ -216,6 +296,52 @@ class Problem:
                     f"vehicle {vehicle.name!r} has a rate or a limit on distance, "
                     "but its matrix has no distances"
                 )
+        self._price_preferences(preferred)
+
+    def _take_rules(
+        self,
+        relations: Iterable[Relation] = (),
+        drivers: Iterable[Driver] = (),
+        traffic: TrafficLike = (),
+        goal: Goal = "cost",
+        balance: float = 0,
+    ) -> None:
+        values.choice(goal, "goal", get_args(Goal))
+        vars(self).update(
+            relations=values.items(relations, "relations", Relation),
+            drivers=values.items(drivers, "drivers", Driver),
+            traffic=checked_traffic(traffic),
+            goal=goal,
+            balance=values.number(balance, "balance"),
+        )
+
+    def _period_starts(self) -> list[float]:
+        return [period.start for period in all_periods(self.traffic)]
+
+    def _profiles(self) -> list[str | None]:
+        """Each vehicle's. One that names none has the only one that the travel has."""
+        only = next(iter(self.travel)) if isinstance(self.travel, Mapping) else None
+        return [only if vehicle.profile is None else vehicle.profile for vehicle in self.vehicles]
+
+    def _resolve_rules(self) -> tuple[frozenset[int], ...]:
+        profiles = self._profiles()
+        known = {*profiles, *(self.travel if isinstance(self.travel, Mapping) else ())}
+        for profile in self.traffic if isinstance(self.traffic, Mapping) else ():
+            if profile not in known:
+                raise InputError(
+                    f"traffic: no vehicle has the profile {profile!r}{suggestion(profile, known)}"
+                )
+        vars(self).update(
+            _ties=ties_of(self.relations, self._stop_index, self._columns.names),
+            _driver_of=drivers_of_vehicles(self.drivers, self.vehicles, self._vehicle_index),
+            _traffic=traffic_of_vehicles(self.traffic, profiles, self._travels),
+        )
+        return preferred_vehicles(self._columns, self.vehicles, self._vehicle_index, self.drivers)
+
+    def _price_preferences(self, preferred: tuple[frozenset[int], ...]) -> None:
+        vars(self)["_preferences"] = preferences_of(
+            self._columns, preferred, self.vehicles, self._fleet, self._legs
+        )
 
     def __setattr__(self, name: str, value: object) -> None:
         raise FrozenInstanceError(f"cannot assign to field {name!r}")
@@ -232,6 +358,7 @@ class Problem:
             and self._places.indexed == other._places.indexed
             and np.array_equal(np.asarray(self._places.coordinates), np.asarray(other._places.coordinates))
             and self.travel == other.travel
+            and all(getattr(self, key) == getattr(other, key) for key in _PLAN_RULES)
         )
 
     def _resolved_vehicles(self) -> list[dict[str, Any]]:

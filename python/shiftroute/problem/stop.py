@@ -8,7 +8,7 @@ from typing import Any
 
 from shiftroute.errors import InputError, located
 from shiftroute.problem import clock, fields, values
-from shiftroute.problem.fields import SHIPMENT_FIELDS, STOP_FIELDS
+from shiftroute.problem.fields import SHARED_BY_ENDS, SHIPMENT_FIELDS, STOP_FIELDS
 from shiftroute.problem.values import (
     AmountLike,
     DurationLike,
@@ -29,6 +29,8 @@ class Stop:
 
     `demand` is brought from the depot and `pickup` is taken back to it. A window bounds the start of
     set-up and service. A stop with a `prize` is optional, and leaving it out costs that much.
+    Service that starts after `due` costs `late_per_hour`, and a vehicle that is not `preferred`, by its name
+    or its driver's, costs `preferred_penalty`: by default, what an hour's driving costs the dearest vehicle.
     """
 
     name: Name
@@ -46,6 +48,11 @@ class Stop:
     setup_per_type: Mapping[str, float] = field(hash=False)
     description: str
     extra: Mapping[str, Any] = field(hash=False)
+    due: float | None = None
+    late_per_hour: float = 3600
+    finish_in_window: bool = False
+    preferred: frozenset[Name] = frozenset()
+    preferred_penalty: float | None = None
 
     def __init__(
         self,
@@ -61,6 +68,11 @@ class Stop:
         priority: int = 0,
         prize: float | None = None,
         release: TimeLike | None = None,
+        due: TimeLike | None = None,
+        late_per_hour: float = 3600,
+        finish_in_window: bool = False,
+        preferred: Iterable[Name] | Name = (),
+        preferred_penalty: float | None = None,
         service_per_type: Mapping[str, DurationLike] | None = None,
         setup_per_type: Mapping[str, DurationLike] | None = None,
         description: str = "",
@@ -75,6 +87,7 @@ class Stop:
                 pickup=values.load(pickup, "pickup"),
                 windows=clock.windows(windows, "window"),
                 skills=values.skills(skills),
+                preferred=values.preferred(preferred),
                 service_per_type=_durations_by_type(service_per_type, "service_per_type"),
                 setup_per_type=_durations_by_type(setup_per_type, "setup_per_type"),
                 description=values.text(description, "description"),
@@ -98,7 +111,8 @@ class Stop:
 class Shipment:
     """Goods that one vehicle collects at `pickup` and later hands over at `delivery`.
 
-    The load, skills, priority and prize belong to the shipment, not to its two stops.
+    The load, skills, priority, prize and preferred vehicles belong to the shipment, not to its two stops.
+    `max_ride` limits the time from the end of service at the pickup to its start at the delivery.
     """
 
     pickup: Stop
@@ -107,6 +121,9 @@ class Shipment:
     skills: frozenset[Name]
     priority: int
     prize: float | None
+    max_ride: float | None = None
+    preferred: frozenset[Name] = frozenset()
+    preferred_penalty: float | None = None
 
     def __init__(
         self,
@@ -117,12 +134,17 @@ class Shipment:
         skills: Iterable[Name] | Name = (),
         priority: int = 0,
         prize: float | None = None,
+        max_ride: DurationLike | None = None,
+        preferred: Iterable[Name] | Name = (),
+        preferred_penalty: float | None = None,
     ) -> None:
         if not (isinstance(pickup, Stop) and isinstance(delivery, Stop)):
             raise InputError("a shipment's pickup and delivery must each be a Stop")
         with located(f"shipment from {pickup.name!r} to {delivery.name!r}"):
             for end in (pickup, delivery):
-                terms = any(getattr(end, term.name) != term.default for term in SHIPMENT_FIELDS)
+                if end.preferred or end.preferred_penalty is not None:
+                    raise InputError("give the preferred vehicles on the shipment, not its stops")
+                terms = any(getattr(end, term.name) != term.default for term in SHARED_BY_ENDS)
                 if end.demand or end.pickup or end.skills or terms:
                     raise InputError("give amount, skills, priority and prize on the shipment, not its stops")
             vars(self).update(
@@ -130,6 +152,7 @@ class Shipment:
                 pickup=pickup,
                 delivery=delivery,
                 amount=values.load(amount, "amount"),
+                preferred=values.preferred(preferred),
                 skills=values.skills(skills),
             )
 

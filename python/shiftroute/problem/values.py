@@ -168,6 +168,10 @@ def skills(value: Any) -> frozenset[Name]:
     return names(value, "a skill") - {""}
 
 
+def preferred(value: Any) -> frozenset[Name]:
+    return names(value, "a preferred vehicle or driver") - {""}
+
+
 def amounts(value: Any, what: str, *, endless: bool = False) -> tuple[float, ...]:
     return tuple([number(item, what, endless=endless) for item in (value if is_list(value) else (value,))])
 

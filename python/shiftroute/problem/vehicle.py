@@ -16,9 +16,12 @@ from shiftroute.problem.values import (
     Location,
     LocationLike,
     Name,
+    TimeLike,
     Window,
     WindowLike,
 )
+
+MAX_RESTS = 4
 
 
 @dataclass(frozen=True, init=False)
@@ -57,13 +60,19 @@ class Costs:
 
 @dataclass(frozen=True, init=False)
 class Break:
-    """A break that a used vehicle must start within one of `windows`, with at most `max_load` on board."""
+    """A break that a used vehicle must start within one of `windows`, with at most `max_load` on board.
+
+    If it is `only_on_duty`, a route does without it that is back by the close of its last window, or begins
+    after that. One that `interrupts` may fall inside a service, which carries on afterwards.
+    """
 
     duration: float
     windows: tuple[Window, ...]
     max_load: tuple[float, ...] | None
     name: Name | None
     description: str
+    only_on_duty: bool = False
+    interrupts: bool = False
 
     def __init__(
         self,
@@ -71,6 +80,8 @@ class Break:
         windows: Sequence[WindowLike] | WindowLike | None = (),
         *,
         max_load: AmountLike | None = None,
+        only_on_duty: bool = False,
+        interrupts: bool = False,
         name: Name | None = None,
         description: str = "",
     ) -> None:
@@ -80,33 +91,52 @@ class Break:
             max_load=_load_limit(max_load, "a break's max_load"),
             name=None if name is None else values.name(name, "a break's name"),
             description=values.text(description, "a break's description"),
+            only_on_duty=values.flag(only_on_duty, "a break's only_on_duty"),
+            interrupts=values.flag(interrupts, "a break's interrupts"),
         )
 
 
 @dataclass(frozen=True, init=False)
 class Rest:
-    """Never more than `after` on duty without an unbroken pause of `duration`."""
+    """Never more than `after` on duty, or of driving, without an unbroken pause of `duration`."""
 
     after: float
     duration: float
+    counts: Literal["duty", "driving"] = "duty"
 
-    def __init__(self, after: DurationLike, duration: DurationLike) -> None:
+    def __init__(
+        self, after: DurationLike, duration: DurationLike, *, counts: Literal["duty", "driving"] = "duty"
+    ) -> None:
+        values.choice(counts, "rest: counts", ("duty", "driving"))
         vars(self).update(
-            after=values.duration(after, "rest: after"), duration=values.duration(duration, "rest: duration")
+            after=values.duration(after, "rest: after"),
+            duration=values.duration(duration, "rest: duration"),
+            counts=counts,
         )
 
 
 @dataclass(frozen=True, init=False)
 class Reload:
-    """A place where a vehicle may unload and load again, which takes `service`."""
+    """A place where a vehicle may unload and load again, which takes `service` and starts in a window."""
 
     location: Location
     service: float
+    windows: tuple[Window, ...] = ()
+    name: Name | None = None
 
-    def __init__(self, location: LocationLike, service: DurationLike = 0) -> None:
+    def __init__(
+        self,
+        location: LocationLike,
+        service: DurationLike = 0,
+        *,
+        windows: Sequence[WindowLike] | WindowLike | None = (),
+        name: Name | None = None,
+    ) -> None:
         vars(self).update(
             location=values.location(location, "a reload's location"),
             service=values.duration(service, "a reload's service"),
+            windows=clock.windows(windows, "a reload's window"),
+            name=None if name is None else values.name(name, "a reload's name"),
         )
 
 
@@ -129,8 +159,9 @@ class Vehicle:
     """`count` like vehicles.
 
     `end` is `start` unless given; None for either means no fixed place. `hours` bound the clock and
-    `shift_limit` the route's duration. A limit of None is no limit. The route begins with the `locked`
-    visits, and `steps` is a route for the search to start from.
+    `shift_limit` the route's duration, as does `max_work` without its breaks and rests. A limit of None is no
+    limit. The route begins with `loading` and the `locked` visits, and `steps` is a route for the search to
+    start from. If it is used, at least `min_paid` of duration is paid for.
     """
 
     name: Name
@@ -152,12 +183,17 @@ class Vehicle:
     costs: Costs
     overtime_after: float | None
     breaks: tuple[Break, ...]
-    rest: Rest | None
+    rest: Rest | tuple[Rest, ...] | None
     reloads: tuple[Reload, ...]
     steps: tuple[StepLike, ...]
     locked: tuple[StepLike, ...]
     description: str
     extra: Mapping[str, Any] = field(hash=False)
+    min_paid: float = 0
+    loading: float = 0
+    latest_start: float | None = None
+    max_work: float | None = None
+    end_empty: bool = False
 
     def __init__(
         self,
@@ -169,7 +205,10 @@ class Vehicle:
         capacity: AmountLike | None = None,
         hours: WindowLike | None = None,
         fixed_start: bool = False,
+        latest_start: TimeLike | None = None,
+        loading: DurationLike = 0,
         shift_limit: DurationLike | None = None,
+        max_work: DurationLike | None = None,
         max_driving: DurationLike | None = None,
         max_distance: float | None = None,
         max_stops: int | None = None,
@@ -180,9 +219,11 @@ class Vehicle:
         speed_factor: float = 1,
         costs: Costs | None = None,
         overtime_after: DurationLike | None = None,
+        min_paid: DurationLike = 0,
         breaks: Iterable[Break] = (),
-        rest: Rest | None = None,
+        rest: Rest | Iterable[Rest] | None = None,
         reloads: Iterable[Reload] = (),
+        end_empty: bool = False,
         steps: Iterable[StepLike] = (),
         locked: Iterable[StepLike] = (),
         description: str = "",
@@ -202,7 +243,7 @@ class Vehicle:
                 allowed=None if allowed is None else values.names(allowed, "an allowed stop's name"),
                 costs=_DURATION_ALONE if costs is None else costs,
                 breaks=values.items(breaks, "breaks", Break),
-                rest=rest,
+                rest=_checked_rest(rest),
                 reloads=values.items(reloads, "reloads", Reload),
                 steps=steps_of(steps, "steps"),
                 locked=steps_of(locked, "locked"),
@@ -214,22 +255,30 @@ class Vehicle:
     def _needs_distances(self) -> bool:
         return bool(self.costs.distance) or any(getattr(self, name) is not None for name in _DISTANCES)
 
+    @property
+    def _rests(self) -> tuple[Rest, ...]:
+        return (self.rest,) if isinstance(self.rest, Rest) else self.rest or ()
+
+    @property
+    def _with_windows(self) -> tuple[Break | Reload, ...]:
+        return (*self.breaks, *self.reloads)
+
     def _times(self) -> list[float | None]:
-        windows = [self.hours or (), *(window for pause in self.breaks for window in pause.windows)]
+        windows = [self.hours or (), *(window for each in self._with_windows for window in each.windows)]
         return [*(at for window in windows for at in window), *(getattr(self, name) for name in _TIMES)]
 
     def _put_on(self, its_clock: clock.Clock) -> None:
         vars(self).update({name: its_clock.claim(at) for name in _TIMES if (at := getattr(self, name))})
         if self.hours:
             vars(self)["hours"] = its_clock.claim_window(self.hours)
-        for pause in self.breaks:
-            vars(pause)["windows"] = tuple(map(its_clock.claim_window, pause.windows))
+        for each in self._with_windows:
+            vars(each)["windows"] = tuple(map(its_clock.claim_window, each.windows))
 
     def _check_together(self) -> None:
         if not isinstance(self.costs, Costs):
             raise InputError(f"costs must be a Costs, not {self.costs!r}")
-        if self.rest is not None and not isinstance(self.rest, Rest):
-            raise InputError(f"rest must be a Rest, not {self.rest!r}")
+        if self.hours and values.or_endless(self.latest_start) < self.hours[0]:
+            raise InputError("its latest_start is before its hours begin")
         if not 1e-6 <= self.speed_factor <= 1e6:
             raise InputError(f"speed_factor must be from 0.000001 to 1,000,000, not {self.speed_factor}")
         if self.locked and self.count != 1:
@@ -252,6 +301,18 @@ def steps_of(given: Any, what: str) -> tuple[StepLike, ...]:
         step if isinstance(step, (Stop, Reload, Step)) else values.name(step, f"a stop's name in {what}")
         for step in values.items(given, what)
     )
+
+
+def _checked_rest(given: Rest | Iterable[Rest] | None) -> Rest | tuple[Rest, ...] | None:
+    """A list of one is that one, so that a vehicle is the same however it was written."""
+    if given is None or isinstance(given, Rest):
+        return given
+    if not values.is_list(given):
+        raise InputError(f"rest must be a Rest, not {given!r}")
+    rests: tuple[Rest, ...] = values.items(given, "rest", Rest)
+    if len(rests) > MAX_RESTS:
+        raise InputError(f"it has {len(rests)} rules for rest, and the limit is {MAX_RESTS}")
+    return rests[0] if len(rests) == 1 else rests or None
 
 
 def _load_limit(given: AmountLike | None, what: str) -> tuple[float, ...] | None:

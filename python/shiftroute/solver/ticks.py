@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from shiftroute._core import MAX_TICKS
+from shiftroute.errors import InputError
 from shiftroute.problem import Problem, Vehicle
 from shiftroute.problem.columns import Floats, Indices, window_columns
 from shiftroute.problem.fields import STOP_FIELDS, VEHICLE_FIELDS, Field
@@ -42,6 +43,7 @@ class Conversion:
 
 def convert(problem: Problem, deadline: float = math.inf) -> Conversion:
     """Gives up between its steps once `deadline` has passed: thousands of different vehicles take a while."""
+    _refuse_rules_unknown_to_the_core(problem)
     given_up = Conversion(None, VehicleTypes(problem, []), exact=False, timed_out=True)
     if (types := VehicleTypes.of(problem, deadline)) is None:
         return given_up
@@ -84,6 +86,19 @@ def convert(problem: Problem, deadline: float = math.inf) -> Conversion:
         exact=all(scale.exact for scale in scales),
         outliers={row: what for scale in scales for row, what in scale.outliers.items()},
     )
+
+
+def _refuse_rules_unknown_to_the_core(problem: Problem) -> None:
+    columns = problem._columns
+    rules = [problem._ties, problem.drivers, problem.goal != "cost", problem.balance, any(problem._traffic)]
+    rules += [np.isfinite([columns.due, columns.max_ride]).any(), columns.finish_in_window.any()]
+    rules.append(columns.preferred_set.any())
+    for v in problem.vehicles:
+        rules += [v.min_paid, v.loading, v.latest_start is not None, v.max_work is not None, v.end_empty]
+        rules += [len(v._rests) > 1, *(rest.counts != "duty" for rest in v._rests)]
+        rules += [*(b.only_on_duty or b.interrupts for b in v.breaks), *(r.windows for r in v.reloads)]
+    if any(rules):
+        raise InputError("the problem has a rule that the search does not take yet")
 
 
 def _on_the_clock(types: VehicleTypes, clock: Scale) -> VehicleTypes:
@@ -195,8 +210,8 @@ def _shift_columns(
     if any(v.costs.overtime for v in used):
         result["per_overtime"] = np.array([v.costs.overtime for v in used], np.float64) / clock.per_unit
     if any(v.rest for v in used):
-        result["rest_after"] = on_duty(clock.down([v.rest.after if v.rest else math.inf for v in used]))
-        result["rest_duration"] = clock.up([v.rest.duration if v.rest else 0 for v in used])
+        result["rest_after"] = on_duty(clock.down([v._rests[0].after if v.rest else math.inf for v in used]))
+        result["rest_duration"] = clock.up([v._rests[0].duration if v.rest else 0 for v in used])
     return result
 
 

@@ -84,12 +84,12 @@ def _fitted(
     pauses += [
         getattr(v, name) for name in names_of(VEHICLE_FIELDS, "duration", safe_side="up") for v in used
     ]
-    pauses += [v.rest.duration for v in used if v.rest]
+    pauses += [rest.duration for v in used for rest in v._rests]
     reloads = [reload.service for v in used for reload in v.reloads]
     spent = np.concatenate([*at_stops, own_times, pauses, reloads])
     spent = spent[spent <= most]
     limits = [x for name in names_of(VEHICLE_FIELDS, "shift") for v in used if (x := getattr(v, name))]
-    limits += [v.rest.after for v in used if v.rest]
+    limits += [rest.after for v in used for rest in v._rests]
     drives = {(problem._legs[v].duration, problem.vehicles[v].speed_factor) for v in vehicles}
     slowest = {measure: min(s for m, s in drives if m is measure) for measure in {m for m, _ in drives}}
     paces = decimals_of(np.array([1 / speed for _, speed in drives]))
@@ -98,7 +98,7 @@ def _fitted(
 
     # Time spent standing: every task at most once, and perhaps a reload and two rests with each stop.
     standing = min(float(spent.sum()), (2 * stops + len(pauses)) * float(spent.max(initial=0)))
-    rest = max((v.rest.duration for v in used if v.rest and v.rest.duration <= most), default=0)
+    rest = max((r.duration for v in used for r in v._rests if r.duration <= most), default=0)
     standing += stops * (max((time for time in reloads if time <= most), default=0) + 2 * rest)
 
     def fitted(room: float) -> Scale:

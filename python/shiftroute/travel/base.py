@@ -10,6 +10,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from shiftroute.errors import InputError
 from shiftroute.problem.columns import Floats
 from shiftroute.problem.places import Places
 
@@ -106,6 +107,10 @@ class Travel(ABC):
     def _for_profile(self, profile: str | None) -> Travel:
         """What serves vehicles of this profile, where this is the one source for a whole fleet."""
         return self
+
+    def _in_place_of_durations(self, table: NDArray[Any]) -> Measure:
+        """The legs of a period of traffic that has its own table."""
+        raise InputError("durations need a Matrix as the travel; with any other, give a factor")
 
     def _warn_of_profiles(self, profiles: Iterable[str | None]) -> None:  # noqa: B027
         """Names those for which `_for_profile` has no times of their own."""

@@ -80,6 +80,20 @@ class Matrix(Travel):
     def _resolve(self, places: Places, describe: Callable[[int], str]) -> Legs:
         return self._legs
 
+    def _in_place_of_durations(self, table: NDArray[Any]) -> Measure:
+        times, usual = _square(table, "durations"), self._legs.duration.values
+        if times.shape != usual.shape:
+            raise InputError(f"durations has {len(times):,} places, and the usual matrix has {len(usual):,}")
+        measure, complete = _measure(times, "durations")
+        for rows in () if complete else _blocks(times):
+            if (barred := ~(times[rows] < NO_ROAD) & (usual[rows] < NO_ROAD)).any():
+                row, column = np.argwhere(barred)[0]
+                raise InputError(
+                    f"durations[{rows.start + row}, {column}] has no road where the usual matrix has one; "
+                    "a period may slow a road down, but not close it"
+                )
+        return measure
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Matrix):
             return NotImplemented

@@ -146,7 +146,7 @@ def _vehicle(problem: Problem, position: int, locator: Locator) -> schema.Vehicl
     start, start_index = locator.site((position, "start"), fleet.start.item(position))
     end, end_index = locator.site((position, "end"), fleet.end.item(position))
     speed_factor, exact_speed = written_speed(vehicle.speed_factor)
-    after, rest = vehicle.overtime_after, vehicle.rest
+    after, rest = vehicle.overtime_after, next(iter(vehicle._rests), None)
     reloads = enumerate(zip(vehicle.reloads, fleet.reload_places[position], strict=True))
     return schema.Vehicle(
         vehicle.name,

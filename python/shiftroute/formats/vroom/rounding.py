@@ -73,7 +73,7 @@ def _times_of(vehicle: Vehicle) -> list[float]:
         *(getattr(vehicle, name) for name in names_of(VEHICLE_FIELDS, *_OF_TIME)),
     ]
     times += [reload.service for reload in vehicle.reloads]
-    times += [vehicle.rest.after, vehicle.rest.duration] if vehicle.rest else []
+    times += [time for rest in vehicle._rests for time in (rest.after, rest.duration)]
     for pause in vehicle.breaks:
         times += [pause.duration, *(time for window in pause.windows for time in window)]
     return [time for time in times if time is not None]

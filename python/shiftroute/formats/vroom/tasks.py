@@ -66,6 +66,7 @@ class Tasks:
             window_offsets=offsets,
             windows=windows,
             skill_set=skill_set,
+            preferred_set=np.zeros(len(rows), np.int32),
             skill_sets=skill_sets,
             service_per_type=times_by_type(task.service_per_type for task in rows),
             setup_per_type=times_by_type(task.setup_per_type for task in rows),
