@@ -61,9 +61,10 @@ class GivenColumns:
 def find_columns(table: Table, header: str) -> list[Column]:
     """By its text, or else as "column D"."""
     key = _key(header, table.vocabulary)
-    return [column for column in table.columns if key and folded(column.header) == key] or [
-        column for column in table.columns if f"column {column_letters(column.index).lower()}" == key
-    ]
+    found = [table.columns[index] for index in table.headed.get(key, ()) if key]
+    if found or not key.startswith("column "):
+        return found
+    return [column for column in table.columns if f"column {column_letters(column.index).lower()}" == key]
 
 
 def no_such_column(flag: str, header: str, *tables: Table) -> str:

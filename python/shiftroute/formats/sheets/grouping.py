@@ -58,7 +58,9 @@ def group_lines(table: Table, header: str | None, places: Places, loads: list[Lo
         for amounts, column in zip((load.demand, load.pickup), load.columns, strict=True):
             _doubt_repeated_total(table, column, amounts, groups)
             amounts[:] = _added(amounts, table.merged_tops(column), groups)
-    if key and key.name in ("", "name") and (name is None or _varies(table, name, groups)):
+    # An order's number names no customer, but a customer's name may well be spelled in two ways.
+    names_lines = name is None or (not wording(name.header).has("stop") and _varies(table, name, groups))
+    if key and key.name in ("", "name") and names_lines:
         if name:
             table.reassign(name, None)
         table.reassign(key, "name")

@@ -127,6 +127,14 @@ class Table:
         trial.findings, trial._used, trial._assumed, trial._on_trial = Findings(), {}, {}, True
         return trial
 
+    @cached_property
+    def headed(self) -> dict[str, list[int]]:
+        """The columns under each header, folded."""
+        found: dict[str, list[int]] = {}
+        for column in self.columns:
+            found.setdefault(folded(column.header), []).append(column.index)
+        return found
+
     def candidates(self, name: str) -> list[Column]:
         found = [column for column in self.columns if column.field and column.field.name == name]
         return sorted(found, key=lambda column: column.rank)
