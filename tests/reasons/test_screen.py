@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import shiftroute as sr
-from shiftroute.checker.limits import LIMITS
+from shiftroute.checker.rules import LIMITS
 from shiftroute.plan import RouteArrays
 from shiftroute.reasons import masks, screen
 from shiftroute.reasons.gaps import Gaps
@@ -67,7 +67,7 @@ def test_it_is_exact_or_a_filter_as_its_table_says():
     exact, filtered = set(), set()
     for seed in range(DRAWS):
         for figures, before, after in insertions(seed):
-            misses, excess = broken(after), dict(zip(screen.RULES, figures.excess, strict=True))
+            misses, excess = broken(after), dict(zip(screen.MISSES, figures.excess, strict=True))
             (filtered if figures.rules else exact).update(rules_in(after))
             if figures.rules:
                 assert misses or not figures.shortfall, seed

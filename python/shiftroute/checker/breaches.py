@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shiftroute.checker.limits import LIMITS
+from shiftroute.checker.rules import LIMITS
 from shiftroute.checker.walk import Walk
 from shiftroute.plan import Rule
 from shiftroute.plan.timetable import BREAK, END, START
@@ -15,9 +15,6 @@ from shiftroute.problem.columns import Floats
 from shiftroute.timing.itineraries import Windows
 from shiftroute.timing.segments import Flags, Positions, owners
 from shiftroute.timing.tolerance import exceeds, noise
-
-ON_THE_CLOCK = ("release", "time_window", "break", "hours")
-"""The rules whose value and limit are moments, not lengths of time."""
 
 
 class Breach(NamedTuple):
@@ -156,8 +153,8 @@ def _rest(walk: Walk) -> list[Breach]:
 
 
 def _limits(walk: Walk) -> Iterator[Breach]:
-    for rule, limit in LIMITS.items():
-        value, most = walk.totals[limit.total], walk.routes.terms[rule]
+    for rule, total in LIMITS.items():
+        value, most = walk.totals[total], walk.routes.terms[rule]
         # A duration is a difference of clock times, and so has their noise.
-        slack = noise(walk.departure) if limit.total == "duration" else 0
+        slack = noise(walk.departure) if total == "duration" else 0
         yield from _found(rule, exceeds(value - slack, most), range(len(value)), value, most)

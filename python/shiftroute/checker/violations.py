@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from shiftroute.checker.breaches import ON_THE_CLOCK, Breach, breaches
-from shiftroute.checker.limits import LIMITS
+from shiftroute.checker.breaches import Breach, breaches
+from shiftroute.checker.rules import RULES
 from shiftroute.checker.walk import Walk
 from shiftroute.checker.wording import Wording, vehicle_name
 from shiftroute.plan import RouteArrays, Rule, Violation
@@ -16,19 +16,6 @@ from shiftroute.problem import Problem
 from shiftroute.problem.values import counted
 from shiftroute.timing.itineraries import Itineraries
 from shiftroute.timing.tolerance import tidy
-
-_SENTENCES = {
-    "no_road": "has no road from {before} to {place}",
-    "capacity": "carries {value}{dimension} on leaving {place}, {over} over its capacity of {limit}",
-    "release": "must leave at {limit}, but its goods are not released until {value}",
-    "time_window": "starts {place} at {value}, {over} after its window closes at {limit}",
-    "break": "starts {pause} at {value}, {over} after its window closes at {limit}",
-    "break_load": "takes {pause} with {value} on board, where {limit} is the most allowed",
-    "hours": "finishes at {value}, {over} after its hours end at {limit}",
-    "rest": "is on duty for {value} with no pause, {over} over the limit of {limit}",
-    "timetable": "has a timetable that {fault}, at or on the way to {place}",
-    **{rule: limit.broken for rule, limit in LIMITS.items()},
-}
 
 
 class Inspector:
@@ -80,13 +67,12 @@ class Inspector:
 
     def _described(self, route: int, breach: Breach) -> Violation:
         say, visits, (rule, _, value, limit, call, which, fault) = self._say, self._arrays[route], breach
-        unit: Callable[[float], str] = partial(LIMITS[rule].unit, say) if rule in LIMITS else say.length
-        if rule in ("capacity", "break_load"):
-            unit = partial(say.load, dim=which if rule == "capacity" else 0)
-        mark = say.moment if rule in ON_THE_CLOCK else unit
+        words = RULES[rule]
+        unit = partial(words.unit, say) if words.unit else partial(say.load, dim=which * (rule == "capacity"))
+        mark: Callable[[float], str] = say.moment if words.on_the_clock else unit
         vehicle = self._problem.vehicles[self._arrays.vehicle.item(route)]
         name = vehicle.breaks[which].name if rule in ("break", "break_load") else None
-        text = _SENTENCES[rule].format(
+        text = words.broken.format(
             value=mark(value),
             limit=mark(limit),
             over=unit(breach.excess),

@@ -2,18 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
+from dataclasses import fields
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from shiftroute.checker.limits import priced
 from shiftroute.plan.timetable import BREAK, CALL, END, REST, START, Timetable
+from shiftroute.problem import Costs
 from shiftroute.problem.columns import Floats
 from shiftroute.timing.itineraries import Itineraries
 from shiftroute.timing.segments import Flags, Positions, owners, previous
 from shiftroute.timing.tolerance import noise
+
+
+def priced(totals: Mapping[str, Floats], term: Callable[[str], Floats]) -> dict[str, Floats]:
+    """The totals, with overtime and cost. `term` gives a field of each route's vehicle."""
+    result = {**totals, "overtime": np.maximum(totals["duration"] - term("overtime_after"), 0)}
+    paid = (term(f"costs.{rate.name}") * result[rate.name] for rate in fields(Costs) if rate.name != "fixed")
+    return result | {"cost": sum(paid, term("costs.fixed"))}
 
 
 class Walk:

@@ -8,11 +8,12 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from shiftroute.checker.breaches import ON_THE_CLOCK, breaches
+from shiftroute.checker.breaches import breaches
+from shiftroute.checker.rules import RULES
 from shiftroute.checker.walk import Walk
 from shiftroute.problem import Problem
 from shiftroute.reasons.gaps import Gaps
-from shiftroute.reasons.screen import NO_ROAD_SHARE, RULES, Screen, Screened, share_of
+from shiftroute.reasons.screen import MISSES, NO_ROAD_SHARE, Screen, Screened, share_of
 from shiftroute.timing.authority import best_timetable
 from shiftroute.timing.itineraries import in_blocks, packed
 from shiftroute.timing.segments import Positions
@@ -92,7 +93,7 @@ class Attempts:
                 # The screen's figures then only suggest an order.
                 yield gap, Attempt(0, -inf, route, (), exact=False)
                 continue
-            excesses = zip(RULES, screened.excess[:, pair].tolist(), strict=True)
+            excesses = zip(MISSES, screened.excess[:, pair].tolist(), strict=True)
             misses = [Miss(rule, over, dimension * (rule == "capacity")) for rule, over in excesses if over]
             figures = screened.shortfall.item(pair), screened.added_cost.item(pair)
             yield gap, Attempt(*figures, route, tuple(misses), exact=not rules)
@@ -155,7 +156,7 @@ class Attempts:
                 row, _, visits = own[breach.route]
                 if rule == "time_window" and (late := visits[breach.call]) != row:
                     rule = "delivery_window" if late == partner(row) else "other_window"
-                on_clock = breach.rule in ON_THE_CLOCK
+                on_clock = RULES[breach.rule].on_the_clock
                 size = walk.totals["duration"].item(breach.route) if on_clock else breach.value
                 share = NO_ROAD_SHARE if rule == "no_road" else float(share_of(breach.excess, size))
                 miss = share, Miss(rule, breach.excess, breach.which if rule == "capacity" else 0)

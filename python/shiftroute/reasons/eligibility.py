@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shiftroute.checker.limits import LIMITS
+from shiftroute.checker.rules import LIMITS
 from shiftroute.problem import Problem
 from shiftroute.problem.vehicle_sets import Holders, Ranking, VehicleSet, listed, members_among, set_of
 from shiftroute.reasons.nearby import Nearby

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from shiftroute.checker.limits import LIMITS
+from shiftroute.checker.rules import RULES, Row
 from shiftroute.checker.wording import Wording, figure, listed, vehicle_name
 from shiftroute.plan import Reason
 from shiftroute.problem import Problem
@@ -21,35 +21,16 @@ from shiftroute.timing.tolerance import tidy
 
 Explanation: TypeAlias = tuple[Reason, str]
 
-_LIMITS = {str(rule): limit for rule, limit in LIMITS.items()}
-# Where a vehicle would break several rules, the first here is the reason.
-_REASONS: dict[str, Reason] = {
-    "no_road": "unreachable",
-    "capacity": "capacity",
-    "break_load": "capacity",
-    "release": "time_window",
-    "time_window": "time_window",
-    "delivery_window": "time_window",
-    "other_window": "time_window",
-    "hours": "time_window",
-    "break": "time_window",
-    "shift_limit": "shift_limit",
-    "rest": "shift_limit",
-    **{rule: limit.reason for rule, limit in _LIMITS.items()},
-    "timetable": "time_window",
+_WINDOWS = {
+    "time_window": "for the window",
+    "delivery_window": "for the delivery's window",
+    "other_window": "at another of its stops",
 }
-_RANK = {rule: rank for rank, rule in enumerate(_REASONS)}
+_ROWS: dict[str, Row] = {
+    miss: row for rule, row in RULES.items() for miss in (_WINDOWS if rule == "time_window" else [rule])
+}
+_RANK = {miss: rank for rank, miss in enumerate(_ROWS)}
 _OUTLIER_REASONS: dict[str, Reason] = {"time window": "time_window", "load": "capacity"}
-_TIME_MISSES = {
-    "release": "leaving {} before the goods are released",
-    "time_window": "{} late for the window",
-    "delivery_window": "{} late for the delivery's window",
-    "other_window": "{} late at another of its stops",
-    "hours": "{} past the end of its hours",
-    "break": "{} late for its break",
-    "rest": "{} too long on duty without a rest",
-    "timetable": "without a timetable that it can follow",
-}
 
 
 def out_of_proportion(what: str, found: Explanation) -> Explanation:
@@ -127,13 +108,13 @@ class Explainer:
         parts = []
         for miss in self._in_order(attempt):
             part = self._miss(row, miss, attempt.exact)
-            if limit := _LIMITS.get(miss.rule):
-                part += f" of {limit.unit(say, getattr(vehicle, miss.rule))}"
+            if (words := _ROWS[miss.rule]).total and words.unit:
+                part += f" of {words.unit(say, getattr(vehicle, miss.rule))}"
             elif miss.rule == "hours":
                 part += f" at {say.moment(self._problem._fleet.closes.item(attempt.route))}"
             parts.append(part)
         detail = f"Even with no other stop, {name} would be {listed(parts)}.{self._times(row, rule)}"
-        return _REASONS[rule], detail + self._break_past_hours(attempt.route)
+        return _ROWS[rule].reason, detail + self._break_past_hours(attempt.route)
 
     def _break_past_hours(self, index: int) -> str:
         """As a further sentence: such a break bars every stop, and is easily overlooked."""
@@ -171,19 +152,15 @@ class Explainer:
 
     def _miss(self, row: int, miss: Miss, exact: bool) -> str:
         rule, excess, dimension = miss
-        if rule == "capacity":
-            return f"{self._say.load(excess, dimension)} over its capacity{self._say.dimension(dimension)}"
-        if rule == "break_load":
-            return f"{self._say.load(excess, 0)} over the load allowed during its break"
-        if rule == "max_stops":
-            return _LIMITS[rule].missed.format(counted(round(excess), "stop"))
-        if limit := _LIMITS.get(rule):
-            at_least = "" if exact or limit.total != "duration" else "at least "
-            return limit.missed.format(at_least + limit.unit(self._say, excess))
-        text = _TIME_MISSES[rule]
-        if rule == "time_window" and row >= self._problem._columns.plain:
-            text = "{} late for the pickup's window"
-        return text.format(("" if exact else "at least ") + self._say.length(excess))
+        words, say = _ROWS[rule], self._say
+        over = words.unit(say, excess) if words.unit else say.load(excess, dimension)
+        if words.total == "stops":
+            over = counted(round(excess), "stop")
+        elif not exact and (words.on_the_clock or words.total == "duration"):
+            over = f"at least {over}"
+        at_pickup = rule == "time_window" and row >= self._problem._columns.plain
+        window = "for the pickup's window" if at_pickup else _WINDOWS.get(rule)
+        return words.missed.format(over=over, dimension=say.dimension(dimension), window=window)
 
     def _times(self, row: int, rule: str) -> str:
         """The stop's own times that bear on a miss, as a further sentence."""
@@ -196,7 +173,7 @@ class Explainer:
         elif rule == "hours" and (opens := columns.windows_of(last).item(0)) > 0:
             facts.append(f"the window opens at {moment(opens)}")
         release = max(columns.release.item(row), columns.release.item(last))
-        if _REASONS[rule] == "time_window" and release > 0:
+        if _ROWS[rule].reason == "time_window" and release > 0:
             facts.append(f"the goods are released at {moment(release)}")
         return f" T{listed(facts)[1:]}." if facts else ""
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from shiftroute.checker.limits import LIMITS
+from shiftroute.checker.rules import LIMITS
 from shiftroute.problem import Break, Costs, Problem, Reload, Rest, Shipment, Stop, Vehicle
 from shiftroute.problem.fields import STOP_FIELDS
 from shiftroute.timing.segments import Flags

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shiftroute.checker.limits import LIMITS, priced
+from shiftroute.checker.rules import LIMITS
+from shiftroute.checker.walk import priced
 from shiftroute.problem import Problem
 from shiftroute.problem.columns import Floats
 from shiftroute.reasons.gaps import Gaps
@@ -15,7 +16,16 @@ from shiftroute.timing.itineraries import VehicleColumns, Windows, measure_legs,
 from shiftroute.timing.segments import Positions
 from shiftroute.timing.tolerance import noise
 
-RULES = ("no_road", "capacity", "time_window", "delivery_window", "other_window", "release", "hours", *LIMITS)
+MISSES = (
+    "no_road",
+    "capacity",
+    "time_window",
+    "delivery_window",
+    "other_window",
+    "release",
+    "hours",
+    *LIMITS,
+)
 """`time_window` is the stop's own, or a shipment's pickup's; `other_window` is a routed stop's."""
 
 NO_ROAD_SHARE = 100
@@ -50,7 +60,7 @@ class Screen:
         problem, columns, fleet = self._problem, self._problem._columns, self._problem._fleet
         vehicle, place = gaps["vehicle"][at], gaps["origin"][at]
         ends = [rows, rows + 1] if rows[0] >= columns.plain else [rows]
-        over: dict[str, Any] = {rule: np.zeros(len(at)) for rule in RULES}
+        over: dict[str, Any] = {rule: np.zeros(len(at)) for rule in MISSES}
         totals = {key: gaps[key][at] for key in ("driving", "distance", "toll", "task")}
         release = np.maximum(columns.release[ends[0]], columns.release[ends[-1]])
         must_leave = gaps["trip_is_fixed"][at]
@@ -83,14 +93,14 @@ class Screen:
         )
         totals |= {"duration": np.maximum(busy, end - latest), "stops": gaps["stops"][at] + len(ends)}
         over["hours"] = end - fleet.closes[vehicle]
-        sizes = dict.fromkeys(RULES, totals["duration"])
+        sizes = dict.fromkeys(MISSES, totals["duration"])
         over["capacity"], sizes["capacity"], dimension = self._overload(gaps, rows, at)
-        for rule, limit in LIMITS.items():
-            over[rule], sizes[rule] = totals[limit.total] - self.terms[rule][vehicle], totals[limit.total]
-        excess = np.array([over[rule] for rule in RULES])
+        for rule, total in LIMITS.items():
+            over[rule], sizes[rule] = totals[total] - self.terms[rule][vehicle], totals[total]
+        excess = np.array([over[rule] for rule in MISSES])
         excess[excess <= noise(end)] = 0
         shortfall = NO_ROAD_SHARE * over["no_road"]
-        for rule, row in zip(RULES, excess, strict=True):
+        for rule, row in zip(MISSES, excess, strict=True):
             broken = np.flatnonzero(row)
             shortfall[broken] += 1 + share_of(row[broken], sizes[rule][broken])
         cost = priced(totals, lambda field: self.terms[field][vehicle])["cost"]
