@@ -53,7 +53,7 @@ def insertions(seed):
 
 def rules_in(plan):
     problem, van = plan.problem, plan.routes[0].vehicle
-    parts = [van, van.costs, van.rest, *van.breaks, *van.reloads, *problem.shipments, problem]
+    parts = [van, van.costs, *van._rests, *van.breaks, *van.reloads, *problem.shipments, problem]
     parts += [visit.stop for visit in plan.routes[0].visits]
     for part in filter(None, parts):
         for name in signature(type(part)).parameters:
@@ -117,3 +117,19 @@ def test_a_rule_marks_only_the_stops_and_vehicles_that_use_it(monkeypatch):
     assert (found.stops > 0).tolist() == [False, True, True]
     assert (found.vehicles > 0).tolist() == [False, True]
     assert found.unknown == found.stops[1]
+
+
+@pytest.mark.parametrize(
+    ("stop", "vehicle", "rules"),
+    [
+        ({"due": 5}, {}, {}),
+        ({"preferred": "van"}, {}, {}),
+        ({}, {"loading": 5}, {}),
+        ({}, {"rest": sr.Rest(5, 1, counts="driving")}, {}),
+        ({}, {"breaks": [sr.Break(1, only_on_duty=True)]}, {}),
+        ({}, {}, {"traffic": [sr.Period(0, 2)]}),
+    ],
+)
+def test_a_field_that_the_table_does_not_list_is_unknown(stop, vehicle, rules):
+    fleet, travel = [sr.Vehicle("van", start=0, **vehicle)], sr.Matrix(1 - np.eye(2))
+    assert masks.RuleMasks(sr.Problem([sr.Stop("a", 1, **stop)], fleet, travel, **rules)).unknown

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from shiftroute.checker.rules import LIMITS
 from shiftroute.problem import Break, Costs, Problem, Reload, Rest, Shipment, Stop, Vehicle
-from shiftroute.problem.fields import STOP_FIELDS
+from shiftroute.problem.fields import SHIPMENT_FIELDS, STOP_FIELDS
 from shiftroute.timing.segments import Flags
 
 EXACT: dict[type, str] = {
@@ -25,7 +25,7 @@ EXACT: dict[type, str] = {
     Vehicle: "name count start end capacity hours fixed_start skills allowed type profile speed_factor costs "
     f"overtime_after reloads steps locked description extra {' '.join(LIMITS)}",
     Costs: "fixed duration driving distance task overtime toll",
-    Reload: "location service",
+    Reload: "location service name",
 }
 AS_A_FILTER: dict[type, str] = {
     Stop: "several_windows",
@@ -54,7 +54,7 @@ class RuleMasks:
             if kind in (Stop, Shipment):
                 self.stops[_stops_with(problem, name)] |= flag
             elif kind is Problem:
-                self.vehicles |= flag * bool(getattr(problem, name, True))
+                self.vehicles |= flag * (getattr(problem, name) != signature(kind).parameters[name].default)
             else:
                 self.vehicles[_vehicles_with(problem, kind, name)] |= flag
             if name not in AS_A_FILTER.get(kind, "").split():
@@ -68,11 +68,13 @@ def _inexact(kind: type) -> list[str]:
 
 
 def _stops_with(problem: Problem, name: str) -> Flags:
-    """All of them, for a field that has no plain column."""
+    """All of them, for a field that has no column of numbers or of sets."""
     columns = problem._columns
     if name == "several_windows":
         return np.diff(columns.window_offsets) > 1
-    for field in STOP_FIELDS:
+    if (sets := getattr(columns, f"{name}_set", None)) is not None:
+        return np.asarray(sets > 0)
+    for field in (*STOP_FIELDS, *SHIPMENT_FIELDS):
         if field.name == name:
             column = getattr(columns, name)
             return np.asarray(~np.isnan(column) & (column != field.absent))
@@ -84,6 +86,6 @@ def _vehicles_with(problem: Problem, kind: type, name: str) -> list[int]:
     return [
         index
         for index, v in enumerate(problem.vehicles)
-        for part in (v, v.costs, v.rest, *v.breaks, *v.reloads)
+        for part in (v, v.costs, *v._rests, *v.breaks, *v.reloads)
         if isinstance(part, kind) and getattr(part, name) != usual
     ]
