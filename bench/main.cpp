@@ -1,6 +1,8 @@
 // Times construction, each move, and the scan and the search on each instruction set that this CPU has.
 //
-//   shiftroute_bench [STOPS | FILE.vrp] [SEEDS]
+//   shiftroute_bench [STOPS | FILE.vrp] [SEEDS] [CONSTANT=VALUE]...
+//
+// With constants of model/tuning.hpp, it compares whole searches with and without them instead.
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
@@ -95,23 +97,59 @@ void measure(const Instance& instance, uint64_t seed, Samples& samples) {
   }
 }
 
+void set_constant(const std::string& setting, Tuning& tuning) {
+  const size_t sign = setting.find('=');
+#define CONSTANT(name)                                                                     \
+  if (setting.substr(0, sign) == #name) {                                                  \
+    tuning.name = static_cast<decltype(tuning.name)>(std::stod(setting.substr(sign + 1))); \
+    return;                                                                                \
+  }
+#include "model/tuning.hpp"
+#include "tuning_constants.inc"
+#undef CONSTANT
+  throw std::invalid_argument("no tuning constant is named as in " + setting);
+}
+
+void compare(const Instance& instance, uint64_t seed, const Tuning& changed, Samples& samples) {
+  const Problem problem(instance.data, Problem::Tables::kComputed);
+  for (const auto& [name, tuning] : {std::pair("as built", Tuning()), {"as changed", changed}}) {
+    kTuning = tuning;
+    Monitor monitor;
+    const double seconds =
+        seconds_for([&] { solve(problem, {}, {.iterations = kIterations, .seed = seed}, monitor); });
+    samples[std::string("cost ") + name].push_back(monitor.latest().score.cost);
+    samples[std::string("iterations a second ") + name].push_back(kIterations / seconds);
+  }
+}
+
 }  // namespace
 }  // namespace shiftroute::bench
 
 int main(int count, char** arguments) try {
   using namespace shiftroute::bench;
-  const std::string source = count > 1 ? arguments[1] : "1000";
-  const int seeds = std::max(1, count > 2 ? std::stoi(arguments[2]) : 5);
+  std::vector<std::string> words, settings;
+  for (const std::string_view word : std::span(arguments + 1, count - 1))
+    (word.find('=') == std::string::npos ? words : settings).emplace_back(word);
+  shiftroute::Tuning changed;
+  for (const std::string& setting : settings) set_constant(setting, changed);
+  const std::string source = words.empty() ? "1000" : words[0];
+  const int seeds = std::max(1, words.size() > 1 ? std::stoi(words[1]) : 5);
   const bool seeded = source.find_first_not_of("0123456789") == std::string::npos;
   Samples samples;
   for (int seed = 1; seed <= seeds; ++seed) {
-    measure(seeded ? seeded_instance(std::max(2, std::stoi(source)), seed) : read_instance(source), seed,
-            samples);
+    const Instance instance =
+        seeded ? seeded_instance(std::max(2, std::stoi(source)), seed) : read_instance(source);
+    if (settings.empty()) {
+      measure(instance, seed, samples);
+    } else {
+      compare(instance, seed, changed, samples);
+    }
   }
   std::printf("%s%s, median of %d seeds\n", source.c_str(), seeded ? " stops" : "", seeds);
   for (const auto& [name, values] : samples) std::printf("%-50s %12.2f\n", name.c_str(), median(values));
   return 0;
 } catch (const std::exception& error) {
-  std::fprintf(stderr, "error: %s\nusage: shiftroute_bench [STOPS | FILE.vrp] [SEEDS]\n", error.what());
+  std::fprintf(stderr, "error: %s\nusage: shiftroute_bench [STOPS | FILE.vrp] [SEEDS] [CONSTANT=VALUE]...\n",
+               error.what());
   return 2;
 }

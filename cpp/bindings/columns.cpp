@@ -67,13 +67,29 @@ void read_pauses_and_trips(const Columns& columns, ProblemData& data) {
     columns.fill("break_duration", breaks, &Break::duration);
     spread_loads(columns.required("break_max_load", breaks.size() * data.dimensions), data.dimensions, breaks,
                  &Break::max_load);
+    columns.fill("break_interrupts", breaks, &Break::interrupts);
+    columns.fill("break_excused_from", breaks, &Break::excused_from);
     columns.spread("break_window_offsets", columns.windows("break_windows"), breaks, &Break::windows);
     columns.spread("break_offsets", breaks, data.types, &VehicleType::breaks);
+  }
+  std::vector<Rest> rests(columns.optional("rest_after").size());
+  columns.fill("rest_after", rests, &Rest::after);
+  columns.fill("rest_duration", rests, &Rest::duration);
+  columns.fill("rest_counts_driving", rests, &Rest::counts_driving);
+  columns.fill("rest_elapsed", rests, &Rest::elapsed);
+  if (columns.has("rest_offsets")) {
+    columns.spread("rest_offsets", rests, data.types, &VehicleType::rests);
+  } else {
+    for (size_t type = 0; type < std::min(rests.size(), data.types.size()); ++type) {
+      if (rests[type].after < kMaxTicks) data.types[type].rests = {rests[type]};
+    }
   }
   if (columns.has("reload_offsets")) {
     std::vector<Reload> reloads(columns.required("reload_location").size());
     columns.fill("reload_location", reloads, &Reload::location);
     columns.fill("reload_service", reloads, &Reload::service);
+    if (columns.has("reload_windows"))
+      columns.spread("reload_window_offsets", columns.windows("reload_windows"), reloads, &Reload::windows);
     columns.spread("reload_offsets", reloads, data.types, &VehicleType::reloads);
   }
   if (columns.has("locked_offsets")) {
@@ -93,6 +109,42 @@ void read_vehicles(const Columns& columns, ProblemData& data) {
     data.allowed = std::make_shared<const std::vector<uint8_t>>(columns.required<uint8_t>("allowed"));
   }
   read_pauses_and_trips(columns, data);
+}
+
+void read_surcharges(const Columns& columns, Terms& terms) {
+  terms.surcharges.resize(columns.required<double>("surcharge_otherwise").size());
+  columns.fill<double>("surcharge_otherwise", terms.surcharges, &Surcharge::otherwise);
+  using Entry = std::pair<int, Cost>;
+  std::vector<Entry> entries(columns.required("surcharge_identities").size());
+  columns.fill("surcharge_identities", entries, &Entry::first);
+  columns.fill<double>("surcharge_costs", entries, &Entry::second);
+  columns.spread("surcharge_offsets", entries, terms.surcharges, &Surcharge::listed);
+  for (Surcharge& row : terms.surcharges) std::ranges::sort(row.listed, {}, &Entry::first);
+}
+
+void read_traffic(const Columns& columns, std::span<const Table> tables, Terms& terms) {
+  const std::vector<Period> periods = columns.periods();
+  std::vector<std::optional<Table>> own(periods.size());
+  const std::vector<int> indices = columns.optional("period_table", periods.size());
+  for (size_t period = 0; period < indices.size(); ++period) {
+    if (indices[period] < kNone || indices[period] >= count_of(tables))
+      throw py::value_error("period_table out of range");
+    if (indices[period] != kNone) own[period] = tables[indices[period]];
+  }
+  terms.traffic.resize(std::max<size_t>(1, columns.required("period_offsets").size()) - 1);
+  columns.spread("period_offsets", periods, terms.traffic, &Traffic::periods);
+  columns.spread("period_offsets", own, terms.traffic, &Traffic::tables);
+}
+
+Terms read_terms(const Columns& columns, std::span<const Table> tables) {
+  Terms terms;
+  for (const int goal : columns.optional("goal", 1))
+    terms.goal = static_cast<Goal>(std::clamp(goal, 0, UINT8_MAX));
+  for (const double share : columns.optional<double>("balance", 1)) terms.balance = share;
+  terms.driver_limits = columns.optional("driver_limit");
+  if (columns.has("surcharge_offsets")) read_surcharges(columns, terms);
+  if (columns.has("period_offsets")) read_traffic(columns, tables, terms);
+  return terms;
 }
 
 template <class Cell>
@@ -123,9 +175,11 @@ Table read_table(const py::array& values, const std::string& kind, TickScale sca
   return Table::matrix(cells, static_cast<int>(values.shape(0)), scale);
 }
 
-ProblemData read_problem(std::vector<Table> tables, const py::dict& stops, const py::dict& vehicles) {
+ProblemData read_problem(std::vector<Table> tables, const py::dict& stops, const py::dict& vehicles,
+                         const py::dict& shared) {
   ProblemData data;
   data.tables = std::move(tables);
+  data.terms = std::make_shared<const Terms>(read_terms(Columns(shared), data.tables));
   read_stops(Columns(stops), data);
   read_vehicles(Columns(vehicles), data);
   return data;

@@ -32,7 +32,8 @@ py::array_t<Value> to_array(const std::vector<Value>& values) {
 
 // A matrix's table points into `values`.
 Table read_table(const py::array& values, const std::string& kind, TickScale scale);
-ProblemData read_problem(std::vector<Table> tables, const py::dict& stops, const py::dict& vehicles);
+ProblemData read_problem(std::vector<Table> tables, const py::dict& stops, const py::dict& vehicles,
+                         const py::dict& shared);
 std::vector<Tour> read_tours(const Problem& problem, const py::object& routes);  // None gives none
 py::tuple write_tours(const std::vector<Tour>& tours);
 
@@ -88,6 +89,13 @@ class Columns {
     std::vector<Window> windows(ends.size() / 2);
     for (size_t i = 0; i < windows.size(); ++i) windows[i] = {ends[2 * i], ends[2 * i + 1]};
     return windows;
+  }
+
+  std::vector<Period> periods() const {
+    std::vector<Period> periods(optional<double>("period_from").size());
+    fill<double>("period_from", periods, &Period::from);
+    fill<double>("period_factor", periods, &Period::factor);
+    return periods;
   }
 
   // Gives each row its stretch of `items`, if the column of offsets is there.

@@ -46,11 +46,12 @@ BoundTable make_table(const py::array& values, const std::string& kind, double s
   return {read_table(values, kind, {scale, factor, mode}), values};
 }
 
-Model make_model(std::vector<BoundTable> bound, const py::dict& stops, const py::dict& vehicles) {
+Model make_model(std::vector<BoundTable> bound, const py::dict& stops, const py::dict& vehicles,
+                 const py::dict& shared) {
   std::vector<Table> tables;
   tables.reserve(bound.size());
   for (const BoundTable& entry : bound) tables.push_back(entry.table);
-  ProblemData data = read_problem(std::move(tables), stops, vehicles);
+  ProblemData data = read_problem(std::move(tables), stops, vehicles, shared);
   std::unique_ptr<Problem> problem;
   {
     const ReleasedGil released;
@@ -216,7 +217,8 @@ PYBIND11_MODULE(_core, module) {
   py::class_<BoundTable>(module, "Table")
       .def(py::init(&make_table), "values"_a, py::kw_only(), "kind"_a, "scale"_a, "factor"_a = 1.0,
            "rounding"_a = "none");
-  py::class_<Model>(module, "Model").def(py::init(&make_model), "tables"_a, "stops"_a, "vehicles"_a);
+  py::class_<Model>(module, "Model")
+      .def(py::init(&make_model), "tables"_a, "stops"_a, "vehicles"_a, "shared"_a = py::dict());
   py::class_<BoundOutcome>(module, "Outcome")
       .def_property_readonly("routes",
                              [](const BoundOutcome& outcome) { return write_tours(outcome.solution->tours); })

@@ -53,7 +53,10 @@ std::vector<Interval> read_intervals(const Columns& columns, const char* name) {
 
 class Itineraries {
  public:
-  explicit Itineraries(const Columns& columns) : in_(columns) {}
+  explicit Itineraries(const Columns& columns) : in_(columns) {
+    for (const auto [from, factor] : periods_)
+      require(from < kLargestTime && factor > 0 && factor < kLargestTime, "period");
+  }
 
   size_t size() const { return routes_; }
 
@@ -67,6 +70,11 @@ class Itineraries {
                    max_work_[index],
                    {per_duration_[index], min_paid_[index], per_overtime_[index], overtime_after_[index],
                     per_driving_[index]}};
+    if (const int traffic = traffic_[index]; traffic != kNone) {
+      require(traffic >= 0 && traffic + 1 < count_of(periods_of_.values), "traffic");
+      route.periods = periods_of_[traffic].of(periods_);
+      require(!route.periods.empty(), "the number of periods");
+    }
     for (int call = calls_of_[index].first; call < calls_of_[index].last; ++call) {
       const int from = ride_from_[call];
       const auto begins_there = [&](const Call& other) { return other.ride_from == from; };
@@ -76,6 +84,7 @@ class Itineraries {
       route.calls.push_back({leg_[call], work_[call], add_windows(windows_of_[call], windows_, route),
                              ready_[call], due_[call], per_lateness_[call], finish_in_window_[call] != 0,
                              from, max_ride_[call]});
+      if (!period_legs_.empty()) add_period_legs(period_legs_of_[call].of(period_legs_), route);
     }
     for (int pause = breaks_of_[index].first; pause < breaks_of_[index].last; ++pause) {
       const int first = count_of(route.barred_legs);
@@ -100,6 +109,13 @@ class Itineraries {
   static Slice add_windows(Slice slice, const std::vector<Interval>& all, Itinerary& route) {
     require(slice.last > slice.first, "the number of windows");
     return route.add_windows(slice.of(all));
+  }
+
+  static void add_period_legs(std::span<const double> legs, Itinerary& route) {
+    require(legs.empty() || legs.size() == route.periods.size(), "the number of period_legs");
+    route.calls.back().period_legs = {count_of(route.period_legs),
+                                      count_of(route.period_legs) + count_of(legs)};
+    route.period_legs.insert(route.period_legs.end(), legs.begin(), legs.end());
   }
 
   using Reals = Column<double>;
@@ -148,6 +164,13 @@ class Itineraries {
   Reals rest_duration_{in_, "rest_duration", rests_, 0};
   Wholes counts_driving_{in_, "rest_counts_driving", rests_, 0};
   Reals rest_elapsed_{in_, "rest_elapsed", rests_, 0};
+
+  std::vector<Period> periods_ = in_.periods();
+  std::vector<double> period_legs_ = Reals(in_, "period_legs", Columns::kAnySize, 0).values;
+  Offsets periods_of_{in_, "period_offsets", std::max<size_t>(1, in_.optional("period_offsets").size()) - 1,
+                      periods_.size()};
+  Offsets period_legs_of_{in_, "period_leg_offsets", calls_, period_legs_.size()};
+  Wholes traffic_{in_, "traffic", routes_, kNone};
 };
 
 template <class Value, class Field>

@@ -149,6 +149,16 @@ void Pricer::try_everywhere(Offer offer, bool new_trip) {
   }
 }
 
+// A vehicle that ends empty needs a reload with the first thing that it collects.
+void Pricer::try_with_last_reload(Offer offer) {
+  const Route& route = *offer.route;
+  const int last = route.size();
+  if (!problem_.stop(stop_).collects || (last > 0 && !problem_.is_stop(route[last]))) return;
+  for (int gap = std::min(route.locked(), last); gap <= last; ++gap) {
+    for (const Node reload : route.vehicle().reload_nodes) try_out(offer, {0, 0, gap, last, stop_, reload});
+  }
+}
+
 void Pricer::list_gaps() {
   size_t gaps = kMaxLanes;
   for (int offer = 0; offer < offer_count_; ++offer) gaps += jobs_[offer].gaps;

@@ -82,6 +82,7 @@ class Pricer {
     return stop_rules_ | route.stop_rules() | problem_.vehicle(type).rules;
   }
   void try_everywhere(Offer offer, bool new_trip);
+  void try_with_last_reload(Offer offer);
   void list_gaps();
   void list_shipment_gaps(int offer);
   void list_new_trips(int offer);
@@ -117,6 +118,7 @@ inline void Pricer::offer(const Route& route, int id, int type, Cost surcharge, 
   if (offer_count_ == kMaxOffers || new_trips_) settle();
   if (problem_.level() == Level::kRich) {
     const Rules rules = rules_of(route, type);
+    if ((rules & kEndEmpty) != 0) try_with_last_reload({&route, id, type, surcharge});
     if (!understands(is_shipment_ ? Shortcut::kPairScan : Shortcut::kScan, rules))
       return try_everywhere({&route, id, type, surcharge}, false);
     offered_rules_ |= rules;

@@ -33,7 +33,7 @@ class Walk {
     style_.shares_time = false;
     Window hours = vehicle_.hours;
     hours.opens = vehicle_.fixed_start ? hours.opens : std::max(hours.opens, goods_ready(0));
-    if (!vehicle_.fixed_start && vehicle_.rests())  // an early start would only add to the time on duty
+    if (!vehicle_.fixed_start && vehicle_.must_rest())  // an early start would only add to the time on duty
       hours.opens = std::max(hours.opens, timing_at(1).opens - route_.before(kLeg)[0]);
     if (vehicle_.shift_limit < kMaxTicks) {  // the hours are narrowed around the route, to that length
       if (!vehicle_.fixed_start) {
@@ -76,7 +76,7 @@ class Walk {
     if (!is_stop(position)) return step;
     return step + (leads ? problem_.setup(vehicle_, route_[position]) : route_.setup_at(position));
   }
-  Tick duty_ends() const { return vehicle_.rests() ? on_duty_since_ + vehicle_.rest_after : kMaxTicks; }
+  Tick duty_ends() const { return vehicle_.must_rest() ? on_duty_since_ + vehicle_.rest_after : kMaxTicks; }
 
   void find_limits(Tick closes) {
     limits_.assign(route_.size() + 2, {closes, route_.size(), closes});
@@ -185,11 +185,11 @@ class Walk {
       if (!(begins <= start() && is_wanted) && can_wait(pause, position, start() + step, share)) break;
       if (begins > last_chance || (begins > duty_ends() && !rest_until(begins))) return false;
       now_ = begins + pause.duration;
-      resting = vehicle_.rests() && pause.duration >= vehicle_.rest_duration;
+      resting = vehicle_.must_rest() && pause.duration >= vehicle_.rest_duration;
       if (resting) on_duty_since_ = now_;
       if (now_ > kMaxTicks) return false;
     }
-    if (!vehicle_.rests()) return true;
+    if (!vehicle_.must_rest()) return true;
     if (!resting) {
       if (start() - now_ < std::max(1, vehicle_.rest_duration) && start() + step <= duty_ends()) return true;
       if (now_ > duty_ends()) return false;

@@ -27,7 +27,8 @@ VehicleType vehicle_for(const CutRoute& cut, int piece, int trip, const VehicleT
               .breaks_taken = piece + 1 == cut.count() ? cut[piece].breaks_taken : count_of(whole.breaks),
               .loaded_at = !leads && problem.has(kRelease) ? cut[trip].hours.opens : whole.loaded_at});
   type.hours.closes = cut[piece].hours.closes;
-  type.shift_limit = type.rest_after = kMaxTicks;
+  type.shift_limit = kMaxTicks;
+  type.rests.clear();
   type.overtime_after = route.duration() > whole.overtime_after ? 0 : kMaxTicks;
   type.end = problem.location(route[cut.end_of(piece)]);
   type.rates.fixed = leads ? cost_of_use(cut, piece) : 0;

@@ -16,6 +16,9 @@ enum class Holds : uint8_t {
   kAnyStop,
   kAnyType,
   kAnyTable,
+  kAnySurcharge,
+  kAnyDriver,
+  kAnyTraffic,
   // and those that may not:
   kLocation,
   kTable,
@@ -33,6 +36,13 @@ void for_stop_fields(Row& stop, Field field) {
   field("release", stop.release, Holds::kTicks);
   field("group", stop.group, Holds::kGroup);
   field("bound_type", stop.bound_type, Holds::kAnyType);
+  field("due", stop.due, Holds::kTicks);
+  field("per_lateness", stop.per_lateness, Holds::kRate);
+  field("max_ride", stop.max_ride, Holds::kTicks);
+  field("ride_from", stop.ride_from, Holds::kAnyStop);
+  field("surcharge", stop.surcharge, Holds::kAnySurcharge);
+  field("finish_in_window", stop.finish_in_window, Holds::kFlag);
+  field("collects", stop.collects, Holds::kFlag);
 }
 
 template <class Row, class Field>
@@ -48,9 +58,14 @@ void for_vehicle_fields(Row& type, Field field) {
   field("max_distance", type.meters[kDistance].limit, Holds::kTicks);
   field("max_stops", type.max_stops, Holds::kTicks);
   field("overtime_after", type.overtime_after, Holds::kTicks);
-  field("rest_after", type.rest_after, Holds::kTicks);
-  field("rest_duration", type.rest_duration, Holds::kTicks);
-  field("on_duty", type.on_duty, Holds::kTicks);
+  field("latest_start", type.latest_start, Holds::kTicks);
+  field("loading", type.loading, Holds::kTicks);
+  field("max_work", type.max_work, Holds::kTicks);
+  field("min_paid", type.min_paid, Holds::kTicks);
+  field("end_empty", type.end_empty, Holds::kFlag);
+  field("identity", type.identity, Holds::kCount);
+  field("driver", type.driver, Holds::kAnyDriver);
+  field("traffic", type.traffic, Holds::kAnyTraffic);
   field("loaded_at", type.loaded_at, Holds::kTicks);
   field("time_table", type.time_table, Holds::kTable);
   field("distance_table", type.meters[kDistance].table, Holds::kAnyTable);

@@ -17,7 +17,15 @@ bool any_nonzero(const Container& values) {
 
 Rules rule_if(bool applies, Rules rule) { return applies ? rule : 0; }
 
-Rules rules_of_vehicle(const VehicleType& type) {
+Rules rules_of_traffic(const Traffic& traffic) {
+  const bool only_slows =
+      !traffic.has_tables() && std::ranges::min(traffic.periods, {}, &Period::factor).factor >= 1;
+  return only_slows ? kSlowTraffic : kAnyTraffic;
+}
+
+Rules rules_of_vehicle(const Vehicle& type) {
+  const auto is_excused = [](const Break& pause) { return pause.excused_from != kNone; };
+  const auto has_hours = [](const Reload& reload) { return reload.windows != Reload().windows; };
   const auto limits_load = [](const Break& pause) {
     return std::ranges::any_of(pause.max_load, [](Load load) { return load < kMaxLoad; });
   };
@@ -27,8 +35,17 @@ Rules rules_of_vehicle(const VehicleType& type) {
          rule_if(type.rates.overtime > 0, kOvertime) |
          rule_if(std::ranges::max(type.meters, {}, &Meter::table).table != kNone, kMeter) |
          rule_if(!type.reloads.empty(), kReload) | rule_if(!type.breaks.empty(), kBreak) |
-         rule_if(std::ranges::any_of(type.breaks, limits_load), kBreakLoad) | rule_if(type.rests(), kRest) |
-         rule_if(type.rests() && type.on_duty > 0, kOnDuty) | rule_if(type.unknown_rule, kUnknownRule);
+         rule_if(std::ranges::any_of(type.breaks, limits_load), kBreakLoad) |
+         rule_if(std::ranges::any_of(type.breaks, &Break::interrupts), kInterruptingBreak) |
+         rule_if(std::ranges::any_of(type.breaks, is_excused), kExcusedBreak) |
+         rule_if(type.must_rest(), kRest) |
+         rule_if(type.rests.size() > (type.must_rest() ? 1 : 0), kOtherRest) |
+         rule_if(std::ranges::any_of(type.reloads, has_hours), kReloadWindows) |
+         rule_if(type.max_work < kMaxTicks, kMaxWork) |
+         rule_if(type.min_paid > 0 && type.rates.duration > 0, kMinPaid) |
+         rule_if(type.loading > 0, kLoading) |
+         rule_if(type.latest_start < type.hours.closes && !type.fixed_start, kLatestStart) |
+         rule_if(type.end_empty, kEndEmpty) | rule_if(type.unknown_rule, kUnknownRule);
 }
 
 bool is_larger(const Vehicle& one, const Vehicle& other) {
@@ -53,10 +70,17 @@ void add_larger(Vehicle& vehicle, int type, const Vehicle& larger) {
 Vehicle::Vehicle(VehicleType type) : VehicleType(std::move(type)), breaks_from(breaks.size() + 1) {
   for (Tick* limit : {&hours.closes, &shift_limit, &max_driving}) *limit = std::min(*limit, kMaxTicks);
   for (Meter& meter : meters) meter.limit = std::min(meter.limit, kMaxTicks);
+  for (const Rest& rest : rests) {
+    if (rest.counts_driving || rest.elapsed > 0 || must_rest()) continue;
+    rest_after = rest.after;
+    rest_duration = rest.duration;
+  }
   rules = rules_of_vehicle(*this);
   for (size_t i = breaks.size(); i-- > 0;) {
-    breaks_from[i] = {breaks_from[i + 1].time + breaks[i].duration,
-                      breaks_from[i + 1].long_ones + static_cast<int>(breaks[i].duration >= rest_duration)};
+    breaks_from[i] = breaks_from[i + 1];
+    if (breaks[i].excused_from != kNone) continue;
+    breaks_from[i].time += breaks[i].duration;
+    breaks_from[i].long_ones += static_cast<int>(breaks[i].duration >= rest_duration);
   }
   const Tick shift = std::min(shift_limit, hours.closes - hours.opens);
   most_work = pauses() ? -1 : shift;
@@ -70,11 +94,16 @@ Problem::Problem(ProblemData data, Tables tables)
   vehicles_.reserve(data_.types.size());
   for (VehicleType& type : data_.types) {
     Vehicle& vehicle = vehicles_.emplace_back(std::move(type));
+    if (vehicle.traffic != kNone) vehicle.rules |= rules_of_traffic(terms().traffic[vehicle.traffic]);
     if (data_.allowed)
       vehicle.allowed = &(*data_.allowed)[static_cast<size_t>(vehicle.access) * data_.groups];
   }
   data_.types.clear();
-  build_timings(number_nodes());
+  for (Stop& stop : data_.stops) {
+    if (stop.in_request() && stop.max_ride < kMaxTicks) stop.ride_from = stop.first;
+  }
+  number_nodes();
+  build_timings();
   build_travel(tables);
   find_families();
   find_rules();
@@ -140,30 +169,25 @@ bool Problem::share_hours(Node one, Node other) const {
   return 2 * shared >= std::min(length(ones), length(others));
 }
 
-// Returns the service time of each node that is not a stop.
-std::vector<Tick> Problem::number_nodes() {
+void Problem::number_nodes() {
   for (const Stop& stop : data_.stops) locations_.push_back(stop.location);
-  std::map<std::pair<int, Tick>, Node> places;
-  std::vector<Tick> services;
-  const auto node_at = [&](int location, Tick service) {
-    const auto [entry, is_new] = places.try_emplace({location, service}, node_count());
+  std::map<Reload, Node> places;
+  const auto node_at = [&](const Reload& depot) {
+    const auto [entry, is_new] = places.try_emplace(depot, node_count());
     if (is_new) {
-      locations_.push_back(location);
-      services.push_back(service);
+      locations_.push_back(depot.location);
+      depots_.push_back(depot);
     }
     return entry->second;
   };
   for (Vehicle& vehicle : vehicles_) {
-    vehicle.start_node = node_at(vehicle.start, 0);
-    vehicle.end_node = node_at(vehicle.end, 0);
-    for (const Reload& reload : vehicle.reloads) {
-      vehicle.reload_nodes.push_back(node_at(reload.location, reload.service));
-    }
+    vehicle.start_node = node_at({vehicle.start});
+    vehicle.end_node = node_at({vehicle.end});
+    for (const Reload& reload : vehicle.reloads) vehicle.reload_nodes.push_back(node_at(reload));
   }
-  return services;
 }
 
-void Problem::build_timings(std::span<const Tick> reload_service) {
+void Problem::build_timings() {
   if (!data_.setup.empty()) {
     std::vector<int> sorted = locations_;
     std::ranges::sort(sorted);
@@ -177,14 +201,15 @@ void Problem::build_timings(std::span<const Tick> reload_service) {
     for (Node stop = 0; stop < stop_count_; ++stop) {
       const std::span<const Window> windows = data_.windows_of(stop);
       Timing timing{windows.front().opens, windows.back().closes, data_.service[cell(kind, stop)],
-                    rules_of_stop(stop)};
+                    static_cast<uint32_t>(rules_of_stop(stop))};
       if (const Tick setup = data_.setup.empty() ? 0 : data_.setup[cell(kind, stop)]; setup > 0) {
         timing.rules |= rule_if(shares_address_[stop], kSharedSetup);
         if (!shares_address_[stop]) timing.service = std::min(timing.service + setup, kNoRoad);
       }
       timings_.push_back(timing);
     }
-    for (const Tick service : reload_service) timings_.push_back({.service = service});
+    for (const Reload& depot : depots_)
+      timings_.push_back({depot.windows.front().opens, depot.windows.back().closes, depot.service});
   }
   for (Vehicle& vehicle : vehicles_)
     vehicle.timings = &timings_[static_cast<size_t>(vehicle.kind) * node_count()];
@@ -214,7 +239,7 @@ void Problem::find_families() {
     const Vehicle& v = vehicles_[type];
     const int alone = v.locked.empty() && understands(Shortcut::kSubstitution, v.rules) ? kNone : type;
     return std::tuple(alone, v.start_node, v.end_node, v.hours.opens, v.hours.closes, v.fixed_start,
-                      v.time_table, v.meters[kDistance].table, v.meters[kToll].table, v.kind,
+                      v.traffic, v.time_table, v.meters[kDistance].table, v.meters[kToll].table, v.kind,
                       std::span(v.reload_nodes).size());
   };
   const auto size = [&](int type) {
@@ -253,7 +278,10 @@ Rules Problem::rules_of_stop(Node node) const {
   Rules rules = rule_if(windows.front().opens > 0 || windows.back().closes < kMaxTicks, kWindow) |
                 rule_if(windows.size() > 1, kSeveralWindows) | rule_if(own.weight == 0, kPrize) |
                 rule_if(data_.allowed || own.bound_type != kNone, kAccess) | rule_if(collects, kPickup) |
-                rule_if(own.release > 0, kRelease);
+                rule_if(own.release > 0, kRelease) |
+                rule_if(own.due < kMaxTicks && own.per_lateness > 0, kLateness) |
+                rule_if(own.max_ride < kMaxTicks, kRide) | rule_if(own.finish_in_window, kFinishInWindow) |
+                rule_if(own.surcharge != kNone, kSurcharge);
   if (own.in_request()) rules |= stop(stop(own.first).next).next == kNone ? kShipment : kLongRequest;
   return rules;
 }

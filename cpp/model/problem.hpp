@@ -28,7 +28,7 @@ struct alignas(16) Timing {
   Tick opens = 0;
   Tick closes = kMaxTicks;
   Tick service = 0;
-  Rules rules = 0;
+  uint32_t rules = 0;
 
   // The above is only a bound: it has several windows, or a set-up that it may be spared.
   bool is_loose() const { return (rules & kLooseTiming) != 0; }
@@ -40,6 +40,9 @@ constexpr uint64_t type_bit(int type) { return uint64_t{1} << (type < kLastTypeB
 
 struct Vehicle : VehicleType {
   explicit Vehicle(VehicleType type);
+
+  bool must_rest() const { return rest_after < kMaxTicks; }
+  bool pauses() const { return !breaks.empty() || must_rest(); }
 
   Cost per_tick_driven() const { return rates.driving + rates.duration; }
   // What its meters charge, where `amount` gives the reading of the one with that index.
@@ -65,6 +68,8 @@ struct Vehicle : VehicleType {
   };
   std::vector<Breaks> breaks_from;  // entry i: break i and those after it
   Rules rules = 0;
+  Tick rest_after = kMaxTicks;  // of the rule that is kRest
+  Tick rest_duration = 0;
   Tick most_work = 0;  // that leaves its shift room for the pauses; -1 if none does
   Node start_node = 0;
   Node end_node = 0;
@@ -95,6 +100,7 @@ class Problem {
 
   const ProblemData& data() const { return data_; }  // its types have moved to vehicle()
   ProblemData copy_data() const;                     // with them
+  const Terms& terms() const { return *data_.terms; }
   Level level() const { return level_; }
   Rules rules() const { return rules_; }  // of any stop or vehicle
   bool has(Rules any_of) const { return (rules_ & any_of) != 0; }
@@ -123,6 +129,12 @@ class Problem {
   const Load* pickup(Node stop) const { return load_row(data_.pickup, stop); }    // only with leg_loads
   const Load* carried(Node stop) const { return load_row(data_.carried, stop); }  // likewise
   const double* load_weights() const { return load_weights_.data(); }             // 1 over a stop's mean load
+  std::span<const Window> windows_of(Node node) const {
+    return is_stop(node) ? data_.windows_of(node) : depots_[node - stop_count_].windows;
+  }
+  Cost surcharge(const Vehicle& vehicle, Node node) const {
+    return stop(node).surcharge == kNone ? 0 : terms().surcharges[stop(node).surcharge].on(vehicle.identity);
+  }
   Load bulk(Node stop) const;  // what it takes up in the first dimension
 
   // Whether most of the hours of the stop that has fewer lie within the other's.
@@ -184,8 +196,8 @@ class Problem {
            (vehicles_[type].loaded_at == kMaxTicks || wanted.release <= vehicles_[type].loaded_at);
   }
 
-  std::vector<Tick> number_nodes();
-  void build_timings(std::span<const Tick> reload_service);
+  void number_nodes();
+  void build_timings();
   void build_travel(Tables tables);
   void find_families();
   void find_rules();
@@ -197,6 +209,7 @@ class Problem {
   int stop_count_;
   std::vector<Vehicle> vehicles_;
   std::vector<int> locations_;
+  std::vector<Reload> depots_;  // the nodes that are not stops
   std::vector<bool> shares_address_;
   std::vector<Timing> timings_;  // [kind][node]
   std::vector<Travel> travel_;

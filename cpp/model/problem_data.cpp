@@ -55,6 +55,12 @@ struct FieldCheck {
         return {kNone, count_of(data.types) - 1};
       case Holds::kAnyTable:
         return {kNone, count_of(data.tables) - 1};
+      case Holds::kAnySurcharge:
+        return {kNone, count_of(data.terms->surcharges) - 1};
+      case Holds::kAnyDriver:
+        return {kNone, count_of(data.terms->driver_limits) - 1};
+      case Holds::kAnyTraffic:
+        return {kNone, count_of(data.terms->traffic) - 1};
       case Holds::kLocation:
         return {0, locations - 1};
       case Holds::kTable:
@@ -120,13 +126,36 @@ void validate_type(const ProblemData& data, const VehicleType& type, int locatio
   require(count_of(type.capacity) == data.dimensions && all_within(type.capacity, 0, kMaxLoad), "capacity");
   for (const Break& pause : type.breaks) {
     validate_windows(pause.windows);
-    require(within(pause.duration, 0, kNoRoad), "break");
+    require(within(pause.duration, 0, kNoRoad) && within(pause.excused_from, kNone, kNoRoad), "break");
     require(pause.max_load.empty() || count_of(pause.max_load) == data.dimensions, "break load");
   }
+  require(type.rests.size() <= kMaxRests, "number of rests");
+  for (const Rest& rest : type.rests)
+    require(all_within({rest.after, rest.duration, rest.elapsed}, 0, kNoRoad), "rest");
   for (const Reload& reload : type.reloads) {
+    validate_windows(reload.windows);
     require(within(reload.location, 0, locations - 1) && within(reload.service, 0, kNoRoad), "reload");
   }
   require(all_within(type.locked, -count_of(type.reloads), count_of(data.stops) - 1), "locked visit");
+}
+
+void validate_terms(const Terms& terms, int locations) {
+  const auto is_rate = [](double rate) { return rate >= 0 && rate <= kMaxRate; };
+  require(terms.goal <= Goal::kMinMaxShift && is_rate(terms.balance), "goal");
+  require(all_within(terms.driver_limits, 0, kNoRoad), "driver's limit");
+  for (const Surcharge& row : terms.surcharges) {
+    require(is_rate(row.otherwise) && std::ranges::all_of(row.listed, is_rate, &std::pair<int, Cost>::second),
+            "surcharge");
+  }
+  for (const Traffic& traffic : terms.traffic) {
+    require(!traffic.periods.empty() && traffic.periods[0].from == Period().from, "first period");
+    for (size_t index = 0; index < traffic.periods.size(); ++index) {
+      const auto [from, factor] = traffic.periods[index];
+      require(index == 0 || (std::isfinite(from) && from >= traffic.periods[index - 1].from), "period");
+      require(factor > 0 && is_rate(factor), "factor");
+      require(!traffic.tables[index] || traffic.tables[index]->size() >= locations, "period's table");
+    }
+  }
 }
 
 }  // namespace
@@ -134,6 +163,7 @@ void validate_type(const ProblemData& data, const VehicleType& type, int locatio
 void validate(const ProblemData& data) {
   require(!data.tables.empty(), "number of tables");
   const int locations = std::ranges::min(data.tables, {}, &Table::size).size();
+  validate_terms(*data.terms, locations);
   validate_stops(data, locations);
   std::vector<bool> locked(data.stops.size());
   for (const VehicleType& type : data.types) {

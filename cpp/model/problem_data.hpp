@@ -5,7 +5,9 @@
 #include <span>
 #include <vector>
 
+#include <algorithm>
 #include <array>
+#include <optional>
 #include "model/table.hpp"
 
 namespace shiftroute {
@@ -21,6 +23,14 @@ struct Stop {
   Cost prize = 0;          // what leaving it out costs
   int bound_type = kNone;  // the one vehicle that may serve it, having its goods on board
 
+  Tick due = kMaxTicks;
+  Tick max_ride = kMaxTicks;
+  Node ride_from = kNone;  // its pickup, which a lock may have taken out of its request
+  Cost per_lateness = 0;
+  int surcharge = kNone;  // its row of Terms::surcharges
+  bool finish_in_window = false;
+  bool collects = false;  // something that a vehicle which ends empty must take to a reload
+
   bool in_request() const { return first != kNone; }
 };
 
@@ -28,12 +38,23 @@ struct Break {
   Tick duration = 0;
   std::vector<Window> windows;
   std::vector<Load> max_load;  // empty: any load
+  bool interrupts = false;
+  Tick excused_from = kNone;  // see DueBreak
+};
+
+struct Rest {
+  Tick after = kMaxTicks;
+  Tick duration = 0;
+  bool counts_driving = false;
+  Tick elapsed = 0;  // of a vehicle that is under way
 };
 
 struct Reload {
   int location = 0;
   Tick service = 0;
-  bool operator==(const Reload&) const = default;
+  std::vector<Window> windows{Window{}};
+
+  auto operator<=>(const Reload&) const = default;
 };
 
 struct Rates {
@@ -61,28 +82,59 @@ struct VehicleType {
   int end = kNone;
   Window hours;
   bool fixed_start = false;
+  Tick latest_start = kMaxTicks;
+  Tick loading = 0;
   std::vector<Load> capacity;
   Tick shift_limit = kMaxTicks;
   Tick max_driving = kMaxTicks;
   int max_stops = kMaxTicks;
+  Tick max_work = kMaxTicks;
+  bool end_empty = false;
   Tick overtime_after = kMaxTicks;
+  Tick min_paid = 0;
   Rates rates;
   int time_table = 0;
   std::array<Meter, kMeters> meters{};
-  int kind = 0;    // its row of service and set-up times
-  int access = 0;  // its row in ProblemData::allowed
-  Tick rest_after = kMaxTicks;
-  Tick rest_duration = 0;
+  int kind = 0;         // its row of service and set-up times
+  int access = 0;       // its row in ProblemData::allowed
+  int identity = 0;     // by which surcharges know it
+  int driver = kNone;   // in Terms::driver_limits
+  int traffic = kNone;  // in Terms::traffic
+  std::vector<Rest> rests;
   std::vector<Break> breaks;
   std::vector<Reload> reloads;
-  std::vector<int> locked;  // visits
-  // See UnderWay:
-  Tick on_duty = 0;
-  Tick loaded_at = kMaxTicks;
-  bool unknown_rule = false;  // for tests: no shortcut is used on its routes
+  std::vector<int> locked;     // visits
+  Tick loaded_at = kMaxTicks;  // see UnderWay
+  bool unknown_rule = false;   // for tests: no shortcut is used on its routes
+};
 
-  bool rests() const { return rest_after < kMaxTicks; }
-  bool pauses() const { return !breaks.empty() || rests(); }
+// What a stop costs on each vehicle, beside the route's own cost.
+struct Surcharge {
+  Cost otherwise = 0;
+  std::vector<std::pair<int, Cost>> listed;  // by identity, ascending
+
+  Cost on(int identity) const {
+    const auto found = std::ranges::lower_bound(listed, identity, {}, &std::pair<int, Cost>::first);
+    return found != listed.end() && found->first == identity ? found->second : otherwise;
+  }
+};
+
+struct Traffic {
+  std::vector<Period> periods;               // the first is from the beginning of time
+  std::vector<std::optional<Table>> tables;  // by period, where it has legs of its own in place of a factor
+
+  bool has_tables() const { return std::ranges::any_of(tables, &std::optional<Table>::has_value); }
+};
+
+enum class Goal : uint8_t { kCost, kFewestVehicles, kMinMaxShift };
+
+// What a subproblem takes over as it is.
+struct Terms {
+  Goal goal = Goal::kCost;
+  double balance = 0;  // the share by which the cost may rise to even out the shifts
+  std::vector<Tick> driver_limits;
+  std::vector<Surcharge> surcharges;
+  std::vector<Traffic> traffic;
 };
 
 struct ProblemData {
@@ -104,6 +156,8 @@ struct ProblemData {
 
   int groups = 1;
   std::shared_ptr<const std::vector<uint8_t>> allowed;  // [access][group]; null: anyone serves anything
+
+  std::shared_ptr<const Terms> terms = std::make_shared<const Terms>();
 
   std::span<const Window> windows_of(int stop) const {
     return {windows.data() + window_offsets[stop], windows.data() + window_offsets[stop + 1]};

@@ -7,29 +7,45 @@
 
 namespace shiftroute {
 
-using Rules = uint32_t;
+using Rules = uint64_t;
 
 // Demand, capacity and the limits on driving and stops have no bit: every shortcut knows them.
 enum Rule : Rules {
-  kWindow = 1U << 0,    // or a vehicle's hours
-  kDuration = 1U << 1,  // is paid for, or limited
-  kPrize = 1U << 2,
-  kAccess = 1U << 3,  // some vehicle may not serve some stop
-  kLock = 1U << 4,
-  kPickup = 1U << 5,
-  kOvertime = 1U << 6,
-  kMeter = 1U << 7,
-  kRelease = 1U << 8,
-  kReload = 1U << 9,
-  kShipment = 1U << 10,  // a request of two stops
-  kSeveralWindows = 1U << 11,
-  kSharedSetup = 1U << 12,  // one that is spared on coming from the same address
-  kBreak = 1U << 13,
-  kBreakLoad = 1U << 14,
-  kRest = 1U << 15,
-  kOnDuty = 1U << 16,       // a spell has begun before the route does
-  kLongRequest = 1U << 17,  // of three stops or more
-  kUnknownRule = 1U << 31,  // for tests: it asks nothing, and no shortcut lists it
+  // Those that a stop may have come first, so that they fit 32 bits.
+  kWindow = 1ULL << 0,  // or a vehicle's hours
+  kPrize = 1ULL << 1,
+  kAccess = 1ULL << 2,  // some vehicle may not serve some stop
+  kPickup = 1ULL << 3,
+  kRelease = 1ULL << 4,
+  kShipment = 1ULL << 5,     // a request of two stops
+  kLongRequest = 1ULL << 6,  // of three or more
+  kSeveralWindows = 1ULL << 7,
+  kSharedSetup = 1ULL << 8,  // one that is spared on coming from the same address
+  kLateness = 1ULL << 9,
+  kRide = 1ULL << 10,
+  kFinishInWindow = 1ULL << 11,
+  kSurcharge = 1ULL << 12,
+
+  kDuration = 1ULL << 32,  // is paid for, or limited
+  kLock = 1ULL << 33,
+  kOvertime = 1ULL << 34,
+  kMeter = 1ULL << 35,
+  kReload = 1ULL << 36,
+  kReloadWindows = 1ULL << 37,
+  kBreak = 1ULL << 38,
+  kBreakLoad = 1ULL << 39,
+  kExcusedBreak = 1ULL << 40,
+  kInterruptingBreak = 1ULL << 41,
+  kRest = 1ULL << 42,       // one rule, which counts the time on duty from the route's start
+  kOtherRest = 1ULL << 43,  // any further one
+  kMaxWork = 1ULL << 44,
+  kMinPaid = 1ULL << 45,
+  kLoading = 1ULL << 46,
+  kLatestStart = 1ULL << 47,
+  kEndEmpty = 1ULL << 48,
+  kSlowTraffic = 1ULL << 49,  // no leg is ever quicker than usual
+  kAnyTraffic = 1ULL << 50,
+  kUnknownRule = 1ULL << 63,  // for tests: it asks nothing, and no shortcut lists it
 };
 
 constexpr Rules kRequests = kShipment | kLongRequest;
@@ -57,21 +73,29 @@ constexpr Understanding understanding_of(Shortcut shortcut) {
   constexpr Rules kSums = kPlain | kPickup | kOvertime | kMeter;
   constexpr Rules kTrips = kRelease | kReload | kShipment;
   constexpr Rules kChoices = kSeveralWindows | kSharedSetup | kBreak | kBreakLoad | kRest;
+  // These only forbid some routes, or make them dearer.
+  constexpr Rules kBurdens = kLateness | kRide | kFinishInWindow | kSurcharge | kReloadWindows |
+                             kExcusedBreak | kInterruptingBreak | kOtherRest | kMaxWork | kLoading |
+                             kLatestStart | kEndEmpty | kSlowTraffic;
   switch (shortcut) {
     case Shortcut::kCaches:
+      return {kSums | kTrips, kChoices | kBurdens | kMinPaid};
     case Shortcut::kScan:
-      return {kSums | kTrips, kChoices};
+      return {kSums | kTrips, kChoices | kBurdens};
     case Shortcut::kScheduler:
-    case Shortcut::kSubstitution:
-    case Shortcut::kCostFloor:
     case Shortcut::kPieces:
       return {kSums | kTrips | kChoices};
+    case Shortcut::kSubstitution:
+      return {kSums | kTrips | kChoices | kBurdens | kMinPaid};
+    case Shortcut::kCostFloor:
+      return {kSums | kTrips | kChoices | kBurdens};
     case Shortcut::kPairScan:
-      return {kWindow | kPrize | kAccess | kLock | kPickup | kReload | kShipment, kSums | kTrips | kChoices};
+      return {kWindow | kPrize | kAccess | kLock | kPickup | kReload | kShipment,
+              kSums | kTrips | kChoices | kBurdens};
     case Shortcut::kRelinking:  // few trades keep shipments whole, and they could leave a reload with no trip
-      return {0, kSums | kRelease | kChoices};
+      return {0, kSums | kRelease | kChoices | kBurdens | kMinPaid};
     case Shortcut::kOverloadPenalty:  // with locks, a route could not be sure to shed its way back
-      return {(kSums | kRelease | kChoices) & ~(kLock | kBreakLoad)};
+      return {(kSums | kRelease | kChoices | kBurdens | kMinPaid) & ~(kLock | kBreakLoad)};
     case Shortcut::kLatenessPenalty:
       return {kSums & ~kLock};
   }

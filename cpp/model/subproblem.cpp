@@ -33,6 +33,7 @@ void copy_stop_columns(const ProblemData& from, std::span<const Node> stops, con
   to.dimensions = from.dimensions;
   to.groups = from.groups;
   to.allowed = from.allowed;
+  to.terms = from.terms;
   to.kinds = std::max(1, count_of(kinds));
   for (const Node stop : stops) {
     to.stops.push_back(from.stops[stop]);

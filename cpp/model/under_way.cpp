@@ -10,9 +10,10 @@ VehicleType for_rest_of_shift(VehicleType type, const UnderWay& state) {
   type.hours.opens = state.time;
   type.fixed_start = true;
   type.rates.fixed = 0;
-  type.on_duty = state.on_duty;
+  type.loading = 0;
+  for (size_t rule = 0; rule < type.rests.size(); ++rule) type.rests[rule].elapsed = state.since_rest[rule];
   type.loaded_at = state.loaded_at;
-  for (Tick* limit : {&type.shift_limit, &type.overtime_after}) {
+  for (Tick* limit : {&type.shift_limit, &type.overtime_after, &type.min_paid}) {
     if (*limit < kMaxTicks) *limit = std::max(0, *limit - state.on_shift);
   }
   type.breaks.erase(type.breaks.begin(), type.breaks.begin() + state.breaks_taken);
@@ -21,8 +22,10 @@ VehicleType for_rest_of_shift(VehicleType type, const UnderWay& state) {
 }
 
 void bind_to_vehicle(Node stop, int type, ProblemData& data) {
-  data.stops[stop].first = data.stops[stop].next = kNone;
-  data.stops[stop].bound_type = type;
+  Stop& bound = data.stops[stop];
+  if (bound.max_ride < kMaxTicks && bound.in_request()) bound.ride_from = bound.first;
+  bound.first = bound.next = kNone;
+  bound.bound_type = type;
 }
 
 void bind_locked_requests(ProblemData& data) {

@@ -10,7 +10,7 @@ struct UnderWay {
   int location = kNone;
   Tick time = 0;
   Tick on_shift = 0;
-  Tick on_duty = 0;  // since its last pause
+  std::array<Tick, kMaxRests> since_rest{};  // what counts against each of its rules
   int breaks_taken = 0;
   Tick loaded_at = kMaxTicks;  // it has no goods that are released later
 };

@@ -1,6 +1,7 @@
 // The numbers that the core works in.
 #pragma once
 
+#include <compare>
 #include <cstdint>
 #include <limits>
 
@@ -22,6 +23,16 @@ inline constexpr int kNone = -1;
 struct Window {
   Tick opens = 0;
   Tick closes = kMaxTicks;
+
+  auto operator<=>(const Window&) const = default;
+};
+
+inline constexpr int kMaxRests = 4;  // rules on one vehicle
+
+// From then until the next one, a leg takes `factor` times as long.
+struct Period {
+  double from = -std::numeric_limits<double>::infinity();
+  double factor = 1;
 };
 
 template <class Container>

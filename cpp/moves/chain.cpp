@@ -25,7 +25,8 @@ Node ChainInserter::next_visit(Node last, Random& random) {
   for (int tried = 0, first = random.below(count); tried < count; ++tried) {
     Node& choice = choices_[(first + tried) % count];
     const Node stop = choice;
-    if ((*vehicle.time)(last, stop) > longest_leg(vehicle) || !plan_.problem().may_serve(trial_.type(), stop)) continue;
+    if ((*vehicle.time)(last, stop) > longest_leg(vehicle) || !plan_.problem().may_serve(trial_.type(), stop))
+      continue;
     if (const Node next = plan_.problem().stop(stop).next; next != kNone) {
       choice = next;
     } else {

@@ -67,6 +67,24 @@ void Remover::remove_string_at(Node stop, double longest, Random& random) {
   cuts_.push_back({index, std::min(first - 1, route.size())});
 }
 
+// If what is kept ends with something collected, the reload that is least out of the way follows.
+void Remover::add_last_reload(const Route& route) {
+  const auto trip = std::find_if_not(kept_.rbegin(), kept_.rend(), [&](Node node) {
+                      return problem_.is_stop(node);
+                    }).base();
+  const auto collects = [&](Node node) { return problem_.is_stop(node) && problem_.stop(node).collects; };
+  const bool locked_collects =
+      trip == kept_.begin() && std::ranges::any_of(route.visits().first(route.locked()), collects);
+  const Vehicle& vehicle = route.vehicle();
+  if (vehicle.reloads.empty() || !(locked_collects || std::any_of(trip, kept_.end(), collects))) return;
+  const Node last = kept_.empty() ? route[route.locked()] : kept_.back();
+  if (!problem_.is_stop(last)) return;
+  kept_.push_back(std::ranges::min(vehicle.reload_nodes, {}, [&](Node reload) {
+    return int64_t{(*vehicle.time)(last, reload)} + vehicle.timings[reload].service +
+           (*vehicle.time)(reload, vehicle.end_node);
+  }));
+}
+
 void Remover::remove(Node stop) {
   const int index = plan_.route_of(stop);
   const int position = plan_.route(index).position_of(stop);
@@ -102,7 +120,8 @@ void Remover::remove(int index, int first, int last, int keep_first, int keep_la
     const Node node = route[position];
     const bool stays = problem_.is_stop(node) ? leaving_[problem_.leader(node)] == 0
                                               : !(with_reloads && in_string(position)) &&
-                                                    (route.vehicle().fixed_start || !at_depot(node));
+                                                    (route.vehicle().fixed_start ||
+                                                     (route.rules() & kLatestStart) != 0 || !at_depot(node));
     if (stays) kept_.push_back(node);
     stops_left += stays && problem_.is_stop(node) ? 1 : 0;
   }
@@ -110,6 +129,7 @@ void Remover::remove(int index, int first, int last, int keep_first, int keep_la
          (stops_left == 0 || problem_.location(kept_.back()) == route.vehicle().end)) {
     kept_.pop_back();
   }
+  if (route.vehicle().end_empty) add_last_reload(route);
   for (const Node stop : std::span(removed_).subspan(removed_before)) leaving_[stop] = 0;
   plan_.replace(index, route.locked() + 1, route.size() + 1, kept_);
 }

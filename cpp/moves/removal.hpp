@@ -26,6 +26,7 @@ class Remover {
   std::span<const Cut> cuts() const { return cuts_; }
 
  private:
+  void add_last_reload(const Route& route);
   void remove_string_at(Node stop, double longest, Random& random);
 
   WorkingPlan& plan_;

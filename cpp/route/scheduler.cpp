@@ -25,7 +25,7 @@ class Scheduler {
   Scheduler(const Route& route, const Vehicle& vehicle)
       : route_(route),
         vehicle_(vehicle),
-        rests_(vehicle.rests()),
+        rests_(vehicle.must_rest()),
         shortest_(vehicle.shift_limit + 1),
         fronts_{Front(rests_, crowd_for(route)), Front(rests_, crowd_for(route))} {}
 

@@ -11,7 +11,7 @@ class RouteEvaluator {
       : problem_(problem), type_(type), vehicle_(problem.vehicle(type)), visits_(visits) {}
 
   Evaluation run(Overload overload) {
-    if (!may_visit_all() || !requests_are_whole() || !weigh(overload)) return {};
+    if (!may_visit_all() || !requests_are_whole() || !weigh(overload) || !ends_empty_enough()) return {};
     Cost cost = vehicle_.rates.fixed;
     for (size_t index = 0; index < kMeters; ++index) {
       const Meter& meter = vehicle_.meters[index];
@@ -21,10 +21,12 @@ class RouteEvaluator {
       if (total > meter.limit) return {};
       cost += meter.rate * static_cast<Cost>(total);
     }
+    for (const Node node : visits_) cost += problem_.is_stop(node) ? problem_.surcharge(vehicle_, node) : 0;
     describe_shift();
     cost += vehicle_.rates.task * describe_calls();
     describe_pauses();
-    const std::optional<Schedule> schedule = best_schedule(route_);
+    if (vehicle_.traffic != kNone) describe_traffic(problem_.terms().traffic[vehicle_.traffic]);
+    const std::optional<Schedule> schedule = has_roads_ ? best_schedule(route_) : std::nullopt;
     return schedule ? Evaluation{cost + schedule->cost, schedule->duration} : Evaluation{};
   }
 
@@ -80,14 +82,24 @@ class RouteEvaluator {
     return overload == Overload::kIgnored || std::ranges::count_if(visits_, is_stop) <= vehicle_.max_stops;
   }
 
+  bool ends_empty_enough() const {
+    for (int position = legs() - 1; vehicle_.end_empty && is_stop_at(position); --position) {
+      if (problem_.stop(node_at(position)).collects) return false;
+    }
+    return true;
+  }
+
   void describe_shift() {
     route_.clear();
     Itinerary::Shift& shift = route_.shift;
     shift.hours = {1.0 * vehicle_.hours.opens, 1.0 * vehicle_.hours.closes};
-    if (vehicle_.fixed_start) shift.latest_start = shift.hours.opens;
+    shift.latest_start = vehicle_.fixed_start ? vehicle_.hours.opens : vehicle_.latest_start;
+    shift.loading = vehicle_.loading;
+    shift.max_work = vehicle_.max_work < kMaxTicks ? vehicle_.max_work : kNever;
     shift.shift_limit = vehicle_.shift_limit;
     shift.max_driving = vehicle_.max_driving;
     shift.pay = {.per_duration = vehicle_.rates.duration,
+                 .min_paid = 1.0 * vehicle_.min_paid,
                  .per_overtime = vehicle_.rates.overtime,
                  .overtime_after = 1.0 * vehicle_.overtime_after,
                  .per_driving = vehicle_.rates.driving};
@@ -100,27 +112,34 @@ class RouteEvaluator {
       const Node from = node_at(leg), node = node_at(leg + 1);
       Call& call = route_.calls.emplace_back();
       call.leg = (*vehicle_.time)(from, node);
+      has_roads_ &= call.leg < kNoRoad;
       call.work = vehicle_.timings[node].service;
+      call.windows = route_.add_windows(problem_.windows_of(node));
       if (!problem_.is_stop(node)) {
-        call.windows = route_.add_windows(std::array<Interval, 1>());
         trip = leg + 1;
         continue;
       }
+      const Stop& stop = problem_.stop(node);
       if (problem_.location(from) != problem_.location(node)) call.work += problem_.setup(vehicle_, node);
-      call.windows = route_.add_windows(problem_.data().windows_of(node));
-      if (const Tick release = problem_.stop(node).release; release > 0)
-        route_.calls[trip].ready = std::max<double>(route_.calls[trip].ready, release);
+      if (stop.release > 0)
+        route_.calls[trip].ready = std::max<double>(route_.calls[trip].ready, stop.release);
+      if (stop.due < kMaxTicks) call.due = stop.due;
+      call.per_lateness = stop.per_lateness;
+      call.finish_in_window = stop.finish_in_window;
+      call.max_ride = stop.max_ride;
+      if (stop.max_ride < kMaxTicks && stop.ride_from != kNone) {
+        const auto pickup = std::ranges::find(visits_.first(leg), stop.ride_from) - visits_.begin();
+        if (pickup < leg) call.ride_from = static_cast<int>(pickup);
+      }
       task_time += call.work;
     }
     return task_time;
   }
 
   void describe_pauses() {
-    if (vehicle_.rests()) {
-      route_.rests.push_back({.after = 1.0 * vehicle_.rest_after,
-                              .duration = 1.0 * vehicle_.rest_duration,
-                              .elapsed = 1.0 * vehicle_.on_duty});
-    }
+    for (const Rest& rest : vehicle_.rests)
+      route_.rests.push_back(
+          {1.0 * rest.after, 1.0 * rest.duration, rest.counts_driving, 1.0 * rest.elapsed});
     for (const Break& pause : vehicle_.breaks) {
       const int first = count_of(route_.barred_legs);
       for (int leg = 0; leg < legs(); ++leg) {
@@ -129,8 +148,27 @@ class RouteEvaluator {
           too_heavy |= pause.max_load[d] < kMaxLoad && on_board_[d * legs() + leg] > pause.max_load[d];
         if (too_heavy) route_.barred_legs.push_back(leg);
       }
-      route_.breaks.push_back(
-          {1.0 * pause.duration, route_.add_windows(pause.windows), {first, count_of(route_.barred_legs)}});
+      route_.breaks.push_back({1.0 * pause.duration,
+                               route_.add_windows(pause.windows),
+                               {first, count_of(route_.barred_legs)},
+                               pause.interrupts,
+                               pause.excused_from == kNone ? kNever : pause.excused_from});
+    }
+  }
+
+  void describe_traffic(const Traffic& traffic) {
+    route_.periods = traffic.periods;
+    if (!traffic.has_tables()) return;
+    for (int leg = 0; leg < legs(); ++leg) {
+      Call& call = route_.calls[leg];
+      const int from = problem_.location(node_at(leg)), to = problem_.location(node_at(leg + 1));
+      call.period_legs.first = count_of(route_.period_legs);
+      for (size_t period = 0; period < traffic.periods.size(); ++period) {
+        const std::optional<Table>& table = traffic.tables[period];
+        route_.period_legs.push_back(table ? table->between(from, to)
+                                           : call.leg * traffic.periods[period].factor);
+      }
+      call.period_legs.last = count_of(route_.period_legs);
     }
   }
 
@@ -140,6 +178,7 @@ class RouteEvaluator {
   int type_;
   const Vehicle& vehicle_;
   std::span<const Node> visits_;
+  bool has_roads_ = true;
 };
 
 }  // namespace

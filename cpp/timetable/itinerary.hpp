@@ -12,7 +12,6 @@
 namespace shiftroute {
 
 inline constexpr double kNever = std::numeric_limits<double>::infinity();
-inline constexpr int kMaxRests = 4;  // rules on one route
 
 struct Interval {
   double opens = -kNever;
@@ -58,12 +57,6 @@ struct RestRule {
   double duration = 0;
   bool counts_driving = false;  // alone; the pause may then fall in mid-leg
   double elapsed = 0;           // as the route begins
-};
-
-// From then until the next one, a leg takes `factor` times as long.
-struct Period {
-  double from = -kNever;
-  double factor = 1;
 };
 
 struct Itinerary {

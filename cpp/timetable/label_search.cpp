@@ -315,7 +315,12 @@ bool LabelSearch<N>::may_finish(const Label<N>& label, int leg) {
   const double elapsed = value_of(label.shift.elapsed);
   const double leaves = std::min(value_of(label.shift.latest), ahead.start_by - elapsed);
   const double ends = std::max(value_of(label.earliest) + busy, ahead.finish);
-  return std::max(elapsed + busy, ends - leaves) <= mode_.to_beat + 2 * noise;
+  const auto& known = mode_.to_beat;
+  for (const double lead : {known.duration - std::max(elapsed + busy, ends - leaves), known.end - ends,
+                            known.elapsed - elapsed - busy}) {
+    if (std::abs(lead) > 2 * noise) return lead > 0;
+  }
+  return false;
 }
 
 // A rest that is not due and fills no wait, for work or a break, is no worse for coming later.

@@ -12,10 +12,13 @@ namespace shiftroute {
 struct SearchMode {
   // A route that cannot keep its rules needs a sensible timetable, not a proven least bad one.
   bool lenient = false;
-  bool scouts = false;      // finds a timetable quickly if there is one, though it may leave too early
-  bool traces = false;      // keeps the steps
-  bool tidy = false;        // and prefers the pauses that a driver would
-  double to_beat = kNever;  // labels that cannot be as short as this are dropped
+  bool scouts = false;  // finds a timetable quickly if there is one, though it may leave too early
+  bool traces = false;  // keeps the steps
+  bool tidy = false;    // and prefers the pauses that a driver would
+  // Labels that cannot be shorter than this, or else end earlier, or else rest less, are dropped.
+  struct {
+    double duration = kNever, end = kNever, elapsed = kNever;
+  } to_beat{};
 };
 
 template <class N>

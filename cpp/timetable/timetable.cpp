@@ -42,14 +42,21 @@ class Timetabler {
     }
   }
 
-  std::optional<Candidate> best() { return needs_sweep() ? sweep() : best_of_all_departures(); }
+  std::optional<Candidate> best(bool to_append) {
+    if (needs_sweep()) return sweep();
+    traced_ = to_append && route_.breaks.empty() && route_.rests.empty() &&
+              route_.windows.size() == route_.calls.size();
+    return best_of_all_departures();
+  }
 
-  // Runs the search again from the chosen departure alone, where its steps can be kept.
+  // Where there were choices, it runs the search again from that departure alone, so as to keep its steps.
   bool append(const Candidate& chosen, std::vector<Event>& events) {
     const double departure = std::max(chosen.departure(), route_.departures().opens);
-    const SearchMode mode{.traces = true, .tidy = true, .to_beat = needs_sweep() ? kNever : chosen.duration};
+    const SearchMode mode{
+        .traces = true, .tidy = true, .to_beat = {needs_sweep() ? kNever : chosen.duration}};
     Comparer compare(route_.tolerance);
-    const std::optional<Candidate> found = best_between(departure, departure, mode, compare);
+    const std::optional<Candidate> found =
+        traced_ ? chosen : best_between(departure, departure, mode, compare);
     if (!found) return false;
     auto& [search, replay] = Workspace<double>::own();
     replay.run(route_, departure, search.steps(), found->last_step, compare);
@@ -71,14 +78,16 @@ class Timetabler {
   std::optional<Candidate> best_of_all_departures() {
     const auto [first, last] = route_.departures();
     Comparer compare(route_.tolerance);
-    SearchMode mode{.to_beat = shift_.shift_limit};
+    SearchMode mode{.traces = traced_, .to_beat = {shift_.shift_limit}};
+    if (lenient_ || route_.rests.empty() || route_.breaks.empty())
+      return best_between(first, last, mode, compare);
     // Each place where a break can serve as a rest has a label of its own, unless a bound drops it.
-    if (!lenient_ && !route_.rests.empty() && !route_.breaks.empty()) {
-      mode.scouts = true;
-      const std::optional<Candidate> known = best_between(first, last, mode, compare);
-      mode = {.to_beat = known ? known->duration : mode.to_beat};
-    }
-    return best_between(first, last, mode, compare);
+    mode.scouts = true;
+    const std::optional<Candidate> known = best_between(first, last, mode, compare);
+    mode.scouts = false;
+    if (known) mode.to_beat = {known->duration, known->end, known->elapsed};
+    const std::optional<Candidate> found = best_between(first, last, mode, compare);
+    return !known || (found && beats(*found, *known)) ? found : known;
   }
 
   // Tries each departure at which the cost changes its slope.
@@ -182,6 +191,7 @@ class Timetabler {
   bool lenient_;
   bool puts_off_ = false;  // some lag has a limit, which an earlier step may have to wait for
   bool may_be_late_ = false;
+  bool traced_ = false;  // the last search had no choices, and kept its steps
   double rates_ = 0;
   double least_lateness_cost_ = 0;  // of the last search's labels
 };
@@ -189,17 +199,17 @@ class Timetabler {
 }  // namespace
 
 std::optional<Schedule> best_schedule(const Itinerary& route) {
-  const std::optional<Candidate> best = Timetabler(route, false).best();
+  const std::optional<Candidate> best = Timetabler(route, false).best(false);
   if (!best) return std::nullopt;
   return Schedule{best->departure(), best->duration, best->driving, best->cost};
 }
 
 void append_timetable(const Itinerary& route, std::vector<Event>& events) {
   Timetabler strict(route, false);
-  const std::optional<Candidate> best = strict.best();
+  const std::optional<Candidate> best = strict.best(true);
   if (best && strict.append(*best, events)) return;
   Timetabler lenient(route, true);
-  const std::optional<Candidate> least_bad = best ? best : lenient.best();
+  const std::optional<Candidate> least_bad = best ? best : lenient.best(true);
   if (!least_bad || !lenient.append(*least_bad, events)) throw std::invalid_argument("times out of range");
 }
 

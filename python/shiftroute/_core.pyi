@@ -51,6 +51,8 @@ class Model:
         [release (n)], [priority (n)]
         [prize (n) float64]: NaN where the stop is required. A shipment's ends are summed
         [group (n)]: its column in `allowed`
+        [surcharge (n)]: its row of surcharges, or -1
+        and any other scalar of cpp/model/fields.hpp
 
     vehicles, one row for each of t types:
         count, start, end (t): a location, or -1 for none
@@ -62,11 +64,20 @@ class Model:
             (t) float64]: for each tick. [overtime_after (t)]
         [kind (t)]
         [access (t), allowed (accesses, groups) uint8]: may a type serve a group of stops?
-        [rest_after, rest_duration (t)]: rest_after is MAX_TICKS where no rest is owed
+        [rest_offsets (t + 1), rest_after, rest_duration, rest_counts_driving, rest_elapsed (s)]
         [break_offsets (t + 1), break_duration (b), break_max_load (b, dims),
-            break_window_offsets (b + 1), break_windows (v, 2)]
-        [reload_offsets (t + 1), reload_location, reload_service (r)]
+            break_window_offsets (b + 1), break_windows (v, 2), break_interrupts, break_excused_from (b)]
+        [reload_offsets (t + 1), reload_location, reload_service (r), reload_window_offsets, reload_windows]
         [locked_offsets (t + 1), locked (l)]: visits at the head of the route; count must be 1
+        and any other scalar of cpp/model/fields.hpp
+
+    shared, all of which may be left out:
+        goal (1): 0 cost, 1 the fewest vehicles, 2 the shortest longest shift; balance (1) float64
+        driver_limit: the most that the shifts of the types with this `driver` may sum to
+        surcharge_offsets, surcharge_identities, surcharge_costs float64: for each row, what a stop costs
+            on a type of that `identity`; surcharge_otherwise float64: and on any other
+        period_offsets, period_from, period_factor float64, period_table: for each `traffic`, its periods.
+            The first is from minus infinity. A table's index takes the place of the factor; -1 for none
     """
 
     def __init__(
@@ -74,6 +85,7 @@ class Model:
         tables: Sequence[Table],
         stops: Mapping[str, NDArray[Any]],
         vehicles: Mapping[str, NDArray[Any]],
+        shared: Mapping[str, NDArray[Any]] = ...,
     ) -> None: ...
 
 class Outcome:
@@ -193,6 +205,10 @@ def timetables(itineraries: Mapping[str, NDArray[Any]], *, tolerance: float) -> 
     s rests, at most four a route:
         [rest_offsets (r + 1), rest_after, rest_duration, rest_counts_driving]
         [rest_elapsed]: what counts against it already as the route begins
+
+    traffic:
+        [traffic (r)]: the route's periods, or -1; [period_offsets, period_from, period_factor] as in Model
+        [period_leg_offsets (c + 1), period_legs]: a call's leg in each period; none where factors say that
 
     The result has `offsets` (r + 1) and, for each event in order:
         kind: 0 the start, 1 a call, 2 a break, 3 a rest, 4 the end

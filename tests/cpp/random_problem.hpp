@@ -32,6 +32,7 @@ class RandomProblem {
   Cost judge(const Solution& solution) const;
 
   Region nothing_planned() const;
+  const ProblemData& data() const { return data_; }  // its tables point into this object
 
  private:
   std::vector<int32_t> times_, distances_;

@@ -56,8 +56,7 @@ ProblemData with_a_working_day(ProblemData data, Random& random) {
       type.breaks.push_back(
           {random.between(100, 400), {{opens, opens + random.between(50, kLongDay / 32)}}, {}});
     }
-    type.rest_after = one_in(2) ? random.between(kLongDay / 16, kLongDay / 4) : kMaxTicks;
-    type.rest_duration = random.between(100, 400);
+    if (one_in(2)) type.rests = {{random.between(kLongDay / 16, kLongDay / 4), random.between(100, 400)}};
   }
   return data;
 }
