@@ -197,7 +197,7 @@ def test_the_flags_in_the_warnings_give_the_rules_in_any_language(read):
         ("2026-03-02 14:23:11|2026-03-01 09:01:45", "F7; Order Date"),
         ("14:20|09:05", "Order time; Created"),
         ("2026-03-02|2025-01-05", "Order date; Customer since; Due Date; Contract start"),
-        ("30|60|30", "Payment terms; Lead time (days); Length; Altitude"),
+        ("30|60|30", "Payment terms; Lead time (days); Length; Altitude; Commission; Open orders"),
         ("Retail|Warehouse", "Type; Service level; State; Ship To; Item; Depot; End customer"),
         ("no|yes|no", "Paid; Garage"),
     ),

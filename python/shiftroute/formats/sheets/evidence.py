@@ -195,7 +195,7 @@ def _try_times(table: Table, column: Column) -> None:
         other_end = role + space + _OTHER_END.get(end, "")
         paired = any(each.name == other_end for other in table.columns for each in (other, *other.guesses))
         is_early = all(24 < float(text.replace(",", ".")) < 180 for text in texts)
-        if not paired and (is_early or column.vague or not header.has("time window opening closing shift")):
+        if not paired and (is_early or column.vague or not header.has("time window shift")):
             raise Misfit("its numbers may not be times")
     if column.vague and all(map(_BARE.fullmatch, texts)) and not header.has("window"):
         raise _NoRule

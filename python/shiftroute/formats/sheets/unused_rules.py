@@ -83,7 +83,11 @@ def _ties_to_vehicles(stops: Table, column: Column, fleet: Table, names: list[st
     if is_shared and column.header and all(map(is_flag, cells)) and not header.has(_NO_RULE):
         return Suspicion("looks like a skill", advice=_SKILLS)
     is_listed = header.has("skill") and all(len(skill.split()) < 3 for skill in _listed(stops, column))
-    is_need = header.has("need") or is_listed or (header.has("vehicle") and header.has("type load"))
+    is_need = (
+        (header.has("need") and not header.has("address"))
+        or is_listed
+        or (header.has("vehicle") and header.has("type load"))
+    )
     if (
         is_need
         and not header.has("money")
@@ -184,7 +188,8 @@ def _by_words(table: Table, column: Column, other: Table) -> Suspicion | None:
         return Suspicion(
             "gives the units of loads", advice='write them in the header, or as "1.2 t" in the cells'
         )
-    if not amounts(table, column):
+    is_consumption = header.has("distance") and header.has("volume")
+    if is_consumption or not amounts(table, column):
         return None
     if not is_stops and header.has("cost") and header.has("time span hour distance"):
         return Suspicion("looks like a cost", "cost per km" if header.has("distance") else "cost per hour")
