@@ -72,6 +72,9 @@ class Field:
         numbers[np.isnan(numbers)] = self.absent
         return numbers.astype(np.int32) if self.quantity == "count" and self.default is not None else numbers
 
+    def is_given(self, column: NDArray[Any]) -> bool:
+        return not (np.isnan(column) if math.isnan(self.absent) else column == self.absent).all()
+
     def from_column(self, number: float, its_clock: clock.Clock) -> Any:
         if not math.isfinite(number):
             return None

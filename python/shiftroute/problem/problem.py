@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import copy
+import math
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import FrozenInstanceError
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 import numpy as np
@@ -42,12 +43,14 @@ from shiftroute.problem.traffic import (
     traffic_of_vehicles,
 )
 from shiftroute.problem.values import CellsLike, Name
-from shiftroute.problem.vehicle import Vehicle
+from shiftroute.problem.vehicle import Break, Vehicle
 
 if TYPE_CHECKING:
     from shiftroute.travel.base import Legs, Travel
 
 Goal: TypeAlias = Literal["cost", "fewest_vehicles", "min_max_shift"]
+_FINE_MOMENT = 0.001
+"""The least step of a clock that is neither in seconds nor in whole numbers."""
 _PLAN_RULES = ("relations", "drivers", "traffic", "goal", "balance")
 
 
@@ -220,6 +223,20 @@ class Problem:
 
     def _openings(self) -> NDArray[np.float64]:
         return np.concatenate([self._columns.windows[:, 0], self._columns.not_before(), self._fleet.opens])
+
+    def _excused_from(self, pause: Break) -> float:
+        """A route that begins then or later does without the break: the next moment after its last close."""
+        if not (pause.only_on_duty and pause.windows):
+            return math.inf
+        closes = pause.windows[-1][1]
+        return closes + (1 if self._time.in_seconds or self._has_whole_times else _FINE_MOMENT)
+
+    @cached_property
+    def _has_whole_times(self) -> bool:
+        spans = [w for v in self.vehicles for each in v._with_windows for w in each.windows]
+        times = (self._columns.windows, self._columns.service, self._fleet.opens, np.array(spans, np.float64))
+        whole_legs = all(legs.duration.decimals == 0 for legs in self._legs)
+        return whole_legs and all((some == np.floor(some)).all() for some in times)
 
     def _describe_place(self, place: int) -> str:
         """Names someone who is there, for messages: "stop 'bakery'"."""

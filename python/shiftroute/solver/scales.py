@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from shiftroute.problem.columns import Floats, Indices
+from shiftroute.problem.fields import Field
 from shiftroute.travel.decimals import decimals_of, noise
 
 _FINEST = 30
@@ -49,6 +50,11 @@ class Scale:
         """For what may be spent: rounded down, and `most` if there is no limit."""
         return np.minimum(np.floor(self._snapped(limits)), self.most).astype(np.int32)
 
+    def gained(self, amounts: ArrayLike) -> Indices:
+        """1 where `up` adds a part of a tick, and otherwise 0."""
+        ticks = self._snapped(amounts)
+        return np.asarray(ticks != np.ceil(ticks), np.int32)
+
     def not_before(self, times: ArrayLike) -> Indices:
         """From 0 to `most` + 1."""
         ticks = np.ceil(self._snapped(times)) - self.origin
@@ -58,6 +64,13 @@ class Scale:
         """From -1 to `most`."""
         ticks = np.floor(self._snapped(times)) - self.origin
         return np.maximum(np.minimum(ticks, self.most), -1).astype(np.int32)
+
+    def safely(self, scalar: Field, column: Floats) -> Indices:
+        """On the field's safe side. Counts and flags are not scaled."""
+        scale = Scale(1, self.most, exact=True) if scalar.quantity in ("count", "flag") else self
+        if scalar.quantity == "time":
+            return scale.not_before(column) if scalar.safe_side == "up" else scale.not_after(column)
+        return scale.up(column) if scalar.safe_side == "up" else scale.down(column)
 
     def _snapped(self, values: ArrayLike) -> Floats:
         """In ticks. 1.1 * 100 is a shade over 110 in floating point, and must not become 111."""

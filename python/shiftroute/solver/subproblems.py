@@ -8,17 +8,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from shiftroute._core import MAX_TICKS
 from shiftroute.problem.columns import Indices
 from shiftroute.problem.fields import STOP_FIELDS
 from shiftroute.problem.memory import require_memory
-from shiftroute.solver.tick_problem import Columns, TickProblem
+from shiftroute.solver.tick_problem import RELATION_TYPES, Columns, TickProblem
 from shiftroute.solver.tick_routes import TickRoutes, take_ragged
 
 _LISTS = {
     "window_offsets": ("windows",),
-    "break_offsets": ("break_duration", "break_max_load", "break_window_offsets"),
+    "break_offsets": (
+        "break_duration",
+        "break_max_load",
+        "break_interrupts",
+        "break_excused_from",
+        "break_window_offsets",
+    ),
     "break_window_offsets": ("break_windows",),
-    "reload_offsets": ("reload_location", "reload_service"),
+    "reload_offsets": ("reload_location", "reload_service", "reload_window_offsets"),
+    "reload_window_offsets": ("reload_windows",),
+    "rest_offsets": ("rest_after", "rest_duration", "rest_counts_driving"),
+    "surcharge_offsets": ("surcharge_identities", "surcharge_costs"),
+    "period_offsets": ("period_from", "period_factor", "period_table"),
+    "relation_offsets": ("relation_stops",),
     "locked_offsets": ("locked",),
 }
 """Each column of offsets, and the columns that it divides into lists."""
@@ -48,7 +60,7 @@ class Subproblem:
 
 
 def subproblem_of(whole: TickProblem, stops: Indices, counts: NDArray[Any]) -> Subproblem:
-    """The one with these sorted `stops`, and `counts[t]` vehicles of each type t."""
+    """The one with these sorted `stops`, and `counts[t]` vehicles of each type t. See `stands_alone`."""
     types = np.flatnonzero(counts).astype(np.int32)
     own, fleet = _rows(whole.stops, stops), _rows(whole.vehicles, types)
     fleet["count"] = counts[types].astype(np.int32)
@@ -58,15 +70,19 @@ def subproblem_of(whole: TickProblem, stops: Indices, counts: NDArray[Any]) -> S
         fleet["allowed"] = whole.vehicles["allowed"][
             np.ix_(_renumber((fleet, "access")), _renumber((own, "group")))
         ]
-    for columns, name in ((own, "partner"), (fleet, "locked")):
+    for columns, name in ((own, "first"), (own, "next"), (own, "ride_from"), (fleet, "locked")):
         if name in columns:
             columns[name] = _ranked(stops, columns[name])
+    shared = whole.shared | _relations_among(whole, stops)
+    for prefix, columns, name in (("surcharge_", own, "surcharge"), ("period_", fleet, "traffic")):
+        if name in columns:
+            shared |= _rows(_named(whole.shared, prefix), _renumber((columns, name)))
 
     places = _renumber((own, "location"), (fleet, "start"), (fleet, "end"), (fleet, "reload_location"))
     sliced: dict[int, NDArray[Any]] = {}
     tables = []
     for position in _renumber(
-        (fleet, "time_table"), (fleet, "distance_table"), (fleet, "toll_table")
+        (fleet, "time_table"), (fleet, "distance_table"), (fleet, "toll_table"), (shared, "period_table")
     ).tolist():
         table = whole.tables[position]
         if id(table.values) not in sliced:
@@ -78,7 +94,44 @@ def subproblem_of(whole: TickProblem, stops: Indices, counts: NDArray[Any]) -> S
                 np.ix_(places, places) if table.kind == "matrix" else places
             ]
         tables.append(replace(table, values=sliced[id(table.values)]))
-    return Subproblem(TickProblem(tables, own, fleet), stops, types)
+    return Subproblem(TickProblem(tables, own, fleet, shared), stops, types)
+
+
+def stands_alone(whole: TickProblem, stops: Indices, counts: NDArray[Any]) -> bool:
+    """Whether no relation, and no cap on a driver's total, ties this part to the rest of the problem."""
+    shared = whole.shared
+    if "relation_type" in shared:
+        present = _present(whole, stops)
+        divided = (present > 0) & (present < np.diff(shared["relation_offsets"]))
+        if (divided & (shared["relation_type"] != RELATION_TYPES.index("different_vehicles"))).any():
+            return False
+    if "driver_limit" in shared:
+        driver = whole.vehicles["driver"]
+        in_both = np.intersect1d(driver[counts > 0], driver[counts < whole.vehicles["count"]])
+        return bool((shared["driver_limit"][in_both[in_both >= 0]] == MAX_TICKS).all())
+    return True
+
+
+def _present(whole: TickProblem, stops: Indices) -> NDArray[Any]:
+    """How many of each relation's stops are among these."""
+    inside = np.isin(whole.shared["relation_stops"], stops)
+    return np.add.reduceat(inside.astype(np.int32), whole.shared["relation_offsets"][:-1])
+
+
+def _relations_among(whole: TickProblem, stops: Indices) -> Columns:
+    if "relation_type" not in whole.shared:
+        return {}
+    present = _present(whole, stops)
+    kept = np.flatnonzero(present > 1).astype(np.int32)
+    result = _rows(_named(whole.shared, "relation_"), kept)
+    members = result["relation_stops"]
+    result["relation_stops"] = _ranked(stops, members[np.isin(members, stops)])
+    result["relation_offsets"] = np.cumsum([0, *present[kept]], dtype=np.int32)
+    return result
+
+
+def _named(columns: Columns, prefix: str) -> Columns:
+    return {name: column for name, column in columns.items() if name.startswith(prefix)}
 
 
 def _rows(columns: Columns, rows: Indices) -> Columns:
@@ -89,7 +142,7 @@ def _rows(columns: Columns, rows: Indices) -> Columns:
             result[name] = columns[name][chosen]
             return
         result[name], items = take_ragged(columns[name], chosen)
-        for inner in _LISTS[name]:
+        for inner in columns.keys() & _LISTS[name]:
             take(inner, items)
 
     for name in columns.keys() - _NOT_BY_ROW:

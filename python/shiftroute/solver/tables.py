@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from shiftroute._core import MAX_TICKS
 from shiftroute.problem import Problem
-from shiftroute.problem.columns import Floats
+from shiftroute.problem.columns import Floats, Indices
+from shiftroute.problem.traffic import Traffic
 from shiftroute.solver import outliers
 from shiftroute.solver.route_bounds import route_length
 from shiftroute.solver.scales import Scale, common_decimals
-from shiftroute.solver.tick_problem import Columns, TickTable
+from shiftroute.solver.tick_problem import Columns, TickTable, offsets_of
 from shiftroute.travel.base import Measure
 
 
 def travel_columns(
     problem: Problem, vehicles: Sequence[int], numbers: dict[str, Floats], clock: Scale, stops: int
-) -> tuple[list[TickTable], Columns, list[Scale]]:
-    """The tables, the columns of `vehicles` that refer to them, and the scales of distance and toll.
+) -> tuple[list[TickTable], Columns, Columns, list[Scale]]:
+    """The tables, the vehicles' and periods' columns that refer to them, and the scales of distance and toll.
 
     `numbers` holds the vehicles' fields. A limit on distance may move to `max_driving` there.
     """
@@ -34,13 +35,15 @@ def travel_columns(
         [(v.speed_factor, v.costs.driving, v.costs.distance, v.costs.toll) for v, _ in used], np.float64
     ).T
     # Where distance is the same table as time, it is driving by another name, and one table serves.
-    folded = np.array([legs.distance is legs.duration for _, legs in used])
+    # Under traffic, the two part ways.
+    in_traffic = np.array([problem._traffic[v] is not None for v in vehicles])
+    folded = np.array([legs.distance is legs.duration for _, legs in used]) & ~in_traffic
     furthest = numbers["max_distance"]
     numbers["max_driving"] = np.minimum(numbers["max_driving"], np.where(folded, furthest / speed, math.inf))
     furthest = np.where(folded, math.inf, furthest)
     distances = [
-        legs.distance if v._needs_distances and legs.distance is not legs.duration else None
-        for v, legs in used
+        legs.distance if v._needs_distances and not one_table else None
+        for (v, legs), one_table in zip(used, folded.tolist(), strict=True)
     ]
     tolls = [legs.toll if v.costs.toll else None for v, legs in used]
 
@@ -63,10 +66,33 @@ def travel_columns(
             if limits.min() < math.inf:
                 columns["max_distance"] = scale.down(limits)
             scales.append(scale)
+    periods: Columns = {}
+    if in_traffic.any():
+        columns["traffic"], periods = _traffic_columns(problem, vehicles, clock, table)
     tables = [
         TickTable(m.values, m.kind, per_unit / m.divisor, m.factor, m.rounding) for m, per_unit in positions
     ]
-    return tables, columns, scales
+    return tables, columns, periods, scales
+
+
+def _traffic_columns(
+    problem: Problem, vehicles: Sequence[int], clock: Scale, table: Callable[[Measure | None, float], int]
+) -> tuple[Indices, Columns]:
+    """A period's table is in a vehicle's own ticks, so where there are tables each speed has an entry."""
+    entries: dict[tuple[Traffic, float], int] = {}
+    has_tables = {traffic: any(traffic.tables) for traffic in set(problem._traffic) if traffic}
+    of_vehicle = np.full(len(vehicles), -1, np.int32)
+    for position, vehicle in enumerate(vehicles):
+        if traffic := problem._traffic[vehicle]:
+            speed = problem.vehicles[vehicle].speed_factor if has_tables[traffic] else 1
+            of_vehicle[position] = entries.setdefault((traffic, speed), len(entries))
+    tables = [table(each, clock.per_unit / speed) for traffic, speed in entries for each in traffic.tables]
+    return of_vehicle, {
+        "period_offsets": offsets_of([traffic.tables for traffic, _ in entries]),
+        "period_from": np.concatenate([t.starts * clock.per_unit - clock.origin for t, _ in entries]),
+        "period_factor": np.concatenate([traffic.factors for traffic, _ in entries]),
+        "period_table": np.array(tables, np.int32),
+    }
 
 
 def _length_scale(

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
+import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute import _core
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
+
+RELATION_TYPES = ("same_vehicle", "in_order", "direct", "time_gap", "different_vehicles", "one_of")
+"""As the core numbers them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +33,7 @@ class TickProblem:
     tables: list[TickTable]
     stops: Columns
     vehicles: Columns
+    shared: Columns = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.stops["location"])
@@ -37,4 +43,8 @@ class TickProblem:
             _core.Table(t.values, kind=t.kind, scale=t.scale, factor=t.factor, rounding=t.rounding)
             for t in self.tables
         ]
-        return _core.Model(tables, self.stops, self.vehicles)
+        return _core.Model(tables, self.stops, self.vehicles, self.shared)
+
+
+def offsets_of(lists: Sequence[Sequence[Any]]) -> NDArray[np.int32]:
+    return np.cumsum([0, *map(len, lists)], dtype=np.int32)

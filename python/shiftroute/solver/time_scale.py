@@ -18,6 +18,9 @@ from shiftroute.solver.route_bounds import route_length
 from shiftroute.solver.scales import Scale, common_decimals
 from shiftroute.travel.decimals import decimals_of
 
+_GAPS_IN_A_CHAIN = 8
+"""The clock has room for so many time gaps one after another, which is more than a day is likely to hold."""
+
 
 def time_scale(problem: Problem, vehicles: Sequence[int], stops: int) -> Scale:
     """For routes of `vehicles` with at most `stops` each."""
@@ -57,19 +60,22 @@ def _fitted(
     columns, fleet = problem._columns, problem._fleet
     fleet_opens, fleet_closes = fleet.opens[list(vehicles)], fleet.closes[list(vehicles)]
     used = [problem.vehicles[v] for v in vehicles]
-    breaks = np.array([w for v in used for pause in v.breaks for w in pause.windows], np.float64).reshape(
-        -1, 2
-    )
-    windows = np.concatenate([columns.windows, breaks])
+    of_vehicles = np.array([w for v in used for each in v._with_windows for w in each.windows], np.float64)
+    windows = np.concatenate([columns.windows, of_vehicles.reshape(-1, 2)])
     dawn = max(float(fleet_opens.min()), centre - ceiling)
     dusk = min(float(fleet_closes.max()), centre + ceiling)
     windows = windows[(windows[:, 1] >= dawn) & (windows[:, 0] <= dusk)]
     ready = columns.not_before()
-    opens = np.concatenate([windows[:, 0], ready[ready <= dusk], fleet_opens])
+    # It may pay to leave before or after the pace changes, and after a break is no longer owed.
+    traffic = {each for v in vehicles if (each := problem._traffic[v])}
+    excuses = [problem._excused_from(pause) for v in used for pause in v.breaks]
+    changes = np.concatenate([excuses, *(each.starts for each in traffic)])
+    changes = changes[(changes > dawn) & (changes < dusk)]
+    opens = np.concatenate([windows[:, 0], ready[ready <= dusk], fleet_opens, changes])
     deadlines = [getattr(columns, name) for name in names_of(STOP_FIELDS, "time", safe_side="down")]
     for name in names_of(VEHICLE_FIELDS, "time", safe_side="down"):
         deadlines.append([or_endless(getattr(v, name)) for v in used])
-    closes = np.concatenate([windows[:, 1], fleet_closes, *deadlines])
+    closes = np.concatenate([windows[:, 1], fleet_closes, changes, *deadlines])
     fixed = min(
         (at for at, v in zip(fleet_opens.tolist(), used, strict=True) if v.fixed_start), default=math.inf
     )
@@ -90,7 +96,14 @@ def _fitted(
     spent = spent[spent <= most]
     limits = [x for name in names_of(VEHICLE_FIELDS, "shift") for v in used if (x := getattr(v, name))]
     limits += [rest.after for v in used for rest in v._rests]
+    gaps = [tie for tie in problem._ties if tie.relation.kind == "time_gap"]
+    limits += [gap for tie in gaps for gap in (tie.relation.min_gap, tie.relation.max_gap) if gap]
+    waits = sorted(tie.relation.min_gap * (len(tie.rows) - 1) for tie in gaps)[-_GAPS_IN_A_CHAIN:]
+    weeks = [each.max_total_shift or 0 for each in problem.drivers]
     drives = {(problem._legs[v].duration, problem.vehicles[v].speed_factor) for v in vehicles}
+    in_traffic = {(each, problem.vehicles[v].speed_factor) for v in vehicles if (each := problem._traffic[v])}
+    drives |= {(table, speed) for each, speed in in_traffic for table in each.tables if table}
+    slowed = max((float(each.factors.max()) for each in traffic), default=1)
     slowest = {measure: min(s for m, s in drives if m is measure) for measure in {m for m, _ in drives}}
     paces = decimals_of(np.array([1 / speed for _, speed in drives]))
     leg_decimals = [None if paces is None or m.decimals is None else m.decimals + paces for m in slowest]
@@ -101,12 +114,20 @@ def _fitted(
     rest = max((r.duration for v in used for r in v._rests if r.duration <= most), default=0)
     standing += stops * (max((time for time in reloads if time <= most), default=0) + 2 * rest)
 
+    at_the_wheel = [
+        r for v in used for r in v._rests if r.counts == "driving" and r.after and r.duration <= most
+    ]
+    slowed *= 1 + max((r.duration / r.after for r in at_the_wheel), default=0)
+
     def fitted(room: float) -> Scale:
-        driving = max(
+        driving = slowed * max(
             route_length(problem, vehicles, measure, stops, room=room, ceiling=ceiling) / speed
             for measure, speed in slowest.items()
         )
         work = min(longest, driving + standing)
+        week = min(max(weeks, default=0), work * sum(v.count for v in problem.vehicles)) if weeks else 0
+        # A route may have to wait for another's work, and for the gaps between them.
+        work = min(work * (1 + len(waits)) + sum(waits), max(work, ceiling))
         # Nothing is gained by leaving more than a route's work before the first closing, or by ending more
         # than that after the last opening. So far-off window ends, and hours from 1970, cost no precision.
         start = max(float(fleet_opens.min()), min(first_closing - work, last_opening, fixed))
@@ -116,7 +137,7 @@ def _fitted(
             [times[(times >= start) & (times <= end)], [x for x in limits if x <= end - start]]
         )
         places = common_decimals(binding, decimals)
-        span = max(end - start, 0) + (0 if places is None else 10.0**-places)
+        span = max(end - start, week) + (0 if places is None else 10.0**-places)
         return Scale.fitting(span, places, MAX_TICKS, terms=4 * stops).starting_at(start)
 
     if decimals is not None and (scale := fitted(math.inf)).exact:

@@ -12,7 +12,7 @@ from operator import attrgetter
 import numpy as np
 
 from shiftroute.plan import RouteArrays
-from shiftroute.problem import Break, Problem, Vehicle
+from shiftroute.problem import Break, Problem, Reload, Vehicle
 from shiftroute.problem.columns import Indices
 from shiftroute.solver.tick_routes import TickRoutes, take_routes
 
@@ -23,9 +23,17 @@ def _all_but(kind: type, *names: str) -> Callable[[object], object]:
 
 
 _LABELS = ("name", "description", "extra")
-_RULES = _all_but(Vehicle, *_LABELS, "count", "steps", "breaks", "skills", "type", "profile", "locked")
-_BREAK_RULES = _all_but(Break, *_LABELS)
+_RULES = _all_but(
+    Vehicle, *_LABELS, "count", "steps", "breaks", "reloads", "skills", "type", "profile", "locked"
+)
+_BREAK_RULES, _RELOAD_RULES = _all_but(Break, *_LABELS), _all_but(Reload, *_LABELS)
 _BETWEEN_CLOCK_READINGS = 256
+
+
+def bound_drivers(problem: Problem) -> Indices:
+    """Each vehicle's driver, or -1 where it makes no difference whose it is."""
+    matters = [bool(problem.balance) or driver.max_total_shift is not None for driver in problem.drivers]
+    return np.where(np.array([*matters, False])[problem._driver_of], problem._driver_of, -1).astype(np.int32)
 
 
 @dataclass(frozen=True)
@@ -40,6 +48,11 @@ class VehicleTypes:
         columns = problem._columns
         timed_types = columns.timed_types
         wanted_skills = frozenset().union(*columns.skill_sets)
+        drivers = bound_drivers(problem).tolist()
+        preferred_by: dict[int, list[int]] = {}
+        for number, preferred in enumerate(problem._preferences.vehicles):
+            for position in preferred:
+                preferred_by.setdefault(position, []).append(number)
         members: dict[object, list[int]] = {}
         for position, (vehicle, legs) in enumerate(zip(problem.vehicles, problem._legs, strict=True)):
             if not (position + 1) % _BETWEEN_CLOCK_READINGS and time.perf_counter() > deadline:
@@ -48,9 +61,13 @@ class VehicleTypes:
                 key = (
                     _RULES(vehicle),
                     tuple(map(_BREAK_RULES, vehicle.breaks)),
+                    tuple(map(_RELOAD_RULES, vehicle.reloads)),
                     vehicle.skills & wanted_skills or None,
                     vehicle.type if vehicle.type in timed_types else None,
                     legs,
+                    problem._traffic[position],
+                    drivers[position],
+                    tuple(preferred_by.get(position, ())),
                     position if vehicle.locked else None,
                 )
                 members.setdefault(key, []).append(position)
