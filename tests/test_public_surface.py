@@ -52,7 +52,7 @@ def surface():
 def file_surface():
     for name, shape in vars(schema).items():
         if inspect.isclass(shape) and issubclass(shape, schema.Entry):
-            yield from (f"JSON {name}: {key}" for key in shape.__struct_fields__)
+            yield from (f"JSON {name}: {key}" for key in shape.__struct_encode_fields__)
     for sheet, fields in (("stops", STOP_FIELDS), ("fleet", FLEET_FIELDS), ("plan", PLAN_FIELDS)):
         yield from (f"column of {sheet}: {field.name}" for field in fields)
     for name, words in (("Visit.kind", VisitKind), ("Unserved.reason", Reason), ("Violation.rule", Rule)):

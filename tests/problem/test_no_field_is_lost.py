@@ -22,6 +22,8 @@ class Sample(NamedTuple):
     cells: dict[str, Any] | None
     """The same in a sheet, or None if a sheet cannot say it."""
     is_rule: bool = True
+    beside: dict[str, Any] | None = None
+    """The fields without which it means nothing."""
 
 
 STOP = {
@@ -36,6 +38,11 @@ STOP = {
     "priority": Sample(3, {"priority": 3}),
     "prize": Sample(900, {"prize": 900}),
     "release": Sample("09:30", {"release": "09:30"}),
+    "due": Sample("09:15", None),
+    "late_per_hour": Sample(20, None, beside={"due": "09:00"}),
+    "finish_in_window": Sample(True, None),
+    "preferred": Sample("first", None),
+    "preferred_penalty": Sample(70, None, beside={"preferred": "first"}),
     "service_per_type": Sample({"small": "9m"}, {"service for small": 9}),
     "setup_per_type": Sample({"small": "4m"}, {"setup for small": 4}),
     "description": Sample("Ring twice", None, is_rule=False),
@@ -63,6 +70,11 @@ VEHICLE = {
     "breaks": Sample([sr.Break("30m", ("12:00", "13:00"))], {"break": 30, "break window": "12:00-13:00"}),
     "rest": Sample(sr.Rest("4h", "45m"), {"rest after": 4, "rest": 45}),
     "reloads": Sample([sr.Reload(HERE, "10m")], {"reload": 10}),
+    "min_paid": Sample("4h", None),
+    "loading": Sample("15m", None),
+    "latest_start": Sample("09:00", None),
+    "max_work": Sample("7h", None),
+    "end_empty": Sample(True, None),
     "steps": Sample(["a"], None, is_rule=False),
     "locked": Sample(["a"], {"locked stops": "a"}),
     "description": Sample("The blue one", None, is_rule=False),
@@ -74,13 +86,16 @@ RULES = [key for key, sample in SAMPLES.items() if sample.is_rule]
 TRAVEL = {"car": sr.StraightLine(), "bike": sr.StraightLine(speed_kmh=15)}
 
 
-def problem_with(owner=None, name=None):
+def problem_with(owner=None, name=None, *, sampled=True):
     """The last stop or vehicle has the sample. The others see to it that skills, types and loads matter."""
     stop = {"name": "b", "location": THERE}
     van = {"start": HERE, "capacity": 3, "hours": ("08:00", "18:00"), "type": "small", "profile": "car"}
     last = {"name": "second", **van}
     if owner:
-        (stop if owner == "stop" else last)[name] = SAMPLES[owner, name].value
+        sample = SAMPLES[owner, name]
+        (stop if owner == "stop" else last).update(
+            sample.beside or {}, **{name: sample.value} if sampled else {}
+        )
     stops = [
         sr.Stop("left behind", (52.49, 13.39), demand=3, service=77, skills="heavy"),
         sr.Stop("a", THERE, demand=1, service_per_type={"large": 60}),
@@ -97,13 +112,14 @@ def value_in(problem, owner, name):
 def contents(ticks):
     tables = [(table.values.tobytes(), table.scale, table.factor) for table in ticks.tables]
     return tables, [
-        {key: column.tobytes() for key, column in c.items()} for c in (ticks.stops, ticks.vehicles)
+        {key: column.tobytes() for key, column in c.items()}
+        for c in (ticks.stops, ticks.vehicles, ticks.shared)
     ]
 
 
 def test_every_field_has_a_sample_that_is_not_its_default():
-    assert set(STOP) <= {field.name for field in dataclasses.fields(sr.Stop)}
-    assert set(VEHICLE) <= {field.name for field in dataclasses.fields(sr.Vehicle)}
+    assert set(STOP) == {field.name for field in dataclasses.fields(sr.Stop)}
+    assert set(VEHICLE) == {field.name for field in dataclasses.fields(sr.Vehicle)}
     for key in SAMPLES:
         assert value_in(problem_with(*key), *key) != value_in(problem_with(), *key), key
 
@@ -146,7 +162,7 @@ def test_to_a_subproblem(owner, name):
         assert ticks.vehicles.keys() == conversion.ticks.vehicles.keys()
         return contents(ticks)
 
-    usual = last_vehicle_without_the_first_stop(problem_with())
+    usual = last_vehicle_without_the_first_stop(problem_with(owner, name, sampled=False))
     assert last_vehicle_without_the_first_stop(problem_with(owner, name)) != usual
 
 

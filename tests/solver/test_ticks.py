@@ -174,7 +174,8 @@ def drawn(seed):
 
 def test_no_accepted_input_leaves_the_range_of_ticks():
     loads = {"delivery", "pickup", "carried", "capacity", "break_max_load"}
-    signed = {"carried", "start", "end", "partner", "distance_table", "toll_table"}
+    signed = {"carried", "start", "end", "first", "next", "distance_table", "toll_table"}
+    signed |= {"break_excused_from", "ride_from", "surcharge", "driver", "traffic"}
     for seed in [*range(200), 254, 259, 406]:  # the last have legs far below one tick
         problem = drawn(seed)
         with warnings.catch_warnings():

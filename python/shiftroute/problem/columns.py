@@ -203,15 +203,13 @@ def scalar_columns(
 ) -> dict[str, Any]:
     """From objects with an attribute for each field. A row's owner is its shipment, or else itself."""
     result = {
-        f.name: f.column(list(map(attrgetter(getattr(f, under)), owners if f.of_shipment else rows)))
-        if getattr(f, under)
-        else f.column([f.default] * len(rows))
+        f.name: f.column(
+            list(map(attrgetter(getattr(f, under) or f.name), owners if f.of_shipment else rows))
+        )
         for f in STOP_FIELDS
     }
     result["max_ride"] = np.full(len(rows), np.inf)
-    result["max_ride"][plain + 1 :: 2] = MAX_RIDE.column(
-        [getattr(s, "max_ride", None) for s in owners[plain::2]]
-    )
+    result["max_ride"][plain + 1 :: 2] = MAX_RIDE.column(list(map(attrgetter("max_ride"), owners[plain::2])))
     result["prize"][plain + 1 :: 2] *= 0  # Multiplied, so that a required shipment's NaN stays.
     return result
 

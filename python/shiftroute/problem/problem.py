@@ -41,6 +41,7 @@ from shiftroute.problem.traffic import (
     all_periods,
     checked_traffic,
     traffic_of_vehicles,
+    traffic_profile,
 )
 from shiftroute.problem.values import CellsLike, Name
 from shiftroute.problem.vehicle import Break, Vehicle
@@ -335,13 +336,13 @@ class Problem:
     def _period_starts(self) -> list[float]:
         return [period.start for period in all_periods(self.traffic)]
 
-    def _profiles(self) -> list[str | None]:
-        """Each vehicle's. One that names none has the only one that the travel has."""
-        only = next(iter(self.travel)) if isinstance(self.travel, Mapping) else None
-        return [only if vehicle.profile is None else vehicle.profile for vehicle in self.vehicles]
+    def _periods_by_profile(self) -> dict[str, Periods]:
+        """For the profiles that vehicles have."""
+        traffic, profiles = self.traffic, (traffic_profile(v, self.travel) for v in self.vehicles)
+        return {each: traffic.get(each, ()) if isinstance(traffic, Mapping) else traffic for each in profiles}
 
     def _resolve_rules(self) -> tuple[frozenset[int], ...]:
-        profiles = self._profiles()
+        profiles = [traffic_profile(vehicle, self.travel) for vehicle in self.vehicles]
         known = {*profiles, *(self.travel if isinstance(self.travel, Mapping) else ())}
         for profile in self.traffic if isinstance(self.traffic, Mapping) else ():
             if profile not in known:
@@ -351,7 +352,7 @@ class Problem:
         vars(self).update(
             _ties=ties_of(self.relations, self._stop_index, self._columns.names),
             _driver_of=drivers_of_vehicles(self.drivers, self.vehicles, self._vehicle_index),
-            _traffic=traffic_of_vehicles(self.traffic, profiles, self._travels),
+            _traffic=traffic_of_vehicles(self._periods_by_profile(), profiles, self._travels),
         )
         return preferred_vehicles(self._columns, self.vehicles, self._vehicle_index, self.drivers)
 
@@ -375,7 +376,8 @@ class Problem:
             and self._places.indexed == other._places.indexed
             and np.array_equal(np.asarray(self._places.coordinates), np.asarray(other._places.coordinates))
             and self.travel == other.travel
-            and all(getattr(self, key) == getattr(other, key) for key in _PLAN_RULES)
+            and all(getattr(self, key) == getattr(other, key) for key in _PLAN_RULES if key != "traffic")
+            and self._periods_by_profile() == other._periods_by_profile()
         )
 
     def _resolved_vehicles(self) -> list[dict[str, Any]]:

@@ -58,9 +58,9 @@ class Relation:
             if self.direct and kind != "in_order":
                 raise InputError("only in_order can be direct")
             if (self.min_gap or self.max_gap is not None) and kind != "time_gap":
-                raise InputError("only time_gap has a least and a greatest gap")
+                raise InputError("only time_gap has a min and a max gap")
             if self.min_gap > most:
-                raise InputError(f"the least gap, {min_gap}, is above the greatest, {max_gap}")
+                raise InputError(f"the min gap, {self.min_gap}, is above the max, {most}")
 
     @property
     def _label(self) -> str:
@@ -130,7 +130,9 @@ def _refuse_circles(ties: Sequence[Tie], names: Sequence[Name]) -> None:
         order.prepare()
     except graphlib.CycleError as error:
         circle = _listed([names[row] for row in error.args[1]], 12)
-        raise InputError(f"the relations go in a circle, each stop before the next: {circle}") from None
+        raise InputError(
+            f"in_order or time_gap puts these stops in a circle, each before the next: {circle}"
+        ) from None
 
 
 def _refuse_two_neighbours(ties: Sequence[Tie], names: Sequence[Name]) -> None:

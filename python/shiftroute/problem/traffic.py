@@ -15,6 +15,7 @@ from shiftroute.problem import clock, values
 from shiftroute.problem.arrays import numeric
 from shiftroute.problem.columns import Floats
 from shiftroute.problem.values import CellsLike, TimeLike
+from shiftroute.problem.vehicle import Vehicle
 
 if TYPE_CHECKING:
     from shiftroute.travel.base import Measure, Travel
@@ -76,30 +77,37 @@ class Traffic:
 
 def checked_traffic(given: TrafficLike) -> Periods | dict[str, Periods]:
     if not isinstance(given, Mapping):
-        return _in_order(given, "traffic")
+        return in_order(given, "traffic")
     by_profile = values.mapping(given, "traffic")
-    return {profile: _in_order(each, f"traffic of {profile!r}") for profile, each in by_profile.items()}
+    return {profile: in_order(each, f"traffic of {profile!r}") for profile, each in by_profile.items()}
 
 
 def all_periods(traffic: Periods | Mapping[str, Periods]) -> list[Period]:
     return [p for each in (traffic.values() if isinstance(traffic, Mapping) else [traffic]) for p in each]
 
 
+def traffic_profile(vehicle: Vehicle, travel: Travel | Mapping[str, Travel]) -> str:
+    """A vehicle that names no profile has the only one that the travel has, or else is a car."""
+    if vehicle.profile is not None:
+        return vehicle.profile
+    return next(iter(travel)) if isinstance(travel, Mapping) else "car"
+
+
 def traffic_of_vehicles(
-    traffic: Periods | Mapping[str, Periods], profiles: Sequence[str | None], travels: Sequence[Travel]
+    traffic: Mapping[str, Periods], profiles: Sequence[str], travels: Sequence[Travel]
 ) -> tuple[Traffic | None, ...]:
     """None for a vehicle that meets none. One object a profile."""
     known: dict[tuple[int, int], Traffic | None] = {}
     result = []
     for profile, travel in zip(profiles, travels, strict=True):
-        periods = traffic.get(profile or "", ()) if isinstance(traffic, Mapping) else traffic
+        periods = traffic[profile]
         if (key := (id(periods), id(travel))) not in known:
             known[key] = _resolved(periods, travel)
         result.append(known[key])
     return tuple(result)
 
 
-def _in_order(given: Iterable[Period], what: str) -> Periods:
+def in_order(given: Iterable[Period], what: str) -> Periods:
     periods: Periods = values.items(given, what, Period)
     if len(periods) > MAX_PERIODS:
         raise InputError(f"{what} has {len(periods):,} periods, and the limit is {MAX_PERIODS:,}")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, get_args
 
 from shiftroute.errors import InputError, located
 from shiftroute.problem import clock, fields, values
@@ -22,6 +22,7 @@ from shiftroute.problem.values import (
 )
 
 MAX_RESTS = 4
+RestCounts: TypeAlias = Literal["duty", "driving"]
 
 
 @dataclass(frozen=True, init=False)
@@ -102,12 +103,10 @@ class Rest:
 
     after: float
     duration: float
-    counts: Literal["duty", "driving"] = "duty"
+    counts: RestCounts = "duty"
 
-    def __init__(
-        self, after: DurationLike, duration: DurationLike, *, counts: Literal["duty", "driving"] = "duty"
-    ) -> None:
-        values.choice(counts, "rest: counts", ("duty", "driving"))
+    def __init__(self, after: DurationLike, duration: DurationLike, *, counts: RestCounts = "duty") -> None:
+        values.choice(counts, "rest: counts", get_args(RestCounts))
         vars(self).update(
             after=values.duration(after, "rest: after"),
             duration=values.duration(duration, "rest: duration"),
@@ -122,7 +121,7 @@ class Reload:
     location: Location
     service: float
     windows: tuple[Window, ...] = ()
-    name: Name | None = None
+    name: Name | None = field(default=None, compare=False)
 
     def __init__(
         self,

@@ -164,7 +164,7 @@ def with_tables(van=None, **tables):
             "per_hour cannot go",
         ),
         ({**BY_COORDINATES, "jobs": [{"id": 2, "location": [35.68, 139.69]}]}, "job 2: .*latitude.*swapped"),
-        ({"format_version": 2, "vehicles": "changed"}, "format_version is 2.*upgrade"),
+        ({"format_version": 3, "vehicles": "changed"}, "format_version is 3.*upgrade"),
         ({"code": 0, "routes": []}, "this is a plan"),
         (
             '{"vehicles": [{"id": 3, "skills": [1], "skills": []}]}',

@@ -12,9 +12,12 @@ import msgspec
 
 from shiftroute.errors import InputError, warn
 from shiftroute.formats.files import PathLike
-from shiftroute.formats.vroom.schema import StepType, TravelType
+from shiftroute.formats.vroom.schema import Reload, StepType, TravelType
 from shiftroute.problem.clock import ClockKind
 from shiftroute.problem.fields import STOP_FIELDS, VEHICLE_FIELDS
+from shiftroute.problem.problem import Goal
+from shiftroute.problem.relations import RelationKind
+from shiftroute.problem.vehicle import RestCounts
 from shiftroute.travel.euclidean import Rounding
 
 Shape = TypeVar("Shape", bound=msgspec.Struct)
@@ -35,7 +38,7 @@ _SHAPES: dict[str, tuple[Any, str]] = {
     "load_units": (list[str], "a list of text"),
 }
 """Keys that VROOM passes over and that state no rule. With another shape, they are the user's own."""
-_LISTS_OF_NAMES = ("skills", "allowed")
+_LISTS_OF_NAMES = ("skills", "allowed", "ids")
 _OTHER_NAMES = {
     "demand": "delivery",
     "duration": "service",
@@ -45,7 +48,9 @@ _OTHER_NAMES = {
     "stops": "jobs",
     **{scalar.name: scalar.key for scalar in (*STOP_FIELDS, *VEHICLE_FIELDS) if scalar.key},
 }
-_WORDS = {"step": StepType, "type": TravelType, "rounding": Rounding, "clock": ClockKind}
+_WORDS = {"steps[": StepType, "relations[": RelationKind, "rounding": Rounding, "counts": RestCounts}
+_WORDS |= {"type": TravelType, "clock": ClockKind, "goal": Goal}
+"""By the first of these that a key's path holds."""
 _PLAIN_WORDS = {
     "int": "a whole number",
     "float": "a number",
@@ -76,13 +81,13 @@ def _fields(shape: type[msgspec.Struct]) -> dict[str, tuple[type[msgspec.Struct]
     """For a key that holds entries: their shape, and whether they come in an object by name."""
     result: dict[str, tuple[type[msgspec.Struct], bool] | None] = {}
     for field in msgspec.structs.fields(shape):
-        result[field.name], kinds, by_name = None, [field.type], False
+        result[field.encode_name], kinds, by_name = None, [field.type], False
         while kinds:
             kind = kinds.pop()
             by_name |= getattr(kind, "__origin__", None) is dict
             kinds += get_args(kind)
             if hasattr(kind, "__struct_fields__"):
-                result[field.name] = kind, by_name
+                result[field.encode_name] = kind, by_name
     return result
 
 
@@ -91,7 +96,7 @@ def _tidy(entry: Any, shape: type[msgspec.Struct], where: str, ignored: Ignored)
         return
     fields = _fields(shape)
     for key, value in list(entry.items()):
-        if key not in fields or _has_another_shape(key, value):
+        if key not in fields or _has_another_shape(key, value, shape):
             ignored.setdefault((shape, key), []).append(where)
             del entry[key]
         elif value is None:
@@ -105,7 +110,7 @@ def _tidy(entry: Any, shape: type[msgspec.Struct], where: str, ignored: Ignored)
                 if isinstance(window, list) and window[2:]:
                     ignored.setdefault((shape, key), []).append(where)
                     del window[2:]
-        elif key in _LISTS_OF_NAMES and isinstance(value, list):
+        elif isinstance(value, list) and (key in _LISTS_OF_NAMES or (key == "vehicles" and not fields[key])):
             entry[key] = [_whole_if_it_is(name) for name in value]
         elif nested := fields[key]:
             inner, by_name = nested
@@ -120,8 +125,8 @@ def _tidy(entry: Any, shape: type[msgspec.Struct], where: str, ignored: Ignored)
                 _tidy(value, inner, here, ignored)
 
 
-def _has_another_shape(key: str, value: Any) -> bool:
-    if key in _SHAPES and value is not None:
+def _has_another_shape(key: str, value: Any, owner: type) -> bool:
+    if key in _SHAPES and value is not None and not (owner is Reload and type(value) is int):
         try:
             msgspec.convert(value, _SHAPES[key][0])
         except msgspec.ValidationError:
@@ -178,7 +183,7 @@ def _explained(message: str, document: dict[str, Any]) -> str:
         return f"{path or 'the file'}{owner} needs the key {missing[1]!r}"
     shown = "" if value is None else f", not {msgspec.json.encode(value)[:60].decode(errors='ignore')}"
     if cause.startswith("Invalid enum value"):
-        words = _WORDS["step" if "steps[" in path else path.rpartition(".")[2]]
+        words = next(words for part, words in _WORDS.items() if part in path)
         return f"{path}{owner} cannot be {value!r:.60}; it must be one of {', '.join(get_args(words))}"
     wanted = re.sub(r"^Expected |, got .*| \| null", "", cause)
     if "regex" in wanted or wanted == "`float | str`":

@@ -69,11 +69,32 @@ def _section(key: str, text: msgspec.Raw) -> Any:
         if key == "matrix" and text != msgspec.Raw(b"null"):
             return text
         if key == "matrices":
-            return msgspec.json.decode(text, type=dict[str, dict[str, msgspec.Raw]] | None)
+            profiles = msgspec.json.decode(text, type=dict[str, dict[str, msgspec.Raw]] | None)
+            return profiles and {profile: _with_periods(tables) for profile, tables in profiles.items()}
         return msgspec.json.decode(text)
     except (msgspec.DecodeError, UnicodeError) as error:
         form = '; it must look like {"car": {"durations": [[0, 5], [5, 0]]}}' if key == "matrices" else ""
         raise InputError(f"{key}: {error}{form}") from None
+
+
+def _with_periods(tables: dict[str, Any]) -> dict[str, Any]:
+    """Its traffic is decoded, all but the periods' own tables."""
+    if "traffic" not in tables:
+        return tables
+    try:
+        periods = msgspec.json.decode(tables["traffic"], type=list[dict[str, msgspec.Raw]])
+    except msgspec.ValidationError:
+        return tables | {"traffic": msgspec.json.decode(tables["traffic"])}
+    decoded = [{k: v if k == "durations" else msgspec.json.decode(v) for k, v in p.items()} for p in periods]
+    return tables | {"traffic": decoded}
+
+
+def _without_tables(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_tables(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_without_tables, value))
+    return None if isinstance(value, msgspec.Raw) else value
 
 
 def _check_version(version: Any) -> None:
@@ -98,9 +119,9 @@ def _syntax_fault(data: bytes, message: str) -> str:
 
 def _refuse_repeated_keys(data: bytes, document: dict[str, Any]) -> None:
     """Decoding keeps one value of a repeated key. Lost colons give that away, far sooner than a search."""
-    kept = {**document, "matrix": 0} if "matrix" in document else dict(document)
-    if document.get("matrices"):
-        kept["matrices"] = {profile: dict.fromkeys(keys) for profile, keys in document["matrices"].items()}
+    kept = document | {
+        key: _without_tables(document[key]) for key in ("matrix", "matrices") if key in document
+    }
     if msgspec.json.encode(kept).count(b":") == data.count(b":"):
         return
 

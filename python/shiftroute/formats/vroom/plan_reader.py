@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Annotated
 
 from msgspec import Meta, Struct, field
@@ -63,7 +64,11 @@ def read_routes(path: PathLike, problem: Problem) -> list[NamedRoute]:
         result = []
         for position, route in enumerate(routes):
             with located(f"{key}[{position}]"):
-                steps = [_step(step, problem) for step in route.steps if step.type not in _TIMETABLED]
+                index = problem._vehicle_index.find(route.vehicle)
+                reloads = () if index is None else problem.vehicles[index].reloads
+                steps = [
+                    _step(step, problem, reloads) for step in route.steps if step.type not in _TIMETABLED
+                ]
             result.append(NamedRoute(route.vehicle, steps, route.number, f"{path}, {key}[{position}]"))
     if any({s.service_at, s.service_after, s.service_before} != {None} for r in routes for s in r.steps):
         message = (
@@ -73,9 +78,12 @@ def read_routes(path: PathLike, problem: Problem) -> list[NamedRoute]:
     return result
 
 
-def _step(step: _Step, problem: Problem) -> StepLike:
+def _step(step: _Step, problem: Problem, reloads: Sequence[Reload]) -> StepLike:
     if step.type == "reload":
-        return _reload(step, problem)
+        found = _reload(step, problem)
+        # Two reloads at one place may differ only in their windows, and then the id tells them apart.
+        listed = reloads[step.id] if isinstance(step.id, int) and 0 <= step.id < len(reloads) else None
+        return listed if listed and Reload(listed.location, listed.service) == found else found
     name = step.job if step.id is None else step.id
     if name is None:
         raise InputError(f"a step of the type {step.type} needs the key 'id'")

@@ -9,8 +9,8 @@ import polyline
 
 from shiftroute.formats.json_output import Block, Rows, rendered
 from shiftroute.formats.vroom.rounding import OutputRounding, total
-from shiftroute.formats.vroom.schema import FORMAT_VERSION
 from shiftroute.formats.vroom.sites import Locator, Owner
+from shiftroute.formats.vroom.versions import version_of
 from shiftroute.formats.vroom.violations import by_cause, by_step
 from shiftroute.plan import Plan, Route, Unserved, Violation, Visit
 from shiftroute.travel.route_lines import road_line
@@ -26,6 +26,7 @@ class _Writer:
     def __init__(self, plan: Plan) -> None:
         self._plan, self._columns = plan, plan.problem._columns
         self._locator, self._rounding = Locator(plan.problem), OutputRounding(plan.problem)
+        self._version = version_of(plan.problem)
         self._has_distances = all(legs.distance is not None for legs in plan.problem._legs)
 
     def document(self) -> Block:
@@ -43,7 +44,7 @@ class _Writer:
             summary[key] = total([route[key] for route in routes])
         summary["violations"] = by_cause(plan.violations, self._rounding.time)
         return Block(
-            code=0, format_version=FORMAT_VERSION, summary=summary, unassigned=unassigned, routes=routes
+            code=0, format_version=self._version, summary=summary, unassigned=unassigned, routes=routes
         )
 
     def _unassigned(self, left_out: Unserved) -> dict[str, Any]:

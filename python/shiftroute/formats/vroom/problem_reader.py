@@ -11,10 +11,12 @@ from shiftroute.formats.files import PathLike
 from shiftroute.formats.vroom import schema
 from shiftroute.formats.vroom.keys import fitted
 from shiftroute.formats.vroom.parsing import check_depth, load
+from shiftroute.formats.vroom.plan_rules import read_rules
 from shiftroute.formats.vroom.rates import MAX_SPEED_FACTOR, read_costs, vroom_speed
 from shiftroute.formats.vroom.sites import BOTH_GIVEN, Owner, Sites
 from shiftroute.formats.vroom.tasks import Tasks, as_written, unique_ids
 from shiftroute.formats.vroom.travel_reader import TravelReader
+from shiftroute.formats.vroom.versions import drop_keys_that_are_no_rules
 from shiftroute.problem import Break, Problem, Reload, Rest, Source, Step, Vehicle
 from shiftroute.problem.clock import zone_named
 from shiftroute.problem.fields import VEHICLE_FIELDS
@@ -30,10 +32,13 @@ def read_problem(path: PathLike, *, travel: Travel | Mapping[str, Travel] | None
     with located(path):
         if "routes" in values and "vehicles" not in values:
             raise InputError("this is a plan, where a problem with vehicles and jobs is needed")
+        drop_keys_that_are_no_rules(values, path)
         document = fitted(values, schema.Document, path)
         del values
         if document.format_version is None:
             _read_as_vroom_does(document)
+        if document.format_version == 1 and any(isinstance(v.rest, list) for v in document.vehicles):
+            raise InputError("a list under 'rest' needs format_version 2, and the file says 1")
         unique_ids(document.vehicles, "vehicles")
         tasks = Tasks(document)
         sites = Sites(document, tasks)
@@ -43,8 +48,10 @@ def read_problem(path: PathLike, *, travel: Travel | Mapping[str, Travel] | None
         vehicles = [
             _vehicle(v, position, depots, tasks, reader) for position, v in enumerate(document.vehicles)
         ]
-        problem = Problem.__new__(Problem)
-        problem._assemble(reader.locations[:count], tasks.columns, (), vehicles, reader.travel, document.name)
+        problem, rules = Problem.__new__(Problem), read_rules(document, vehicles, reader)
+        problem._assemble(
+            reader.locations[:count], tasks.columns, (), vehicles, reader.travel, document.name, **rules
+        )
     _warn_of_unused_keys(document, reader, path)
     if problem._places.geographic and not problem._places.indexed and (far := sites.far_from_the_rest()):
         more = f" (and {len(far) - 1:,} more far off)" if len(far) > 1 else ""
@@ -107,7 +114,11 @@ def _vehicle(
         check_depth(given.extra or {})
         costs = read_costs(given, reader.has_cost_matrix(given))
         breaks = [_break(pause) for pause in given.breaks]
-        reloads = [Reload(depots[position, k], reload.service) for k, reload in enumerate(given.reloads)]
+        reloads = [
+            Reload(depots[position, k], each.service, windows=_windows(each), name=each.name)
+            for k, each in enumerate(given.reloads)
+        ]
+        rests = [given.rest] if isinstance(given.rest, schema.Rest) else given.rest or []
         steps = [(step.locked, _step(step, tasks, reloads)) for step in given.steps]
     return Vehicle(
         given.id,
@@ -123,7 +134,7 @@ def _vehicle(
         costs=costs,
         overtime_after=given.overtime.after if given.overtime else None,
         breaks=breaks,
-        rest=Rest(given.rest.after, given.rest.duration) if given.rest else None,
+        rest=[Rest(rest.after, rest.duration, counts=rest.counts) for rest in rests],
         reloads=reloads,
         steps=[step for locked, step in steps if step is not None and not locked],
         locked=[step for locked, step in steps if step is not None and locked],
@@ -132,10 +143,19 @@ def _vehicle(
 
 
 def _break(given: schema.Break) -> Break:
-    windows = [as_written(window) for window in given.time_windows or ()]
     return Break(
-        given.service, windows, max_load=_limits(given.max_load), name=given.id, description=given.description
+        given.service,
+        _windows(given),
+        max_load=_limits(given.max_load),
+        only_on_duty=given.only_on_duty,
+        interrupts=given.interrupts,
+        name=given.id,
+        description=given.description,
     )
+
+
+def _windows(owner: schema.Break | schema.Reload) -> list[list[float | None]]:
+    return [as_written(window) for window in owner.time_windows or ()]
 
 
 def _limits(given: list[float | None] | None) -> list[float] | None:

@@ -10,10 +10,12 @@ import numpy as np
 
 from shiftroute.formats.json_output import Block, Rows, file_pairs, rendered
 from shiftroute.formats.vroom import schema
+from shiftroute.formats.vroom.plan_rules import written_rules
 from shiftroute.formats.vroom.rates import HOUR, per_many, written_costs, written_speed
 from shiftroute.formats.vroom.sites import Locator
 from shiftroute.formats.vroom.tables import table_rows, whole_table
-from shiftroute.problem import Break, Problem
+from shiftroute.formats.vroom.versions import version_of
+from shiftroute.problem import Break, Problem, Reload
 from shiftroute.problem.columns import Floats
 from shiftroute.problem.fields import STOP_FIELDS, VEHICLE_FIELDS
 from shiftroute.problem.values import Name, plain
@@ -34,14 +36,16 @@ def render_problem(problem: Problem) -> bytes:
     optional = {"timezone": problem._time.zone, "name": problem.name, "extra_columns": origin.extra_columns}
     words = {"load_labels": origin.load_labels, "load_units": origin.load_units}
     optional |= {key: by_dimension for key, by_dimension in words.items() if any(by_dimension)}
-    document = Block(format_version=schema.FORMAT_VERSION, clock=problem._time.kind)
+    document = Block(format_version=version_of(problem), clock=problem._time.kind)
     document.update({key: value for key, value in optional.items() if value})
     document["vehicles"] = Rows(_vehicle(problem, at, locator) for at in range(len(problem.vehicles)))
     document["jobs"] = jobs
     if shipments:
         document["shipments"] = shipments
+    matrices = {profile: _tables(each) for profile, each in sources.items() if isinstance(each, Matrix)}
+    document.update(written_rules(problem, matrices, next(iter(sources)) if one else None))
     document.update({"travel": next(iter(described.values()))} if one else {"profiles": described})
-    if matrices := {p: _tables(source) for p, source in sources.items() if isinstance(source, Matrix)}:
+    if matrices:
         document["matrices"] = Block(matrices)
     return rendered(document)
 
@@ -93,13 +97,15 @@ def _tasks(problem: Problem, locator: Locator) -> tuple[Rows, Rows]:
     )
     own, shared = (
         {
-            f.key: _listed(getattr(columns, f.name))
+            f.key: [f.default if value == f.default else value for value in _listed(getattr(columns, f.name))]
             for f in STOP_FIELDS
-            if f.key and f.of_shipment == of_shipment
+            if f.key and f.of_shipment == of_shipment and f.is_given(getattr(columns, f.name))
         }
         for of_shipment in (False, True)
     )
     skills = [_in_order(names) or None for names in columns.skill_sets]
+    preferred = [_in_order(names) for names in columns.preferred_sets]
+    penalties, rides = _listed(columns.preferred_penalty), _listed(columns.max_ride)
     service_by_row, setup_by_row = _by_row(columns.service_per_type), _by_row(columns.setup_per_type)
 
     def task(row: int) -> dict[str, Any]:
@@ -118,8 +124,10 @@ def _tasks(problem: Problem, locator: Locator) -> tuple[Rows, Rows]:
         }
 
     def terms(row: int) -> dict[str, Any]:
+        usual, penalty = preferred[columns.preferred_set[row]], penalties[row]
         return {
             "skills": skills[columns.skill_set[row]],
+            "preferred": schema.Preferred(usual, penalty) if usual or penalty is not None else None,
             **{key: column[row] for key, column in shared.items()},
         }
 
@@ -134,7 +142,11 @@ def _tasks(problem: Problem, locator: Locator) -> tuple[Rows, Rows]:
     )
     shipments = Rows(
         schema.Shipment(
-            schema.Task(**task(row)), schema.Task(**task(row + 1)), amount=carried[row] or None, **terms(row)
+            schema.Task(**task(row)),
+            schema.Task(**task(row + 1)),
+            amount=carried[row] or None,
+            **{"max_ride": rides[row + 1]},
+            **terms(row),
         )
         for row in range(columns.plain, len(columns), 2)
     )
@@ -146,7 +158,11 @@ def _vehicle(problem: Problem, position: int, locator: Locator) -> schema.Vehicl
     start, start_index = locator.site((position, "start"), fleet.start.item(position))
     end, end_index = locator.site((position, "end"), fleet.end.item(position))
     speed_factor, exact_speed = written_speed(vehicle.speed_factor)
-    after, rest = vehicle.overtime_after, next(iter(vehicle._rests), None)
+    after = vehicle.overtime_after
+    rests = [
+        schema.Rest(rest.after, rest.duration, "driving" if rest.counts == "driving" else "duty")
+        for rest in vehicle._rests
+    ]
     reloads = enumerate(zip(vehicle.reloads, fleet.reload_places[position], strict=True))
     return schema.Vehicle(
         vehicle.name,
@@ -165,18 +181,30 @@ def _vehicle(problem: Problem, position: int, locator: Locator) -> schema.Vehicl
         costs=written_costs(vehicle, problem._legs[position].toll is not None),
         overtime=None if after is None else schema.Overtime(after, per_many(vehicle.costs.overtime, HOUR)),
         breaks=[_break(pause) for pause in vehicle.breaks],
-        rest=None if rest is None else schema.Rest(rest.after, rest.duration),
-        reloads=[schema.Reload(*locator.site((position, k), at), r.service) for k, (r, at) in reloads],
+        rest=rests[0] if len(rests) == 1 else rests or None,
+        reloads=[
+            schema.Reload(*locator.site((position, k), at), r.service, _windows(r), r.name)
+            for k, (r, at) in reloads
+        ],
         steps=list(_steps(problem, position)),
         extra=dict(vehicle.extra) or None,
     )
 
 
 def _break(pause: Break) -> schema.Break:
-    windows = [_open_ended(window) for window in pause.windows]
     return schema.Break(
-        pause.name, pause.description, pause.duration, windows or None, _open_ended(pause.max_load)
+        pause.name,
+        pause.description,
+        pause.duration,
+        _windows(pause),
+        _open_ended(pause.max_load),
+        pause.only_on_duty,
+        pause.interrupts,
     )
+
+
+def _windows(owner: Break | Reload) -> list[schema.Window] | None:
+    return [_open_ended(window) for window in owner.windows] or None
 
 
 def _steps(problem: Problem, position: int) -> Iterator[schema.Step]:

@@ -47,8 +47,9 @@ def read_costs(vehicle: schema.Vehicle, has_cost_matrix: bool) -> Costs:
     if per_hour is None:
         per_hour = HOUR if given.per_shift_hour is None and per_toll is None else 0
     task = per_unit(given.per_task_hour, HOUR)
-    # VROOM pays the task rate on breaks too. A used vehicle takes all of them, so that is a fixed cost.
-    paid_breaks = 0 if given.unpaid_breaks else math.fsum(pause.service for pause in vehicle.breaks)
+    # VROOM pays the task rate on breaks too. For those that every route takes, that is a fixed cost.
+    always = (pause.service for pause in vehicle.breaks if not pause.only_on_duty)
+    paid_breaks = 0 if given.unpaid_breaks else math.fsum(always)
     return Costs(
         fixed=given.fixed + task * paid_breaks,
         duration=per_unit(given.per_shift_hour, HOUR),
@@ -63,7 +64,7 @@ def read_costs(vehicle: schema.Vehicle, has_cost_matrix: bool) -> Costs:
 def written_costs(vehicle: Vehicle, has_cost_matrix: bool) -> schema.Costs | None:
     """With VROOM's own keys wherever they are enough."""
     costs = vehicle.costs
-    break_pay = costs.task * math.fsum(pause.duration for pause in vehicle.breaks)
+    break_pay = costs.task * math.fsum(pause.duration for pause in vehicle.breaks if not pause.only_on_duty)
     without_breaks = round(costs.fixed - break_pay)
     holds_break_pay = without_breaks >= 0 and without_breaks + break_pay == costs.fixed
     result = schema.Costs(

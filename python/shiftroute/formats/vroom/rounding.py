@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from msgspec.structs import astuple
@@ -24,6 +25,7 @@ class OutputRounding:
     def __init__(self, problem: Problem) -> None:
         self._whole_times = problem._source.format == schema.FORMAT and _has_whole_times(problem)
         self._whole_costs = self._whole_times and _has_whole_rates(problem)
+        self._has_soft_rules = np.isfinite(problem._columns.due).any() or problem._preferences.penalty.any()
 
     def time(self, value: float) -> float:
         """A speed factor makes fractions of a second, which VROOM cuts off."""
@@ -34,14 +36,21 @@ class OutputRounding:
             return route.cost
         rates = route.vehicle.costs
         at_stops = rates.task and sum(v.setup + v.service for v in route.visits if v.stop is not None)
-        on_the_way = (
-            rates.driving * self.time(route.driving)
-            + rates.duration * self.time(route.duration)
-            + rates.overtime * self.time(route.overtime)
+        on_the_way = self._by_rates(route, self.time)
+        if self._has_soft_rules:
+            on_the_way += route.cost - self._by_rates(route, float) - rates.fixed - rates.task * at_stops
+        return _floor(on_the_way + 0.5) + _floor(rates.fixed + rates.task * at_stops)
+
+    @staticmethod
+    def _by_rates(route: Route, time: Callable[[float], float]) -> float:
+        rates = route.vehicle.costs
+        return (
+            rates.driving * time(route.driving)
+            + rates.duration * time(max(route.duration, route.vehicle.min_paid))
+            + rates.overtime * time(route.overtime)
             + rates.distance * route.distance
             + rates.toll * route.toll
         )
-        return _floor(on_the_way + 0.5) + _floor(rates.fixed + rates.task * at_stops)
 
 
 def total(numbers: list[float]) -> float:
@@ -59,9 +68,11 @@ def _has_whole_times(problem: Problem) -> bool:
     others = columns.times_of_types()
     others += [time for vehicle in problem.vehicles for time in _times_of(vehicle)]
     times = [getattr(columns, name) for name in names_of(STOP_FIELDS, *_OF_TIME)]
-    times += [columns.windows, np.array(others, np.float64)]
+    others += [gap for each in problem.relations for gap in (each.min_gap, each.max_gap or 0)]
+    times += [columns.max_ride, columns.windows, np.array(others, np.float64)]
     return (
-        all((some == np.floor(some)).all() for some in times)
+        not any(problem._traffic)
+        and all((some == np.floor(some)).all() for some in times)
         and all(legs.duration.decimals == 0 for legs in problem._legs)
         and not any(written_speed(vehicle.speed_factor)[1] for vehicle in problem.vehicles)
     )
@@ -74,12 +85,14 @@ def _times_of(vehicle: Vehicle) -> list[float]:
     ]
     times += [reload.service for reload in vehicle.reloads]
     times += [time for rest in vehicle._rests for time in (rest.after, rest.duration)]
-    for pause in vehicle.breaks:
-        times += [pause.duration, *(time for window in pause.windows for time in window)]
+    times += [pause.duration for pause in vehicle.breaks]
+    times += [time for each in vehicle._with_windows for window in each.windows for time in window]
     return [time for time in times if time is not None]
 
 
 def _has_whole_rates(problem: Problem) -> bool:
+    if (problem._columns.late_per_hour % HOUR).any() or (problem._preferences.penalty % 1).any():
+        return False
     measures = (measure for legs in problem._legs for measure in (legs.distance, legs.toll) if measure)
     return all(measure.decimals == 0 for measure in measures) and all(map(_costs_are_whole, problem.vehicles))
 

@@ -6,12 +6,15 @@ from typing import Annotated, Any, Literal, TypeAlias, TypeVar
 from msgspec import Meta, Struct, defstruct, field
 
 from shiftroute.problem.clock import ClockKind
-from shiftroute.problem.fields import SHIPMENT_FIELDS, STOP_FIELDS, VEHICLE_FIELDS, Field
+from shiftroute.problem.fields import SHARED_BY_ENDS, SHIPMENT_FIELDS, STOP_FIELDS, VEHICLE_FIELDS, Field
+from shiftroute.problem.problem import Goal
+from shiftroute.problem.relations import RelationKind
 from shiftroute.problem.values import LARGEST, MAX_COUNT, Name
+from shiftroute.problem.vehicle import RestCounts
 from shiftroute.travel.euclidean import Rounding
 
 FORMAT = "vroom"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 DEFAULT_PROFILE = "car"
 
 Amount: TypeAlias = Annotated[float, Meta(ge=0, le=LARGEST)]
@@ -46,6 +49,15 @@ def _with_keys_of(scalars: Iterable[Field]) -> Callable[[type[Shape]], type[Shap
     return lambda shape: defstruct(shape.__name__, keys, bases=(shape,))  # type: ignore[return-value]
 
 
+class Preferred(Entry):
+    vehicles: list[Name]
+    penalty: Amount | None = None
+
+
+def _penalty_of(owner: "Job | Shipment") -> float | None:
+    return None if owner.preferred is None else owner.preferred.penalty
+
+
 @_with_keys_of(scalar for scalar in STOP_FIELDS if not scalar.of_shipment)
 class Task(Entry):
     id: Name
@@ -58,12 +70,14 @@ class Task(Entry):
     extra: dict[str, Any] | None = None
 
 
-@_with_keys_of(SHIPMENT_FIELDS)
+@_with_keys_of(SHARED_BY_ENDS)
 class Job(Task):
     delivery: list[Amount] | None = None
     pickup: list[Amount] | None = None
     amount: list[Amount] | None = None
     skills: list[Name] | None = None
+    preferred: Preferred | None = None
+    preferred_penalty = property(_penalty_of)
 
 
 @_with_keys_of(SHIPMENT_FIELDS)
@@ -72,6 +86,8 @@ class Shipment(Entry):
     delivery: Task
     amount: list[Amount] | None = None
     skills: list[Name] | None = None
+    preferred: Preferred | None = None
+    preferred_penalty = property(_penalty_of)
 
 
 class Costs(Entry):
@@ -92,6 +108,7 @@ class Overtime(Entry):
 class Rest(Entry):
     after: Amount
     duration: Amount
+    counts: RestCounts = "duty"
 
 
 class Break(Entry):
@@ -100,12 +117,16 @@ class Break(Entry):
     service: Amount = 0
     time_windows: Windows | None = None
     max_load: list[Limit] | None = None
+    only_on_duty: bool = False
+    interrupts: bool = False
 
 
 class Reload(Entry):
     location: Pair | None = None
     location_index: Index | None = None
     service: Amount = 0
+    time_windows: Windows | None = None
+    name: Name | None = None
 
 
 class Step(Entry):
@@ -134,7 +155,7 @@ class Vehicle(Entry):
     costs: Costs | None = None
     overtime: Overtime | None = None
     breaks: list[Break] = field(default_factory=list)
-    rest: Rest | None = None
+    rest: Rest | list[Rest] | None = None
     reloads: list[Reload] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
     extra: dict[str, Any] | None = None
@@ -148,12 +169,33 @@ class Travel(Entry):
     coordinates: list[Pair] | None = None
 
 
+class Relation(Entry):
+    type: RelationKind
+    ids: list[Name]
+    direct: bool = False
+    min: Amount = 0
+    max: Limit = None
+
+
+class Driver(Entry):
+    id: Name
+    vehicles: list[Name]
+    max_total_shift: Limit = None
+
+
+class Period(Entry):
+    start: Signed = field(name="from")
+    factor: Signed | None = None
+    durations: Any = None
+
+
 class Tables(Entry):
-    """Each is still JSON text, which `tables` reads a row at a time."""
+    """Each table is still JSON text, which `tables` reads a row at a time."""
 
     durations: Any = None
     distances: Any = None
     costs: Any = None
+    traffic: list[Period] | None = None
 
 
 class Document(Entry):
@@ -171,3 +213,8 @@ class Document(Entry):
     profiles: dict[str, Travel] | None = None
     matrices: dict[str, Tables] = field(default_factory=dict)
     matrix: Any = None
+    goal: Goal = "cost"
+    balance: Amount = 0
+    relations: list[Relation] = field(default_factory=list)
+    drivers: list[Driver] = field(default_factory=list)
+    traffic: list[Period] = field(default_factory=list)

@@ -52,6 +52,9 @@ class Tasks:
         carried = self._loads(amount, len(jobs), dims, "amount")
         carried[len(jobs) + 1 :: 2] *= -1
         skill_set, skill_sets = numbered_sets(values.skills(o.skills) if o.skills else () for o in owners)
+        preferred_set, preferred_sets = numbered_sets(
+            values.preferred(o.preferred.vehicles) if o.preferred else () for o in owners
+        )
         offsets, windows = window_columns([self._windows(row, t.time_windows) for row, t in enumerate(rows)])
         extras = {row: task.extra for row, task in enumerate(rows) if task.extra}
         check_depth(extras)
@@ -66,7 +69,8 @@ class Tasks:
             window_offsets=offsets,
             windows=windows,
             skill_set=skill_set,
-            preferred_set=np.zeros(len(rows), np.int32),
+            preferred_set=preferred_set,
+            preferred_sets=preferred_sets,
             skill_sets=skill_sets,
             service_per_type=times_by_type(task.service_per_type for task in rows),
             setup_per_type=times_by_type(task.setup_per_type for task in rows),

@@ -40,7 +40,7 @@ class TravelReader:
         self._offered_to: list[str] = []
         self._users: dict[str, list[schema.Vehicle]] = {profile: [] for profile in self._described}
         for vehicle in document.vehicles:
-            self._users.setdefault(self._profile(vehicle), []).append(vehicle)
+            self._users.setdefault(self.source_of(vehicle), []).append(vehicle)
         self._by_profile = {profile: self._travel(profile) for profile in self._users or [DEFAULT_PROFILE]}
         self.locations = self._locations()
         sources = list(self._by_profile.values())
@@ -51,16 +51,17 @@ class TravelReader:
     def profile_of(self, vehicle: schema.Vehicle) -> str | None:
         """What the Vehicle must say to find its travel."""
         return (
-            self._profile(vehicle)
+            self.source_of(vehicle)
             if isinstance(self.travel, dict) and len(self.travel) > 1
             else vehicle.profile
         )
 
     def has_cost_matrix(self, vehicle: schema.Vehicle) -> bool:
-        travel = self._by_profile[self._profile(vehicle)]
+        travel = self._by_profile[self.source_of(vehicle)]
         return isinstance(travel, Matrix) and travel.tolls is not None
 
-    def _profile(self, vehicle: schema.Vehicle) -> str:
+    def source_of(self, vehicle: schema.Vehicle) -> str:
+        """The profile under which the file gives its travel."""
         if self._document.travel is not None or (vehicle.profile is None and len(self._described) == 1):
             return next(iter(self._described))
         return DEFAULT_PROFILE if vehicle.profile is None else vehicle.profile
@@ -150,7 +151,8 @@ class TravelReader:
 
     def _warn(self) -> None:
         messages = []
-        if self._document.matrices and self._document.matrix is not None:
+        older = self._document.matrix
+        if older is not None and all(tables.durations is not older for tables in self._tables.values()):
             messages.append("the older 'matrix' is ignored beside 'matrices'")
         if self._estimate is not None:
             messages.append(
@@ -169,8 +171,14 @@ class TravelReader:
 
 
 def _tables_by_profile(document: schema.Document) -> dict[str, schema.Tables]:
-    if document.matrices or document.matrix is None:
-        return document.matrices
+    """An entry that has only traffic says nothing of the travel."""
+    tables = {
+        profile: given
+        for profile, given in document.matrices.items()
+        if given.traffic is None or given != schema.Tables(traffic=given.traffic)
+    }
+    if tables or document.matrix is None:
+        return tables
     return {DEFAULT_PROFILE: schema.Tables(durations=document.matrix)}
 
 
