@@ -36,24 +36,6 @@ def shapes(stops: int) -> Iterator[tuple[str, sr.Problem]]:
     opens = rng.integers(0, 3, stops) * day // 3
     yield "10 vehicles, windows", problem(10, np.stack([opens, opens + day // 3], axis=1))
     yield "100 dear vehicles", problem(100, costs=sr.Costs(fixed=day // 10))
-    reloads = [sr.Reload((0, 0), service=SERVICE)]
-    yield "short trips", problem(2, capacity=20, reloads=reloads)
-    yield "long trips", problem(2, capacity=stops // 10, reloads=reloads)
-    lunch = sr.Break(100, [(day, 4 * day)], max_load=stops // 4)
-    yield "a break's load", problem(2, capacity=stops * 51 // 100, breaks=[lunch])
-
-    def shipping(deliveries: np.ndarray, capacity: int) -> sr.Problem:
-        ends = np.concatenate([points[: len(deliveries)], deliveries]).tolist()
-        visits = [sr.Stop(index, tuple(end), service=SERVICE) for index, end in enumerate(ends)]
-        pairs = zip(visits, visits[len(deliveries) :], strict=False)
-        fleet = [sr.Vehicle("van", count=2, start=(0, 0), capacity=capacity)]
-        shipments = [sr.Shipment(*pair, amount=1) for pair in pairs]
-        return sr.Problem([], fleet, sr.Euclidean(rounding="round"), shipments=shipments)
-
-    far = points[(stops + 1) // 2 :]
-    yield "near shipments", shipping(points[: len(far)] + rng.normal(0, 3 * HOP, far.shape), 10)
-    yield "far shipments", shipping(far, stops)
-    yield "far shipments, 10 at a time", shipping(far, 10)
 
 
 def describe(plan: sr.Plan, stops: int) -> str:

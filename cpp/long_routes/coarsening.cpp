@@ -2,18 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 namespace shiftroute {
 namespace {
 
 constexpr int kProbes = 200;
 constexpr int kProbeSpan = 64;
-constexpr double kSetupsPaid = 0.5;     // of those at shared addresses, at most
-constexpr double kMisjudged = 1.2;      // a smaller error is not worth planning the sample again
-constexpr double kHopsToNearest = 1.8;  // a route's mean leg, over the mean way to the nearest stop
+constexpr double kSetupsPaid = 0.5;      // of those at shared addresses, at most
+constexpr double kMisjudged = 1.2;       // a smaller error is not worth planning the sample again
+constexpr double kLegOverNearest = 1.8;  // a route's mean leg, over the mean way to the nearest stop
 
-double usual_hop(const Problem& problem, std::span<const Node> stops) {
+double estimate_mean_leg(const Problem& problem, std::span<const Node> stops) {
   const Travel& time = *problem.vehicle(0).time;
   double total = 0, probes = 0;
   for (int at = 0; at < count_of(stops); at += 1 + count_of(stops) / kProbes) {
@@ -27,7 +26,7 @@ double usual_hop(const Problem& problem, std::span<const Node> stops) {
     total += nearest;
     ++probes;
   }
-  return kHopsToNearest * total / std::max(1.0, probes);
+  return kLegOverNearest * total / std::max(1.0, probes);
 }
 
 int32_t at_most(int32_t most, double value) { return static_cast<int32_t>(std::min<double>(most, value)); }
@@ -35,72 +34,50 @@ int32_t at_most(int32_t most, double value) { return static_cast<int32_t>(std::m
 }  // namespace
 
 Coarsening::Coarsening(const Problem& problem, const Layout& layout, const Solution& start)
-    : problem_(problem),
-      vehicles_(problem.sampled_vehicles()),
-      stops_(start.unserved),
-      in_use_(problem.type_count()) {
+    : problem_(problem), stops_(start.unserved), in_use_(problem.type_count()) {
   layout.sort_by_place(stops_);
-  hop_ = usual_hop(problem, stops_);
-  std::erase_if(stops_, [&](Node stop) { return problem.leader(stop) != stop; });
+  mean_leg_ = estimate_mean_leg(problem, stops_);
   for (const Tour& tour : start.tours) in_use_[tour.type] = true;
-}
-
-// The time to fetch one more full load, for a shipment or from a reload. kNoRoad if there is no way to.
-Tick Coarsening::round_trip(const Vehicle& vehicle, Node stop) const {
-  const Travel& time = *vehicle.time;
-  if (const Node partner = problem_.partner(stop); partner != kNone)
-    return std::min(time(stop, partner), kMaxTicks);  // the way back is taken to carry another
-  int64_t least = kNoRoad;
-  for (const Node reload : vehicle.reload_nodes)
-    least =
-        std::min(least, int64_t{time(stop, reload)} + vehicle.timings[reload].service + time(reload, stop));
-  return static_cast<Tick>(least);
 }
 
 double Coarsening::longest_route() const {
   Window day{kMaxTicks, 0};
   for (const Node stop : stops_) {
     const Timing& timing = problem_.vehicle(0).timings[stop];
-    day = {std::min(day.opens, timing.opens),
-           std::max(day.closes, problem_.vehicle(0).timings[problem_.request_of(stop).back()].closes)};
+    day = {std::min(day.opens, timing.opens), std::max(day.closes, timing.closes)};
   }
   double longest = 0;
-  for (const Vehicle* vehicle : vehicles_) {
-    const double capacity = problem_.dimensions() > 0 ? vehicle->capacity[0] : kMaxLoad;
-    double driving = 1e-9, service = 1, bulk = 1, probes = 0;
-    for (int at = 0; at < count_of(stops_); at += 1 + count_of(stops_) / kProbes) {
-      for (const Node end : problem_.request_of(stops_[at])) {
-        driving += hop_;
-        service += vehicle->timings[end].service;
-        ++probes;
-      }
-      if (const Tick trip = round_trip(*vehicle, stops_[at]); trip < kNoRoad) {
-        driving += trip * (problem_.bulk(stops_[at]) / std::max(1.0, capacity));
-      } else {
-        bulk += problem_.bulk(stops_[at]);
-      }
+  for (const Vehicle* vehicle : problem_.sampled_vehicles()) {
+    const auto type = static_cast<int>(vehicle - problem_.vehicles().data());
+    double stops = 0, service = 1, bulk = 1;
+    for (const Node stop : stops_) {
+      if (!problem_.may_serve(type, stop)) continue;
+      ++stops;
+      service += vehicle->timings[stop].service;
+      bulk += problem_.bulk(stop);
     }
+    const double driving = 1 + stops * mean_leg_;
+    const double capacity = problem_.dimensions() > 0 ? vehicle->capacity[0] : kMaxLoad;
     const Tick shift = std::min(
         {vehicle->shift_limit, vehicle->hours.closes - vehicle->hours.opens, day.closes - day.opens});
-    const double fits =
-        std::min({shift / (driving + service), capacity / bulk, vehicle->max_driving / driving});
-    longest = std::max(longest, std::min<double>(probes * fits, vehicle->max_stops));
+    const double share =
+        std::min({1.0, shift / (driving + service), capacity / bulk, vehicle->max_driving / driving});
+    longest = std::max(longest, std::min<double>(stops * share, vehicle->max_stops));
   }
   return longest;
 }
 
-bool Coarsening::learn_from(int stride, const Solution& solution) {
+bool Coarsening::raise_mean_leg(int stride, const Solution& solution) {
   double driving = 0, legs = 1;
   for (const Tour& tour : solution.tours) {
     for (size_t at = 1; at < tour.visits.size() && !in_use_[tour.type]; ++at) {
-      if (tour.visits[at - 1] < 0 || tour.visits[at] < 0) continue;
       driving += (*problem_.vehicle(tour.type).time)(tour.visits[at - 1], tour.visits[at]);
       ++legs;
     }
   }
-  const double hop = driving / legs / std::sqrt(stride);
-  if (hop <= kMisjudged * hop_) return false;
-  hop_ = hop;
+  const double leg = driving / legs / std::sqrt(stride);
+  if (leg <= kMisjudged * mean_leg_) return false;
+  mean_leg_ = leg;
   return true;
 }
 
@@ -108,7 +85,7 @@ std::vector<Node> Coarsening::unserved_at(int stride, const Solution& solution) 
   const std::vector<bool> served = solution.served(problem_);
   std::vector<Node> unserved;
   for (int at = 0; at < count_of(stops_); at += stride) {
-    if (!served[stops_[at]]) problem_.request_of(stops_[at]).append_to(unserved);
+    if (!served[stops_[at]]) unserved.push_back(stops_[at]);
   }
   return unserved;
 }
@@ -117,48 +94,26 @@ std::vector<Node> Coarsening::expected_at(int stride, const Solution& solution) 
   const std::vector<bool> served = solution.served(problem_);
   std::vector<Node> expected;
   for (int at = stride; at < count_of(stops_); at += 2 * stride) {
-    if (served[stops_[at - stride]]) problem_.request_of(stops_[at]).append_to(expected);
+    if (served[stops_[at - stride]]) expected.push_back(stops_[at]);
   }
   return expected;
-}
-
-// A sample that outgrows the smallest vehicle that can fetch more stands for one full load of that vehicle.
-// Returns the time that fetching the rest would take.
-double Coarsening::scale_loads(Node stop, int stride, ProblemData& data) const {
-  Tick trip = kNoRoad;
-  for (const Vehicle* vehicle : vehicles_) trip = std::min(trip, round_trip(*vehicle, stop));
-  const Node partner = problem_.partner(stop);
-  double loads = 1;
-  for (std::vector<Load>* column : {&data.delivery, &data.pickup, &data.carried}) {
-    for (int d = 0; d < data.dimensions && !column->empty(); ++d) {
-      Load& load = (*column)[static_cast<size_t>(stop) * data.dimensions + d];
-      if (load == 0) continue;
-      Load most = kMaxLoad;
-      for (const Vehicle* vehicle : vehicles_) {
-        const bool fetches = partner != kNone || !vehicle->reloads.empty();
-        if (fetches && vehicle->capacity[d] >= load) most = std::min(most, vehicle->capacity[d]);
-      }
-      loads = std::max(loads, 1.0 * load * stride / most);
-      load = std::max(load, at_most(most, 1.0 * load * stride));
-      if (column == &data.carried) data.carried[static_cast<size_t>(partner) * data.dimensions + d] = -load;
-    }
-  }
-  return trip < kNoRoad ? (loads - 1) * trip : 0;
 }
 
 ProblemData Coarsening::data_at(int stride) const {
   ProblemData data = problem_.copy_data();
   // Among a k-th of the stops, the legs are longer by the root of k. Service stands in for the other driving.
-  const double root = std::sqrt(stride), unseen_driving = hop_ * (stride - root);
-  for (const Node leader : stops_) {
-    double unseen_trips = scale_loads(leader, stride, data);
-    for (const size_t stop : problem_.request_of(leader)) {
-      data.stops[stop].prize *= stride;
-      const double unseen = unseen_driving + std::exchange(unseen_trips, 0);
-      for (size_t cell = stop; cell < data.service.size(); cell += data.stops.size()) {
-        const double unseen_setups = data.setup.empty() ? 0 : kSetupsPaid * data.setup[cell] * (stride - 1);
-        data.service[cell] = at_most(kMaxTicks, 1.0 * data.service[cell] * stride + unseen + unseen_setups);
-      }
+  const double root = std::sqrt(stride), unseen_driving = mean_leg_ * (stride - root);
+  for (const size_t stop : stops_) {
+    data.stops[stop].prize *= stride;
+    for (std::vector<Load>* column : {&data.delivery, &data.pickup}) {
+      if (column->empty()) continue;
+      for (Load& load : std::span(*column).subspan(stop * data.dimensions, data.dimensions))
+        load = std::max(load, at_most(kMaxLoad, 1.0 * load * stride));
+    }
+    for (size_t cell = stop; cell < data.service.size(); cell += data.stops.size()) {
+      const double unseen_setups = data.setup.empty() ? 0 : kSetupsPaid * data.setup[cell] * (stride - 1);
+      data.service[cell] =
+          at_most(kMaxTicks, 1.0 * data.service[cell] * stride + unseen_driving + unseen_setups);
     }
   }
   for (int index = 0; index < count_of(data.types); ++index) {

@@ -83,8 +83,9 @@ constexpr Understanding understanding_of(Shortcut shortcut) {
     case Shortcut::kScan:
       return {kSums | kTrips, kChoices | kBurdens};
     case Shortcut::kScheduler:
-    case Shortcut::kPieces:
       return {kSums | kTrips | kChoices};
+    case Shortcut::kPieces:
+      return {kSums | kSeveralWindows | kSharedSetup | kSurcharge};
     case Shortcut::kSubstitution:
       return {kSums | kTrips | kChoices | kBurdens | kMinPaid};
     case Shortcut::kCostFloor:

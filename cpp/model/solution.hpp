@@ -52,6 +52,16 @@ struct Solution {
     return flags;
   }
 
+  std::vector<int> tours_by_stop(const Problem& problem) const {  // kNone for a stop on none
+    std::vector<int> indices(problem.stop_count(), kNone);
+    for (int index = 0; index < count_of(tours); ++index) {
+      for (const int visit : tours[index].visits) {
+        if (visit >= 0) indices[visit] = index;
+      }
+    }
+    return indices;
+  }
+
   // For a solution of the whole problem.
   void list_unserved(const Problem& problem) {
     const std::vector<bool> is_served = served(problem);
@@ -66,9 +76,6 @@ struct Solution {
     unserved.insert(unserved.end(), other.unserved.begin(), other.unserved.end());
   }
 };
-
-// By tour, the unserved stops that go to the same region as it does; or empty.
-using UnservedByTour = std::vector<std::vector<Node>>;
 
 struct Vehicles {
   int type = 0;

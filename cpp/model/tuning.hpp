@@ -106,16 +106,17 @@ struct Tuning {
   double region_iterations = 3;         // and where each region must first build its own
   double fewest_region_iterations = 1;  // with fewer, building takes most of the round
 
+  // Territories and scarce skills
+  int scarce_vehicles = 4;     // for each region; with fewer, a stop's other vehicles are seldom in its own
+  double bundle_share = 0.4;   // of a region, that routes which share such stops may fill
+  double leftover_work = 300;  // gaps for each stop that are scanned in vain for unserved ones, after a round
+
   // Long routes, in stops
-  int uncut_limit = 5000;           // up to here, working on whole routes gains more than it costs
-  int slow_uncut_limit = 2000;      // where each change runs the scheduler, or goes over trips or shipments
-  int largest_region = 2000;        // where whole routes would make larger ones, they are cut
-  int piece_stops = 35;             // shorter pieces are better with windows, longer ones with full vehicles
-  int uncut_shipping_route = 1000;  // pieces hold many shipments in place, which costs a tenth or more
-  int uncut_trip = 250;             // up to here a trip is one piece, which has the vehicle's whole capacity
-  double new_trips_chance = 0.3;    // for a round in which every stop is served
-  double serve_first_chance = 0.3;  // for one in which a required stop is not
-  double uncut_chance = 0.3;        // for a round
+  int uncut_limit = 5000;       // up to here, working on whole routes gains more than it costs
+  int slow_uncut_limit = 2000;  // where each change runs the scheduler
+  int largest_region = 2000;    // where whole routes would make larger ones, they are cut
+  int piece_stops = 35;         // shorter pieces are better with windows, longer ones with full vehicles
+  double uncut_chance = 0.3;    // for a round
 
   // Selection, in shares of the budget
   double pool_iterations = 6;  // for each stop; with fewer, routes are too poor to be worth choosing among

@@ -21,13 +21,9 @@ int region_count(const Problem& problem, const Solution& solution) {
 bool needs_pieces(const Problem& problem, const Solution& solution) {
   if (problem.stop_count() <= uncut_limit(problem) || std::ranges::none_of(solution.tours, is_long))
     return false;
-  const auto any_exceeds = [&](int length) {
-    return std::ranges::any_of(solution.tours,
-                               [=](const Tour& tour) { return count_of(tour.visits) > length; });
-  };
-  if (problem.has(kShipment)) return any_exceeds(kTuning.uncut_shipping_route);
+  const auto fills_region = [](const Tour& tour) { return count_of(tour.visits) > kTuning.region_stops; };
   return problem.stop_count() / region_count(problem, solution) > kTuning.largest_region ||
-         any_exceeds(kTuning.region_stops);
+         std::ranges::any_of(solution.tours, fills_region);
 }
 
 // Pieces hold their ends in place, so only whole routes can merge, or move their stops far in time.
@@ -47,16 +43,12 @@ Division::Division(const Problem& problem, const Layout& layout, Solution soluti
     : whole_(problem), undivided_(std::move(solution)) {
   if (options.in_pieces ||
       (needs_pieces(problem, undivided_) && !spares_routes(problem, undivided_, random))) {
-    options.cutting.new_trips =
-        problem.has(kReload) && (!undivided_.unserved.empty() || random.chance(kTuning.new_trips_chance));
-    pieces_.emplace(problem, layout, undivided_, options.cutting, random);
-    if (!pieces_->holds()) pieces_.reset();
+    pieces_.emplace(problem, layout, undivided_, random);
   }
   int count = region_count(this->problem(), this->solution());
   if (count > 1) count += (options.multiple_of - count % options.multiple_of) % options.multiple_of;
-  const UnservedByTour none;
-  parts_ =
-      partition(this->problem(), layout, this->solution(), count, random, pieces_ ? pieces_->nearby() : none);
+  parts_ = partition(this->problem(), layout, this->solution(), count, random,
+                     pieces_ ? pieces_->ties() : std::span<const Tie>());
 }
 
 Solution Division::join(Solution regions) const {

@@ -12,9 +12,8 @@ bool is_divisible(const Problem& problem, const Solution& solution);
 class Division {
  public:
   struct Options {
-    int multiple_of = 1;        // for the number of regions
-    bool in_pieces = false;     // even if whole routes would do
-    Pieces::Options cutting{};  // whether there are new trips is decided here
+    int multiple_of = 1;     // for the number of regions
+    bool in_pieces = false;  // even if whole routes would do
   };
 
   // `solution` may leave out some of the problem's stops.

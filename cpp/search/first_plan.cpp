@@ -9,6 +9,7 @@
 #include "model/subproblem.hpp"
 #include "model/tuning.hpp"
 #include "search/division.hpp"
+#include "search/leftovers.hpp"
 #include "search/parallel.hpp"
 
 namespace shiftroute {
@@ -37,17 +38,14 @@ struct Filling {
   int threads;
   const Deadline& deadline;
   bool in_pieces = false;
-  bool serve_first = false;
 };
 
 Constructed fill_in_passes(const Problem& problem, Constructed whole, const Filling& filling) {
-  const auto& [layout, options, threads, deadline, in_pieces, serve_first] = filling;
+  const auto& [layout, options, threads, deadline, in_pieces] = filling;
   Random random(0);
   for (int pass = 0; pass < kMostPasses && !deadline.passed(); ++pass) {
     const Score before = whole.solution.score(problem);
-    const Division division(
-        problem, layout, std::move(whole.solution),
-        {.in_pieces = in_pieces, .cutting = {.serve_first = serve_first, .deadline = deadline}}, random);
+    const Division division(problem, layout, std::move(whole.solution), {.in_pieces = in_pieces}, random);
     ConstructionOptions each = options;
     if (options.every > 0) each.every = 1 + (options.every - 1) / std::max(1, division.count() - 1);
     std::vector<Constructed> results(division.count());
@@ -101,16 +99,14 @@ Constructed fill_in_stages(const Problem& problem, Solution start, Filling filli
   };
   const Constructed given{{std::move(start.tours), {}}, {}};
   Constructed built = stage(widest, given);
-  if (!filling.deadline.passed() && coarsening.learn_from(widest, built.solution))
+  if (!filling.deadline.passed() && coarsening.raise_mean_leg(widest, built.solution))
     built = stage(widest, given);
   for (int stride = widest / 2; stride > 0 && !filling.deadline.passed(); stride /= 2)
     built = stage(stride, std::move(built));
   built.log.finished &= !filling.deadline.passed();
   reprice(problem, built.solution);
   built.solution.list_unserved(problem);
-  filling.serve_first = true;
-  if (!has_serve_first_rounds(problem) || built.solution.score(problem).missed == 0) return built;
-  return fill_in_passes(problem, std::move(built), filling);
+  return built;
 }
 
 }  // namespace
@@ -121,10 +117,9 @@ ConstructionOptions options_for_search(int stops) {
 }
 
 bool is_built_in_stages(const Problem& problem, const Layout& layout, const Solution& start) {
-  const int longest =
-      problem.has(kShipment) ? kTuning.uncut_shipping_route : kTuning.largest_region / kTuning.region_routes;
   return count_of(start.unserved) > uncut_limit(problem) &&
-         Coarsening(problem, layout, start).longest_route() > longest;
+         Coarsening(problem, layout, start).longest_route() >
+             1.0 * kTuning.largest_region / kTuning.region_routes;
 }
 
 Constructed fill(const Problem& problem, const Neighbours& neighbours, const Region& region,
@@ -139,10 +134,16 @@ Constructed fill(const Problem& problem, const Neighbours& neighbours, const Reg
 Constructed fill_by_regions(const Problem& problem, const Layout& layout, Solution start,
                             const ConstructionOptions& options, int threads, const Deadline& deadline) {
   const Filling filling{layout, options, threads, deadline};
-  if (is_built_in_stages(problem, layout, start)) return fill_in_stages(problem, std::move(start), filling);
-  if (is_divisible(problem, start)) return fill_in_passes(problem, {std::move(start), {}}, filling);
-  std::vector<Vehicles> idle = idle_vehicles(problem, start);
-  return fill_apart(problem, layout, {std::move(start), std::move(idle)}, options, deadline);
+  const bool in_stages = is_built_in_stages(problem, layout, start);
+  if (!in_stages && !is_divisible(problem, start)) {
+    std::vector<Vehicles> idle = idle_vehicles(problem, start);
+    return fill_apart(problem, layout, {std::move(start), std::move(idle)}, options, deadline);
+  }
+  Constructed built = in_stages ? fill_in_stages(problem, std::move(start), filling)
+                                : fill_in_passes(problem, {std::move(start), {}}, filling);
+  Random random(0);
+  insert_leftovers(problem, built.solution, deadline, random);
+  return built;
 }
 
 }  // namespace shiftroute

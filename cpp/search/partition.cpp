@@ -1,18 +1,16 @@
 #include "search/partition.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <map>
+
+#include "search/bundles.hpp"
+#include "search/idle_fleet.hpp"
 
 namespace shiftroute {
 namespace {
 
-constexpr size_t kNearDepots = 16;
-constexpr int kUsualTypes = 48;    // idle types that a part takes, unless it has many stops to place
-constexpr int kUnservedClaim = 8;  // an unserved stop needs a vehicle more than a served one does
-
 struct Item {
-  enum Kind : uint8_t { kTour, kStop, kDepot };
+  enum Kind : uint8_t { kBundle, kDepot };
   Point place;
   int weight;
   Kind kind;
@@ -20,72 +18,33 @@ struct Item {
   float along = 0;
 };
 
-// The idle vehicles that start at one node, and the parts that could use them.
-struct Depot {
-  Point place;
-  std::vector<Vehicles> idle;
-  std::vector<std::pair<int, int64_t>> claims;  // part, weight
-
-  void claim(int part, int64_t weight) {
-    if (claims.empty() || claims.back().first != part) claims.emplace_back(part, 0);
-    claims.back().second += weight;
-  }
-};
-
 class Partition {
  public:
-  Partition(const Problem& problem, const Layout& layout, const Solution& solution,
-            const UnservedByTour& nearby, Random& random)
-      : problem_(problem), layout_(layout), solution_(solution), nearby_(nearby), random_(random) {}
+  Partition(const Problem& problem, const Layout& layout, const Solution& solution, Random& random)
+      : problem_(problem),
+        layout_(layout),
+        solution_(solution),
+        random_(random),
+        bundles_(problem, layout, solution),
+        fleet_(problem, layout, solution) {}
 
-  std::vector<Part> run(int count) {
+  std::vector<Part> run(int count, std::span<const Tie> further_ties) {
+    bundles_.tie(ties_of(problem_));
+    bundles_.tie(further_ties);
+    if (is_selective(problem_)) bundles_.join_scarce_vehicles(count, random_);
     std::vector<Item> items;
-    for (const Vehicles& idle : idle_vehicles(problem_, solution_)) {
-      const Node node = home(idle.type);
-      const auto [entry, is_new] = depot_at_.try_emplace(node, count_of(depots_));
-      if (is_new) {
-        depots_.push_back({layout_[node], {}, {}});
-        items.push_back({layout_[node], 0, Item::kDepot, entry->second});
-      }
-      depots_[entry->second].idle.push_back(idle);
-    }
-    std::vector<bool> is_nearby(problem_.stop_count());
-    for (int index = 0; index < count_of(solution_.tours); ++index) {
-      items.push_back(tour_item(index));
-      for (const Node stop : nearby_of(index)) is_nearby[stop] = true;
-    }
-    for (const Node stop : solution_.unserved) {
-      if (problem_.leader(stop) == stop && !is_nearby[stop])
-        items.push_back({layout_[stop], 1, Item::kStop, stop});
-    }
+    for (int depot = 0; depot < fleet_.depot_count(); ++depot)
+      items.push_back({fleet_.place_of(depot), 0, Item::kDepot, depot});
+    for (const int bundle : bundles_.with_stops())
+      items.push_back({bundles_.centre(bundle), bundles_.stop_count(bundle), Item::kBundle, bundle});
     split(items, count);
-    for (Depot& depot : depots_) deal(depot);
+    fleet_.deal(parts_, bundles_, random_);
+    if (is_selective(problem_)) follow_vehicles();
     std::erase_if(parts_, [](const Part& part) { return part.stops == 0; });
     return std::move(parts_);
   }
 
  private:
-  Node home(int type) const {
-    const Vehicle& vehicle = problem_.vehicle(type);
-    return vehicle.start == kNone ? vehicle.end_node : vehicle.start_node;
-  }
-
-  std::span<const Node> nearby_of(int tour) const {
-    return nearby_.empty() ? std::span<const Node>() : nearby_[tour];
-  }
-
-  Item tour_item(int index) const {
-    Item item{{}, 0, Item::kTour, index};
-    for (const int visit : solution_.tours[index].visits) {
-      if (visit < 0) continue;
-      const auto share = 1 / static_cast<float>(++item.weight);
-      item.place.x += (layout_[visit].x - item.place.x) * share;
-      item.place.y += (layout_[visit].y - item.place.y) * share;
-    }
-    item.weight = std::max(item.weight, 1) + count_of(nearby_of(index));
-    return item;
-  }
-
   // Of a few random directions, the one along which the items spread most: parts stay compact.
   Point direction(std::span<const Item> items, int draws) {
     Point best;
@@ -135,76 +94,73 @@ class Partition {
   void add_part(std::span<const Item> items) {
     const int index = count_of(parts_);
     Part& part = parts_.emplace_back();
+    centres_.push_back(items.empty() ? Point{} : items[items.size() / 2].place);
     for (const Item& item : items) {
       if (item.kind == Item::kDepot) {
-        depots_[item.index].claim(index, 1);
-      } else if (item.kind == Item::kTour) {
-        part.tours.push_back(item.index);
-        std::ranges::copy(nearby_of(item.index), std::back_inserter(part.unserved));
-        const auto depot = depot_at_.find(home(solution_.tours[item.index].type));
-        if (depot != depot_at_.end()) depots_[depot->second].claim(index, item.weight);
+        fleet_.claim_depot(item.index, index, 1);
       } else {
-        problem_.request_of(item.index).append_to(part.unserved);
-      }
-      part.stops += item.weight;
-    }
-    if (!part.unserved.empty() && !depots_.empty()) claim_for_unserved(index);
-  }
-
-  // Each stop claims its nearest depot, and the part one at random, in case the near ones cannot help.
-  void claim_for_unserved(int index) {
-    const std::vector<Node>& stops = parts_[index].unserved;
-    const Point middle = layout_[stops[stops.size() / 2]];
-    std::vector<std::pair<float, int>> near;
-    for (const Depot& depot : depots_)
-      near.emplace_back(squared_distance(depot.place, middle), count_of(near));
-    const auto end = near.begin() + static_cast<ptrdiff_t>(std::min(kNearDepots, near.size()));
-    std::ranges::partial_sort(near, end);
-    for (const Node stop : stops) {
-      const auto nearest = std::ranges::min_element(near.begin(), end, {}, [&](const auto& entry) {
-        return squared_distance(depots_[entry.second].place, layout_[stop]);
-      });
-      depots_[nearest->second].claim(index, problem_.stop(stop).weight > 0 ? kUnservedClaim : 1);
-    }
-    depots_[random_.below(count_of(depots_))].claim(index, 1);
-  }
-
-  // In proportion to the claims, by evenly spaced draws.
-  void deal(Depot& depot) {
-    std::vector<double> ends;
-    for (const auto& claim : depot.claims)
-      ends.push_back((ends.empty() ? 0 : ends.back()) + static_cast<double>(claim.second));
-    random_.shuffle(depot.idle);
-    for (const Vehicles& idle : depot.idle) {
-      const double spacing = ends.back() / idle.count, offset = random_.unit() * spacing;
-      for (int dealt = 0; dealt < idle.count;) {
-        const size_t claim = std::min<size_t>(
-            std::ranges::upper_bound(ends, offset + dealt * spacing) - ends.begin(), ends.size() - 1);
-        const double through = std::ceil((ends[claim] - offset) / spacing);
-        const int share = static_cast<int>(std::clamp<double>(through, dealt + 1, idle.count)) - dealt;
-        Part& part = parts_[depot.claims[claim].first];
-        if (count_of(part.idle) < std::max(kUsualTypes, count_of(part.unserved) / 2))
-          part.idle.push_back({idle.type, share});
-        dealt += share;
+        bundles_.add_to(item.index, index, part);
       }
     }
+    for (const int tour : part.tours) fleet_.claim_for(solution_.tours[tour], index);
+    fleet_.claim_for(part.unserved, index, random_);
+  }
+
+  // Unserved stops that no vehicle of their part suits move to a part where one does.
+  void follow_vehicles() {
+    std::vector<std::vector<int>> types(parts_.size());
+    for (size_t index = 0; index < parts_.size(); ++index) {
+      for (const int tour : parts_[index].tours) types[index].push_back(solution_.tours[tour].type);
+      for (const Vehicles& idle : parts_[index].idle) types[index].push_back(idle.type);
+      std::ranges::sort(types[index]);
+      types[index].erase(std::ranges::unique(types[index]).begin(), types[index].end());
+      parts_[index].unserved.clear();
+    }
+    std::map<std::pair<int, uint64_t>, int> destinations;  // by part and class of stop
+    for (const Node stop : solution_.unserved) {
+      const int bundle = bundles_.of_stop(stop), own = bundles_.part_of(bundle);
+      int chosen = own;
+      if (!bundles_.has_vehicle(bundle)) {
+        const Node first = bundles_.first_stop(bundle);
+        const auto [entry, is_new] = destinations.try_emplace({own, access_class(problem_, first)});
+        if (is_new) entry->second = part_for(first, own, types);
+        chosen = entry->second;
+      }
+      parts_[chosen].unserved.push_back(stop);
+      --parts_[own].stops;
+      ++parts_[chosen].stops;
+    }
+  }
+
+  int part_for(Node stop, int own, std::span<const std::vector<int>> types) {
+    const auto has_vehicle = [&](int part) {
+      return std::ranges::any_of(types[part], [&](int type) { return suits(problem_, type, stop); });
+    };
+    if (has_vehicle(own)) return own;
+    std::vector<int> others;
+    for (int part = 0; part < count_of(parts_); ++part) {
+      if (has_vehicle(part)) others.push_back(part);
+    }
+    if (others.empty()) return own;
+    return near_one(
+        others, layout_[stop], [&](int part) { return centres_[part]; }, random_);
   }
 
   const Problem& problem_;
   const Layout& layout_;
   const Solution& solution_;
-  const UnservedByTour& nearby_;
   Random& random_;
-  std::vector<Depot> depots_;
-  std::map<Node, int> depot_at_;
+  Bundles bundles_;
+  IdleFleet fleet_;
   std::vector<Part> parts_;
+  std::vector<Point> centres_;
 };
 
 }  // namespace
 
 std::vector<Part> partition(const Problem& problem, const Layout& layout, const Solution& solution, int count,
-                            Random& random, const UnservedByTour& nearby) {
-  return Partition(problem, layout, solution, nearby, random).run(count);
+                            Random& random, std::span<const Tie> further_ties) {
+  return Partition(problem, layout, solution, random).run(count, further_ties);
 }
 
 Region region_of(const Solution& solution, const Part& part) {

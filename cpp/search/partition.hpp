@@ -4,6 +4,7 @@
 #include "model/layout.hpp"
 #include "model/random.hpp"
 #include "model/solution.hpp"
+#include "model/ties.hpp"
 
 namespace shiftroute {
 
@@ -15,8 +16,9 @@ struct Part {
 };
 
 // Into at most `count` parts of about equal size, along lines that are drawn anew at each call.
+// The problem's own ties always hold. An unserved stop gets a part with a vehicle that may serve it.
 std::vector<Part> partition(const Problem& problem, const Layout& layout, const Solution& solution, int count,
-                            Random& random, const UnservedByTour& nearby = {});
+                            Random& random, std::span<const Tie> further_ties = {});
 
 Region region_of(const Solution& solution, const Part& part);
 

@@ -3,6 +3,7 @@
 #include "model/subproblem.hpp"
 #include "model/tuning.hpp"
 #include "search/division.hpp"
+#include "search/leftovers.hpp"
 #include "search/parallel.hpp"
 
 namespace shiftroute {
@@ -33,13 +34,8 @@ void search_regions(const Problem& problem, const Layout& layout, Solution curre
                     const Budget& budget, Monitor& monitor) {
   Random random(budget.seed);
   while (!cooling.over()) {
-    const bool serve_first = has_serve_first_rounds(problem) && current.score(problem).missed > 0 &&
-                             random.chance(kTuning.serve_first_chance);
     // A multiple of the threads, so that none stands idle at the end of a round.
-    const Division division(problem, layout, std::move(current),
-                            {.multiple_of = budget.threads,
-                             .cutting = {.serve_first = serve_first, .deadline = cooling.deadline()}},
-                            random);
+    const Division division(problem, layout, std::move(current), {.multiple_of = budget.threads}, random);
     const Round round = cooling.next_round(kTuning.region_iterations * problem.stop_count(),
                                            kTuning.fewest_region_iterations * problem.stop_count());
     const uint64_t seed = random.next();
@@ -72,6 +68,7 @@ void search_regions(const Problem& problem, const Layout& layout, Solution curre
     cooling.spend(round, iterations);
     current = division.join(std::move(latest));
     monitor.offer(problem, division.join(std::move(best)));
+    if (insert_leftovers(problem, current, cooling.deadline(), random)) monitor.offer(problem, current);
     monitor.update([&](Outcome& outcome) { outcome.fraction = cooling.fraction(); });
   }
   if (budget.stage_to < 1) monitor.offer(problem, std::move(current), true);

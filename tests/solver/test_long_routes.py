@@ -28,13 +28,13 @@ def round_of(vehicle, points=POINTS, **columns):
     return sr.Problem.from_arrays(points, fleet, sr.Euclidean(rounding="round"), **columns)
 
 
-def shipping(vehicle, ends, stops=()):
+def shipping(vehicle, ends):
     """Shipments from the first half of `ends` to the second."""
     visits = [sr.Stop(f"end {index}", tuple(end)) for index, end in enumerate(ends.tolist())]
     pairs = zip(visits, visits[len(visits) // 2 :], strict=False)
     shipments = [sr.Shipment(*pair, amount=1) for pair in pairs]
     fleet = [sr.Vehicle("van", start=(0, 0), **vehicle)]
-    return sr.Problem(stops, fleet, sr.Euclidean(rounding="round"), shipments=shipments)
+    return sr.Problem([], fleet, sr.Euclidean(rounding="round"), shipments=shipments)
 
 
 def served(plan):
@@ -59,22 +59,9 @@ def test_one_route_comes_near_the_shortest_tour():
         ({"count": 3, "shift_limit": 55_000}, {"service": 5, "windows": HALF_DAYS}),
         ({"count": 2, "overtime_after": 9000, "costs": sr.Costs(fixed=500, overtime=1)}, {"setup": 3}),
         ({"locked": [7, 4000, 12]}, {}),
-        ({"count": 4, "shift_limit": 25_000, "breaks": [LUNCH]}, {"service": 5}),
-        ({"count": 4, "shift_limit": 25_000, "rest": REST}, {"service": 5}),
-        ({"count": 2, "breaks": [LUNCH], "rest": REST}, {"service": 5}),
         ({"count": 4, "max_stops": 1500}, {"windows": TWO_WINDOWS}),
         ({"count": 2}, {"points": POINTS[np.arange(STOPS) // 2], "setup": 3}),
-        ({"count": 2}, {"release": OPENS}),
-        ({"count": 4, "capacity": 800}, {"demand": 1 - COLLECTS, "pickup": COLLECTS}),
-        ({"capacity": 25, "reloads": DEPOTS}, {"demand": 1}),
-        ({"capacity": 900, "reloads": DEPOTS, "locked": [7, 4000]}, {"pickup": 1}),
-        ({"capacity": 60, "reloads": DEPOTS, "rest": REST}, {"demand": 1, "release": OPENS}),
-        ({"capacity": 60, "reloads": DEPOTS}, {"demand": 1 - COLLECTS, "pickup": COLLECTS}),
-        ({"count": 3, "breaks": [sr.Break(500, [(8000, 12_000)], max_load=1200)]}, {"demand": 1}),
-        (
-            {"capacity": 60, "reloads": DEPOTS, "breaks": [sr.Break(500, [(8000, 12_000)], max_load=0)]},
-            {"demand": 1},
-        ),
+        ({"count": 4, "capacity": 1400}, {"demand": 1 - COLLECTS, "pickup": COLLECTS}),
     ],
 )
 def test_pieces_keep_the_limits_of_their_routes(vehicle, columns):
@@ -82,33 +69,23 @@ def test_pieces_keep_the_limits_of_their_routes(vehicle, columns):
     assert served(plan) == STOPS
 
 
-def test_short_trips_are_full():
-    plan = solved(round_of({"capacity": 25, "reloads": DEPOTS[:1]}, demand=1), iterations=30_000)
-    full_round_trips = 2 * np.hypot(*POINTS.T).sum() / 25  # no plan drives less
-    assert served(plan) == STOPS
-    assert plan.driving < 1.25 * full_round_trips
+@pytest.mark.parametrize(
+    ("vehicle", "columns"),
+    [
+        ({"count": 4, "capacity": 800}, {"demand": 1 - COLLECTS, "pickup": COLLECTS}),
+        ({"count": 5, "shift_limit": 25_000, "breaks": [LUNCH]}, {"service": 5}),
+        ({"capacity": 60, "reloads": DEPOTS}, {"demand": 1, "release": OPENS}),
+        ({"count": 3, "breaks": [sr.Break(500, [(8000, 12_000)], max_load=1200)]}, {"demand": 1}),
+    ],
+)
+def test_routes_that_cannot_be_cut_serve_all_the_same(vehicle, columns):
+    assert served(solved(round_of(vehicle, **columns), iterations=20)) == STOPS
 
 
 def test_a_shipment_is_delivered_far_along_its_route():
-    plan = solved(shipping({}, POINTS), iterations=6000)
+    plan = solved(shipping({}, POINTS), iterations=20)
     assert served(plan) == STOPS
     assert plan.cost < 2.2 * TOUR  # a tour of the pickups and one of the deliveries make 1.41
-
-
-@pytest.mark.parametrize(
-    "vehicle",
-    [
-        {"capacity": 8},
-        {"capacity": 300, "count": 2, "breaks": [sr.Break(500, [(8000, 12_000)], max_load=200)]},
-        {"capacity": 100, "reloads": DEPOTS},
-        {"capacity": 500, "locked": ["end 3", "end 9", "end 1209"]},
-    ],
-)
-def test_pieces_keep_the_limits_of_routes_with_shipments(vehicle):
-    stops = [sr.Stop(index, tuple(point), demand=1) for index, point in enumerate(POINTS[-150:].tolist())]
-    stops = stops if vehicle["capacity"] >= 100 else []
-    plan = solved(shipping(vehicle, POINTS[:2400], stops), iterations=3000, threads=2)
-    assert served(plan) == 2400 + len(stops)
 
 
 def test_a_vehicle_that_cannot_serve_all_keeps_to_one_area():

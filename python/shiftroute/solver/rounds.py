@@ -13,7 +13,7 @@ import numpy as np
 from shiftroute import _core
 from shiftroute.errors import warn
 from shiftroute.solver.cluster import Workers
-from shiftroute.solver.subproblems import Subproblem, subproblem_of
+from shiftroute.solver.subproblems import Subproblem, stands_alone, subproblem_of
 from shiftroute.solver.tick_problem import TickProblem
 from shiftroute.solver.tick_routes import TickRoutes, join_routes, take_routes
 
@@ -190,7 +190,7 @@ class Rounds:
             counts = np.bincount(routes[0], minlength=len(self._ticks.vehicles["count"]))
             np.add.at(counts, idle, idle_counts)
             stops = np.sort(np.concatenate([routes[2][routes[2] >= 0], unserved]))
-            if len(stops) and counts.any():
+            if len(stops) and counts.any() and stands_alone(self._ticks, stops, counts):
                 untouched[chosen] = False
                 part = subproblem_of(self._ticks, stops, counts)
                 steps = -1 if task.iterations < 0 else -(-task.iterations * len(stops) // len(self._ticks))
