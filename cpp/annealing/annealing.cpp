@@ -60,6 +60,7 @@ void Annealer::begin(const Region& region, const Phase& phase) {
   best_routes_.resize(plan_.routes().size(), plan_.blank(0));
   for (size_t index = 0; index < best_routes_.size(); ++index) best_routes_[index] = plan_.routes()[index];
   best_score_ = plan_.score();
+  if (problem_.has(kTimeGap)) best_held_ = plan_.solution();
   if (!plan_.penalised_routes().empty()) best_score_.missed = INT64_MAX;
   sweep_ = random_.below(count_of(plan_.stops()));
 }
@@ -132,19 +133,23 @@ bool Annealer::iterate(Node seed, Cost temperature) {
   add_unserved(seed);
   reshape();
   if (!plan_.feasible()) return false;
+  if (problem_.has(kRelated)) add_related();
+  if (problem_.has(kTimeGap)) shifter_.make_room(remover_.cuts(), random_);
 
   Score hope = bar;
   if (relinker_.applies()) hope.cost += kTuning.recreate_margin * unit;
   for (const Node stop : retried_) hope.cost += absences_[stop] * phase_->urgency * temperature;
   if (!recreator_.recreate(remover_.removed(), hope, unit, random_)) return false;
   if (problem_.has_substitutes()) vehicles_.downsize();
+  if (problem_.has(kTimeGap)) shifter_.settle_touched_routes();
 
   // A stop that is left out time and again comes to outweigh the cost of leaving out another instead.
   if (!retried_.empty()) {
     Cost pressure = 0;
     for (const Node stop : retried_) pressure += absences_[stop];
     for (const Node stop : remover_.removed()) {
-      if (plan_.route_of(stop) == WorkingPlan::kUnserved) pressure -= absences_[stop];
+      if (plan_.route_of(stop) == WorkingPlan::kUnserved && !plan_.is_spare(stop))
+        pressure -= absences_[stop];
     }
     bar.cost += pressure * phase_->urgency * temperature;
   }
@@ -184,7 +189,8 @@ void Annealer::add_unserved(Node seed) {
   if (plan_.unserved_count() == 0) return;
   const auto add = [&](Node stop) {
     stop = problem_.leader(stop);
-    if (plan_.route_of(stop) != WorkingPlan::kUnserved || std::ranges::find(pending, stop) != pending.end())
+    if (plan_.route_of(stop) != WorkingPlan::kUnserved || std::ranges::find(pending, stop) != pending.end() ||
+        plan_.is_spare(stop))
       return;
     pending.push_back(stop);
     if (problem_.stop(stop).weight == 0) return;
@@ -198,6 +204,26 @@ void Annealer::add_unserved(Node seed) {
     add(stop);
   }
   if (!plan_.missed_stops().empty()) add(random_.pick(plan_.missed_stops()));
+}
+
+// A pending stop brings its group along, and its alternatives get their chance.
+void Annealer::add_related() {
+  std::vector<Node>& pending = remover_.removed();
+  const auto add = [&](std::span<const Node> stops) {
+    for (const Node stop : stops) {
+      if (plan_.route_of(stop) != WorkingPlan::kUnserved || std::ranges::count(pending, stop) > 0) continue;
+      pending.push_back(stop);
+      if (plan_.was_missed(stop)) retried_.push_back(stop);
+    }
+  };
+  for (size_t at = 0; at < pending.size(); ++at) {
+    if (!problem_.is_related(pending[at])) continue;
+    add(problem_.relations().group_of(pending[at]));
+    for (const int index : problem_.relations().of(pending[at])) {
+      if (const Relation& relation = problem_.data().relations[index]; relation.kind == Relation::kOneOf)
+        add(relation.stops);
+    }
+  }
 }
 
 // Changes that insertion cannot make. They come between ruin and recreate, when the routes have room.
@@ -227,8 +253,9 @@ void Annealer::reshape() {
 }
 
 void Annealer::commit() {
+  if (!plan_.keeps_relations()) return plan_.undo();
   const Score score = plan_.score();
-  const bool pools = phase_->pool != nullptr && score.missed <= best_score_.missed;
+  const bool pools = phase_->pool != nullptr && !problem_.has(kTimeGap) && score.missed <= best_score_.missed;
   for (const int index : plan_.touched_routes()) {
     changed_since_best_.set(index, true);
     if (!pools || plan_.route(index).empty() || plan_.route(index).penalised()) continue;
@@ -241,6 +268,7 @@ void Annealer::commit() {
 
 void Annealer::keep_best() {
   best_score_ = plan_.score();
+  if (problem_.has(kTimeGap)) best_held_ = plan_.solution();
   best_routes_.resize(plan_.routes().size(), plan_.blank(0));
   while (!changed_since_best_.members().empty()) {
     const int index = changed_since_best_.members().back();
@@ -250,6 +278,7 @@ void Annealer::keep_best() {
 }
 
 Solution Annealer::best() const {
+  if (problem_.has(kTimeGap)) return best_held_;
   Solution solution;
   std::vector<bool> served(problem_.node_count());
   for (const Route& route : best_routes_) {

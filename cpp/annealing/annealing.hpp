@@ -10,6 +10,7 @@
 #include "moves/optional_routes.hpp"
 #include "moves/polish.hpp"
 #include "moves/relink.hpp"
+#include "moves/start_shifter.hpp"
 #include "moves/tail_exchange.hpp"
 #include "moves/vehicle_change.hpp"
 #include "selection/route_pool.hpp"
@@ -64,6 +65,7 @@ class Annealer {
   bool iterate(Node seed, Cost temperature);
   Node choose_seed();
   void add_unserved(Node seed);
+  void add_related();
   void reshape();
   bool open_or_close_route(Node seed, Cost temperature);
   void commit();
@@ -83,6 +85,7 @@ class Annealer {
   ChainInserter chains_;
   OptionalRoutes optional_routes_;
   Recreator recreator_;
+  StartShifter shifter_{plan_};
   Random random_{0};
   const Phase* phase_ = nullptr;
 
@@ -91,6 +94,7 @@ class Annealer {
   Score best_score_;
   std::vector<Route> best_routes_;  // by the plan's indices
   IndexSet changed_since_best_;
+  Solution best_held_;  // in their place, where routes mean nothing without the starts that they were held to
   Tour pooled_;
 
   std::vector<Node> retried_;    // this iteration's stops that were unserved before it

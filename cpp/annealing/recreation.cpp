@@ -35,6 +35,7 @@ Recreator::Recreator(WorkingPlan& plan, const Neighbours& neighbours)
     : plan_(plan), problem_(plan.problem()), neighbours_(neighbours), inserter_(plan), routes_(plan) {
   const std::vector<const Vehicle*> vehicles = problem_.sampled_vehicles();
   keys_.reserve(problem_.stop_count());
+  if (problem_.has(kRelated)) groups_.emplace(plan, neighbours);
   for (Node stop = 0; stop < problem_.stop_count(); ++stop) {
     Traits traits{problem_.stop(stop).weight, problem_.joint_prize(stop), kInfeasible, kNoRoad};
     for (const Vehicle* sampled : vehicles) {
@@ -43,6 +44,7 @@ Recreator::Recreator(WorkingPlan& plan, const Neighbours& neighbours)
           traits.sure_cost, (vehicle.rates.duration + vehicle.rates.task) * vehicle.timings[stop].service);
       traits.away = std::min(traits.away, (*vehicle.time)(vehicle.start_node, stop));
     }
+    if (problem_.is_related(stop)) traits.sure_cost = 0;  // it may come in with another, or give way to one
     traits_.push_back(traits);
   }
   for (Node stop = 0; stop < problem_.stop_count(); ++stop) {
@@ -160,6 +162,14 @@ bool Recreator::recreate(std::vector<Node>& pending, Score bar, Cost unit, Rando
     const Traits& traits = traits_[stop];
     hope.cost -= traits.sure_cost - traits.prize + expected;
     style.pricing.blink = static_cast<int>(random.next() & kBlinkMask);
+    if (problem_.is_related(stop)) {
+      const auto result = groups_->insert(stop, style, 1, unpaid-- > 0, random);
+      if (result == GroupInserter::Result::kStuck) return false;
+      if (plan_.route_of(stop) < 0) hope.missed += traits.weight;
+      absorbed = 0;
+      for (const int index : plan_.touched_routes()) absorbed += plan_.route(index).slack_cost();
+      continue;
+    }
     const Placement placement = find_place(stop, style, random);
     const bool on_board = problem_.has(kAccess) && problem_.stop(stop).bound_type != kNone;
     if (on_board && !placement.found()) return false;

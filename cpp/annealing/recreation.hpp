@@ -1,6 +1,8 @@
 // The second half of an iteration: greedy insertion of the removed stops, in an order drawn anew each time.
 #pragma once
 
+#include <optional>
+#include "moves/group_inserter.hpp"
 #include "moves/inserter.hpp"
 
 namespace shiftroute {
@@ -33,6 +35,7 @@ class Recreator {
   const Problem& problem_;
   const Neighbours& neighbours_;
   Inserter inserter_;
+  std::optional<GroupInserter> groups_;  // where there are relations
   RouteList routes_;
   std::vector<Traits> traits_;
   std::vector<std::pair<int64_t, uint64_t>> keys_;

@@ -38,13 +38,6 @@ void read_stops(const Columns& columns, ProblemData& data) {
   const size_t count = columns.required("location").size();
   data.stops.resize(count);
   read_fields(columns, data.stops, [](Stop& stop, auto field) { for_stop_fields(stop, field); });
-  const std::vector<int32_t> partners = columns.optional("partner", count),
-                             pickups = columns.optional("is_pickup", count);
-  for (Node stop = 0; stop < count_of(partners) && !pickups.empty(); ++stop) {
-    if (partners[stop] == kNone) continue;
-    data.stops[stop].first = pickups[stop] != 0 ? stop : partners[stop];
-    data.stops[stop].next = pickups[stop] != 0 ? partners[stop] : kNone;
-  }
   const std::vector<int32_t> priorities = columns.optional("priority", count);
   const std::vector<double> prizes = columns.optional<double>("prize", count);
   for (size_t i = 0; i < count; ++i) {
@@ -77,13 +70,7 @@ void read_pauses_and_trips(const Columns& columns, ProblemData& data) {
   columns.fill("rest_duration", rests, &Rest::duration);
   columns.fill("rest_counts_driving", rests, &Rest::counts_driving);
   columns.fill("rest_elapsed", rests, &Rest::elapsed);
-  if (columns.has("rest_offsets")) {
-    columns.spread("rest_offsets", rests, data.types, &VehicleType::rests);
-  } else {
-    for (size_t type = 0; type < std::min(rests.size(), data.types.size()); ++type) {
-      if (rests[type].after < kMaxTicks) data.types[type].rests = {rests[type]};
-    }
-  }
+  if (!rests.empty()) columns.spread("rest_offsets", rests, data.types, &VehicleType::rests);
   if (columns.has("reload_offsets")) {
     std::vector<Reload> reloads(columns.required("reload_location").size());
     columns.fill("reload_location", reloads, &Reload::location);
@@ -136,6 +123,18 @@ void read_traffic(const Columns& columns, std::span<const Table> tables, Terms& 
   columns.spread("period_offsets", own, terms.traffic, &Traffic::tables);
 }
 
+std::vector<Relation> read_relations(const Columns& columns) {
+  const std::vector<int> kinds = columns.optional("relation_type");
+  std::vector<Relation> relations;
+  for (const int kind : kinds)
+    relations.push_back({static_cast<Relation::Kind>(std::clamp(kind, 0, UINT8_MAX))});
+  columns.fill("relation_min", relations, &Relation::min);
+  columns.fill("relation_max", relations, &Relation::max);
+  if (!kinds.empty())
+    columns.spread("relation_offsets", columns.required("relation_stops"), relations, &Relation::stops);
+  return relations;
+}
+
 Terms read_terms(const Columns& columns, std::span<const Table> tables) {
   Terms terms;
   for (const int goal : columns.optional("goal", 1))
@@ -180,6 +179,7 @@ ProblemData read_problem(std::vector<Table> tables, const py::dict& stops, const
   ProblemData data;
   data.tables = std::move(tables);
   data.terms = std::make_shared<const Terms>(read_terms(Columns(shared), data.tables));
+  data.relations = read_relations(Columns(shared));
   read_stops(Columns(stops), data);
   read_vehicles(Columns(vehicles), data);
   return data;

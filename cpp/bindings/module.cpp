@@ -65,6 +65,10 @@ Model make_model(std::vector<BoundTable> bound, const py::dict& stops, const py:
 BoundOutcome bind_outcome(const Problem& problem, Outcome outcome) {
   BoundOutcome bound{std::move(outcome)};
   for (const Node stop : bound.solution->unserved) bound.unserved += problem.stop(stop).weight > 0 ? 1 : 0;
+  for (const Relation& relation : problem.data().relations) {
+    if (relation.kind == Relation::kOneOf && problem.stop(relation.stops[0]).weight > 0)
+      bound.unserved -= count_of(relation.stops) - 1;
+  }
   return bound;
 }
 
@@ -191,6 +195,15 @@ py::tuple run_score(const Model& model, const py::object& visit_array, Cost cost
   return py::make_tuple(solution.score(problem).missed, cost);
 }
 
+py::array_t<Tick> starts_of(const BoundOutcome& outcome) {
+  std::vector<Tick> starts;
+  for (const Tour& tour : outcome.solution->tours) {
+    starts.insert(starts.end(), tour.starts.begin(), tour.starts.end());
+    starts.resize(starts.size() + tour.visits.size() - tour.starts.size(), kNone);
+  }
+  return to_array(starts);
+}
+
 py::list moves_of(const BoundOutcome& outcome) {
   py::list moves;
   for (const auto& [insertions, move] : outcome.moves) {
@@ -223,6 +236,7 @@ PYBIND11_MODULE(_core, module) {
       .def_property_readonly("routes",
                              [](const BoundOutcome& outcome) { return write_tours(outcome.solution->tours); })
       .def_property_readonly("cost", [](const BoundOutcome& outcome) { return outcome.score.cost; })
+      .def_property_readonly("starts", &starts_of)
       .def_property_readonly("moves", &moves_of)
       .def_readonly("unserved", &BoundOutcome::unserved)
       .def_readonly("iterations", &BoundOutcome::iterations)

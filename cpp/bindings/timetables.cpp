@@ -1,8 +1,10 @@
 // Routes in the user's own numbers to the authority, and their timetables back.
 #include <cmath>
 
+#include <map>
 #include "bindings/columns.hpp"
 #include "bindings/gil.hpp"
+#include "timetable/time_gaps.hpp"
 #include "timetable/timetable.hpp"
 
 namespace shiftroute::bindings {
@@ -102,6 +104,24 @@ class Itineraries {
     require(std::isfinite(route.shift.hours.opens), "opens");
   }
 
+  // `tied` gets the routes that they join, and the gaps count routes by its order.
+  std::vector<TimeGap> read_gaps(std::map<size_t, int>& tied) const {
+    const auto end_at = [&](int call) {
+      require(call >= 0 && static_cast<size_t>(call) < calls_ && !calls_of_.values.empty(), "a gap's call");
+      const size_t route = std::ranges::upper_bound(calls_of_.values, call) - calls_of_.values.begin() - 1;
+      require(
+          call + 1 < calls_of_[route].last && (hints_.empty() || !(std::abs(hints_[call]) > kLargestTime)),
+          "a gap's call");
+      TimeGap::End end{tied.try_emplace(route, count_of(tied)).first->second, call - calls_of_[route].first};
+      if (!hints_.empty()) end.hint = hints_[call];
+      return end;
+    };
+    std::vector<TimeGap> gaps;
+    for (size_t gap = 0; gap < gaps_; ++gap)
+      gaps.push_back({end_at(gap_first_[gap]), end_at(gap_second_[gap]), gap_min_[gap], gap_max_[gap]});
+    return gaps;
+  }
+
  private:
   static void require(bool holds, const char* what) {
     if (!holds) throw std::invalid_argument(std::string(what) + " out of range");
@@ -171,6 +191,13 @@ class Itineraries {
                       periods_.size()};
   Offsets period_legs_of_{in_, "period_leg_offsets", calls_, period_legs_.size()};
   Wholes traffic_{in_, "traffic", routes_, kNone};
+
+  size_t gaps_ = in_.optional("gap_first").size();
+  Wholes gap_first_{in_, "gap_first", gaps_, kNone};
+  Wholes gap_second_{in_, "gap_second", gaps_, kNone};
+  Reals gap_min_{in_, "gap_min", gaps_, 0};
+  Reals gap_max_{in_, "gap_max", gaps_, kNever};
+  std::vector<double> hints_ = in_.optional<double>("hint", calls_);
 };
 
 template <class Value, class Field>
@@ -193,9 +220,15 @@ py::dict timetables(const py::dict& itineraries, double tolerance) {
     const ReleasedGil released;
     Itinerary route;
     route.tolerance = tolerance;
+    std::map<size_t, int> places;
+    const std::vector<TimeGap> gaps = routes.read_gaps(places);
+    std::vector<Itinerary> tied(places.size(), route);
+    for (const auto [index, place] : places) routes.read(index, tied[place]);
+    fix_starts(tied, gaps, false);
     for (size_t index = 0; index < routes.size(); ++index) {
-      routes.read(index, route);
-      append_timetable(route, events);
+      const auto place = places.find(index);
+      if (place == places.end()) routes.read(index, route);
+      append_timetable(place == places.end() ? route : tied[place->second], events);
       offsets.push_back(std::ssize(events));
     }
   }

@@ -21,7 +21,9 @@ void Candidates::route_changed(int index) {
   if (per_route_ == 0) return;
   for (int position = route.locked() + 1; position <= route.size(); ++position) {
     const Node stop = route[position];
-    if (!problem.is_stop(stop) || (problem.has(kRequests) && problem.stop(stop).in_request())) continue;
+    if (!problem.is_stop(stop) || problem.is_related(stop) ||
+        (problem.has(kRequests) && problem.stop(stop).in_request()))
+      continue;
     Merit& merit = merits_[stop];
     if (criterion_ == Criterion::kWaiting) {
       merit.value = route.waiting_at(position);

@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "model/tuning.hpp"
+#include "moves/group_inserter.hpp"
 #include "moves/removal.hpp"
 
 namespace shiftroute {
@@ -36,7 +37,7 @@ class Construction {
         log_.finished = false;
         break;
       }
-      if (!insert(stop) && !push_out_for(stop)) continue;
+      if (problem_.is_related(stop) ? !insert_group(stop) : !insert(stop) && !push_out_for(stop)) continue;
       commit();
       ++insertions_;
       if (options_.every > 0 && insertions_ % options_.every == 0) improve();
@@ -110,6 +111,16 @@ class Construction {
     return plan_.route_of(stop) != WorkingPlan::kUnserved;
   }
 
+  bool insert_group(Node stop) {
+    constexpr int kTries = 6;
+    if (!groups_) groups_.emplace(plan_, neighbours_);
+    const InsertionStyle style{
+        .pricing = {.duration_weight = static_cast<float>(kTuning.construction_duration_weight)}};
+    if (groups_->insert(stop, style, kTries, false, random_) == GroupInserter::Result::kPlaced) return true;
+    plan_.undo();
+    return false;
+  }
+
   // Takes the place of a nearby stop, which must then find another unless it weighs less.
   bool push_out_for(Node stop) {
     if (problem_.stop(stop).weight == 0 || failures_ >= kPushOutPatience || !inserter_.fits_alone(stop))
@@ -119,7 +130,7 @@ class Construction {
     for (const Node other : neighbours_.of(stop)) {
       const int index = plan_.route_of(other);
       if (index < 0 || plan_.route(index).position_of(other) <= plan_.route(index).locked()) continue;
-      if (problem_.stop(other).bound_type != kNone) continue;
+      if (problem_.stop(other).bound_type != kNone || problem_.is_related(other)) continue;
       if (++trials > kPushOutTrials || deadline_.passed()) break;
       remover_.clear();
       remover_.remove(other);
@@ -181,6 +192,7 @@ class Construction {
   Exchanger exchanger_;
   Remover remover_;
   Candidates candidates_;
+  std::optional<GroupInserter> groups_;
   RouteList near_, others_;
   Random random_{1};
   ConstructionLog log_;

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <utility>
 
+#include "construction/related_repair.hpp"
 #include "model/random.hpp"
 #include "route/route.hpp"
 
@@ -129,8 +130,11 @@ class Repair {
     for (size_t i = 0, reload = visits.size(); i < visits.size(); ++i) {
       if (visits[i] < 0 && i >= locked) reload = i;
       ties.push_back({i, std::min(i, reload)});
-      if (visits[i] < 0 || !problem_.stop(visits[i]).in_request()) continue;
-      const auto [entry, is_first] = requests.try_emplace(problem_.leader(visits[i]), i);
+      if (visits[i] < 0) continue;
+      const bool is_related = problem_.is_related(visits[i]);
+      if (!is_related && !problem_.stop(visits[i]).in_request()) continue;
+      const auto [entry, is_first] = requests.try_emplace(
+          is_related ? problem_.relations().cluster_of(visits[i])[0] : problem_.leader(visits[i]), i);
       if (!is_first) std::swap(ties[i].partner, ties[entry->second].partner);
     }
     return ties;
@@ -199,9 +203,16 @@ class Repair {
 }  // namespace
 
 Solution repair(const Problem& problem, std::vector<Tour> tours, const Deadline& deadline) {
+  const bool has_tours = !tours.empty();
   Solution solution = problem.type_count() > 0 ? Repair(problem, deadline).run(std::move(tours)) : Solution();
   solution.list_unserved(problem);
-  return solution;
+  if (!problem.has(kRelated) || solution.tours.empty()) return solution;
+  try {
+    return repair_relations(problem, std::move(solution));
+  } catch (const LockError&) {
+    if (!has_tours) throw;
+    return repair(problem, {}, deadline);  // the given routes left no room for the partner of a locked stop
+  }
 }
 
 }  // namespace shiftroute

@@ -78,7 +78,7 @@ std::optional<Move> Exchanger::best_swap(Node candidate, std::span<const int> ro
     const Cost overhead = are_long ? target.cost() - target.cost_floor(0, 0) : 0;  // taken to stay as it is
     for (int position = target.locked() + 1; position <= target.size(); ++position) {
       const Node other = target[position];
-      if (!problem.is_stop(other) || problem.stop(other).in_request()) continue;
+      if (!problem.is_stop(other) || problem.stop(other).in_request() || problem.is_related(other)) continue;
       if (are_long && std::ranges::none_of(neighbours_.of(other), is_at_home)) continue;
       if (are_long && deadline_.passed()) return best;
 

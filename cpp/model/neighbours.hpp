@@ -11,6 +11,7 @@ namespace shiftroute {
 
 class Neighbours {
  public:
+  Neighbours() = default;  // none
   // In a large problem only stops with nearby numbers are compared, so number them by place (Subproblem
   // does). Lists that the deadline cuts short hold the stop itself.
   explicit Neighbours(const Problem& problem, const Deadline& deadline = {});
@@ -24,7 +25,7 @@ class Neighbours {
   }
 
  private:
-  size_t length_;
+  size_t length_ = 0;
   std::vector<Node> lists_;
 };
 

@@ -102,6 +102,8 @@ Problem::Problem(ProblemData data, Tables tables)
   for (Stop& stop : data_.stops) {
     if (stop.in_request() && stop.max_ride < kMaxTicks) stop.ride_from = stop.first;
   }
+  level_alternatives(data_);
+  relations_ = std::make_shared<const Relations>(data_);
   number_nodes();
   build_timings();
   build_travel(tables);
@@ -109,6 +111,20 @@ Problem::Problem(ProblemData data, Tables tables)
   find_rules();
   weigh_loads();
   if (has(kAccess)) admit_types();
+}
+
+std::unique_ptr<Problem> Problem::fork() const {
+  std::unique_ptr<Problem> copy(new Problem(*this));
+  for (Vehicle& vehicle : copy->vehicles_) vehicle.timings = &copy->timing(vehicle.kind, 0);
+  return copy;
+}
+
+void Problem::hold(Node stop, Window starts) {
+  const Window hours = hours_of(stop);
+  for (size_t cell = stop; cell < timings_.size(); cell += node_count()) {
+    timings_[cell].opens = std::clamp(starts.opens, hours.opens, hours.closes);
+    timings_[cell].closes = std::clamp(starts.closes, hours.opens, hours.closes);
+  }
 }
 
 ProblemData Problem::copy_data() const {
@@ -206,6 +222,7 @@ void Problem::build_timings() {
         timing.rules |= rule_if(shares_address_[stop], kSharedSetup);
         if (!shares_address_[stop]) timing.service = std::min(timing.service + setup, kNoRoad);
       }
+      timing.rules |= rule_if(timing.is_loose() && (timing.rules & kTimeGap) != 0, kLooseTimeGap);
       timings_.push_back(timing);
     }
     for (const Reload& depot : depots_)
@@ -216,11 +233,11 @@ void Problem::build_timings() {
 }
 
 void Problem::build_travel(Tables tables) {
-  travel_.reserve(data_.tables.size());  // vehicles point into it
+  travel_->reserve(data_.tables.size());  // vehicles point into it
   std::vector<const Travel*> built(data_.tables.size());
   const auto travel_of = [&](int table) -> const Travel* {
     if (table == kNone) return nullptr;
-    if (built[table] == nullptr) built[table] = &travel_.emplace_back(data_.tables[table], locations_);
+    if (built[table] == nullptr) built[table] = &travel_->emplace_back(data_.tables[table], locations_);
     return built[table];
   };
   for (Vehicle& vehicle : vehicles_) {
@@ -229,9 +246,9 @@ void Problem::build_travel(Tables tables) {
       vehicle.metered[index] = travel_of(vehicle.meters[index].table);
   }
   stored_ = tables == Tables::kStoredIfSmall &&
-            static_cast<double>(travel_.size()) * node_count() * node_count() <= kMaxStoredCells;
+            static_cast<double>(travel_->size()) * node_count() * node_count() <= kMaxStoredCells;
   if (!stored_) return;
-  for (Travel& travel : travel_) travel.store();
+  for (Travel& travel : *travel_) travel.store();
 }
 
 void Problem::find_families() {
@@ -282,6 +299,7 @@ Rules Problem::rules_of_stop(Node node) const {
                 rule_if(own.due < kMaxTicks && own.per_lateness > 0, kLateness) |
                 rule_if(own.max_ride < kMaxTicks, kRide) | rule_if(own.finish_in_window, kFinishInWindow) |
                 rule_if(own.surcharge != kNone, kSurcharge);
+  rules |= relations_->rules_of(node);
   if (own.in_request()) rules |= stop(stop(own.first).next).next == kNone ? kShipment : kLongRequest;
   return rules;
 }

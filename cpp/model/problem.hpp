@@ -1,5 +1,5 @@
 // The problem as the search sees it: nodes, travel between them, and which rules are in use.
-// It never changes once built, so all threads share it.
+// It never changes once built, so all threads share it. Only a fork does, for one working plan.
 #pragma once
 
 #include <algorithm>
@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "model/problem_data.hpp"
+#include "model/relations.hpp"
 #include "model/rules.hpp"
 #include "model/travel.hpp"
 
@@ -95,12 +96,23 @@ class Problem {
 
   // `data` must be valid.
   Problem(ProblemData data, Tables tables);
-  Problem(const Problem&) = delete;
   Problem& operator=(const Problem&) = delete;
+
+  // A copy in which stops can be held to some of their hours. This one must outlive it.
+  std::unique_ptr<Problem> fork() const;
+  void hold(Node stop, Window starts);
+  Window hours_of(Node stop) const {
+    return {windows_of(stop).front().opens, windows_of(stop).back().closes};
+  }
+  // While a group of related stops is being placed, a route may have only some of them.
+  void set_placing(Node member) { placing_ = member == kNone ? kNone : relations_->group_of(member).front(); }
+  bool is_being_placed(Node related) const { return relations_->group_of(related).front() == placing_; }
 
   const ProblemData& data() const { return data_; }  // its types have moved to vehicle()
   ProblemData copy_data() const;                     // with them
   const Terms& terms() const { return *data_.terms; }
+  const Relations& relations() const { return *relations_; }
+  bool is_related(Node stop) const { return has(kRelated) && relations_->rules_of(stop) != 0; }
   Level level() const { return level_; }
   Rules rules() const { return rules_; }  // of any stop or vehicle
   bool has(Rules any_of) const { return (rules_ & any_of) != 0; }
@@ -183,6 +195,8 @@ class Problem {
   }
 
  private:
+  Problem(const Problem&) = default;
+
   const Load* load_row(const std::vector<Load>& loads, Node stop) const {
     return loads.data() + static_cast<ptrdiff_t>(stop) * data_.dimensions;
   }
@@ -212,7 +226,9 @@ class Problem {
   std::vector<Reload> depots_;  // the nodes that are not stops
   std::vector<bool> shares_address_;
   std::vector<Timing> timings_;  // [kind][node]
-  std::vector<Travel> travel_;
+  std::shared_ptr<std::vector<Travel>> travel_ = std::make_shared<std::vector<Travel>>();
+  std::shared_ptr<const Relations> relations_;
+  Node placing_ = kNone;
   std::vector<double> load_weights_;
   std::vector<uint64_t> admitted_;  // by node
   Rules rules_ = 0, stop_rules_ = 0;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include "model/fields.hpp"
 
 namespace shiftroute {
@@ -139,6 +140,23 @@ void validate_type(const ProblemData& data, const VehicleType& type, int locatio
   require(all_within(type.locked, -count_of(type.reloads), count_of(data.stops) - 1), "locked visit");
 }
 
+void validate_relations(const ProblemData& data) {
+  std::vector<const Relation*> last_in(data.stops.size());
+  std::vector<bool> is_alternative(data.stops.size());
+  for (const Relation& relation : data.relations) {
+    require(relation.kind <= Relation::kOneOf && relation.stops.size() >= 2, "relation");
+    require(within(relation.min, -kNoRoad, kNoRoad) && within(relation.max, -kNoRoad, kNoRoad), "time gap");
+    require(all_within(relation.stops, 0, count_of(data.stops) - 1), "related stop");
+    for (const Node stop : relation.stops) {
+      require(!data.stops[stop].in_request() && std::exchange(last_in[stop], &relation) != &relation,
+              "related stop");
+      if (relation.kind != Relation::kOneOf) continue;
+      require(!is_alternative[stop], "alternative");
+      is_alternative[stop] = true;
+    }
+  }
+}
+
 void validate_terms(const Terms& terms, int locations) {
   const auto is_rate = [](double rate) { return rate >= 0 && rate <= kMaxRate; };
   require(terms.goal <= Goal::kMinMaxShift && is_rate(terms.balance), "goal");
@@ -165,6 +183,7 @@ void validate(const ProblemData& data) {
   const int locations = std::ranges::min(data.tables, {}, &Table::size).size();
   validate_terms(*data.terms, locations);
   validate_stops(data, locations);
+  validate_relations(data);
   std::vector<bool> locked(data.stops.size());
   for (const VehicleType& type : data.types) {
     validate_type(data, type, locations);

@@ -108,6 +108,19 @@ struct VehicleType {
   bool unknown_rule = false;   // for tests: no shortcut is used on its routes
 };
 
+struct Relation {
+  enum Kind : uint8_t { kSameVehicle, kInOrder, kDirectlyInOrder, kTimeGap, kDifferentVehicles, kOneOf };
+
+  Kind kind = kSameVehicle;
+  std::vector<Node> stops{};
+  Tick min = 0;  // of a time gap: from each start to the next
+  Tick max = kMaxTicks;
+
+  bool is_ordered() const { return kind == kInOrder || kind == kDirectlyInOrder; }
+  bool shares_route() const { return kind == kSameVehicle || is_ordered(); }
+  bool is_all_or_none() const { return shares_route() || kind == kTimeGap; }
+};
+
 // What a stop costs on each vehicle, beside the route's own cost.
 struct Surcharge {
   Cost otherwise = 0;
@@ -141,6 +154,7 @@ struct ProblemData {
   std::vector<Table> tables;
   std::vector<Stop> stops;
   std::vector<VehicleType> types;
+  std::vector<Relation> relations;  // between stops that are in no request
 
   std::vector<int> window_offsets{0};  // each stop has at least one window; they are sorted and disjoint
   std::vector<Window> windows;

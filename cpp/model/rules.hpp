@@ -25,6 +25,11 @@ enum Rule : Rules {
   kRide = 1ULL << 10,
   kFinishInWindow = 1ULL << 11,
   kSurcharge = 1ULL << 12,
+  kSameRoute = 1ULL << 13,  // as another stop, perhaps in order
+  kApart = 1ULL << 14,
+  kAlternative = 1ULL << 15,
+  kTimeGap = 1ULL << 16,
+  kLooseTimeGap = 1ULL << 17,  // at a stop with several windows or a shared set-up
 
   kDuration = 1ULL << 32,  // is paid for, or limited
   kLock = 1ULL << 33,
@@ -48,6 +53,7 @@ enum Rule : Rules {
   kUnknownRule = 1ULL << 63,  // for tests: it asks nothing, and no shortcut lists it
 };
 
+constexpr Rules kRelated = kSameRoute | kApart | kAlternative | kTimeGap;
 constexpr Rules kRequests = kShipment | kLongRequest;
 
 enum class Shortcut : uint8_t {
@@ -68,7 +74,7 @@ struct Understanding {
   Rules as_filter = 0;  // it may pass what the rule forbids or makes dearer, so a trial has the last word
 };
 
-constexpr Understanding understanding_of(Shortcut shortcut) {
+constexpr Understanding understanding_of_routes(Shortcut shortcut) {
   constexpr Rules kPlain = kWindow | kDuration | kPrize | kAccess | kLock;
   constexpr Rules kSums = kPlain | kPickup | kOvertime | kMeter;
   constexpr Rules kTrips = kRelease | kReload | kShipment;
@@ -101,6 +107,35 @@ constexpr Understanding understanding_of(Shortcut shortcut) {
       return {kSums & ~kLock};
   }
   return {};
+}
+
+// A route checks the relations among its own stops. The rest is kept by the working plan, which holds a stop
+// with a time gap as in a window, and lets only moves/group_inserter place a related stop.
+constexpr Understanding understanding_of_relations(Shortcut shortcut) {
+  switch (shortcut) {
+    case Shortcut::kCaches:
+    case Shortcut::kScheduler:
+      return {kRelated, kLooseTimeGap};
+    case Shortcut::kSubstitution:
+    case Shortcut::kCostFloor:
+      return {kRelated | kLooseTimeGap};
+    case Shortcut::kScan:
+      return {kRelated & ~kSameRoute, kSameRoute | kLooseTimeGap};
+    case Shortcut::kPairScan:
+    case Shortcut::kRelinking:
+      return {0, kRelated | kLooseTimeGap};
+    case Shortcut::kOverloadPenalty:  // shedding a stop must not disturb another route
+    case Shortcut::kLatenessPenalty:
+      return {kSameRoute | kApart | kAlternative};
+    default:
+      return {};
+  }
+}
+
+constexpr Understanding understanding_of(Shortcut shortcut) {
+  const Understanding routes = understanding_of_routes(shortcut),
+                      relations = understanding_of_relations(shortcut);
+  return {routes.exactly | relations.exactly, routes.as_filter | relations.as_filter};
 }
 
 constexpr bool is_exact(Shortcut shortcut, Rules rules) {

@@ -12,6 +12,7 @@ struct Tour {
   int type = 0;
   std::vector<int> visits;  // stops and reload codes
   Cost cost = 0;
+  std::vector<Tick> starts{};  // by visit, where any is held for a time gap; kNone for the others
 
   std::vector<Node> nodes(const Problem& problem) const {
     std::vector<Node> all = visits;
@@ -31,7 +32,25 @@ struct Solution {
     Score total;
     for (const Tour& tour : tours) total.cost += tour.cost;
     for (const Node stop : unserved) total.leave_out(problem.stop(stop));
+    const Score spare = spare_alternatives(problem);
+    total.missed -= spare.missed;
+    total.cost -= spare.cost;
     return total;
+  }
+
+  // What those count for that are unserved only because one of their alternatives is enough.
+  Score spare_alternatives(const Problem& problem) const {
+    Score spare;
+    std::vector<bool> is_counted(problem.has(kAlternative) ? problem.data().relations.size() : 0);
+    for (size_t at = 0; at < unserved.size() && !is_counted.empty(); ++at) {
+      for (const int index : problem.relations().of(unserved[at])) {
+        const Relation& relation = problem.data().relations[index];
+        if (relation.kind != Relation::kOneOf || is_counted[index]) continue;
+        is_counted[index] = true;
+        for (const Node stop : std::span(relation.stops).subspan(1)) spare.leave_out(problem.stop(stop));
+      }
+    }
+    return spare;
   }
 
   int visit_count() const {

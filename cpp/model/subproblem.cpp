@@ -107,6 +107,12 @@ ProblemData Subproblem::extract(const Problem& parent, const Layout& layout) {
   }
   copy_stop_columns(parent.data(), stops_, kinds, data);
   for (Stop& stop : data.stops) for_stop_fields(stop, renumber_field);
+  for (const Node stop : parent.has(kRelated) ? std::span<const Node>(stops_) : std::span<const Node>()) {
+    for (const int index : parent.relations().of(stop)) {
+      const Relation& relation = parent.data().relations[index];
+      if (relation.stops[0] == stop) renumber_stops(data.relations.emplace_back(relation).stops, stop_number);
+    }
+  }
   renumber(region_.solution, stop_number, type_number);
   for (Vehicles& idle : region_.idle) idle.type = type_number(idle.type);
   return data;

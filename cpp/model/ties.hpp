@@ -18,6 +18,7 @@ inline std::vector<Tie> ties_of(const Problem& problem) {
   for (int type = 0; type < problem.type_count(); ++type) {
     if (const int driver = problem.vehicle(type).driver; driver != kNone) ties[driver].types.push_back(type);
   }
+  for (const Relation& relation : problem.data().relations) ties.push_back({.stops = relation.stops});
   return ties;
 }
 

@@ -41,6 +41,15 @@ struct Tuning {
   double unpaid_stop_chance = 0.3;   // a few optional stops go in though they do not pay alone
   double expected_detour = 0.1;      // units that each pending stop is taken to add, to give up sooner
 
+  // Related stops
+  double group_explore_chance = 0.2;  // the first stop's best place may suit none of its partners
+  double punctual_group_chance =
+      0.8;  // a partner may not make the stops after a placed one later than they are due
+  int few_routes_for_groups = 12;  // up to here all are tried, and not just the neighbours'
+  double put_off_chance = 0.7;     // held stops after a cut move later, which takes room from their partners
+  int most_settled = 60;           // groups whose starts are moved after an iteration
+  int shift_growth = 8;
+
   // Relinking
   int relinked_neighbours = 4;  // of the seed, before each ruin
   double relink_heat = 0.35;    // of the temperature: the first of many changes that passes is made

@@ -1,6 +1,7 @@
 #include "model/under_way.hpp"
 
 #include <algorithm>
+#include "model/relations.hpp"
 
 namespace shiftroute {
 
@@ -29,9 +30,13 @@ void bind_to_vehicle(Node stop, int type, ProblemData& data) {
 }
 
 void bind_locked_requests(ProblemData& data) {
+  const Relations relations(data);
   for (int type = 0; type < count_of(data.types); ++type) {
     const std::vector<int>& locked = data.types[type].locked;
     for (const int visit : locked) {
+      if (visit >= 0 && (relations.rules_of(visit) & kSameRoute) != 0) {
+        for (const Node stop : relations.cluster_of(visit)) bind_to_vehicle(stop, type, data);
+      }
       if (visit < 0 || data.stops[visit].first != visit) continue;
       std::vector<Node> request;
       for (Node stop = visit; stop != kNone; stop = data.stops[stop].next) request.push_back(stop);

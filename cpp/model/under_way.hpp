@@ -22,6 +22,7 @@ VehicleType for_rest_of_shift(VehicleType type, const UnderWay& state);
 void bind_to_vehicle(Node stop, int type, ProblemData& data);
 
 // A request whose first stop is locked is on board already, so the rest of it is bound to that vehicle.
+// So are the stops that must share a route with a locked one.
 void bind_locked_requests(ProblemData& data);
 
 }  // namespace shiftroute

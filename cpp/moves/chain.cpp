@@ -45,6 +45,7 @@ bool ChainInserter::try_once(std::span<const Node> pending, std::span<const int>
   if (!opens && plan_.route(index).empty()) return false;
   trial_.copy_from(opens ? plan_.blank(random.pick(plan_.idle_types())) : plan_.route(index));
   choices_.assign(pending.begin(), pending.end());
+  std::erase_if(choices_, [&](Node stop) { return plan_.problem().is_related(stop); });
   const int least = random.between(1, std::min(count_of(pending), 4));
   const bool scattered = random.chance(0.3);
   int gap = random.between(trial_.locked(), trial_.size());

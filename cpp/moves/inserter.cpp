@@ -19,7 +19,7 @@ Inserter::Inserter(const WorkingPlan& plan)
 }
 
 float Inserter::scan_alone(Node stop) {
-  if (problem_.type_count() > kFewTypes) return alone_[stop] = 0;
+  if (problem_.type_count() > kFewTypes || problem_.is_related(stop)) return alone_[stop] = 0;
   pricer_.begin(stop, {});
   for (int type = 0; type < problem_.type_count(); ++type) {
     if (plan_.blank(type).has_room(type, stop)) pricer_.offer(plan_.blank(type), kNone, type, 0);
@@ -29,6 +29,7 @@ float Inserter::scan_alone(Node stop) {
 
 Placement Inserter::cheapest(Node stop, std::span<const int> routes, const InsertionStyle& style,
                              Random& random) {
+  if (awaits_group(stop)) return {};
   const float alone = price_alone(stop);
   pricer_.begin(stop, style.pricing);
   const float best = offer_routes(stop, routes, style);
@@ -38,6 +39,7 @@ Placement Inserter::cheapest(Node stop, std::span<const int> routes, const Inser
 }
 
 Placement Inserter::look_further(Node stop, std::span<const int> routes, const InsertionStyle& style) {
+  if (awaits_group(stop)) return {};
   offer_new_trips(stop, routes, offer_routes(stop, routes, style));
   return pricer_.settle();
 }
@@ -89,7 +91,7 @@ void Inserter::offer_new_trips(Node stop, std::span<const int> routes, float bes
 }
 
 Placement Inserter::cheapest_in(Node stop, const Route& route, int id, const Pricing& pricing) {
-  if (!route.has_room(route.type(), stop)) return {};
+  if (!route.has_room(route.type(), stop) || awaits_group(stop)) return {};
   pricer_.begin(stop, pricing);
   pricer_.offer(route, id, route.type(), route.empty() ? route.vehicle().rates.fixed : 0);
   return pricer_.settle();

@@ -79,6 +79,8 @@ class Inserter {
   void offer_idle_vehicles(Node stop, const InsertionStyle& style, Random& random);
   float price_alone(Node stop) { return alone_[stop] == kNotYetKnown ? scan_alone(stop) : alone_[stop]; }
   float scan_alone(Node stop);
+  // A related stop has no place but those that GroupInserter asks for.
+  bool awaits_group(Node stop) const { return problem_.is_related(stop) && !problem_.is_being_placed(stop); }
 
   static constexpr float kNotYetKnown = -1;
 

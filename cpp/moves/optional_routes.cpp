@@ -79,7 +79,7 @@ bool OptionalRoutes::close(int index, double least_return) {
   Cost prizes = 0;
   for (const Node node : route.visits()) {
     if (!problem_.is_stop(node)) continue;
-    if (problem_.stop(node).weight > 0) return false;
+    if (problem_.stop(node).weight > 0 || problem_.is_related(node)) return false;
     prizes += problem_.stop(node).prize;
   }
   if (prizes >= least_return * route.cost()) return false;

@@ -91,7 +91,26 @@ void Remover::remove(Node stop) {
   remove(index, position, position + 1, 0, 0, false);
 }
 
+void Remover::remove_group(Node related) {
+  for (const Node stop : problem_.relations().group_of(related)) {
+    const int index = plan_.route_of(stop);
+    const int position = index < 0 ? 0 : plan_.route(index).position_of(stop);
+    if (index >= 0 && position > plan_.route(index).locked())
+      remove_from_route(index, position, position + 1, 0, 0, false);
+  }
+  for (Cut& cut : cuts_) cut.gap = std::min(cut.gap, plan_.route(cut.route).size());
+}
+
 void Remover::remove(int index, int first, int last, int keep_first, int keep_last, bool with_reloads) {
+  const size_t removed_before = removed_.size();
+  remove_from_route(index, first, last, keep_first, keep_last, with_reloads);
+  for (size_t at = removed_.size(); problem_.has(kRelated) && at-- > removed_before;) {
+    if (problem_.is_related(removed_[at])) remove_group(removed_[at]);
+  }
+}
+
+void Remover::remove_from_route(int index, int first, int last, int keep_first, int keep_last,
+                                bool with_reloads) {
   const Route& route = plan_.route(index);
   const auto in_string = [&](int position) {
     return position >= first && position < last && (position < keep_first || position >= keep_last);

@@ -10,10 +10,12 @@ constexpr int kSpareRoutes = 24;  // made ahead, so that the search does not all
 }  // namespace
 
 WorkingPlan::WorkingPlan(const Problem& problem)
-    : problem_(&problem), route_limit_(problem.stop_count() + problem.type_count() + kSpareRoutes) {
+    : fork_(problem.has(kRelated) ? problem.fork() : nullptr),
+      problem_(fork_ ? fork_.get() : &problem),
+      route_limit_(problem.stop_count() + problem.type_count() + kSpareRoutes) {
   routes_.reserve(route_limit_);  // references to routes stay valid
   blanks_.reserve(problem.type_count());
-  for (int type = 0; type < problem.type_count(); ++type) blanks_.emplace_back(problem, type);
+  for (int type = 0; type < problem.type_count(); ++type) blanks_.emplace_back(*problem_, type);
   touched_.reserve(route_limit_);
   old_assignments_.reserve(4 * static_cast<size_t>(problem.stop_count()) + 64);
 }
@@ -52,7 +54,16 @@ void WorkingPlan::load(const Region& region, const Penalties& penalties) {
     route_of_[stop] = kUnserved;
     missed_ += problem_->stop(stop).weight;
     lost_prizes_ += problem_->stop(stop).prize;
-    missed_stops_.set(stop, problem_->stop(stop).weight > 0);
+  }
+  const Score spare = region.solution.spare_alternatives(*problem_);
+  missed_ -= spare.missed;
+  lost_prizes_ -= spare.cost;
+  for (const Tour& tour : tours) {
+    for (size_t at = 0; at < tour.visits.size() && problem_->has(kTimeGap); ++at) {
+      const Tick start = tour.starts.empty() ? kNone : tour.starts[at];
+      if (tour.visits[at] >= 0)
+        fork_->hold(tour.visits[at], start == kNone ? Window{} : Window{start, start});
+    }
   }
   for (int index = count_of(routes_) - 1; index >= 0; --index) {
     Route& route = routes_[index];
@@ -64,7 +75,8 @@ void WorkingPlan::load(const Region& region, const Penalties& penalties) {
     route.set_penalties(penalties);
     route.assign(tours[index]);
     penalised_.set(index, route.penalised());
-    route_cost_ += route.cost();
+    account(route, 1);
+
     used_.set(index, true);
     for (const Node node : route.visits()) {
       if (!problem_->is_stop(node)) continue;
@@ -72,6 +84,7 @@ void WorkingPlan::load(const Region& region, const Penalties& penalties) {
       stops_.push_back(node);
     }
   }
+  for (const Node stop : region.solution.unserved) list_if_missed(stop);
   std::ranges::sort(stops_);
   for (const Vehicles& vehicles : region.idle) {
     idle_[vehicles.type] += vehicles.count;
@@ -195,10 +208,53 @@ void WorkingPlan::change_vehicle(int index, int type) {
   edit(index, [&](Route& route) { route.change_vehicle(type); });
 }
 
+void WorkingPlan::hold(Node stop, Window starts) {
+  const Timing& timing = problem_->timing(0, stop);
+  if ((timing.rules & kTimeGap) == 0) return;
+  old_holds_.push_back({stop, {timing.opens, timing.closes}});
+  fork_->hold(stop, starts);
+  if (route_of_[stop] < 0) return;
+  edit(route_of_[stop], [&](Route& route) {
+    const int position = route.position_of(stop);
+    route.replace(position, position + 1, {&stop, 1});
+  });
+}
+
+bool WorkingPlan::is_spare(Node stop) const {
+  if (!problem_->has(kAlternative)) return false;
+  return std::ranges::any_of(problem_->relations().of(stop), [&](int index) {
+    const Relation& relation = problem_->data().relations[index];
+    return relation.kind == Relation::kOneOf && std::ranges::any_of(relation.stops, [&](Node other) {
+             return other != stop && route_of_[other] >= 0;
+           });
+  });
+}
+
+bool WorkingPlan::keeps_relations() const {
+  const auto holds = [&](const Assignment& old) {
+    if (!problem_->is_related(old.stop)) return true;
+    const bool served = route_of_[old.stop] >= 0;
+    const Timing& timing = problem_->timing(0, old.stop);
+    const bool is_held = (timing.rules & kTimeGap) == 0 || timing.opens == timing.closes;
+    return (!served || (is_held && !is_spare(old.stop))) &&
+           std::ranges::all_of(problem_->relations().group_of(old.stop),
+                               [&](Node member) { return (route_of_[member] >= 0) == served; });
+  };
+  return !fork_ || std::ranges::all_of(old_assignments_, holds);
+}
+
+void WorkingPlan::list_if_missed(Node stop) {
+  missed_stops_.set(stop, route_of_[stop] == kUnserved && problem_->stop(stop).weight > 0 && !is_spare(stop));
+}
+
 void WorkingPlan::commit() {
   if (missed_ > 0 || committed_.missed > 0) {
     for (const Assignment& old : old_assignments_) {
-      missed_stops_.set(old.stop, route_of_[old.stop] == kUnserved && problem_->stop(old.stop).weight > 0);
+      list_if_missed(old.stop);
+      for (const int index :
+           problem_->has(kAlternative) ? problem_->relations().of(old.stop) : std::span<const int>()) {
+        for (const Node other : problem_->data().relations[index].stops) list_if_missed(other);
+      }
     }
   }
   for (const int index : touched_) {
@@ -207,10 +263,13 @@ void WorkingPlan::commit() {
   }
   touched_.clear();
   old_assignments_.clear();
+  old_holds_.clear();
   committed_ = {missed_, route_cost_, lost_prizes_, unserved_count_};
 }
 
 void WorkingPlan::undo() {
+  for (; !old_holds_.empty(); old_holds_.pop_back())
+    fork_->hold(old_holds_.back().first, old_holds_.back().second);
   for (int i = count_of(touched_) - 1; i >= 0; --i) {
     const int index = touched_[i];
     edit(index, [&](Route& route) { std::swap(route, backups_[i]); });

@@ -65,6 +65,7 @@ class WorkingPlan {
   uint64_t idle_type_bits() const { return idle_type_bits_; }  // the shared last bit may be set in vain
   // As of the last commit:
   std::span<const Node> missed_stops() const { return missed_stops_.members(); }  // required and unserved
+  bool was_missed(Node stop) const { return missed_stops_.contains(stop); }
   int unserved_count() const { return committed_.unserved_count; }
 
   // A route that becomes empty hands its vehicle back, and must be opened anew.
@@ -74,6 +75,12 @@ class WorkingPlan {
   void erase(int index, int position) { replace(index, position, position + 1, {}); }
   void adopt(int index, const Route& route);  // of any type
   void change_vehicle(int index, int type);
+
+  // The stop may start only then, as far as its hours allow.
+  void hold(Node stop, Window starts);
+  void set_placing(std::span<const Node> group) { fork_->set_placing(group.empty() ? kNone : group[0]); }
+  bool is_spare(Node stop) const;  // another of its alternatives is served
+  bool keeps_relations() const;    // that span routes, for the stops that have moved since the last commit
 
   std::span<const int> touched_routes() const { return touched_; }  // since the last commit
   void commit();
@@ -89,6 +96,7 @@ class WorkingPlan {
   void edit(int index, Change change);
   void account(const Route& route, int sign);
   void set_route(Node stop, int index);
+  void list_if_missed(Node stop);
   void release(std::span<const Node> nodes, int index);
   void list_idle(int type) {
     idle_types_.set(type, idle_[type] > 0);
@@ -96,6 +104,7 @@ class WorkingPlan {
     if (idle_[type] > 0) idle_type_bits_ |= type_bit(type);
   }
 
+  std::unique_ptr<Problem> fork_;  // where there are relations
   const Problem* problem_;
   int route_limit_;
   std::vector<Route> routes_;
@@ -123,6 +132,7 @@ class WorkingPlan {
   std::vector<uint8_t> is_touched_;
   std::vector<Route> backups_;  // of touched_, in its order
   std::vector<Assignment> old_assignments_;
+  std::vector<std::pair<Node, Window>> old_holds_;
 };
 
 }  // namespace shiftroute

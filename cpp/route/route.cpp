@@ -94,6 +94,11 @@ void Route::write_to(Tour& tour) const {
   tour.type = type();
   tour.cost = cost();
   tour.visits.assign(visits().begin(), visits().end());
+  tour.starts.clear();
+  for (const Node node : (stop_rules() & kTimeGap) != 0 ? visits() : std::span<const Node>()) {
+    const Timing& held = vehicle_->timings[node];
+    tour.starts.push_back((held.rules & kTimeGap) != 0 && held.opens == held.closes ? held.opens : kNone);
+  }
   if (totals_.stops == size()) return;
   const std::vector<Node>& reloads = vehicle_->reload_nodes;
   for (int& visit : tour.visits) {

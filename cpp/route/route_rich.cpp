@@ -8,6 +8,7 @@ namespace shiftroute {
 bool Route::update_rich() {
   if (totals_.stops != size() && !reloads_are_its_own()) return false;
   if ((stop_rules() & kRequests) != 0 && !requests_are_whole()) return false;
+  if ((stop_rules() & (kSameRoute | kApart)) != 0 && !keeps_relations(*problem_, visits())) return false;
   if (problem_->has_leg_loads() && !update_loads()) return false;
   if (problem_->has(kRelease)) update_releases();
   totals_.setup = 0;

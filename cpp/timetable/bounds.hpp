@@ -27,9 +27,10 @@ class Bounds {
       const Call& call = route.calls[index];
       const std::span<const Interval> windows = call.windows.of(route.windows);
       const double leg = route.least_leg(call), busy = ahead.busy + call.work;
-      ahead_[index] = ahead = {busy + leg, ahead.driving + leg,
-                               std::min(ahead.start_by - call.work, windows.back().closes) - leg,
-                               std::max(ahead.finish, windows.front().opens + busy)};
+      ahead_[index] =
+          ahead = {busy + leg, ahead.driving + leg,
+                   std::min({ahead.start_by - call.work, windows.back().closes, call.starts.closes}) - leg,
+                   std::max(ahead.finish, std::max(windows.front().opens, call.starts.opens) + busy)};
     }
     breaks_from_.assign(route.breaks.size() + 1, {});
     for (size_t index = route.breaks.size(); index-- > 0;) {

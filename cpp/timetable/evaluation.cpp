@@ -1,6 +1,7 @@
 #include "timetable/evaluation.hpp"
 
 #include <algorithm>
+#include "timetable/time_gaps.hpp"
 
 namespace shiftroute {
 namespace {
@@ -12,6 +13,7 @@ class RouteEvaluator {
 
   Evaluation run(Overload overload) {
     if (!may_visit_all() || !requests_are_whole() || !weigh(overload) || !ends_empty_enough()) return {};
+    if (problem_.has(kRelated) && !keeps_relations(problem_, visits_)) return {};
     Cost cost = vehicle_.rates.fixed;
     for (size_t index = 0; index < kMeters; ++index) {
       const Meter& meter = vehicle_.meters[index];
@@ -22,15 +24,27 @@ class RouteEvaluator {
       cost += meter.rate * static_cast<Cost>(total);
     }
     for (const Node node : visits_) cost += problem_.is_stop(node) ? problem_.surcharge(vehicle_, node) : 0;
-    describe_shift();
-    cost += vehicle_.rates.task * describe_calls();
-    describe_pauses();
-    if (vehicle_.traffic != kNone) describe_traffic(problem_.terms().traffic[vehicle_.traffic]);
+    cost += vehicle_.rates.task * describe();
     const std::optional<Schedule> schedule = has_roads_ ? best_schedule(route_) : std::nullopt;
     return schedule ? Evaluation{cost + schedule->cost, schedule->duration} : Evaluation{};
   }
 
+  Itinerary itinerary() {
+    weigh(Overload::kIgnored);
+    describe();
+    return route_;
+  }
+
  private:
+  // Fills `route_`, and returns the time spent at stops.
+  double describe() {
+    describe_shift();
+    const double task_time = describe_calls();
+    describe_pauses();
+    if (vehicle_.traffic != kNone) describe_traffic(problem_.terms().traffic[vehicle_.traffic]);
+    return task_time;
+  }
+
   int legs() const { return count_of(visits_) + 1; }
   Node node_at(int position) const {
     return position == 0 ? vehicle_.start_node
@@ -105,7 +119,6 @@ class RouteEvaluator {
                  .per_driving = vehicle_.rates.driving};
   }
 
-  // Returns the time spent at stops.
   double describe_calls() {
     double task_time = 0;
     for (int leg = 0, trip = 0; leg < legs(); ++leg) {
@@ -125,6 +138,8 @@ class RouteEvaluator {
         route_.calls[trip].ready = std::max<double>(route_.calls[trip].ready, stop.release);
       if (stop.due < kMaxTicks) call.due = stop.due;
       call.per_lateness = stop.per_lateness;
+      if (const Timing& held = vehicle_.timings[node]; (held.rules & kTimeGap) != 0)
+        call.starts = {1.0 * held.opens, 1.0 * held.closes};
       call.finish_in_window = stop.finish_in_window;
       call.max_ride = stop.max_ride;
       if (stop.max_ride < kMaxTicks && stop.ride_from != kNone) {
@@ -181,7 +196,116 @@ class RouteEvaluator {
   bool has_roads_ = true;
 };
 
+// Where each stop is served, and when if it is held.
+struct Visit {
+  int tour = kNone;
+  int position = 0;
+  Tick start = kNone;
+};
+
+std::vector<Visit> visits_by_stop(const Problem& problem, std::span<const Tour> tours) {
+  std::vector<Visit> visits(problem.stop_count());
+  for (int index = 0; index < count_of(tours); ++index) {
+    const Tour& tour = tours[index];
+    for (int position = 0; position < count_of(tour.visits); ++position) {
+      if (tour.visits[position] >= 0)
+        visits[tour.visits[position]] = {index, position,
+                                         tour.starts.empty() ? kNone : tour.starts[position]};
+    }
+  }
+  return visits;
+}
+
+bool holds_across_routes(const Relation& relation, std::span<const Visit> visits) {
+  const auto served =
+      std::ranges::count_if(relation.stops, [&](Node stop) { return visits[stop].tour != kNone; });
+  if (relation.kind == Relation::kOneOf) return served <= 1;
+  if (served == 0 || !relation.is_all_or_none()) return true;
+  const auto breaks_gap = [&](Node first, Node second) {
+    const Tick gap = visits[second].start - visits[first].start;
+    return std::min(visits[first].start, visits[second].start) == kNone || gap < relation.min ||
+           gap > relation.max;
+  };
+  return served == std::ssize(relation.stops) &&
+         (relation.kind != Relation::kTimeGap ||
+          std::ranges::adjacent_find(relation.stops, breaks_gap) == relation.stops.end());
+}
+
 }  // namespace
+
+bool keeps_relations(const Problem& problem, std::span<const Node> visits) {
+  // Where each stop was last seen, on any route. An entry counts only if this route bears it out.
+  thread_local std::vector<int> last_seen;
+  last_seen.resize(std::max<size_t>(last_seen.size(), problem.node_count()));
+  int* const seen_at = last_seen.data();
+  for (int position = 0; position < count_of(visits); ++position) seen_at[visits[position]] = position;
+  const auto is_here = [&](Node stop) {
+    return seen_at[stop] < count_of(visits) && visits[seen_at[stop]] == stop;
+  };
+  const auto holds = [&](const Relation& relation, Node first) {
+    const auto here = std::ranges::count_if(relation.stops, is_here);
+    if (relation.kind == Relation::kDifferentVehicles) return here <= 1;
+    // The partners of a locked stop are bound to its vehicle, and may be off it for a moment.
+    if (here < std::ssize(relation.stops) && !problem.is_being_placed(first) &&
+        problem.stop(first).bound_type == kNone)
+      return false;
+    for (int at = 0, last = kNone, last_at = 0; at < count_of(relation.stops) && relation.is_ordered();
+         ++at) {
+      if (!is_here(relation.stops[at])) continue;
+      const int position = seen_at[relation.stops[at]];
+      if (position < last || (relation.kind == Relation::kDirectlyInOrder && last != kNone &&
+                              at == last_at + 1 && position != last + 1))
+        return false;
+      last = position;
+      last_at = at;
+    }
+    return true;
+  };
+  for (const Node node : visits) {
+    if (!problem.is_stop(node) || (problem.relations().rules_of(node) & (kSameRoute | kApart)) == 0) continue;
+    for (const int index : problem.relations().of(node)) {
+      const Relation& relation = problem.data().relations[index];
+      const bool binds_route = relation.shares_route() || relation.kind == Relation::kDifferentVehicles;
+      if (binds_route && *std::ranges::find_if(relation.stops, is_here) == node && !holds(relation, node))
+        return false;
+    }
+  }
+  return true;
+}
+
+std::vector<Node> hold_starts(const Problem& problem, std::span<Tour> tours) {
+  if (!problem.has(kTimeGap)) return {};
+  const std::vector<Visit> visits = visits_by_stop(problem, tours);
+  std::vector<TimeGap> gaps;
+  std::vector<Itinerary> routes(tours.size());
+  for (const Relation& relation : problem.data().relations) {
+    for (size_t at = 1; at < relation.stops.size() && relation.kind == Relation::kTimeGap; ++at) {
+      const Visit &first = visits[relation.stops[at - 1]], &second = visits[relation.stops[at]];
+      if (first.tour == kNone || second.tour == kNone) continue;
+      gaps.push_back({{first.tour, first.position},
+                      {second.tour, second.position},
+                      1.0 * relation.min,
+                      1.0 * relation.max});
+      for (const int index : {first.tour, second.tour}) {
+        if (routes[index].calls.empty())
+          routes[index] = RouteEvaluator(problem, tours[index].type, tours[index].nodes(problem)).itinerary();
+      }
+    }
+  }
+  std::vector<Node> broken;
+  for (const int index : fix_starts(routes, gaps, true)) {
+    for (const TimeGap::End& end : {gaps[index].first, gaps[index].second})
+      broken.push_back(tours[end.route].visits[end.call]);
+  }
+  for (size_t index = 0; index < tours.size(); ++index) {
+    tours[index].starts.clear();
+    for (size_t position = 0; position + 1 < routes[index].calls.size(); ++position) {
+      const auto [opens, closes] = routes[index].calls[position].starts;
+      tours[index].starts.push_back(opens == closes ? static_cast<Tick>(opens) : kNone);
+    }
+  }
+  return broken;
+}
 
 Evaluation evaluate(const Problem& problem, int type, std::span<const Node> visits, Overload overload) {
   return visits.empty() ? Evaluation{0, 0} : RouteEvaluator(problem, type, visits).run(overload);
@@ -190,7 +314,15 @@ Evaluation evaluate(const Problem& problem, int type, std::span<const Node> visi
 Score evaluate(const Problem& problem, const Solution& solution) {
   std::vector<int> listed(problem.stop_count()), used(problem.type_count());
   Solution priced = solution;
-  bool holds = true;
+  const std::vector<Visit> visits = visits_by_stop(problem, solution.tours);
+  bool holds = std::ranges::all_of(problem.data().relations, [&](const Relation& relation) {
+    return holds_across_routes(relation, visits);
+  });
+  const std::unique_ptr<Problem> held = problem.fork();
+  for (Node stop = 0; stop < problem.stop_count(); ++stop) {
+    if (const Tick start = visits[stop].start; start != kNone) held->hold(stop, {start, start});
+    holds &= visits[stop].start == kNone || held->timing(0, stop).opens == visits[stop].start;
+  }
   for (Tour& tour : priced.tours) {
     const Vehicle& vehicle = problem.vehicle(tour.type);
     holds &= ++used[tour.type] <= vehicle.count;
@@ -198,7 +330,7 @@ Score evaluate(const Problem& problem, const Solution& solution) {
     for (const int visit : tour.visits) {
       if (visit >= 0) ++listed[visit];
     }
-    tour.cost = evaluate(problem, tour.type, tour.nodes(problem)).cost;
+    tour.cost = evaluate(*held, tour.type, tour.nodes(problem)).cost;
   }
   for (const Node stop : solution.unserved)
     holds &= ++listed[stop] == 1 && problem.stop(stop).bound_type == kNone;

@@ -17,6 +17,14 @@ enum class Overload : uint8_t { kRefused, kIgnored };  // of the capacity, or th
 Evaluation evaluate(const Problem& problem, int type, std::span<const Node> visits,
                     Overload overload = Overload::kRefused);
 
+// As far as one route can tell: those that share a route are all here and in order, and none that must not
+// be.
+bool keeps_relations(const Problem& problem, std::span<const Node> visits);
+
+// Gives the tours `starts` that keep the time gaps between their stops, and returns the ends of those that
+// cannot be kept.
+std::vector<Node> hold_starts(const Problem& problem, std::span<Tour> tours);
+
 // Also has the rules that no route breaks alone. The cost is kInfeasible if any rule is broken.
 Score evaluate(const Problem& problem, const Solution& solution);
 

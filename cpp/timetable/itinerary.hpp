@@ -41,6 +41,7 @@ struct Call {
   int ride_from = kNone;  // an earlier call, which ends at most `max_ride` before this one starts
   double max_ride = kNever;
   Slice period_legs{};  // under traffic, the leg in each period; none where the periods' factors say that
+  Interval starts{};    // beside its windows, where a time gap ties it to another call
 };
 
 struct DueBreak {

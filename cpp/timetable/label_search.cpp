@@ -45,7 +45,7 @@ auto LabelSearch<N>::run(const Itinerary& route, const Bounds& bounds, N first, 
   for (int call = 0; call < end && !labels_.empty(); ++call) {
     const Call &here = route.calls[call], &next = route.calls[call + 1];
     drive(call);
-    linger(call, route.windows[here.windows.last - 1].opens, here.work);
+    linger(call, std::max(route.windows[here.windows.last - 1].opens, here.starts.opens), here.work);
     serve(call);
     linger(call + 1, next.ready, next.leg);
   }
@@ -110,14 +110,16 @@ void LabelSearch<N>::serve(int call) {
       within_window_ = labels_;
     }
     change_each(within_window_, [&](Label<N>& label) {
-      Step<N> step{Kind::kServe, call, window};
-      if (!keep(label, window.opens, window.closes)) return false;
+      const Interval starts{std::max(window.opens, here.starts.opens),
+                            std::min(window.closes, here.starts.closes)};
+      Step<N> step{Kind::kServe, call, {starts.opens, window.closes}};
+      if (!keep(label, starts.opens, starts.closes)) return false;
       if (here.ride_from != kNone) {
         const double limit = route_->calls[here.ride_from].work + here.max_ride;
         if (!end_lag(label, label.rides[ride], limit, step)) return false;
         label.rides.erase(label.rides.begin() + ride);
       }
-      if (begins_ride_[call]) label.rides.push_back({0, compare_->max(label.earliest, N(window.closes))});
+      if (begins_ride_[call]) label.rides.push_back({0, compare_->max(label.earliest, N(starts.closes))});
       if (here.due < kNever)
         label.lateness_cost += compare_->max(label.earliest - here.due, N(0)) * here.per_lateness;
       record(label, step);

@@ -103,6 +103,7 @@ class Replay {
     const Step<N>& step = steps_[index];
     const Call& call = route_->calls[step.number];
     step_of_call_[step.number] = index;
+    if (compare_->exceeds(start, N(call.starts.closes))) outturn_.fault += start - call.starts.closes;
     if (call.ride_from != kNone) {
       const double limit = route_->calls[call.ride_from].work + call.max_ride;
       limit_lag(step_of_call_[call.ride_from], start, limit + step.overrun);

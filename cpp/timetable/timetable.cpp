@@ -204,13 +204,14 @@ std::optional<Schedule> best_schedule(const Itinerary& route) {
   return Schedule{best->departure(), best->duration, best->driving, best->cost};
 }
 
-void append_timetable(const Itinerary& route, std::vector<Event>& events) {
+bool append_timetable(const Itinerary& route, std::vector<Event>& events) {
   Timetabler strict(route, false);
   const std::optional<Candidate> best = strict.best(true);
-  if (best && strict.append(*best, events)) return;
+  if (best && strict.append(*best, events)) return true;
   Timetabler lenient(route, true);
   const std::optional<Candidate> least_bad = best ? best : lenient.best(true);
   if (!least_bad || !lenient.append(*least_bad, events)) throw std::invalid_argument("times out of range");
+  return best.has_value();
 }
 
 }  // namespace shiftroute

@@ -18,7 +18,7 @@ struct Schedule {
 std::optional<Schedule> best_schedule(const Itinerary& route);
 
 // Appends that timetable or, where there is none, one that breaks the rules by little: a vehicle that is late
-// carries on late.
-void append_timetable(const Itinerary& route, std::vector<Event>& events);
+// carries on late. Returns whether it keeps them.
+bool append_timetable(const Itinerary& route, std::vector<Event>& events);
 
 }  // namespace shiftroute

@@ -73,6 +73,8 @@ class Model:
 
     shared, all of which may be left out:
         goal (1): 0 cost, 1 the fewest vehicles, 2 the shortest longest shift; balance (1) float64
+        relation_type: 0 same vehicle, 1 in order, 2 directly, 3 time gap, 4 different vehicles, 5 one of;
+            relation_offsets, relation_stops, [relation_min, relation_max]
         driver_limit: the most that the shifts of the types with this `driver` may sum to
         surcharge_offsets, surcharge_identities, surcharge_costs float64: for each row, what a stop costs
             on a type of that `identity`; surcharge_otherwise float64: and on any other
@@ -93,6 +95,9 @@ class Outcome:
 
     @property
     def routes(self) -> _Routes: ...
+    @property
+    def starts(self) -> NDArray[np.int32]:
+        """For each visit, the tick at which the search holds it for a time gap, or -1."""
     @property
     def cost(self) -> float:
         """Of the routes, plus the prizes left out."""
@@ -205,10 +210,12 @@ def timetables(itineraries: Mapping[str, NDArray[Any]], *, tolerance: float) -> 
     s rests, at most four a route:
         [rest_offsets (r + 1), rest_after, rest_duration, rest_counts_driving]
         [rest_elapsed]: what counts against it already as the route begins
-
     traffic:
         [traffic (r)]: the route's periods, or -1; [period_offsets, period_from, period_factor] as in Model
         [period_leg_offsets (c + 1), period_legs]: a call's leg in each period; none where factors say that
+    g gaps, of which those that cannot be kept are passed over:
+        [gap_first, gap_second]: two calls; [gap_min, gap_max]: from the start of one to that of the other
+        [hint (c)]: starts at which the gaps are known to hold, or NaN
 
     The result has `offsets` (r + 1) and, for each event in order:
         kind: 0 the start, 1 a call, 2 a break, 3 a rest, 4 the end

@@ -48,6 +48,29 @@ void add_to_stops(ProblemData& data, Rules rules, Random& random) {
   }
 }
 
+void add_relations(ProblemData& data, Rules rules, Random& random) {
+  std::vector<Node> free;
+  for (Node stop = 0; stop < count_of(data.stops); ++stop) {
+    if (!data.stops[stop].in_request()) free.push_back(stop);
+  }
+  // Stops that open at like times, and some in two relations.
+  std::ranges::sort(free, {}, [&](Node stop) { return std::pair(data.windows_of(stop)[0].opens, stop); });
+  const std::pair<Rule, Relation::Kind> kinds[] = {
+      {kSameRoute, Relation::kSameVehicle},     {kSameRoute, Relation::kInOrder},
+      {kSameRoute, Relation::kDirectlyInOrder}, {kTimeGap, Relation::kTimeGap},
+      {kApart, Relation::kDifferentVehicles},   {kAlternative, Relation::kOneOf}};
+  for (const auto& [rule, kind] : kinds) {
+    for (int first = random.below(6); (rules & rule) != 0 && first + 3 <= count_of(free);
+         first += random.between(3, rule == kSameRoute ? 16 : 6)) {
+      const Tick least = 30 * random.below(3);
+      data.relations.push_back({kind,
+                                {free.begin() + first, free.begin() + first + random.between(2, 3)},
+                                least,
+                                least + 50 * random.below(2)});
+    }
+  }
+}
+
 void add_to_vehicle(VehicleType& type, Rules rules, Random& random) {
   const auto uses = [&](Rules any) {
     return (rules & any) != 0 && (type.identity == 0 || random.chance(0.6));
@@ -88,6 +111,7 @@ void add_to_vehicle(VehicleType& type, Rules rules, Random& random) {
 ProblemData with_rules(const RandomProblem& plain, Rules rules, Random& random) {
   ProblemData data = plain.data();
   add_to_stops(data, rules, random);
+  add_relations(data, rules, random);
   for (int index = 0; index < count_of(data.types); ++index) {
     data.types[index].identity = index;
     add_to_vehicle(data.types[index], rules, random);

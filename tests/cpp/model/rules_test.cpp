@@ -1,6 +1,7 @@
 // Each shortcut agrees with the authority, under every rule that it claims.
 #include <doctest/doctest.h>
 
+#include "construction/repair.hpp"
 #include "insertion/pricer.hpp"
 #include "model/subproblem.hpp"
 #include "model/under_way.hpp"
@@ -12,7 +13,7 @@
 namespace shiftroute::testing {
 namespace {
 
-constexpr uint64_t kRuleSeeds = 70;
+constexpr uint64_t kRuleSeeds = 90;
 
 struct RuledPlan {
   explicit RuledPlan(uint64_t seed, bool matrix = true)
@@ -92,13 +93,16 @@ TEST_CASE("the pricer finds a place wherever the authority does, and the cheapes
     CAPTURE(seed);
     const RuledPlan ruled(seed, false);
     const Problem& problem = ruled.problem;
+    if (problem.has(kTimeGap)) continue;  // its tours were priced with their starts held
     Pricer pricer(problem);
     Route route(problem, 0);
     for (const Tour& tour : ruled.solution.tours) {
       for (Node stop = 0; stop < problem.stop_count(); stop += 2) {
         route.assign(tour);
         const Node leader = problem.leader(stop);
-        if (std::ranges::count(tour.visits, stop) > 0 || !route.has_room(tour.type, leader)) continue;
+        if (std::ranges::count(tour.visits, stop) > 0 || problem.is_related(stop) ||
+            !route.has_room(tour.type, leader))
+          continue;
         const Cost least = ruled.cheapest_with(route, leader);
         pricer.begin(leader, {.thorough = true});
         pricer.offer(route, 0, tour.type, 0);
@@ -129,6 +133,30 @@ TEST_CASE("the search, with its trades and penalties, gives plans that the autho
     CHECK(score.missed == outcome.score.missed);
     CHECK(same_cost(score.cost, outcome.score.cost));
   }
+}
+
+TEST_CASE("a repair keeps a plan's relations, and mends those of a shuffled one") {
+  int kept = 0;
+  for (uint64_t seed = 0; seed < 40; ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    const RandomProblem plain(seed, {.stops = 20, .matrix = seed % 2 == 0});
+    const Problem problem(
+        with_rules(plain, kRelated | (seed % 3 == 0 ? kLateness : rules_for(seed) & kMinPaid), random),
+        Problem::Tables::kStoredIfSmall);
+    Monitor monitor;
+    solve(problem, {}, {.iterations = 60, .seed = seed}, monitor);
+    const Outcome outcome = monitor.latest();
+    REQUIRE(same_cost(evaluate(problem, *outcome.solution).cost, outcome.score.cost));
+    std::vector<Tour> tours = outcome.solution->tours;
+    const Score again = evaluate(problem, repair(problem, tours, {}));
+    CHECK(again.missed == outcome.score.missed);
+    CHECK(again.cost <= outcome.score.cost + 1e-3);
+    kept += std::ranges::any_of(tours, [](const Tour& tour) { return !tour.starts.empty(); }) ? 1 : 0;
+    for (Tour& tour : tours) tour.visits.insert(tour.visits.begin() + random.below(2), random.below(20));
+    CHECK(evaluate(problem, repair(problem, tours, {})).cost < kInfeasible);
+  }
+  CHECK(kept > 15);
 }
 
 TEST_CASE("a subproblem carries every rule") {
