@@ -25,9 +25,15 @@ def sound_input(rng):
         "setup": ints([2] * 6, [0] * 6),
         "delivery": ints([1], [2], [3], [4], [0], [0]),
         "pickup": ints([1], [0], [0], [2], [0], [0]),
-        "partner": ints(-1, -1, -1, -1, 5, 4),
+        "first": ints(-1, -1, -1, -1, 4, 4),
         "carried": ints([0], [0], [0], [0], [2], [-2]),
-        "is_pickup": ints(0, 0, 0, 0, 1, 0),
+        "next": ints(-1, -1, -1, -1, 5, -1),
+        "max_ride": ints(*[2**28] * 5, 300),
+        "due": ints(20, 2**28, 60, 60, 2**28, 2**28),
+        "per_lateness": np.ones(6),
+        "surcharge": ints(0, -1, 0, -1, -1, -1),
+        "collects": ints(1, 0, 0, 1, 0, 0),
+        "finish_in_window": ints(0, 1, 0, 0, 0, 0),
         "release": ints(0, 30, 0, 0, 0, 0),
         "priority": ints(0, 3, 0, 0, 1, 1),
         "prize": np.array([np.nan, np.nan, 80, np.nan, np.nan, np.nan]),
@@ -38,8 +44,13 @@ def sound_input(rng):
         "fixed_start": (0, 1), "shift_limit": (700, 500), "max_driving": (600, 600),
         "max_distance": (900, 900),
         "max_stops": (5, 5), "time_table": (0, 1), "distance_table": (1, -1), "toll_table": (-1, 0),
-        "overtime_after": (100, 100), "kind": (0, 1), "access": (0, 1), "rest_after": (200, 2**28),
-        "rest_duration": (20, 0), "capacity": ([6], [8]), "break_offsets": (0, 0, 1), "break_duration": (10,),
+        "overtime_after": (100, 100), "kind": (0, 1), "access": (0, 1), "rest_offsets": (0, 2, 2),
+        "rest_after": (200, 100), "rest_duration": (20, 30), "rest_counts_driving": (0, 1),
+        "loading": (3, 0), "latest_start": (100, 2**28), "min_paid": (50, 0), "max_work": (600, 2**28),
+        "end_empty": (1, 0), "identity": (0, 1), "driver": (0, 0), "traffic": (0, -1),
+        "reload_window_offsets": (0, 1), "reload_windows": ([0, 900],),
+        "break_interrupts": (1,), "break_excused_from": (701,),
+        "capacity": ([6], [8]), "break_offsets": (0, 0, 1), "break_duration": (10,),
         "break_max_load": ([7],), "break_window_offsets": (0, 1), "break_windows": ([0, 700],),
         "reload_offsets": (0, 1, 1), "reload_location": (0,), "reload_service": (9,),
         "locked_offsets": (0, 1, 1), "locked": (0,),
@@ -48,6 +59,16 @@ def sound_input(rng):
     vehicles["allowed"] = np.array([[1, 1], [1, 0]], dtype=np.uint8)
     for rate in ("fixed_cost", "per_duration", "per_driving", "per_distance", "per_toll", "per_overtime"):
         vehicles[rate] = np.ones(2)
+    shared = {
+        "goal": ints(rng.integers(3)), "balance": np.array([0.1]), "driver_limit": ints(900),
+        "surcharge_otherwise": np.ones(1), "surcharge_offsets": ints(0, 1), "surcharge_identities": ints(1),
+        "surcharge_costs": np.zeros(1), "relation_type": ints(3, 4, 1, 5), "relation_offsets": ints(0, 2, 4, 6, 8),
+        "relation_stops": ints(1, 2, 1, 2, 2, 3, 0, 3), "relation_min": ints(0, 0, 0, 0),
+        "relation_max": ints(9, 9, 9, 9), "period_table": ints(-1, -1, 1), **periods(),
+    }  # fmt: skip
+    if rng.integers(2):
+        shared["relation_stops"], shared["relation_type"] = shared["relation_stops"][:4], ints(3, 4)
+        shared |= {"relation_offsets": ints(0, 2, 4), "relation_min": ints(0, 0), "relation_max": ints(9, 9)}
     rest = {
         "matrix": rng.integers(1, 40, (6, 6)).astype(rng.choice([np.int32, np.float64])),
         "points": rng.uniform(0, 30, (6, 2)),
@@ -55,7 +76,32 @@ def sound_input(rng):
         "offsets": np.array([0, 3, 6]),
         "visits": ints(0, -1, 1, 4, 5, 3),
     }
-    return stops, vehicles, rest
+    return stops, vehicles, shared, rest, sound_itineraries()
+
+
+def periods():
+    starts, factors = np.array([-np.inf, 40, 90]), np.array([1, 1.5, 0.8])
+    return {"period_offsets": ints(0, 3), "period_from": starts, "period_factor": factors}
+
+
+def sound_itineraries():
+    """Two routes of two stops, with every rule of timing."""
+    reals = {
+        "opens": (0, 0), "closes": (900, 900), "latest_start": (50, 900), "loading": (3, 0),
+        "shift_limit": (700, 700), "max_work": (600, 600), "per_duration": (1, 1), "min_paid": (0, 90),
+        "leg": (20, 30, 40) * 2, "work": (5, 5, 0) * 2, "windows": ([0, 800],) * 6, "ready": (10, 0, 0) * 2,
+        "due": (30,) * 6, "per_lateness": (2,) * 6, "max_ride": (200,) * 6, "break_duration": (25,),
+        "break_windows": ([40, 300],), "break_excused_from": (301,), "rest_after": (80, 50),
+        "rest_duration": (10, 20), "gap_min": (0,), "gap_max": (5,), "hint": (60,) * 6,
+    }  # fmt: skip
+    wholes = {
+        "offsets": (0, 3, 6), "window_offsets": range(7), "ride_from": (-1, 0, -1) * 2, "traffic": (0, -1),
+        "break_offsets": (0, 1, 1), "break_window_offsets": (0, 1), "break_interrupts": (1,),
+        "barred_offsets": (0, 1), "barred_legs": (0,), "rest_offsets": (0, 2, 2), "rest_counts_driving": (0, 1),
+        "gap_first": (0,), "gap_second": (4,),
+    }  # fmt: skip
+    columns = {name: np.array(values, np.float64) for name, values in reals.items()}
+    return columns | {name: ints(*values) for name, values in wholes.items()} | periods()
 
 
 def damaged(array, rng):
@@ -74,17 +120,18 @@ def damaged(array, rng):
 def try_draw(core, seed):
     """Returns whether the input was accepted."""
     rng = np.random.default_rng(seed)
-    stops, vehicles, rest = groups = sound_input(rng)
+    stops, vehicles, shared, rest, itineraries = groups = sound_input(rng)
     for _ in range(rng.integers(1, 4)):
-        group = groups[rng.integers(3)]
+        group = groups[rng.integers(len(groups))]
         name = str(rng.choice(list(group)))
         group[name] = damaged(group[name], rng)
     try:
+        core.timetables(itineraries, tolerance=1e-6)
         tables = [
             core.Table(rest["matrix"], kind="matrix", scale=1.0),
             core.Table(rest["points"], kind=str(rng.choice(["plane", "sphere"])), scale=1.0),
         ]
-        model = core.Model(tables, stops, vehicles)
+        model = core.Model(tables, stops, vehicles, shared)
         routes = rest["types"], rest["offsets"], rest["visits"]
         core.solve(model, start=routes, time_limit=np.inf, iterations=40, threads=1 + seed % 2, seed=seed)
         core.construct(

@@ -223,7 +223,7 @@ py::dict timetables(const py::dict& itineraries, double tolerance) {
     std::map<size_t, int> places;
     const std::vector<TimeGap> gaps = routes.read_gaps(places);
     std::vector<Itinerary> tied(places.size(), route);
-    for (const auto [index, place] : places) routes.read(index, tied[place]);
+    for (const auto& [index, place] : places) routes.read(index, tied[place]);
     fix_starts(tied, gaps, false);
     for (size_t index = 0; index < routes.size(); ++index) {
       const auto place = places.find(index);

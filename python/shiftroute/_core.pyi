@@ -45,9 +45,8 @@ class Model:
         window_offsets (n + 1), windows (w, 2): at least one a stop, sorted and disjoint
         service (kinds, n), [setup (kinds, n)]: one row for each vehicle `kind`
         delivery (n, dims), [pickup (n, dims)]: from and to the depot; dims may be 0
-        [partner (n)]: the other end of a shipment, or -1
+        [first, next (n)]: a shipment's pickup, at both its ends, and its delivery, at the pickup; or -1
         [carried (n, dims)]: a shipment's amount, positive at its pickup, negative at its delivery
-        [is_pickup (n)]: 1 at a shipment's pickup
         [release (n)], [priority (n)]
         [prize (n) float64]: NaN where the stop is required. A shipment's ends are summed
         [group (n)]: its column in `allowed`
