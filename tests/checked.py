@@ -19,10 +19,9 @@ ROUNDING = 0.002
 
 def checked(plan: sr.Plan) -> sr.Plan:
     """Asserts that the plan's own times keep every rule and that it accounts for every stop."""
-    problem = plan.problem
     assert plan.valid, [violation.detail for violation in plan.violations]
     served = sum(len(route.stops) for route in plan.routes)
-    assert served + len(plan.unserved) == len(problem.stops) + 2 * len(problem.shipments)
+    assert served + len(plan.unserved) == plan._stops_wanted
     return plan
 
 

@@ -1,6 +1,8 @@
 """Tiny problems with random mixes of every rule, each drawn from a seed."""
 
 import random
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from math import inf
 
 import numpy as np
@@ -10,8 +12,46 @@ import shiftroute as sr
 PLACES = 5
 
 
-def tiny_problem(seed: int, most_stops: int = 5, *, locks: bool = True) -> sr.Problem:
+ROUTE_RULES = (
+    *("due", "preferred", "max_ride", "finish_in_window", "min_paid", "loading", "latest_start"),
+    *(
+        "only_on_duty",
+        "interrupts",
+        "driving rest",
+        "several rests",
+        "max_work",
+        "reload windows",
+        "end_empty",
+    ),
+    *("traffic", "traffic tables"),
+)
+RELATIONS = ("same_vehicle", "in_order", "direct", "time_gap", "different_vehicles", "one_of")
+ON_REQUEST = (*ROUTE_RULES, *RELATIONS, "drivers", "fewest_vehicles", "min_max_shift")
+"""A problem has these only where they are asked for."""
+_NEEDS = {
+    "max_ride": ["shipments"],
+    "finish_in_window": ["windows"],
+    "only_on_duty": ["breaks"],
+    "interrupts": ["breaks"],
+    "reload windows": ["reloads"],
+    "end_empty": ["reloads", "pickups"],
+}
+
+
+def some_of(rules: Sequence[str], seed: int) -> list[str]:
+    """One alone for every other seed, in turn, and a random mix for the rest."""
+    rng = random.Random(-seed)
+    if seed % 2 == 0:
+        return [rules[seed // 2 % len(rules)]]
+    return rng.sample(rules, rng.randint(2, len(rules) // 2))
+
+
+def tiny_problem(
+    seed: int, most_stops: int = 5, *, locks: bool = True, rules: Sequence[str] = ()
+) -> sr.Problem:
     draw = _Draw(seed)
+    draw.active = {rule: rule in rules for rule in ON_REQUEST}
+    draw.active |= {needed: True for rule in rules for needed in _NEEDS.get(rule, ())}
     if not locks:
         draw.active["locks"] = False
     return draw.problem(most_stops)
@@ -70,6 +110,9 @@ class _Draw:
             release=self.some("releases", 1, 35, chance=0.4),
             service_per_type={"big": self.rng.randint(0, 9)} if self.uses("types") else None,
             setup_per_type={"big": self.rng.randint(0, 9)} if self.uses("types", 0.3) else None,
+            due=self.some("due", 0, 40),
+            late_per_hour=self.some("due", 0, 4, 1) * 3600,
+            finish_in_window=self.uses("finish_in_window"),
             **more,
         )
 
@@ -78,6 +121,8 @@ class _Draw:
             "skills": self.rng.sample("xy", self.some("skills", 1, 2, 0, chance=0.4)),
             "priority": self.some("priorities", 1, 3, 0),
             "prize": self.some("prizes", 0, 45),
+            "preferred": [self.rng.choice(["v0", "v1"])] if self.uses("preferred") else (),
+            "preferred_penalty": self.some("preferred", 1, 25, chance=1),
         }
 
     def costs(self) -> dict:
@@ -96,18 +141,30 @@ class _Draw:
                 self.rng.randint(1, 7),
                 [(a + 12 * number, b + 12 * number) for a, b in self.windows()],
                 max_load=self.load(0, 5) if self.uses("break loads") else None,
+                only_on_duty=self.uses("only_on_duty", 0.8),
+                interrupts=self.uses("interrupts", 0.8),
             )
             for number in range(self.some("breaks", 1, 2, 0, chance=0.7))
         ]
-        rest = sr.Rest(self.rng.randint(12, 30), self.rng.randint(1, 7)) if self.uses("rest", 0.7) else None
-        return {"breaks": breaks, "rest": rest}
+        rests = [self.rest("duty")] if self.uses("rest", 0.7) else []
+        rests += [self.rest("driving")] if self.uses("driving rest", 0.8) else []
+        rests += [
+            self.rest(self.rng.choice(["duty", "driving"])) for _ in range(2 * self.uses("several rests"))
+        ]
+        return {"breaks": breaks, "rest": rests}
+
+    def rest(self, counts) -> sr.Rest:
+        after = self.rng.randint(12, 30) if counts == "duty" else self.rng.randint(6, 20)
+        return sr.Rest(after, self.rng.randint(1, 7), counts=counts)
 
     def vehicle(self, name: str, names: list[str], locked: list[str]) -> sr.Vehicle:
         rng = self.rng
         opens = self.some("hours", 0, 20)
         start = None if self.uses("open start") else self.some("depots", 0, PLACES - 1, 0)
         reloads = [
-            sr.Reload(place, rng.randint(0, 4))
+            sr.Reload(
+                place, rng.randint(0, 4), windows=self.windows() if self.uses("reload windows", 0.8) else ()
+            )
             for place in range(self.most_reloads * self.uses("reloads", 0.8))
         ]
         return sr.Vehicle(
@@ -129,9 +186,51 @@ class _Draw:
             speed_factor=rng.choice([0.5, 2]) if self.uses("speeds") else 1,
             reloads=reloads,
             locked=locked,
+            min_paid=self.some("min_paid", 10, 50, 0),
+            loading=self.some("loading", 1, 8, 0),
+            latest_start=(opens or 0) + rng.randint(0, 15) if self.uses("latest_start") else None,
+            max_work=self.some("max_work", 15, 50),
+            end_empty=self.uses("end_empty", 0.8),
             **self.costs(),
             **self.pauses(),
         )
+
+    def traffic(self) -> list[sr.Period]:
+        """Factors are powers of two, so that ticks lose nothing."""
+        periods, start = [], 0
+        for _ in range(
+            self.some("traffic", 1, 4, 0, chance=1) + self.some("traffic tables", 1, 2, 0, chance=1)
+        ):
+            start += self.rng.randint(1, 20)
+            if self.uses("traffic tables", 0.8):
+                periods.append(sr.Period(start, durations=self.table()))
+            else:
+                periods.append(sr.Period(start, self.rng.choice([0.5, 1, 2, 4])))
+        return periods
+
+    def relations(self, names: list[str]) -> Iterator[sr.Relation]:
+        for kind in RELATIONS:
+            for _ in range(self.some(kind, 1, 1 + len(names) // 6, 0, chance=1) * (len(names) > 1)):
+                stops = self.rng.sample(names, min(self.rng.choice([2, 2, 3]), len(names)))
+                if kind == "time_gap":
+                    least = self.rng.choice([0, self.rng.randint(0, 20)])
+                    most = self.rng.choice([None, least, least + self.rng.randint(0, 15)])
+                    yield sr.Relation(kind, stops, min_gap=least, max_gap=most)
+                else:
+                    yield sr.Relation(
+                        "in_order" if kind == "direct" else kind, stops, direct=kind == "direct"
+                    )
+
+    def tied(self, problem: sr.Problem) -> sr.Problem:
+        """With the rules that hold for a plan as a whole."""
+        for relation in self.relations([stop.name for stop in problem.stops]):
+            with suppress(sr.InputError):  # It contradicts an earlier one.
+                problem = problem.replace(relations=[*problem.relations, relation])
+        if cap := self.some("drivers", 20, 70, chance=1):
+            days = self.rng.sample(problem.vehicles, self.rng.randint(1, len(problem.vehicles)))
+            problem = problem.replace(drivers=[sr.Driver("driver", days, max_total_shift=cap)])
+        goal = next((goal for goal in ("fewest_vehicles", "min_max_shift") if self.active[goal]), "cost")
+        return problem.replace(traffic=self.traffic(), goal=goal)
 
     def problem(self, most_stops: int) -> sr.Problem:
         # Reloads multiply the routes that there are to try.
@@ -139,7 +238,13 @@ class _Draw:
         size = self.rng.randint(2, max(2, most_stops - [0, 1, 3][self.most_reloads]))
         pairs = self.some("shipments", 1, size // 2, 0, chance=1)
         shipments = [
-            sr.Shipment(self.stop(f"p{n}"), self.stop(f"d{n}"), amount=self.load(0, 4), **self.order())
+            sr.Shipment(
+                self.stop(f"p{n}"),
+                self.stop(f"d{n}"),
+                amount=self.load(0, 4),
+                max_ride=self.some("max_ride", 5, 25, chance=0.8),
+                **self.order(),
+            )
             for n in range(pairs)
         ]
         stops = [
@@ -153,5 +258,7 @@ class _Draw:
         ]
         names = [stop.name for stop in stops] + [shipment.pickup.name for shipment in shipments]
         locked = self.rng.sample(names, self.some("locks", 1, min(2, len(names)), 0))
-        vehicles = [self.vehicle(f"v{n}", names, [] if n else locked) for n in range(self.rng.randint(1, 2))]
-        return sr.Problem(stops, vehicles, {"car": self.matrix(), "bike": self.matrix()}, shipments=shipments)
+        fleet = max(self.rng.randint(1, 2), 2 * self.active["preferred"])
+        vehicles = [self.vehicle(f"v{n}", names, [] if n else locked) for n in range(fleet)]
+        travel = {"car": self.matrix(), "bike": self.matrix()}
+        return self.tied(sr.Problem(stops, vehicles, travel, shipments=shipments))

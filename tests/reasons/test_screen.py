@@ -29,7 +29,7 @@ def broken(plan):
 
 def insertions(seed):
     """A stop in each gap of a route that keeps its rules: the screen's figures, and the two plans."""
-    problem, rng = tiny_problem(seed, 8), random.Random(seed)
+    problem, rng = tiny_problem(seed, 8, rules=["max_work"]), random.Random(seed)
     columns, vehicle = problem._columns, rng.randrange(len(problem.vehicles))
     requests = [[row] for row in range(columns.plain)]
     requests += [[row, row + 1] for row in range(columns.plain, len(columns), 2)]
@@ -76,7 +76,7 @@ def test_it_is_exact_or_a_filter_as_its_table_says():
             assert bool(figures.shortfall) == bool(misses), seed
             assert misses or figures.added_cost == pytest.approx(after.cost - before.cost), seed
             late = any(miss.rule in ("time_window", "release") for miss in misses)
-            for rule in set(LIMITS) - ({"shift_limit"} if late else set()):
+            for rule in set(LIMITS) - ({"shift_limit", "max_work"} if late else set()):
                 assert excess[rule] == sum(miss.excess for miss in misses if miss.rule == rule), seed
     for table, seen in ((masks.EXACT, exact), (masks.AS_A_FILTER, filtered)):
         claimed = {(kind, name) for kind, names in table.items() for name in names.split()}

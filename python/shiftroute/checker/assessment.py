@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from functools import cache, cached_property, partial
 from math import fsum
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,13 +19,33 @@ from shiftroute.plan.timetable import Timetable
 from shiftroute.problem import Problem
 from shiftroute.problem.columns import Floats
 from shiftroute.problem.lazy import LazySequence
-from shiftroute.timing.authority import best_timetable
+from shiftroute.problem.values import Name
+from shiftroute.timing.authority import best_timetable, has_gaps
 from shiftroute.timing.itineraries import Itineraries, block_starts, in_blocks
 from shiftroute.timing.segments import Positions
 from shiftroute.timing.tolerance import tidy
 
-_TOTALS = [total.name for total in fields(Totals)]
+_TOTALS = [total.name for total in fields(Totals) if total.name != "carried"]
 _VISITS_IN_A_BLOCK = 1000
+
+
+class _Walked(NamedTuple):
+    departures: Floats
+    figures: Floats
+    """A row for each route: its `_TOTALS`, and then what it carries."""
+    starts: Floats
+    """Of each stop, by its row."""
+    violations: list[Violation]
+    """Those of single routes."""
+
+    @property
+    def clock(self) -> float:
+        return float(np.abs(self.departures).max(initial=0))
+
+
+def _totals(figures: Sequence[float], clock: float) -> dict[str, Any]:
+    totals = {key: tidy(value, clock) for key, value in zip(_TOTALS, figures, strict=False)}
+    return totals | {"carried": tuple(map(tidy, figures[len(_TOTALS) :]))}
 
 
 class Assessment:
@@ -32,31 +53,38 @@ class Assessment:
         # Not the plan itself: a cycle would keep large problems alive until a collection.
         self._problem, self._arrays, self._timed_out = plan.problem, plan._arrays, plan._timed_out
         self._unserved_rows, self._outliers = plan._unserved_rows, plan._outliers
-        self.timetable = plan._given_timetable
+        self.timetable, self._hints = plan._given_timetable, plan._hints
 
     def totals(self) -> Totals:
-        departures, *columns = self._walked[0].T
-        clock = float(np.abs(departures).max(initial=0))
-        return Totals(**{key: tidy(fsum(c.tolist()), clock) for key, c in zip(_TOTALS, columns, strict=True)})
+        return Totals(**_totals(list(map(fsum, self._walked.figures.T.tolist())), self._walked.clock))
+
+    def driver_shifts(self) -> Mapping[Name, float]:
+        shifts = zip(self._problem.drivers, self._shifts_of_drivers().tolist(), strict=True)
+        return {driver.name: tidy(total, self._walked.clock) for driver, total in shifts}
 
     def violations(self) -> Sequence[Violation]:
-        return (*self._walked[1], *Inspector(self._problem, self._arrays).of_fleet())
+        inspector, walked = Inspector(self._problem, self._arrays), self._walked
+        return (
+            *walked.violations,
+            *inspector.of_fleet(),
+            *inspector.of_relations(walked.starts),
+            *inspector.of_drivers(self._shifts_of_drivers(), walked.clock),
+        )
 
     def routes(self) -> Sequence[Route]:
-        problem, arrays, table = self._problem, self._arrays, self._walked[0]
+        problem, arrays, walked = self._problem, self._arrays, self._walked
         if self.timetable is None:
             return ()
         names, reader = problem._columns.names, _VisitReader(problem, arrays, self.timetable)
 
         def make(route: int) -> Route:
-            departure, *figures = table[route].tolist()
-            totals = dict(zip(_TOTALS, figures, strict=True))
+            departure, figures = walked.departures.item(route), walked.figures[route].tolist()
             return Route(
-                **{key: tidy(value, departure) for key, value in totals.items()},
+                **_totals(figures, departure),
                 vehicle=problem.vehicles[arrays.vehicle.item(route)],
                 number=arrays.number.item(route),
                 departure=tidy(departure),
-                arrival=tidy(departure + totals["duration"]),
+                arrival=tidy(departure + figures[_TOTALS.index("duration")]),
                 stops=tuple([names[visit] for visit in arrays[route].tolist() if visit >= 0]),
                 visits=_Visits(partial(reader.visits, route)),
             )
@@ -80,21 +108,34 @@ class Assessment:
 
         return LazySequence(len(rows), make) if len(rows) else ()
 
+    def _shifts_of_drivers(self) -> Floats:
+        drivers, durations = self._problem._driver_of, self._walked.figures[:, _TOTALS.index("duration")]
+        totals = np.bincount(1 + drivers[self._arrays.vehicle], durations, 1 + len(self._problem.drivers))
+        return np.asarray(totals[1:], np.float64)
+
     @cached_property
-    def _walked(self) -> tuple[Floats, list[Violation]]:
-        """A row for each route, of its departure and its totals; and the rules that routes break."""
-        table = np.zeros((len(self._arrays), 1 + len(_TOTALS)))
-        inspector = Inspector(self._problem, self._arrays)
-        given, made = self.timetable, []
-        violations: list[Violation] = []
-        for block in in_blocks(self._problem, self._arrays):
+    def _walked(self) -> _Walked:
+        problem, arrays, columns = self._problem, self._arrays, self._problem._columns
+        figures = np.zeros((len(arrays), len(_TOTALS) + columns.dims))
+        walked = _Walked(np.zeros(len(arrays)), figures, np.full(len(columns), np.nan), [])
+        inspector, given, made = Inspector(problem, arrays), self.timetable, []
+        for block in in_blocks(problem, arrays, whole=has_gaps(problem)):
             if given is None:
-                made.append(best_timetable(block))
+                made.append(best_timetable(block, one_plan=True, hints=self._hints))
             walk = Walk(block, made[-1] if given is None else given.of_routes(block.routes))
-            table[block.routes] = np.column_stack([walk.departure, *map(walk.totals.__getitem__, _TOTALS)])
-            violations += inspector.of_routes(walk)
+            walked.departures[block.routes] = walk.departure
+            figures[block.routes] = np.column_stack([*map(walk.totals.__getitem__, _TOTALS), _carried(block)])
+            serves = walk.is_call & block.is_stop[walk.leg]
+            walked.starts[block.visit[walk.leg[serves]]] = (walk.times.start + walk.origin)[serves]
+            walked.violations.extend(inspector.of_routes(walk))
         self.timetable = Timetable.joined(made) if made else given
-        return table, violations
+        return walked
+
+
+def _carried(routes: Itineraries) -> Floats:
+    columns, rows = routes.problem._columns, routes.rows
+    handled = columns.demand[rows] + columns.pickup[rows] + np.maximum(columns.carried[rows], 0)
+    return routes.total(handled * routes.is_stop[:, None])
 
 
 class _VisitReader:

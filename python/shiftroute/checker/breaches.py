@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from shiftroute.checker.pauses import spells_of_driving, spells_on_duty
 from shiftroute.checker.rules import LIMITS
 from shiftroute.checker.walk import Walk
 from shiftroute.plan import Rule
-from shiftroute.plan.timetable import BREAK, END, START
+from shiftroute.plan.timetable import BREAK, END, REST, START
 from shiftroute.problem.columns import Floats
 from shiftroute.timing.itineraries import Windows
 from shiftroute.timing.segments import Flags, Positions, owners
@@ -37,7 +38,7 @@ class Breach(NamedTuple):
 
 def breaches(walk: Walk) -> list[Breach]:
     """Route by route."""
-    checks = (_faults, _roads, _loads, _goods, _lateness, _rest, _limits)
+    checks = (_faults, _roads, _loads, _leftovers, _departures, _lateness, _rides, _rests, _limits)
     return sorted((breach for check in checks for breach in check(walk)), key=lambda breach: breach.route)
 
 
@@ -61,20 +62,21 @@ def _faults(walk: Walk) -> Iterator[Breach]:
     sets_out = (walk.arrived | (walk.driven > 0)) & (walk.calls_made > 0)
     # Goods that come after a fixed start break a rule of their own, and hold the vehicle up.
     held = (walk.calls_made == 0) & (routes.ready[leg] > walk.departure[route])
+    stopped = np.bincount(walk.host, (times.departure - times.arrival) * walk.interrupts, len(kind))
     faults = {
         "leaves out or repeats a visit": ((kind == START) != is_first)
         | ((kind == END) != is_last)
         | (routes.is_end[leg] & walk.is_call)
         | (~routes.is_end[leg] & is_last)
         | (walk.is_call & (times.number != walk.calls_made)),
-        "leaves out or repeats a break": ((kind == BREAK) & (times.number != walk.breaks_taken))
-        | (is_last & (walk.breaks_taken != np.diff(routes.breaks.offsets)[route])),
+        "leaves out or repeats a break": _misplaced_breaks(walk),
+        "stops in the middle of a service": _barred_interruptions(walk),
         "does not allow the time that the driving takes": ~(walk.idle >= -slack)
         | ((walk.idle > slack) & ~held)
         | (walk.step < -slack)
         | ((walk.is_call | is_last) & ~walk.arrived),
         "does not allow the time that a service or a break takes": (walk.length < -slack)
-        | ~(np.abs(times.departure - times.start - walk.length) <= slack),
+        | ~(np.abs(times.departure - times.start - walk.length - stopped) <= slack),
         "starts something before the vehicle is there": walk.waiting < -slack,
         "starts something before its window or the hours open": start < opens - slack,
         "leaves after its fixed start": is_first
@@ -86,6 +88,33 @@ def _faults(walk: Walk) -> Iterator[Breach]:
     for fault, wrong in faults.items():
         for breach in _found("timetable", wrong, route, call=routes.number[leg] if wrong.any() else -1):
             yield breach._replace(fault=fault)
+
+
+def _misplaced_breaks(walk: Walk) -> Flags:
+    """Those that are unknown or out of order, and the end of a route that owes one."""
+    breaks, route = walk.routes.breaks, owners(walk.routes.breaks.offsets)
+    wrong: Flags = walk.times.kind == BREAK
+    wrong[walk.breaks] = np.diff(walk.owed, prepend=-1) <= 0
+    back, slack = (walk.times.start + walk.origin)[walk.last][route], walk.noise[walk.last][route]
+    off_duty = (walk.departure[route] >= breaks.excused_from - slack) | (
+        back <= breaks.windows.closes + slack
+    )
+    settled = np.isfinite(breaks.excused_from) & off_duty
+    settled[walk.owed] = True
+    wrong[walk.last[route[~settled]]] = True
+    return wrong
+
+
+def _barred_interruptions(walk: Walk) -> Flags:
+    """A break that may interrupt lies within the service. A rest there only makes such a break longer."""
+    times, slack = walk.times, walk.noise
+    if not walk.interrupts.any():
+        return np.zeros(len(slack), bool)
+    since = times.arrival - walk.before(np.where(walk.is_call, times.start, times.departure), 0)
+    allowed = walk.before(walk.interrupts, False) & (times.kind == REST) & (since <= slack)
+    allowed[walk.breaks] = walk.routes.breaks.interrupts[walk.owed]
+    within = (since >= -slack) & (times.departure <= times.departure[walk.host] + slack) & (times.driven == 0)
+    return np.asarray(walk.interrupts & ~(allowed & within))
 
 
 def _roads(walk: Walk) -> list[Breach]:
@@ -104,9 +133,22 @@ def _loads(walk: Walk) -> Iterator[Breach]:
             yield from _found("capacity", over, route, peak, capacity, call, dim)
 
 
-def _goods(walk: Walk) -> list[Breach]:
-    ready, departure = walk.routes.ready[walk.routes.offsets[:-1]], walk.departure
-    return _found("release", ready > departure + noise(departure), range(len(ready)), ready, departure)
+def _leftovers(walk: Walk) -> Iterator[Breach]:
+    """What was picked up on the last trip, where that is not allowed."""
+    routes, trips = walk.routes, walk.routes.trip_offsets
+    if (must_empty := routes.terms["end_empty"] > 0).any():
+        picked_up = routes.problem._columns.pickup[routes.rows] * routes.is_stop[:, None]
+        load = np.add.reduceat(picked_up, trips[:-1])[routes.is_end[trips[1:] - 1]]
+        for dim, left in enumerate(load.T):
+            first = must_empty & (left > 0) & ~load[:, :dim].any(axis=1)
+            yield from _found("end_empty", first, range(len(left)), left, which=dim)
+
+
+def _departures(walk: Walk) -> Iterator[Breach]:
+    routes, departure = range(len(walk.departure)), walk.departure
+    ready, latest = walk.routes.ready[walk.routes.offsets[:-1]], walk.routes.terms["latest_start"]
+    yield from _found("release", ready > departure + noise(departure), routes, ready, departure)
+    yield from _found("latest_start", departure > latest + walk.noise[walk.first], routes, departure, latest)
 
 
 def _lateness(walk: Walk) -> Iterator[Breach]:
@@ -121,11 +163,17 @@ def _lateness(walk: Walk) -> Iterator[Breach]:
     def late(rule: Rule, events: Positions, closes: Floats, **where: Any) -> None:
         add(rule, events, start[events] > closes + walk.noise[events], start[events], closes, **where)
 
-    calls, breaks, which = np.flatnonzero(walk.is_call), walk.breaks, walk.breaks_taken[walk.breaks]
+    calls, breaks, which = np.flatnonzero(walk.is_call), walk.breaks, routes.breaks.position[walk.owed]
     closes = _closing(routes.windows, walk.leg[calls], start[calls])
     late("time_window", calls, closes, call=walk.calls_made[calls])
+    end, slack = (walk.times.departure + walk.origin)[calls], walk.noise[calls]
+    overruns = routes.of_stops("finish_in_window", False)[walk.leg[calls]] & (end > closes + slack)
+    overruns &= start[calls] <= closes + slack
+    add("finish_in_window", calls, overruns, end, closes, call=walk.calls_made[calls])
     late("break", breaks, _closing(routes.breaks.windows, walk.owed, start[breaks]), which=which)
-    load, most = routes.load[walk.leg[breaks]], routes.breaks.max_load[walk.owed]
+    # In the middle of a service, the load may be that before it or that after it.
+    load = np.maximum(routes.load[walk.leg[breaks]], routes.load[(walk.leg - walk.interrupts)[breaks]])
+    most = routes.breaks.max_load[walk.owed]
     if (heavy := exceeds(load, most).any(axis=1)).any():
         worst = np.arange(len(breaks)), (load - most).argmax(axis=1)
         add("break_load", breaks, heavy, load[worst], most[worst], which=which)
@@ -143,18 +191,29 @@ def _closing(windows: Windows, chosen: Positions, start: Floats) -> Floats:
     return closes
 
 
-def _rest(walk: Walk) -> list[Breach]:
-    terms = walk.routes.terms
-    if not any(rests := [vehicle.rest for vehicle in terms.vehicles]):
-        return []
-    event, spell = walk.spells(terms.each([rest.duration if rest else np.inf for rest in rests]))
-    after = terms.each([rest.after if rest else np.inf for rest in rests])[walk.route[event]]
-    return _found("rest", spell > after + walk.noise[event], walk.route[event], spell, after)
+def _rides(walk: Walk) -> list[Breach]:
+    routes, (deliveries, pickups) = walk.routes, walk.routes.rides
+    event = np.zeros(len(routes.route), np.intp)
+    event[walk.leg[walk.is_call]] = np.flatnonzero(walk.is_call)
+    ride = walk.times.start[event[deliveries]] - walk.times.departure[event[pickups]]
+    most = routes.problem._columns.max_ride[routes.visit[deliveries]]
+    too_long = ride > most + walk.noise[event[deliveries]]
+    return _found("max_ride", too_long, routes.route[deliveries], ride, most, routes.number[deliveries])
+
+
+def _rests(walk: Walk) -> Iterator[Breach]:
+    for after, duration, counts_driving in walk.routes.rests.swapaxes(0, 1):
+        for which, spells in enumerate((spells_on_duty, spells_of_driving)):
+            if (applies := counts_driving == which).any():
+                event, spell = spells(walk, duration)
+                route = walk.route[event]
+                too_long = applies[route] & (spell > after[route] + walk.noise[event])
+                yield from _found("driving_rest" if which else "rest", too_long, route, spell, after[route])
 
 
 def _limits(walk: Walk) -> Iterator[Breach]:
     for rule, total in LIMITS.items():
         value, most = walk.totals[total], walk.routes.terms[rule]
-        # A duration is a difference of clock times, and so has their noise.
-        slack = noise(walk.departure) if total == "duration" else 0
+        # These are differences of clock times, and so have their noise.
+        slack = noise(walk.departure) if total in ("duration", "work", "driving") else 0
         yield from _found(rule, exceeds(value - slack, most), range(len(value)), value, most)

@@ -37,6 +37,18 @@ RULES: dict[Rule, Row] = {
         "{over} over the load allowed during its break",
         unit=None,
     ),
+    "end_empty": Row(
+        "capacity",
+        "ends with {value}{dimension} still on board, where it must unload first",
+        "left with {over}{dimension} on board at its end",
+        unit=None,
+    ),
+    "latest_start": Row(
+        "time_window",
+        "begins at {value}, {over} after its latest start at {limit}",
+        "{over} past its latest start",
+        on_the_clock=True,
+    ),
     "release": Row(
         "time_window",
         "must leave at {limit}, but its goods are not released until {value}",
@@ -48,6 +60,17 @@ RULES: dict[Rule, Row] = {
         "starts {place} at {value}, {over} after its window closes at {limit}",
         "{over} late {window}",
         on_the_clock=True,
+    ),
+    "finish_in_window": Row(
+        "time_window",
+        "finishes {place} at {value}, {over} after its window closes at {limit}",
+        "{over} late in finishing a stop within its window",
+        on_the_clock=True,
+    ),
+    "max_ride": Row(
+        "time_window",
+        "reaches {place} after a ride of {value}, {over} over the limit of {limit}",
+        "{over} over the longest ride allowed",
     ),
     "hours": Row(
         "time_window",
@@ -71,6 +94,17 @@ RULES: dict[Rule, Row] = {
         "shift_limit",
         "is on duty for {value} with no pause, {over} over the limit of {limit}",
         "{over} too long on duty without a rest",
+    ),
+    "driving_rest": Row(
+        "shift_limit",
+        "drives for {value} with no pause, {over} over the limit of {limit}",
+        "{over} too long at the wheel without a rest",
+    ),
+    "max_work": Row(
+        "shift_limit",
+        "works for {value} apart from its pauses, {over} over its limit of {limit}",
+        "{over} over its limit on work",
+        total="work",
     ),
     "max_driving": Row(
         "route_limit",

@@ -8,14 +8,16 @@ from functools import partial
 import numpy as np
 
 from shiftroute.checker.breaches import Breach, breaches
+from shiftroute.checker.relations import TieInspector
 from shiftroute.checker.rules import RULES
 from shiftroute.checker.walk import Walk
 from shiftroute.checker.wording import Wording, vehicle_name
 from shiftroute.plan import RouteArrays, Rule, Violation
 from shiftroute.problem import Problem
-from shiftroute.problem.values import counted
+from shiftroute.problem.columns import Floats
+from shiftroute.problem.values import counted, or_endless
 from shiftroute.timing.itineraries import Itineraries
-from shiftroute.timing.tolerance import tidy
+from shiftroute.timing.tolerance import exceeds, noise, tidy
 
 
 class Inspector:
@@ -47,6 +49,27 @@ class Inspector:
             if locked:
                 yield from self._broken_lock(index, locked, routes_of.get(index, [None])[0])
 
+    def of_relations(self, starts: Floats) -> Iterator[Violation]:
+        """`starts` has the start of each served stop, by its row."""
+        if self._problem._ties:
+            for tie in TieInspector(self._problem, self._arrays, starts, self._name).broken():
+                excess = tie.excess and tidy(tie.excess, starts.item(tie.row))
+                yield self._violation(tie.relation.kind, tie.route, tie.text, tie.row, excess)
+
+    def of_drivers(self, shifts: Floats, clock: float) -> Iterator[Violation]:
+        """`shifts` has each driver's total, and `clock` the size of the times that they come from."""
+        driver_of, length = self._problem._driver_of[self._arrays.vehicle], self._say.length
+        for position, (driver, total) in enumerate(zip(self._problem.drivers, shifts.tolist(), strict=True)):
+            most = or_endless(driver.max_total_shift)
+            if exceeds(total - noise(clock) * len(driver.vehicles), most):
+                over = f"{length(total - most)} over their limit of {length(most)}"
+                yield Violation(
+                    rule="max_total_shift",
+                    detail=f"driver {driver.name!r} works for {length(total)} in all, {over}",
+                    route=np.flatnonzero(driver_of == position).item(-1),
+                    excess=tidy(total - most, clock),
+                )
+
     def _name(self, route: int) -> str:
         vehicle = self._problem.vehicles[self._arrays.vehicle.item(route)]
         return vehicle_name(vehicle, self._arrays.number.item(route))
@@ -63,12 +86,17 @@ class Inspector:
         visits = self._arrays[route]
         if not 0 <= call < len(visits):
             return "its start" if call < 0 else "its end"
-        return "a reload" if visits[call] < 0 else self._say.stop(visits.item(call))
+        if (visit := visits.item(call)) >= 0:
+            return self._say.stop(visit)
+        name = self._problem.vehicles[self._arrays.vehicle.item(route)].reloads[-1 - visit].name
+        return "a reload" if name is None else f"reload {name!r}"
 
     def _described(self, route: int, breach: Breach) -> Violation:
         say, visits, (rule, _, value, limit, call, which, fault) = self._say, self._arrays[route], breach
         words = RULES[rule]
-        unit = partial(words.unit, say) if words.unit else partial(say.load, dim=which * (rule == "capacity"))
+        unit = (
+            partial(words.unit, say) if words.unit else partial(say.load, dim=which * (rule != "break_load"))
+        )
         mark: Callable[[float], str] = say.moment if words.on_the_clock else unit
         vehicle = self._problem.vehicles[self._arrays.vehicle.item(route)]
         name = vehicle.breaks[which].name if rule in ("break", "break_load") else None

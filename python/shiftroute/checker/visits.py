@@ -19,22 +19,25 @@ class VisitTable:
     def __init__(self, walk: Walk) -> None:
         routes, times, leg, driven = walk.routes, walk.times, walk.leg, walk.driven
         self.routes, self._problem, self._offsets = routes.routes, routes.problem, times.offsets
-        time, distance = routes.driving[leg], routes.distance[leg]
-        there = walk.arrived | ((driven > 0) & (driven == time))
+        time, distance = walk.driving[leg], routes.distance[leg]
+        there, number = walk.at_next, np.full(len(leg), -1)
+        number[walk.breaks] = routes.breaks.position[walk.owed]
+        self._vehicles = routes.vehicle
         part = distance * driven / np.where(time > 0, time, 1)
         covered = np.where(there, distance, np.where(distance % 1 == 0, np.round(part), part))
         visit = routes.visit[leg]
         self._columns = (
             times.kind,
             walk.is_call & (visit >= 0),
-            np.select([walk.is_call, times.kind == BREAK], [np.maximum(visit, -1 - visit), times.number], -1),
+            np.where(walk.is_call, np.maximum(visit, -1 - visit), number),
             np.select([there, driven > 0], [routes.place[leg], -1], routes.origin[leg]),
             *(walk.origin + moments for moments in (times.arrival, times.start, times.departure)),
             walk.waiting,
             routes.setup[leg] * walk.is_call,
             np.where(walk.is_call, routes.service[leg], walk.length),
+            walk.lateness,
             routes.load[leg + walk.is_call],
-            sum_before(routes.driving, routes.offsets)[leg] + driven,
+            sum_before(walk.driving, routes.offsets)[leg] + driven,
             sum_before(routes.distance, routes.offsets)[leg] + covered,
         )
 
@@ -42,11 +45,10 @@ class VisitTable:
         """`route` is a position in the plan."""
         problem, visits = self._problem, []
         first, last = self._offsets[route - self.routes.start :][:2]
+        reloads = problem.vehicles[self._vehicles[route - self.routes.start]].reloads
         for line in zip(*(column[first:last].tolist() for column in self._columns), strict=True):
-            kind, is_stop, index, place, arrival, start, departure, waiting, setup, service, *on_leaving = (
-                line
-            )
-            load, driving, distance = on_leaving
+            kind, is_stop, index, place, arrival, start, departure, waiting, setup, service, *more = line
+            lateness, load, driving, distance = more
             stop = problem._stop(index) if is_stop else None
             visit = Visit(
                 kind=problem._columns.kind(index) if is_stop else _KINDS[kind],
@@ -58,11 +60,13 @@ class VisitTable:
                 setup=tidy(setup),
                 service=tidy(service, start if kind == REST else 0),
                 departure=tidy(departure),
+                lateness=tidy(lateness, start),
                 load=tuple(map(tidy, load)),
                 driving=tidy(driving),
                 distance=tidy(distance),
                 _index=index,
                 _place=place,
+                _name=reloads[index].name if kind == CALL and not is_stop else None,
             )
             visits.append(visit)
         return tuple(visits)

@@ -20,6 +20,7 @@ Reason: TypeAlias = Literal[
     "unreachable",
     "fleet_full",
     "not_worth_it",
+    "relation",
 ]
 Rule: TypeAlias = Literal[
     "capacity",
@@ -41,12 +42,27 @@ Rule: TypeAlias = Literal[
     "locked",
     "no_road",
     "timetable",
+    "latest_start",
+    "finish_in_window",
+    "max_ride",
+    "driving_rest",
+    "max_work",
+    "end_empty",
+    "max_total_shift",
+    "same_vehicle",
+    "in_order",
+    "time_gap",
+    "different_vehicles",
+    "one_of",
 ]
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Visit:
-    """One line of a timetable: `start` is `arrival + waiting`, and set-up and service follow."""
+    """One line of a timetable: `start` is `arrival + waiting`, and set-up and service follow.
+
+    A break that interrupts a stop is listed after it, and lies between that stop's `start` and `departure`.
+    """
 
     kind: VisitKind
     stop: Stop | None = None
@@ -57,8 +73,10 @@ class Visit:
     start: float
     setup: float = 0
     service: float = 0
-    """Also the length of a break or a rest."""
+    """Also the length of a break or a rest, and the loading at the start."""
     departure: float
+    lateness: float = 0
+    """How long after the stop's `due` it starts."""
     load: tuple[float, ...] = ()
     """On board on leaving."""
     driving: float = 0
@@ -67,11 +85,12 @@ class Visit:
     _index: int = field(default=-1, repr=False)
     """The stop's row, or the position in the vehicle's `reloads` or `breaks`."""
     _place: int = field(default=-1, repr=False)
+    _name: Name | None = field(default=None, repr=False)
 
     @property
     def name(self) -> Name | None:
-        """The stop's name, or None where the visit is not to a stop."""
-        return None if self.stop is None else self.stop.name
+        """The stop's or the reload's name; otherwise None."""
+        return self._name if self.stop is None else self.stop.name
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,12 +103,19 @@ class Totals:
     waiting: float = 0
     setup: float = 0
     service: float = 0
-    """At stops and reloads."""
+    """At stops and reloads, and in loading."""
     breaks: float = 0
     """Time spent in breaks and rests."""
     overtime: float = 0
     distance: float = 0
     toll: float = 0
+    lateness: float = 0
+    penalties: float = 0
+    """The part of `cost` that is for lateness, and for stops that are not on a vehicle they prefer."""
+    trips: int = 0
+    """From the start or a reload to the next reload or the end, with a stop on the way."""
+    carried: tuple[float, ...] = ()
+    """All that is delivered, picked up and shipped, in each dimension."""
 
 
 @dataclass(frozen=True, kw_only=True)

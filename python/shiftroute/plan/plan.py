@@ -12,11 +12,13 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from shiftroute.plan.alternatives import alternatives_of, prizes_of
 from shiftroute.plan.parts import Move, Reason, Route, Totals, Unserved, Violation
 from shiftroute.plan.routes import RouteArrays
 from shiftroute.plan.timetable import Timetable
 from shiftroute.problem import Problem
-from shiftroute.problem.values import counted, plain
+from shiftroute.problem.columns import Floats
+from shiftroute.problem.values import Name, counted, plain
 
 
 class Assessment(Protocol):
@@ -29,6 +31,7 @@ class Assessment(Protocol):
         """In the order of the plan's arrays."""
 
     def totals(self) -> Totals: ...
+    def driver_shifts(self) -> Mapping[Name, float]: ...
     def violations(self) -> Sequence[Violation]: ...
     def unserved(self) -> Sequence[Unserved]:
         """One for each of the plan's `_unserved_rows`."""
@@ -53,6 +56,10 @@ class Plan:
     """Rows that the search may have been unable to reach, each with what is out of proportion about it."""
     _given_timetable: Timetable | None = field(default=None, compare=False)
     """Times to keep as they are, such as those that the plan had when it was pickled."""
+    _hints: Floats | None = field(default=None, compare=False)
+    """For each stop's row, NaN or a start at which its gaps to other stops are known to hold."""
+    _cheapest: float | None = field(default=None, compare=False)
+    """The least cost, with prizes left out, that the search found before it evened the shifts out."""
 
     @cached_property
     def routes(self) -> Sequence[Route]:
@@ -79,7 +86,7 @@ class Plan:
 
     @property
     def missed_prizes(self) -> float:
-        return plain(np.nansum(self.problem._columns.prize[self._unserved_rows]))
+        return plain(np.nansum(prizes_of(self.problem)[self._unserved_rows]))
 
     @property
     def duration(self) -> float:
@@ -117,6 +124,36 @@ class Plan:
     def toll(self) -> float:
         return self._totals.toll
 
+    @property
+    def lateness(self) -> float:
+        return self._totals.lateness
+
+    @property
+    def penalties(self) -> float:
+        """The part of `cost` that is for lateness, and for stops that are not on a vehicle they prefer."""
+        return self._totals.penalties
+
+    @property
+    def trips(self) -> int:
+        return self._totals.trips
+
+    @property
+    def carried(self) -> tuple[float, ...]:
+        """All that is delivered, picked up and shipped, in each dimension."""
+        return self._totals.carried
+
+    @property
+    def driver_shifts(self) -> Mapping[Name, float]:
+        """The total duration of each driver's routes, by the driver's name."""
+        return self._assessment.driver_shifts()
+
+    @property
+    def evenness_cost(self) -> float | None:
+        """How much dearer it is than the cheapest plan found. None unless a search evened its shifts out."""
+        if self._cheapest is None:
+            return None
+        return plain(max(round(self.cost + self.missed_prizes - self._cheapest, 6), 0.0))
+
     def write(self, path: str | os.PathLike[str]) -> None:
         """Saves the plan, whole or not at all, in the format that the suffix names."""
         from shiftroute.formats import write_plan
@@ -140,11 +177,20 @@ class Plan:
     def _unserved_rows(self) -> NDArray[np.intp]:
         left_out = np.ones(len(self.problem._columns), bool)
         left_out[self._arrays.visits[self._arrays.visits >= 0]] = False
+        for rows in alternatives_of(self.problem):
+            none_is_served = left_out[rows].all()
+            left_out[rows] = False
+            left_out[rows[0]] = none_is_served
         return np.flatnonzero(left_out)
 
+    @property
+    def _stops_wanted(self) -> int:
+        """Alternatives count as one."""
+        return len(self.problem._columns) - sum(len(rows) - 1 for rows in alternatives_of(self.problem))
+
     def __reduce__(self) -> tuple[Any, ...]:
-        run = self.moves, self._timed_out, self._outliers
-        return Plan, (self.problem, self._arrays, self._assess, *run, self._assessment.timetable)
+        run = self.moves, self._timed_out, self._outliers, self._assessment.timetable
+        return Plan, (self.problem, self._arrays, self._assess, *run, self._hints, self._cheapest)
 
     def __repr__(self) -> str:
         routes, unserved = len(self._arrays), len(self._unserved_rows)

@@ -53,7 +53,9 @@ class Screen:
         self._problem = problem
         self.masks = RuleMasks(problem)
         self.terms = VehicleColumns(problem, np.arange(len(problem.vehicles)))
-        self.break_time = self.terms.each([sum(b.duration for b in v.breaks) for v in problem.vehicles])
+        always = [[b.duration for b in v.breaks if not b.only_on_duty] for v in problem.vehicles]
+        self.break_time = self.terms.each(list(map(sum, always)))
+        self._pauses = self.terms.each([bool(v.breaks or v.rest) for v in problem.vehicles])
 
     def __call__(self, gaps: Gaps, rows: Positions, at: Positions) -> Screened:
         """Puts `rows[i]` in gap `at[i]`. Rows are all plain stops, or all pickups with the delivery next."""
@@ -92,6 +94,7 @@ class Screen:
             np.maximum(now + length, gaps["after_earliest_end"][at]), fleet.opens[vehicle] + busy
         )
         totals |= {"duration": np.maximum(busy, end - latest), "stops": gaps["stops"][at] + len(ends)}
+        totals["work"] = np.where(self._pauses[vehicle], elapsed + length, totals["duration"])
         over["hours"] = end - fleet.closes[vehicle]
         sizes = dict.fromkeys(MISSES, totals["duration"])
         over["capacity"], sizes["capacity"], dimension = self._overload(gaps, rows, at)

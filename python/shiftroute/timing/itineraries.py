@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import chain, pairwise
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeAlias
@@ -11,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.plan import RouteArrays
-from shiftroute.problem import Problem
+from shiftroute.problem import Break, Problem
 from shiftroute.problem.columns import Floats, window_columns
-from shiftroute.problem.values import or_endless
+from shiftroute.problem.values import ANYTIME, Window, or_endless
 from shiftroute.timing.segments import Positions, gathered, offsets_of, owners, previous, sum_before
 
 BareRoute: TypeAlias = tuple[int, Sequence[int]]
@@ -21,6 +22,7 @@ BareRoute: TypeAlias = tuple[int, Sequence[int]]
 
 # Routes are looked up many at a time, for speed, but not all at once, for memory.
 _CALLS_AT_ONCE = 30_000
+_HOUR = 3600
 
 
 class VehicleColumns(dict[str, Floats]):
@@ -68,6 +70,11 @@ class Breaks(NamedTuple):
     duration: Floats
     windows: Windows
     max_load: Floats
+    interrupts: NDArray[np.bool_]
+    excused_from: Floats
+    """Finite where it is only for those on duty."""
+    position: Positions
+    """In its vehicle's `breaks`."""
 
 
 class Itineraries:
@@ -91,25 +98,28 @@ class Itineraries:
         self.visit[~self.is_end] = arrays.visits[bounds[0] : bounds[-1]]
         self.is_stop = self.visit >= 0
         self.trip_offsets = np.concatenate([[0], np.flatnonzero(~self.is_stop) + 1])
-        rows = np.maximum(self.visit, 0)
+        self.rows = rows = np.maximum(self.visit, 0)
 
         self.place = columns.place[rows]
         self.place[self.is_end] = fleet.end[self.vehicle]
         self.full_setup, self.service = work_at(problem, self.terms, self.route, rows) * self.is_stop
+        opening_hours = {}
         for call in np.flatnonzero(~self.is_stop & ~self.is_end).tolist():
             vehicle, reload = self.vehicle.item(self.route.item(call)), -1 - self.visit.item(call)
             self.place[call] = fleet.reload_places[vehicle][reload]
             self.service[call] = problem.vehicles[vehicle].reloads[reload].service
+            if windows := problem.vehicles[vehicle].reloads[reload].windows:
+                opening_hours[call] = windows
         self.origin = previous(self.place, self.offsets, fleet.start[self.vehicle])
         self.setup = self.full_setup * (self.place != self.origin)
         self.work = self.setup + self.service
         legs, self.no_road = measure_legs(problem, self.terms, self.route, self.origin, self.place)
         self.driving, self.distance, self.toll = legs
+        """Before any traffic."""
+        self.meets_traffic = any(problem._traffic[vehicle] for vehicle in self.terms.used.tolist())
 
-        firsts = columns.window_offsets[rows]
-        offsets, at = gathered(firsts, np.where(self.is_stop, columns.window_offsets[rows + 1] - firsts, 1))
-        self.windows = Windows(offsets, columns.windows.take(at, axis=0))
-        self.windows.spans[offsets[:-1][~self.is_stop]] = -np.inf, np.inf
+        self.windows = self._windows(opening_hours)
+        self.due, self.per_lateness = self.of_stops("due", np.inf), columns.late_per_hour[rows] / _HOUR
         self.opens, self.closes = fleet.opens[self.vehicle], fleet.closes[self.vehicle]
         self.ready = np.full(len(rows), -np.inf)
         """On the first leg of a trip: when its goods are all there."""
@@ -122,6 +132,47 @@ class Itineraries:
     def total(self, of_calls: NDArray[Any]) -> Floats:
         return np.add.reduceat(of_calls, self.offsets[:-1], dtype=np.float64)
 
+    def of_stops(self, field: str, otherwise: Any) -> NDArray[Any]:
+        """A column of the stops, with this value at reloads and ends."""
+        column: NDArray[Any] = getattr(self.problem._columns, field)
+        return np.where(self.is_stop, column[self.rows], otherwise)
+
+    @cached_property
+    def rides(self) -> tuple[Positions, Positions]:
+        """The calls that deliver a shipment with a `max_ride`, and those that picked it up."""
+        limited = np.isfinite(self.of_stops("max_ride", np.inf))
+        calls = np.flatnonzero(limited | (self.visit >= self.problem._columns.plain) & limited.any())
+        last_call, rides = {}, []
+        for call, route, row in np.column_stack([calls, self.route[calls], self.visit[calls]]).tolist():
+            if not limited[call]:
+                last_call[route, row] = call
+            elif (route, row - 1) in last_call:
+                rides.append((call, last_call.pop((route, row - 1))))
+        deliveries, pickups = np.array(rides, np.intp).reshape(-1, 2).T
+        return deliveries, pickups
+
+    @cached_property
+    def rests(self) -> Floats:
+        """(3, rules, routes): `after`, `duration`, and 1 if it counts driving; inf past a route's last."""
+        lists = [vehicle._rests for vehicle in self.terms.vehicles]
+        table = np.full((3, max(map(len, lists)), len(lists)), np.inf)
+        for number, rests in enumerate(lists):
+            for rule, rest in enumerate(rests):
+                table[:, rule, number] = rest.after, rest.duration, rest.counts == "driving"
+        return table[:, :, self.terms.which]
+
+    def _windows(self, of_reloads: dict[int, tuple[Window, ...]]) -> Windows:
+        columns = self.problem._columns
+        firsts = columns.window_offsets[self.rows]
+        counts = np.where(self.is_stop, columns.window_offsets[self.rows + 1] - firsts, 1)
+        counts[list(of_reloads)] = list(map(len, of_reloads.values()))
+        offsets, at = gathered(firsts, counts)
+        spans = columns.windows.take(at, axis=0, mode="clip")
+        spans[offsets[:-1][~self.is_stop]] = -np.inf, np.inf
+        for call, windows in of_reloads.items():
+            spans[offsets[call] : offsets[call + 1]] = windows
+        return Windows(offsets, spans)
+
     def _loads(self, rows: Positions) -> Floats:
         columns, trips, at_stop = self.problem._columns, self.trip_offsets, self.is_stop[:, None]
         demand = columns.demand.take(rows, axis=0) * at_stop
@@ -132,8 +183,9 @@ class Itineraries:
         return load
 
     def _breaks(self) -> Breaks:
-        owed = [pause for vehicle in self.terms.vehicles for pause in vehicle.breaks]
-        counts = np.array([len(vehicle.breaks) for vehicle in self.terms.vehicles], np.intp)
+        lists = [{n: b for n, b in enumerate(v.breaks) if _is_ever_owed(b)} for v in self.terms.vehicles]
+        owed = [pause for breaks in lists for pause in breaks.values()]
+        counts = np.array(list(map(len, lists)), np.intp)
         offsets, at = gathered(offsets_of(counts)[self.terms.which], counts[self.terms.which])
         anything = (np.inf,) * self.problem._columns.dims
         max_load = np.array([pause.max_load or anything for pause in owed], np.float64)
@@ -142,7 +194,14 @@ class Itineraries:
             np.array([pause.duration for pause in owed], np.float64)[at],
             Windows(*window_columns([pause.windows for pause in owed])).of(at),
             max_load.reshape(len(owed), len(anything))[at],
+            np.array([pause.interrupts for pause in owed], bool)[at],
+            np.array(list(map(self.problem._excused_from, owed)), np.float64)[at],
+            np.fromiter(chain.from_iterable(lists), np.intp)[at],
         )
+
+
+def _is_ever_owed(pause: Break) -> bool:
+    return not pause.only_on_duty or (pause.windows or ANYTIME)[-1][1] < np.inf
 
 
 def packed(routes: Sequence[BareRoute]) -> RouteArrays:
@@ -158,8 +217,8 @@ def block_starts(arrays: RouteArrays, calls: int) -> list[int]:
     return [*np.flatnonzero(np.diff(block, prepend=-1)).tolist(), len(arrays)]
 
 
-def in_blocks(problem: Problem, arrays: RouteArrays) -> Iterator[Itineraries]:
-    for first, last in pairwise(block_starts(arrays, _CALLS_AT_ONCE)):
+def in_blocks(problem: Problem, arrays: RouteArrays, *, whole: bool = False) -> Iterator[Itineraries]:
+    for first, last in pairwise(block_starts(arrays, 2**62 if whole else _CALLS_AT_ONCE)):
         yield Itineraries(problem, arrays, range(first, last))
 
 
