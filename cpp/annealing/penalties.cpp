@@ -61,7 +61,7 @@ void PenaltyManager::shed() {
       Cost least = kInfeasible;
       for (int position = 1; position <= route.size(); ++position) {
         trial_.copy_from(route);
-        trial_.erase(position);
+        trial_.erase_request(position);
         if (const Cost cost = trial_.cost() + kPenaltyWeight * trial_.penalty(); cost < least) {
           least = cost;
           chosen = position;

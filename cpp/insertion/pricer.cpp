@@ -14,6 +14,11 @@ constexpr int kTrialsInLongRoute = 3;  // where so many disappoint, the next wil
 }  // namespace
 
 void apply(const Placement& placement, Route& route) {
+  if (placement.trial != nullptr && placement.trial->number == placement.trial_number) {
+    const Penalties penalties = route.penalties();
+    route.copy_from(placement.trial->route);
+    return route.set_penalties(penalties);
+  }
   if (route.type() != placement.type) route.change_vehicle(placement.type);
   if (placement.second_node == kNone) return route.insert(placement.gap, placement.node);
   thread_local std::vector<Node> stretch;
@@ -27,14 +32,20 @@ void apply(const Placement& placement, Route& route) {
 }
 
 Pricer::Pricer(const Problem& problem, const InstructionSet& set)
-    : problem_(problem), scan_(set.scan_for_level(static_cast<int>(problem.level()))), trial_(problem, 0) {
-  if (!problem.stored()) computed_.resize(6 * static_cast<size_t>(problem.node_count()));
+    : problem_(problem),
+      scan_(set.scan_for_level(static_cast<int>(problem.level()))),
+      pair_scan_(set.scan_for_level(kPairLevel)),
+      trial_(problem, 0),
+      best_trial_{trial_} {
+  if (!problem.stored())
+    computed_.resize((problem.has(kShipment) ? 12 : 6) * static_cast<size_t>(problem.node_count()));
   if (problem.level() != Level::kRich) return;
   constexpr size_t kUsualGaps = 4096;
   trial_.reserve(problem.stop_count());
+  best_trial_.route.reserve(problem.stop_count());
   prices_.resize(kUsualGaps);
   candidates_.reserve(kUsualGaps);
-  delivery_legs_.reserve(kUsualGaps);
+  if (problem.has(kShipment)) pair_scratch_.resize(kPairColumns * kUsualGaps / 2);
 }
 
 void Pricer::begin(Node stop, const Pricing& pricing) {
@@ -48,16 +59,13 @@ void Pricer::begin(Node stop, const Pricing& pricing) {
   query_.closes = timing.closes;
   query_.blink = pricing.blink;
   if (problem_.level() != Level::kRich) return;
-  static_assert(sizeof(Window) == 2 * sizeof(Tick));
-  const std::span<const Window> windows = problem_.data().windows_of(stop);
+  describe_windows(stop, query_);
   is_shipment_ = problem_.stop(stop).in_request();
   stop_rules_ = offered_rules_ = 0;
   for (int kind = 0; kind < problem_.data().kinds; ++kind) {
     for (const Node each : problem_.request_of(stop)) stop_rules_ |= problem_.timing(kind, each).rules;
   }
   query_.release = problem_.stop(stop).release;
-  query_.window_count = count_of(windows);
-  query_.windows = reinterpret_cast<const Tick*>(windows.data());
   if (!problem_.has_leg_loads()) return;
   query_.dimensions = problem_.dimensions();
   query_.delivery = problem_.delivery(stop);
@@ -65,12 +73,23 @@ void Pricer::begin(Node stop, const Pricing& pricing) {
   query_.load_weights = problem_.load_weights();
 }
 
-ScanRows Pricer::compute_rows(const Travel& travel, const Route& route) {
+void Pricer::describe_windows(Node stop, ScanStop& query) const {
+  static_assert(sizeof(Window) == 2 * sizeof(Tick));
+  const std::span<const Window> windows = problem_.data().windows_of(stop);
+  const Timing& timing = problem_.vehicle(0).timings[stop];
+  query.opens = timing.opens;
+  query.closes = timing.closes;
+  query.window_count = count_of(windows);
+  query.windows = reinterpret_cast<const Tick*>(windows.data());
+}
+
+ScanRows Pricer::compute_rows(const Travel& travel, Node stop, const Route& route) {
   const Vehicle& vehicle = route.vehicle();
-  const ptrdiff_t slot = &travel == vehicle.time ? 0 : (&travel == vehicle.metered[0] ? 1 : 2);
+  const ptrdiff_t slot =
+      (stop == stop_ ? 0 : 3) + (&travel == vehicle.time ? 0 : (&travel == vehicle.metered[0] ? 1 : 2));
   Tick* to = computed_.data() + 2 * slot * problem_.node_count();
   Tick* from = to + problem_.node_count();
-  travel.compute_for(stop_, {route.before(kNode), static_cast<size_t>(route.size()) + 2}, from, to);
+  travel.compute_for(stop, {route.before(kNode), static_cast<size_t>(route.size()) + 2}, from, to);
   return {to, from, false};
 }
 
@@ -85,10 +104,11 @@ void Pricer::add_rich_terms(ScanJob& job, const Route& route, const Vehicle& veh
     const Meter& meter = vehicle.meters[index];
     job.metrics[index] = vehicle.metered[index] == nullptr
                              ? ScanMetric{}
-                             : ScanMetric{rows(*vehicle.metered[index], route),
+                             : ScanMetric{rows(*vehicle.metered[index], stop_, route),
                                           meter.limit - route.metered(index), static_cast<float>(meter.rate)};
   }
   job.base -= job.per_overtime * static_cast<float>(std::max(0, route.duration() - vehicle.overtime_after));
+  if (is_shipment_) add_delivery(job, route, vehicle);
   if (is_exact(Shortcut::kScan, offered_rules_)) return;
   // An insertion seldom saves a set-up.
   const int64_t setups = is_exhaustive(route) ? 0 : route.work() - route.busy();
@@ -112,8 +132,7 @@ const Placement& Pricer::settle() {
     if (new_trips_) {
       for (int offer = 0; offer < offer_count_; ++offer) list_new_trips(offer);
     } else if (is_shipment_) {
-      shortlist_.fill(bar());
-      for (int offer = 0; offer < offer_count_; ++offer) list_shipment_gaps(offer);
+      list_shipment_gaps();
     } else {
       list_gaps();
     }
@@ -206,7 +225,9 @@ bool Pricer::try_out(Offer& offer, const Candidate& candidate) {
                       candidate.gap,         candidate.node,  candidate.second_gap,
                       candidate.second_node, candidate.reload};
   ++offer.trials;
-  if (candidate.second_node != kNone || !is_exact(Shortcut::kScan, rules_of(route, offer.type))) {
+  const bool new_trip = candidate.reload != kNone || (candidate.second_node != kNone && !is_shipment_);
+  const bool needs_trial = new_trip || !is_exact(scan_in_use(), rules_of(route, offer.type));
+  if (needs_trial) {
     trial_.copy_from(route);
     apply(placement, trial_);
     if (!trial_.feasible()) return false;
@@ -218,7 +239,13 @@ bool Pricer::try_out(Offer& offer, const Candidate& candidate) {
     placement.price =
         static_cast<float>(offer.surcharge + trial_.cost() - before - unblended * added_waiting);
   }
-  if (placement.price < best_.price) best_ = placement;
+  if (placement.price >= best_.price) return true;
+  best_ = placement;
+  if (needs_trial) {
+    std::swap(trial_, best_trial_.route);
+    best_.trial = &best_trial_;
+    best_.trial_number = ++best_trial_.number;
+  }
   return true;
 }
 

@@ -11,6 +11,12 @@
 
 namespace shiftroute {
 
+// The route that a pricer's best trial made, kept so that it need not be made again.
+struct Trial {
+  Route route;
+  uint64_t number = 0;
+};
+
 struct Placement {
   static constexpr float kNowhere = std::numeric_limits<float>::infinity();
 
@@ -22,12 +28,15 @@ struct Placement {
   // A shipment's delivery, or one of a stop and the reload beside it. Both gaps are the unchanged route's.
   int second_gap = 0;
   Node second_node = kNone;
-  Node reload = kNone;  // just before a shipment that starts a new trip
+  Node reload = kNone;           // just before a shipment that starts a new trip
+  const Trial* trial = nullptr;  // holds the result, for as long as it has this number
+  uint64_t trial_number = 0;
 
   bool found() const { return price < kNowhere; }
 };
 
-// Makes `route` what the placement says.
+// Makes `route`, which has the visits that were offered, what the placement says. The pricer must still
+// exist.
 void apply(const Placement& placement, Route& route);
 
 struct Pricing {
@@ -68,13 +77,17 @@ class Pricer {
   static constexpr int kMaxOffers = 48;
   static constexpr int kShortRoute = 8;  // visits: trying every place is cheap up to here
   static_assert(kMaxOffers <= kMaxScanJobs);
+  static_assert((kShortRoute + 1) * (kShortRoute + 2) / 2 <= kMaxPlaces);
 
-  ScanRows rows(const Travel& travel, const Route& route) {
-    if (!travel.stored()) return compute_rows(travel, route);
-    const auto [to, from, narrow] = travel.rows(stop_);
+  ScanRows rows(const Travel& travel, Node stop, const Route& route) {
+    if (!travel.stored()) return compute_rows(travel, stop, route);
+    const auto [to, from, narrow] = travel.rows(stop);
     return {to, from, narrow};
   }
-  ScanRows compute_rows(const Travel& travel, const Route& route);
+  ScanRows compute_rows(const Travel& travel, Node stop, const Route& route);
+  void describe_windows(Node stop, ScanStop& query) const;
+  void add_delivery(ScanJob& job, const Route& route, const Vehicle& vehicle);
+  Shortcut scan_in_use() const { return is_shipment_ ? Shortcut::kPairScan : Shortcut::kScan; }
   void add_rich_terms(ScanJob& job, const Route& route, const Vehicle& vehicle, Cost leeway);
   bool is_exhaustive(const Route& route) const { return pricing_.thorough && route.size() <= kShortRoute; }
   float bar() const { return std::min(best_.price, pricing_.ceiling); }
@@ -84,14 +97,14 @@ class Pricer {
   void try_everywhere(Offer offer, bool new_trip);
   void try_with_last_reload(Offer offer);
   void list_gaps();
-  void list_shipment_gaps(int offer);
+  void list_shipment_gaps();
   void list_new_trips(int offer);
   void confirm();
   bool try_out(const Candidate& candidate) { return try_out(offers_[candidate.offer], candidate); }
   bool try_out(Offer& offer, const Candidate& candidate);
 
   const Problem& problem_;
-  ScanFunction scan_;
+  ScanFunction scan_, pair_scan_;
   Node stop_ = 0;
   bool is_shipment_ = false;
   Rules stop_rules_ = 0;     // of its whole request
@@ -99,19 +112,20 @@ class Pricer {
   Pricing pricing_;
   ScanStop query_{};
   Placement best_;
-  // The prices of the cheapest pairs of gaps so far, ascending. A dearer pair would not get a trial.
-  std::array<float, 5> shortlist_{};
+  ScanPair pair_{};
 
   int offer_count_ = 0;
   std::array<Offer, kMaxOffers> offers_{};
   std::array<ScanJob, kMaxOffers> jobs_{};
+  std::array<ScanDelivery, kMaxOffers> deliveries_{};
   bool new_trips_ = false;  // what the waiting offers are for
 
   std::vector<float> prices_;
   std::vector<Candidate> candidates_;
-  std::vector<Tick> delivery_legs_;
+  std::vector<int32_t> pair_scratch_;
   std::vector<Tick> computed_;  // rows, where travel is not stored
   Route trial_;
+  Trial best_trial_;
 };
 
 inline void Pricer::offer(const Route& route, int id, int type, Cost surcharge, Cost leeway) {
@@ -119,8 +133,10 @@ inline void Pricer::offer(const Route& route, int id, int type, Cost surcharge, 
   if (problem_.level() == Level::kRich) {
     const Rules rules = rules_of(route, type);
     if ((rules & kEndEmpty) != 0) try_with_last_reload({&route, id, type, surcharge});
-    if (!understands(is_shipment_ ? Shortcut::kPairScan : Shortcut::kScan, rules))
-      return try_everywhere({&route, id, type, surcharge}, false);
+    if (!understands(scan_in_use(), rules)) return try_everywhere({&route, id, type, surcharge}, false);
+    if (is_shipment_ && (route.stop_count() + 2 > problem_.vehicle(type).max_stops ||
+                         !problem_.may_serve(type, problem_.stop(stop_).next)))
+      return;
     offered_rules_ |= rules;
   }
   const Vehicle& vehicle = problem_.vehicle(type);
@@ -129,7 +145,7 @@ inline void Pricer::offer(const Route& route, int id, int type, Cost surcharge, 
   offers_[offer_count_++] = {&route, id, type, surcharge};
   const Cost unblended = rates.duration * (1 - pricing_.duration_weight);
   job.cells = route.before(kNode);
-  job.time = rows(*vehicle.time, route);
+  job.time = rows(*vehicle.time, stop_, route);
   job.stride = route.stride();
   job.first_gap = std::min(route.locked(), route.size());
   job.gaps = route.size() + 1;

@@ -49,6 +49,8 @@ struct ScanJob {
 
 inline constexpr int32_t kBlinkMask = 63;
 
+struct ScanPair;
+
 struct ScanStop {
   int32_t opens;
   int32_t closes;
@@ -61,7 +63,39 @@ struct ScanStop {
   const int32_t* delivery;
   const int32_t* pickup;
   const double* load_weights;
-  float* prices;  // if not null, gets each job's prices in turn, from its first gap; infinity where barred
+  float* prices;   // if not null, gets each job's prices in turn, from its first gap; infinity where barred
+  ScanPair* pair;  // for kPairLevel, where this stop is the pickup
+};
+
+// What a job needs to know of a shipment's delivery. Its `base` and `busy` count the service of both ends.
+struct ScanDelivery {
+  ScanRows time;
+  ScanRows metrics[2];
+  int32_t service;
+  int32_t direct;  // from the pickup
+  int32_t direct_metrics[2];
+};
+
+struct ScanPlace {
+  float price;
+  int32_t job;
+  int32_t gap;
+  int32_t second_gap;
+};
+
+inline constexpr int kMaxPlaces = 48;
+inline constexpr int kPairColumns = 4;
+
+struct ScanPair {
+  ScanStop delivery;               // its windows
+  const ScanDelivery* deliveries;  // by job
+  const int32_t* carried;
+  int32_t* scratch;      // kPairColumns columns, each of kMaxLanes more than the most gaps of a job
+  float* float_scratch;  // and two more
+  float ceiling;         // only places that cost less are listed
+  int32_t wanted;        // up to kMaxPlaces
+  int32_t found;
+  ScanPlace places[kMaxPlaces];  // the cheapest, ascending. Of equal prices, the first comes first
 };
 
 struct ScanResult {
@@ -75,7 +109,9 @@ inline constexpr int kMaxScanJobs = 1 << (31 - kScanGapBits);
 
 using ScanFunction = ScanResult (*)(const ScanStop& stop, const ScanJob* jobs, int count);
 
-// Each gives its scan for a Level.
+inline constexpr int kPairLevel = 4;
+
+// Each gives its scan for a Level, or for kPairLevel.
 ScanFunction scalar_scan(int level);
 ScanFunction baseline_scan(int level);
 ScanFunction avx2_scan(int level);

@@ -1,115 +1,13 @@
 // Compiled once for each instruction set, with SCAN_NAME and SCAN_LANES set. Every lane does the same
 // arithmetic at any width, so all builds choose the same gap. Lanes that are barred may wrap (-fwrapv).
 // Nothing with external linkage may be included: the linker could keep this file's copy for every CPU.
-#include "insertion/scan.hpp"
-
-#if SCAN_LANES > 1 && defined(__SSE2__)
-#include <immintrin.h>
-#endif
+#include "insertion/scan_lanes.hpp"
+#include "insertion/scan_pairs.hpp"
 
 namespace shiftroute {
 namespace {
 
-constexpr int kLanes = SCAN_LANES;
-constexpr float kBarred = __builtin_inff();
 enum : uint8_t { kUntimed, kWindows, kDuration, kRich };  // as Level
-
-#if SCAN_LANES == 1
-using Ints = int32_t;
-using Floats = float;
-using Mask = bool;
-Floats to_floats(Ints values) { return static_cast<float>(values); }
-#else
-using Ints = int32_t __attribute__((vector_size(4 * kLanes)));
-using Floats = float __attribute__((vector_size(4 * kLanes)));
-using Mask = Ints;
-Floats to_floats(Ints values) { return __builtin_convertvector(values, Floats); }
-#endif
-
-bool any(Mask mask) {
-#if SCAN_LANES == 1
-  return mask;
-#elif SCAN_LANES == 16 && defined(__AVX512F__)
-  return _mm512_test_epi32_mask((__m512i)mask, (__m512i)mask) != 0;
-#elif SCAN_LANES == 8 && defined(__AVX2__)
-  return _mm256_movemask_ps((__m256)mask) != 0;
-#elif SCAN_LANES == 4 && defined(__SSE2__)
-  return _mm_movemask_ps((__m128)mask) != 0;
-#else
-  int32_t bits = 0;
-  for (int lane = 0; lane < kLanes; ++lane) bits |= mask[lane];
-  return bits != 0;
-#endif
-}
-
-Ints all(int32_t value) { return Ints{} + value; }
-template <class Vector>
-Vector min(Vector a, Vector b) {
-  return a < b ? a : b;
-}
-Ints max(Ints a, Ints b) { return a > b ? a : b; }
-
-Ints load(const int32_t* cells) {
-  Ints values;
-  __builtin_memcpy(&values, cells, sizeof values);
-  return values;
-}
-
-// Plain loads: gather instructions are slower than these on many CPUs.
-template <class Cell>
-Ints gather(const Cell* row, const int32_t* nodes) {
-#if SCAN_LANES == 1
-  return row[*nodes];
-#else
-  const auto at = [&](int lane) -> int32_t { return row[static_cast<uint32_t>(nodes[lane])]; };
-#if SCAN_LANES == 4
-  return Ints{at(0), at(1), at(2), at(3)};
-#elif SCAN_LANES == 8
-  return Ints{at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7)};
-#else
-  return Ints{at(0), at(1), at(2),  at(3),  at(4),  at(5),  at(6),  at(7),
-              at(8), at(9), at(10), at(11), at(12), at(13), at(14), at(15)};
-#endif
-#endif
-}
-
-[[gnu::always_inline]] inline Ints gather(const void* row, bool narrow, const int32_t* nodes) {
-  return narrow ? gather(static_cast<const uint16_t*>(row), nodes)
-                : gather(static_cast<const int32_t*>(row), nodes);
-}
-
-// The least of the lanes, in every lane.
-template <class Vector>
-Vector least(Vector v) {
-#if SCAN_LANES == 16
-  v = min(v, __builtin_shufflevector(v, v, 8, 9, 10, 11, 12, 13, 14, 15, 0, 1, 2, 3, 4, 5, 6, 7));
-  v = min(v, __builtin_shufflevector(v, v, 4, 5, 6, 7, 0, 1, 2, 3, 12, 13, 14, 15, 8, 9, 10, 11));
-  v = min(v, __builtin_shufflevector(v, v, 2, 3, 0, 1, 6, 7, 4, 5, 10, 11, 8, 9, 14, 15, 12, 13));
-  v = min(v, __builtin_shufflevector(v, v, 1, 0, 3, 2, 5, 4, 7, 6, 9, 8, 11, 10, 13, 12, 15, 14));
-#elif SCAN_LANES == 8
-  v = min(v, __builtin_shufflevector(v, v, 4, 5, 6, 7, 0, 1, 2, 3));
-  v = min(v, __builtin_shufflevector(v, v, 2, 3, 0, 1, 6, 7, 4, 5));
-  v = min(v, __builtin_shufflevector(v, v, 1, 0, 3, 2, 5, 4, 7, 6));
-#elif SCAN_LANES == 4
-  v = min(v, __builtin_shufflevector(v, v, 2, 3, 0, 1));
-  v = min(v, __builtin_shufflevector(v, v, 1, 0, 3, 2));
-#endif
-  return v;
-}
-
-constexpr int32_t kLaneNumbers[kMaxLanes] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-
-// The gaps of one job from `gap` on, one to a lane.
-struct Gaps {
-  const ScanJob& job;
-  int gap;
-
-  const int32_t* nodes() const { return job.cells + gap; }
-  Ints legs_to(const ScanRows& rows) const { return gather(rows.to, rows.narrow, nodes()); }
-  Ints legs_from(const ScanRows& rows) const { return gather(rows.from, rows.narrow, nodes() + 1); }
-  Ints before(int field) const { return load(job.cells + (field * job.stride + gap)); }
-  Ints after(int field) const { return load(job.cells + ((field + 1) * job.stride - job.gaps + gap)); }
-};
 
 Floats added_overload(const ScanStop& stop, Gaps gaps) {
   Floats overload{};
@@ -121,14 +19,6 @@ Floats added_overload(const ScanStop& stop, Gaps gaps) {
     overload += static_cast<float>(stop.load_weights[d]) * to_floats(over);
   }
   return overload;
-}
-
-Ints earliest_start(const ScanStop& stop, Ints arrival) {
-  Ints start = max(arrival, all(stop.opens));
-  for (int next = 2; next < 2 * stop.window_count; next += 2) {
-    start = arrival > stop.windows[next - 1] ? max(arrival, all(stop.windows[next])) : start;
-  }
-  return start;
 }
 
 template <int level>
@@ -208,7 +98,7 @@ ScanResult scan(const ScanStop& stop, const ScanJob* jobs, int count) {
     const ScanJob& job = jobs[index];
     for (int gap = job.first_gap; gap < job.gaps; gap += kLanes) {
       const Floats price = price_gaps<level>(stop, {job, gap});
-      if (prices != nullptr) __builtin_memcpy(prices + (gap - job.first_gap), &price, sizeof price);
+      if (prices != nullptr) store(prices + (gap - job.first_gap), price);
       best_place = price < best ? all(index << kScanGapBits | gap) : best_place;
       best = min(price, best);
     }
@@ -216,17 +106,15 @@ ScanResult scan(const ScanStop& stop, const ScanJob* jobs, int count) {
   }
   const Floats lowest = least(best);
   const Ints first = least(best == lowest ? best_place + load(kLaneNumbers) : all(INT32_MAX));
-  float price = 0;
-  int32_t place = 0;
-  __builtin_memcpy(&price, &lowest, sizeof price);
-  __builtin_memcpy(&place, &first, sizeof place);
-  return {price, place >> kScanGapBits, place & ((1 << kScanGapBits) - 1)};
+  const int32_t place = lane_of(first, 0);
+  return {lane_of(lowest, 0), place >> kScanGapBits, place & ((1 << kScanGapBits) - 1)};
 }
 
 }  // namespace
 
 ScanFunction SCAN_NAME(int level) {
-  constexpr ScanFunction kScans[] = {scan<kUntimed>, scan<kWindows>, scan<kDuration>, scan<kRich>};
+  constexpr ScanFunction kScans[] = {scan<kUntimed>, scan<kWindows>, scan<kDuration>, scan<kRich>,
+                                     scan_pairs};
   return kScans[level];
 }
 

@@ -156,6 +156,7 @@ void Problem::weigh_loads() {
     for (Node stop = 0; stop < stop_count_; ++stop) {
       delivered += delivery(stop)[d];
       collected += has(kPickup) ? pickup(stop)[d] : 0;
+      collected += leg_loads_ ? std::abs(carried(stop)[d]) : 0;
     }
     load_weights_.push_back(std::max(1, stop_count_) / std::max(delivered, collected));
   }

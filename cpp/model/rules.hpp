@@ -60,7 +60,7 @@ enum class Shortcut : uint8_t {
   kCaches,           // route/route: the cost of a changed route
   kScheduler,        // route/scheduler: its duration, where the caches give only a bound
   kScan,             // insertion/: the price of a stop in each gap
-  kPairScan,         // and of a shipment, or a stop with a new trip
+  kPairScan,         // and of a shipment; for a stop with a new trip it is always a filter
   kSubstitution,     // another vehicle takes a route over with its caches
   kRelinking,        // moves/relink and crossing: which trades of stretches are worth a trial
   kCostFloor,        // a route costs no less than its driving, service and pauses
@@ -97,14 +97,13 @@ constexpr Understanding understanding_of_routes(Shortcut shortcut) {
     case Shortcut::kCostFloor:
       return {kSums | kTrips | kChoices | kBurdens};
     case Shortcut::kPairScan:
-      return {kWindow | kPrize | kAccess | kLock | kPickup | kReload | kShipment,
-              kSums | kTrips | kChoices | kBurdens};
-    case Shortcut::kRelinking:  // few trades keep shipments whole, and they could leave a reload with no trip
-      return {0, kSums | kRelease | kChoices | kBurdens | kMinPaid};
+      return {kSums | kReload | kShipment, kRelease | kChoices | kBurdens};
+    case Shortcut::kRelinking:  // a trade could leave a reload with no trip
+      return {0, kSums | kRelease | kShipment | kChoices | kBurdens | kMinPaid};
     case Shortcut::kOverloadPenalty:  // with locks, a route could not be sure to shed its way back
-      return {(kSums | kRelease | kChoices | kBurdens | kMinPaid) & ~(kLock | kBreakLoad)};
+      return {(kSums | kRelease | kShipment | kChoices | kBurdens | kMinPaid) & ~(kLock | kBreakLoad)};
     case Shortcut::kLatenessPenalty:
-      return {kSums & ~kLock};
+      return {(kSums | kShipment) & ~kLock};
   }
   return {};
 }

@@ -28,6 +28,13 @@ class Table {
   static Table plane(std::span<const double> x_y_pairs, TickScale scale = {});
   static Table sphere(std::span<const double> lat_lon_pairs, TickScale scale = {});
 
+  // The same travel in other ticks, such as a faster vehicle's. It shares the coordinates.
+  Table rescaled(double scale) const {
+    Table table = *this;
+    table.scale_.scale = scale;
+    return table;
+  }
+
   int size() const { return size_; }
   bool from_coordinates() const { return points_ != nullptr; }
 

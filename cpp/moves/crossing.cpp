@@ -55,24 +55,31 @@ class CrossedRoute {
   Tick into(Node fixed, Node previous) const {
     return kOnward ? vehicle_.time->into(fixed, previous) : (*vehicle_.time)(fixed, previous);
   }
+  bool may_give(int count) const { return route_.is_self_contained(gap_, gap_ + direction * count); }
+  int most_offered() const {
+    int count = std::min(kLongestTraded, kOnward ? route_.size() - gap_ : gap_ - route_.locked());
+    while (!may_give(count)) --count;
+    return count;
+  }
   int64_t load_of(int taken) const { return segments_[taken].load; }
   int64_t room(Cost leeway) const { return std::max<int64_t>(0, spare_) + affordable(leeway, per_load_); }
 
   // Takes on the other's visits one by one, and returns how many it can for a penalty of `leeway`.
   int take_from(const CrossedRoute& other, Tick link, Cost leeway, int64_t most_load) {
     const Problem& problem = route_.problem();
-    const int offered = kOnward ? other.route_.size() - other.gap_ : other.gap_ - other.route_.locked();
+    const int offered = other.most_offered();
     const int64_t most_late = affordable(leeway, route_.penalties().time);
     Segment segment = segments_[0];
     int taken = 0;
-    for (; taken < std::min(offered, kLongestTraded); link = other.leg(taken)) {
+    for (; taken < offered; link = other.leg(taken)) {
       const Node stop = other.node(taken + 1);
       const Timing timing = vehicle_.timings[stop];
       const int64_t opens = kOnward ? timing.opens : -timing.closes - timing.service;
       const int64_t closes = kOnward ? timing.closes : -timing.opens - timing.service;
       const int64_t start = std::max(segment.clock + link, opens);
       if (problem.level() != Level::kUntimed) segment.late += std::max<int64_t>(0, start - closes);
-      segment.load += problem.bulk(stop);
+      // A shipment is off again by the end of the stretch.
+      segment.load += (timing.rules & kShipment) != 0 ? 0 : problem.bulk(stop);
       if (segment.late > most_late || segment.load > most_load || !problem.may_serve(route_.type(), stop))
         break;
       segment.clock = std::min(start, closes) + timing.service;
@@ -124,6 +131,7 @@ template <Direction direction>
 std::optional<Trade> best_trade(const Route& receiver, int receiver_gap, const Route& donor, int donor_gap,
                                 Cost allowance, Cost unit) {
   CrossedRoute<direction> a(receiver, receiver_gap), b(donor, donor_gap);
+  if (b.most_offered() == 0) return std::nullopt;
   const Cost per_tick = receiver.cost_per_tick_driven();
   const Cost penalties = receiver.penalty() + donor.penalty();
   const Cost leeway = std::max<Cost>(0, allowance) + penalties + kTuning.trade_leeway * unit;
@@ -144,9 +152,11 @@ std::optional<Trade> best_trade(const Route& receiver, int receiver_gap, const R
   std::optional<Trade> best;
   int fewest = 0;
   for (int taken = 1; taken <= most_taken; ++taken) {
+    if (!b.may_give(taken)) continue;
     const int64_t load = a.load_of(taken);
     while (load - b.load_of(fewest) > a_room) ++fewest;
     for (int given = fewest; given <= most_given && b.load_of(given) - load <= b_room; ++given) {
+      if (!a.may_give(given)) continue;
       // Legs within a stretch only change hands.
       const Tick a_link = a.out_of(b.node(taken), a.node(given + 1));
       int64_t driving = opened + a_link - b.leg(taken) + (given > 0 ? other_link - a.leg(given) : 0);

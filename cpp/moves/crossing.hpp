@@ -30,8 +30,8 @@ inline void splice(Route& result, const Route& own, Visits lost, const Route& ot
 }
 
 // The trade that the caches price lowest, if that adds less than `allowance`. The price is an estimate: it
-// knows the first load, single windows and the shift limit. `unit` is the cost of a usual arc. Neither gap
-// may be locked.
+// knows the first load, single windows and the shift limit, and keeps shipments whole. `unit` is the cost of
+// a usual arc. Neither gap may be locked.
 template <Direction direction>
 std::optional<Trade> best_trade(const Route& receiver, int receiver_gap, const Route& donor, int donor_gap,
                                 Cost allowance, Cost unit);

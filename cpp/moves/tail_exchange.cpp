@@ -7,6 +7,7 @@ namespace shiftroute {
 
 bool tails_may_pay(const Route& a, int a_gap, const Route& b, int b_gap, Cost allowance) {
   if (!understands(Shortcut::kCaches, a.rules() | b.rules())) return true;
+  if (!a.is_self_contained(0, a_gap) || !b.is_self_contained(0, b_gap)) return false;
   const auto link = [](const Route& head, int gap, const Route& tail, int tail_gap) {
     const Node next = tail_gap == tail.size() ? head.vehicle().end_node : tail[tail_gap + 1];
     return gap == 0 && tail_gap == tail.size() ? 0 : (*head.vehicle().time)(head[gap], next);
@@ -33,13 +34,15 @@ bool TailExchanger::fit_vehicle(Route& route, int taken) const {
 
 bool TailExchanger::try_once(std::span<const Cut> cuts, Cost allowance, Random& random) {
   if (cuts.empty()) return false;
-  const Cut cut = random.pick(cuts);
+  Cut cut = random.pick(cuts);
   Cut other = random.pick(cuts);
   const bool splits = other.route == cut.route;
   if (splits && plan_.idle_types().empty()) return false;
   if (splits) other.gap = 0;
   const Route& a = plan_.route(cut.route);
   const Route& b = splits ? plan_.blank(random.pick(plan_.idle_types())) : plan_.route(other.route);
+  while (!a.is_self_contained(0, cut.gap)) --cut.gap;
+  while (!b.is_self_contained(0, other.gap)) --other.gap;
   if (a.empty() || (!splits && b.empty()) || cut.gap < a.locked() || other.gap < b.locked()) return false;
   if (cut.gap == a.size() && other.gap == b.size()) return false;
   if (!tails_may_pay(a, cut.gap, b, other.gap, allowance)) return false;

@@ -26,6 +26,7 @@ enum GapField : uint8_t {
   kReady,        // where a trip starts at g: the last release of its stops
   kTripElapsed,  // kElapsed and kLeaveBy, from the start of the trip
   kTripLeaveBy,
+  kOpenRequests,  // a hash of those begun and not ended: 0 if none, and equal around a stretch of whole ones
   kFirstLoadField,  // then a LoadField for each dimension
 };
 

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cstring>
 
-#include "route/scheduler.hpp"
-
 namespace shiftroute {
 namespace {
 
@@ -24,10 +22,18 @@ int field_count(const Problem& problem) {
   return kFirstLoadField + (problem.has_leg_loads() ? kLoadFields * problem.dimensions() : 0);
 }
 
+uint32_t unused_fields(const Problem& problem) {
+  const auto unless = [&](Rules rules, uint32_t fields) { return problem.has(rules) ? 0 : fields; };
+  return unless(kMeter, 1U << kMeteredLeg | 1U << kSecondMeteredLeg) |
+         unless(kRelease, 1U << kReady | 1U << kTripElapsed | 1U << kTripLeaveBy) |
+         unless(kRequests, 1U << kOpenRequests);
+}
+
 void copy_fields(const int32_t* from, ptrdiff_t from_stride, int32_t* to, ptrdiff_t to_stride, int fields,
-                 int used) {
+                 uint32_t unused, int used) {
   const int cells = (used + kChunk - 1) / kChunk * kChunk;
-  for (int field = 0; field < fields; ++field, from += from_stride, to += to_stride) {
+  for (int field = 0; field < fields; ++field, from += from_stride, to += to_stride, unused >>= 1) {
+    if ((unused & 1) != 0) continue;
     const bool at_end = field == kArriveBy || field == kFinish;
     const int32_t* source = at_end ? from + from_stride - cells : from;
     int32_t* target = at_end ? to + to_stride - cells : to;
@@ -40,22 +46,11 @@ void copy_fields(const int32_t* from, ptrdiff_t from_stride, int32_t* to, ptrdif
 
 }  // namespace
 
-Tick earliest_start(std::span<const Window> windows, Tick time) {
-  for (const Window& window : windows) {
-    if (time <= window.closes) return std::max(time, window.opens);
-  }
-  return time;
-}
-
-Tick latest_start(std::span<const Window> windows, Tick time) {
-  for (auto window = windows.rbegin(); window != windows.rend(); ++window) {
-    if (time >= window->opens) return std::min(time, window->closes);
-  }
-  return time;
-}
-
 Route::Route(const Problem& problem, int type)
-    : problem_(&problem), fields_(field_count(problem)), peaks_(problem.dimensions()) {
+    : problem_(&problem),
+      fields_(field_count(problem)),
+      unused_fields_(unused_fields(problem)),
+      peaks_(problem.dimensions()) {
   reserve(0);
   clear(type);
 }
@@ -64,7 +59,8 @@ void Route::reserve(int visits) {
   if (visits + 2 + kMaxLanes <= stride_) return;
   const int stride = (visits + visits / 2 + 2 + kMaxLanes + kChunk - 1) / kChunk * kChunk;
   std::vector<int32_t> cells(static_cast<size_t>(fields_) * stride + kMaxLanes);
-  if (stride_ > 0) copy_fields(cells_.data(), stride_, cells.data(), stride, fields_, size() + 2);
+  if (stride_ > 0)
+    copy_fields(cells_.data(), stride_, cells.data(), stride, fields_, unused_fields_, size() + 2);
   cells_.swap(cells);
   stride_ = stride;
 }
@@ -83,6 +79,8 @@ void Route::clear(int type) {
 void Route::assign(int type, std::span<const Node> visits) {
   clear(type);
   replace(1, 1, visits);
+  // A route that comes whole may be the caller's own, which must not be lost or made dearer.
+  if (vehicle_->pauses() && is_exact(Shortcut::kScheduler, rules())) reprice(Effort::kThorough);
 }
 
 void Route::assign(const Tour& tour) {
@@ -112,7 +110,8 @@ void Route::copy_from(const Route& other) {
   vehicle_ = other.vehicle_;
   totals_ = other.totals_;
   for (size_t d = 0; d < peaks_.size(); ++d) peaks_[d] = other.peaks_[d];
-  copy_fields(other.cells_.data(), other.stride_, cells_.data(), stride_, fields_, size() + 2);
+  copy_fields(other.cells_.data(), other.stride_, cells_.data(), stride_, fields_, unused_fields_,
+              size() + 2);
 }
 
 inline void Route::count(std::span<const Node> nodes, int sign) {
@@ -287,7 +286,7 @@ Cost Route::penalty_for(const Vehicle& vehicle, double excess_load) const {
          (late > 0 ? late * totals_.penalties.time : 0);
 }
 
-void Route::reprice() {
+void Route::reprice(Effort effort) {
   if (!understands(Shortcut::kCaches, rules())) {
     totals_.overloaded = false;
     totals_.penalty = totals_.warp = totals_.waiting = 0;
@@ -299,7 +298,7 @@ void Route::reprice() {
   totals_.penalty = empty() ? 0 : penalty_for(*vehicle_, excess);
   Tick duration = totals_.duration;
   totals_.cost =
-      totals_.penalty + (totals_.penalty < kInfeasible ? price(type(), totals_.barred, duration) : 0);
+      totals_.penalty + (totals_.penalty < kInfeasible ? price(type(), totals_.barred, effort, duration) : 0);
   const int64_t spent = work() + (vehicle_->pauses() ? vehicle_->least_pause(work()) : 0);
   totals_.waiting = static_cast<Tick>(std::max<int64_t>(0, duration - spent));
 }
@@ -315,7 +314,7 @@ Cost Route::ask_authority(int type, Overload overload, Tick& duration) const {
   return evaluation.cost;
 }
 
-Cost Route::price(int type, int barred, Tick& duration) const {
+Cost Route::price(int type, int barred, Effort effort, Tick& duration) const {
   if (empty()) return 0;
   const Vehicle& vehicle = problem_->vehicle(type);
   if (!totals_.in_order || barred > 0 || totals_.driving > vehicle.max_driving) return kInfeasible;
@@ -327,7 +326,7 @@ Cost Route::price(int type, int barred, Tick& duration) const {
     }
     if (const Rules rules = stop_rules() | vehicle.rules; !is_exact(Shortcut::kCaches, rules)) {
       if (!is_exact(Shortcut::kScheduler, rules)) return ask_authority(type, Overload::kIgnored, duration);
-      duration = shortest_duration(*this, vehicle);
+      duration = shortest_duration(*this, vehicle, effort);
       if (duration > vehicle.shift_limit) return kInfeasible;
     }
     cost += vehicle.metered_cost([&](int meter) { return metered(meter); }) +
@@ -350,7 +349,7 @@ Cost Route::cost_as(int type) const {
       if (problem_->is_stop(node) && !problem_->may_serve(type, node)) return kInfeasible;
     }
   }
-  return penalty + price(type, 0, duration);
+  return penalty + price(type, 0, Effort::kQuick, duration);
 }
 
 void Route::change_vehicle(int type) {

@@ -8,6 +8,7 @@
 
 #include "model/solution.hpp"
 #include "route/gaps.hpp"
+#include "route/scheduler.hpp"
 #include "timetable/evaluation.hpp"
 
 namespace shiftroute {
@@ -31,6 +32,7 @@ class Route {
   void replace(int first, int last, std::span<const Node> visits);
   void insert(int gap, Node node) { replace(gap + 1, gap + 1, {&node, 1}); }
   void erase(int position) { replace(position, position + 1, {}); }
+  void erase_request(int position);  // that visit, and any others of its request
   void change_vehicle(int type);
   void set_penalties(const Penalties& penalties);
   void reserve(int visits);
@@ -46,6 +48,10 @@ class Route {
   Node operator[](int position) const { return cells_[position]; }
   std::span<const Node> visits() const { return {cells_.data() + 1, static_cast<size_t>(size())}; }
   int position_of(Node stop) const;
+  // Whether no request has stops both between these gaps and outside them. It may, very rarely, err to yes.
+  bool is_self_contained(int gap, int other_gap) const {
+    return (stop_rules() & kRequests) == 0 || before(kOpenRequests)[gap] == before(kOpenRequests)[other_gap];
+  }
 
   Cost cost() const { return totals_.cost; }
   bool feasible() const { return totals_.cost < kInfeasible; }
@@ -70,6 +76,7 @@ class Route {
   Tick busy() const { return static_cast<Tick>(totals_.driving + totals_.service); }
   int64_t work() const { return busy() + totals_.setup; }  // with the set-ups that the caches leave out
   Tick setup_at(int position) const;                       // one of those
+  Tick work_at(int position) const;                        // service, with any such set-up
   Tick duration() const { return totals_.duration; }       // by the caches
   Tick waiting_at(int position) const;                     // on leaving as late as pays
   Tick detour_of(int position) const;  // the driving that leaving this visit out would save
@@ -123,14 +130,14 @@ class Route {
   double excess_load(const Vehicle& vehicle) const;
   Cost penalty_for(const Vehicle& vehicle, double excess_load) const;
   // Without penalties. Makes `duration` the true one, where the caches' is not.
-  Cost price(int type, int barred, Tick& duration) const;
+  Cost price(int type, int barred, Effort effort, Tick& duration) const;
   Cost ask_authority(int type, Overload overload, Tick& duration) const;
-  void reprice();
+  void reprice(Effort effort = Effort::kQuick);
 
   // route_rich.cpp
   bool update_rich();
   bool reloads_are_its_own() const;
-  bool requests_are_whole() const;
+  bool update_requests();
   bool update_loads();
   void update_releases();
   void update_trip_times();
@@ -141,6 +148,7 @@ class Route {
   Totals totals_;
   int stride_ = 0;
   int fields_;
+  uint32_t unused_fields_;  // a bit for each that no rule of the problem needs
   std::vector<int32_t> cells_;
   std::vector<int64_t> peaks_;
 };
@@ -149,6 +157,11 @@ inline Tick Route::setup_at(int position) const {
   const Node stop = cells_[position];
   const bool moved = problem_->location(stop) != problem_->location(cells_[position - 1]);
   return moved ? problem_->setup(*vehicle_, stop) : 0;
+}
+
+inline Tick Route::work_at(int position) const {
+  const Timing& timing = vehicle_->timings[cells_[position]];
+  return timing.service + ((timing.rules & kSharedSetup) != 0 ? setup_at(position) : 0);
 }
 
 inline Cost Route::cost_per_tick_driven() const {
@@ -181,7 +194,19 @@ inline Cost Route::load_surcharge(Node stop) const {
 }
 
 // The earliest start of service on arriving at `time`, or past `closes` if that is too late; and its mirror.
-Tick earliest_start(std::span<const Window> windows, Tick time);
-Tick latest_start(std::span<const Window> windows, Tick time);
+// Neither leaves its loop early, for that could not be predicted.
+inline Tick earliest_start(std::span<const Window> windows, Tick time) {
+  Tick opens = windows.front().opens;
+  for (size_t i = 1; i < windows.size(); ++i)
+    opens = std::max(opens, windows[i].opens * static_cast<Tick>(time > windows[i - 1].closes));
+  return std::max(time, opens);
+}
+
+inline Tick latest_start(std::span<const Window> windows, Tick time) {
+  Tick closes = windows.front().closes;
+  for (const Window& window : windows.subspan(1))
+    closes = std::max(closes, window.closes * static_cast<Tick>(time >= window.opens));
+  return std::min(time, closes);
+}
 
 }  // namespace shiftroute

@@ -4,10 +4,23 @@
 #include "route/route.hpp"
 
 namespace shiftroute {
+namespace {
+
+uint32_t hash_of(Node node) {
+  const uint32_t spread = (static_cast<uint32_t>(node) + 1) * 0x9E3779B1U;
+  return spread ^ (spread >> 15);
+}
+
+}  // namespace
+
+void Route::erase_request(int position) {
+  if (!problem_->is_stop(cells_[position])) return erase(position);
+  for (const Node stop : problem_->request_of(cells_[position])) erase(position_of(stop));
+}
 
 bool Route::update_rich() {
   if (totals_.stops != size() && !reloads_are_its_own()) return false;
-  if ((stop_rules() & kRequests) != 0 && !requests_are_whole()) return false;
+  if ((stop_rules() & kRequests) != 0 && !update_requests()) return false;
   if ((stop_rules() & (kSameRoute | kApart)) != 0 && !keeps_relations(*problem_, visits())) return false;
   if (problem_->has_leg_loads() && !update_loads()) return false;
   if (problem_->has(kRelease)) update_releases();
@@ -24,14 +37,17 @@ bool Route::reloads_are_its_own() const {
   });
 }
 
-// With their stops in order.
-bool Route::requests_are_whole() const {
+// Returns whether they are whole, with their stops in order.
+bool Route::update_requests() {
   // Where the stop before each was last seen, on any route. An entry counts only if this route bears it out.
   thread_local std::vector<int> positions;
   if (count_of(positions) < problem_->stop_count()) positions.resize(problem_->stop_count());
   int* const awaited_since = positions.data();
   int awaited = 0;
-  for (int position = 1; position <= size(); ++position) {
+  int32_t* open = edit(before(kOpenRequests));
+  uint32_t hash = 0;
+  open[0] = 0;
+  for (int position = 1; position <= size(); open[position++] = static_cast<int32_t>(hash)) {
     const Node node = cells_[position];
     if (!problem_->is_stop(node)) continue;
     const Stop& stop = problem_->stop(node);
@@ -41,10 +57,12 @@ bool Route::requests_are_whole() const {
           problem_->stop(cells_[since]).next != node)
         return false;
       --awaited;
+      hash -= hash_of(node);
     }
     if (stop.next == kNone) continue;
     awaited_since[stop.next] = position;
     ++awaited;
+    hash += hash_of(stop.next);
   }
   return awaited == 0;
 }

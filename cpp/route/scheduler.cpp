@@ -5,18 +5,17 @@
 
 #include "route/route.hpp"
 #include "route/scheduler_labels.hpp"
+#include "route/simple_schedules.hpp"
 
 namespace shiftroute {
 namespace {
 
-// Visits. With both breaks and rests, proving a longer route's timetable the best takes too many labels.
-constexpr int kProvenRoute = 64;
-
-// A step takes time in the square of the labels, so a long route can afford few.
-size_t crowd_for(const Route& route) {
-  constexpr int kLabelSteps = 1024, kFewest = 6;
-  return std::max(kFewest, kLabelSteps / route.size());
-}
+// Up to so many visits, a full sweep proves the timetable the best. Longer routes take too many labels.
+constexpr int kAlwaysProven = 10;
+constexpr int kProvenIfThorough = 64;
+// A step takes time in the square of the labels. With fewer, tight days lose too many timetables.
+constexpr int kHastyLabels = 6;
+constexpr int kLabelSteps = 2048;  // a full sweep's labels, times the route's visits
 
 // Labels walk only the part of the route where there is something to choose. The caches sum up what comes
 // before it, bound what lies ahead, and finish a label that has no choice left.
@@ -26,36 +25,52 @@ class Scheduler {
       : route_(route),
         vehicle_(vehicle),
         rests_(vehicle.must_rest()),
+        least_(std::max<int64_t>(route.duration(), route.work() + vehicle.least_pause(route.work()))),
         shortest_(vehicle.shift_limit + 1),
-        fronts_{Front(rests_, crowd_for(route)), Front(rests_, crowd_for(route))} {}
+        fronts_{Front(vehicle), Front(vehicle)} {}
 
-  Tick run() {
-    if (route_.work() > vehicle_.most_work) return kNoRoad;
+  // A hasty sweep puts each pause off for as long as it can, and keeps few labels. It nearly always finds
+  // the best, and its result then cuts a full one short.
+  Tick run(Effort effort) {
     const int first = find_choices();
-    // A hasty sweep nearly always finds the best, and its result then cuts the full one short.
-    if (rests_) {
-      const int skipped = std::min(first, first_gap_to_rest());
-      hasty_ = true;
-      if (skipped > 0 || !vehicle_.breaks.empty()) sweep(skipped);
-      hasty_ = false;
-    }
-    const bool suffices =
-        shortest_ <= vehicle_.shift_limit && !vehicle_.breaks.empty() && route_.size() > kProvenRoute;
-    if (!suffices) sweep(rests_ ? 0 : first);
-    return shortest_ <= vehicle_.shift_limit ? shortest_ : kNoRoad;
+    const bool proves = route_.size() <= (effort == Effort::kThorough ? kProvenIfThorough : kAlwaysProven);
+    if (rests_ || !proves) sweep(rests_ ? std::min(first, first_gap_to_rest()) : first, true);
+    if (proves || (effort == Effort::kThorough && shortest_ > vehicle_.shift_limit))
+      sweep(rests_ ? 0 : first, false);
+    return shortest_;
   }
 
  private:
   const Timing& timing_at(int position) const { return vehicle_.timings[route_[position]]; }
-  Tick work_at(int position) const {
-    const Timing& timing = timing_at(position);
-    const bool sets_up = (timing.rules & kSharedSetup) != 0;
-    return timing.service + (sets_up ? route_.setup_at(position) : 0);
+
+  // Those of a visit that have not closed on arriving; or else the last.
+  std::span<const Window> windows_from(Tick arrival, int position) const {
+    const std::span<const Window> windows = route_.problem().data().windows_of(route_[position]);
+    size_t missed = 0;
+    while (missed + 1 < windows.size() && windows[missed].closes < arrival) ++missed;
+    return windows.subspan(missed);
   }
-  Tick last_opening(int position) const {
+  Window window_for(Tick arrival, int position) const {
     const Timing& timing = timing_at(position);
-    return timing.is_loose() ? route_.problem().data().windows_of(route_[position]).back().opens
-                             : timing.opens;
+    return timing.is_loose() ? windows_from(arrival, position).front() : Window{timing.opens, timing.closes};
+  }
+
+  // Of a loose visit that lies `leg` ahead of the label. A later window is of use only to a departure that
+  // misses the one before, or if serving early and resting afterwards would take longer.
+  std::span<const Window> windows_to_try(const Label& label, Tick leg, int position) const {
+    const std::span<const Window> windows = windows_from(label.earliest + leg, position);
+    size_t count = 1;
+    for (; count < windows.size() && windows[count].opens <= route_.after(kArriveBy)[position - 1]; ++count) {
+      const Tick closes = windows[count - 1].closes;
+      if (label.latest() + leg <= closes &&
+          (!rests_ || closes + vehicle_.rest_duration <= windows[count].opens))
+        break;
+    }
+    return windows.first(count);
+  }
+  Tick last_opening(const Label& label, Tick leg, int position) const {
+    const Timing& timing = timing_at(position);
+    return timing.is_loose() ? windows_to_try(label, leg, position).back().opens : timing.opens;
   }
 
   // Returns the first gap with a choice other than a rest.
@@ -82,64 +97,84 @@ class Scheduler {
         std::upper_bound(elapseds + 1, elapseds + route_.size() + 1, vehicle_.rest_after) - (elapseds + 1));
   }
 
-  void sweep(int gap) {
+  void sweep(int gap, bool hasty) {
+    hasty_ = hasty;
+    for (Front& front : fronts_)
+      front.set_width(hasty ? kHastyLabels : std::max(2 * kHastyLabels, kLabelSteps / route_.size()));
     const Tick elapsed = route_.before(kElapsed)[gap], leave_by = route_.before(kLeaveBy)[gap];
     next_->clear();
     next_->add({route_.before(kDepart)[gap], elapsed, leave_by, elapsed, leave_by, 0});
     work_left_ = static_cast<Tick>(route_.work() - elapsed);
-    for (;; ++gap) {
-      // Until there is a result to beat, the bounds would seldom stop it.
-      if (next_->labels().size() == 1 && shortest_ > vehicle_.shift_limit) gap = coast(gap);
+    for (; shortest_ > least_; ++gap) {
+      gap = coast(gap);
       const Tick leg = route_.before(kLeg)[gap];
       const Tick ready = route_.before(kReady)[gap];  // a pause can fill the wait for a trip's goods
-      if (gap > 0 && (rests_ || ready > 0)) offer_pauses(gap, ready, leg);
+      if (gap > 0 && (rests_ || ready > 0)) offer_pauses(gap, leg, [&](const Label&) { return ready; });
       work_left_ -= leg;
       step([&](Label label) {
         label.earliest = std::max(label.earliest, ready);
-        drive(label, label.earliest, gap);
+        drive(label, label.earliest, gap, may_break_on_leg(label, gap));
       });
       if (gap == route_.size() || next_->empty()) return;
-      const Tick work = work_at(gap + 1);
-      if (rests_) offer_pauses(gap, last_opening(gap + 1), work);
+      const Tick work = route_.work_at(gap + 1);
+      if (rests_)
+        offer_pauses(gap, work, [&](const Label& label) { return last_opening(label, 0, gap + 1); });
       work_left_ -= work;
       step([&](const Label& label) { serve(label, gap + 1, work); });
     }
   }
 
-  // Takes a lone label on for as long as it has no choice and cannot be finished. Returns the gap reached.
+  // Takes the labels on for as long as none has a choice or can be finished. Returns the gap reached.
   int coast(int gap) {
-    Label label = next_->labels().front();
-    const Tick *legs = route_.before(kLeg), *arrive_bys = route_.after(kArriveBy);
-    const bool owes_break = label.breaks < count_of(vehicle_.breaks);
-    const bool owes_rest = rests_ && label.on_duty + work_left_ > vehicle_.rest_after;
-    const int last = owes_break || owes_rest ? route_.size() : last_loose_;
-    for (; gap < last && route_.before(kReady)[gap] == 0 && !(owes_break && has_room_for_break(label, gap));
-         ++gap) {
-      const Timing& timing = timing_at(gap + 1);
-      const Tick work = work_at(gap + 1);
-      Label served = label;
-      served.advance(legs[gap]);
-      Window window{timing.opens, timing.closes};
-      if (timing.is_loose()) {
-        const std::span<const Window> windows = route_.problem().data().windows_of(route_[gap + 1]);
-        auto first = windows.begin();
-        while (first + 1 != windows.end() && first->closes < served.earliest) ++first;
-        if (first + 1 != windows.end() && first[1].opens <= arrive_bys[gap]) break;
-        window = *first;
+    const std::span<Label> labels = next_->labels();
+    int last = route_.size();
+    Tick break_due = kMaxTicks, break_ends = kMaxTicks;  // at the soonest
+    for (const Label& label : labels) {
+      if (label.breaks < count_of(vehicle_.breaks)) {
+        const Break& pause = vehicle_.breaks[label.breaks];
+        break_ends = std::min(break_ends, pause.windows.front().opens + pause.duration);
+        break_due = std::min(break_due, next_deadline(label));
+      } else if (!rests_ || label.on_duty + work_left_ <= vehicle_.rest_after) {
+        last = last_loose_;
       }
-      if ((rests_ && may_gain_by_pause(served, gap, window.opens, work)) || !served.keep(window)) break;
-      served.advance(work);
-      work_left_ -= legs[gap] + work;
-      label = served;
     }
-    next_->clear();
-    next_->add(label);
+    const Tick *legs = route_.before(kLeg), *ready = route_.before(kReady),
+               *arrive_bys = route_.after(kArriveBy);
+    const Tick longest_duty = rests_ ? vehicle_.rest_after : INT32_MAX;
+    for (; gap < last && ready[gap] == 0; ++gap) {
+      const Tick leg = legs[gap], work = route_.work_at(gap + 1);
+      const bool may_break = break_ends <= arrive_bys[gap];
+      const Window window = window_for(labels.front().earliest + leg, gap + 1);
+      const bool has_others = timing_at(gap + 1).closes > window.closes;
+      const Tick safe_until = has_others ? window.closes : kMaxTicks;
+      if (has_others && rests_ && windows_to_try(labels.front(), leg, gap + 1).size() > 1) break;
+      bool goes_on = true;
+      for (const Label& label : labels) {
+        const Tick arrival = label.earliest + leg;
+        goes_on &= arrival <= std::min(window.closes, arrive_bys[gap]) && label.latest() + leg <= safe_until;
+        goes_on &= arrival >= window.opens || !(rests_ || may_break || labels.size() > 1);
+        goes_on &= std::max(label.on_duty, label.earliest - label.rested_by) + leg + work <= longest_duty;
+        goes_on &= !may_break || unhurried_time(label, gap, work_left_) + leg + work <= break_due;
+      }
+      if (!goes_on) break;
+      for (Label& label : labels) {
+        label.advance(leg);
+        label.keep(window);
+        label.advance(work);
+      }
+      work_left_ -= leg + work;
+    }
     return gap;
   }
 
-  // At an end of the gap, before some work that may have to wait until `opens`.
-  void offer_pauses(int gap, Tick opens, Tick work) {
-    const auto may_gain = [&](const Label& label) { return may_gain_by_pause(label, gap, opens, work); };
+  // At an end of the gap, before some work that may have to wait until opens(label).
+  template <class Opens>
+  void offer_pauses(int gap, Tick work, Opens opens) {
+    const auto may_gain = [&](const Label& label) {
+      return may_gain_by_rest(label, opens(label), work) ||
+             (has_room_for_break(label, gap) &&
+              (work == work_left_ || unhurried_time(label, gap, work_left_) + work > next_deadline(label)));
+    };
     if (std::ranges::none_of(next_->labels(), may_gain)) return;
     step([&](const Label& label) {
       if (may_gain(label)) {
@@ -150,18 +185,43 @@ class Scheduler {
     });
   }
 
-  // A rest that is not due and fills no wait is no worse for coming after the work. That does not hold
-  // while a break can be taken, but a hasty sweep puts the break off all the same, until its last chance.
-  bool may_gain_by_pause(const Label& label, int gap, Tick opens, Tick work) const {
-    if (label.earliest < opens) return true;
-    if (rests_ && std::max(label.on_duty, label.earliest - label.rested_by) + work > vehicle_.rest_after)
-      return true;
-    if (label.breaks == count_of(vehicle_.breaks)) return false;
-    return hasty_ ? label.earliest + work > vehicle_.breaks[label.breaks].windows.back().closes
-                  : has_room_for_break(label, gap);
+  // A rest that is not due and fills no wait is no worse for coming after the work.
+  bool may_gain_by_rest(const Label& label, Tick opens, Tick work) const {
+    return label.earliest < opens ||
+           (rests_ && std::max(label.on_duty, label.earliest - label.rested_by) + work > vehicle_.rest_after);
+  }
+
+  // The break that is due next is put off until this time is near. A full sweep puts nothing off.
+  Tick next_deadline(const Label& label) const {
+    if (!hasty_ || (vehicle_.rules & kBreakLoad) != 0) return kNone;
+    int64_t deadline = kMaxTicks, before = 0;
+    for (const Break& pause : std::span(vehicle_.breaks).subspan(label.breaks)) {
+      for (const Window& window : pause.windows) {
+        if (label.earliest <= window.closes) deadline = std::min(deadline, window.closes - before);
+      }
+      before += pause.duration;
+    }
+    return static_cast<Tick>(std::max<int64_t>(kNone, deadline));
+  }
+
+  // The label's time on the first departure that waits as little as any. Loose stops hide when that is.
+  Tick unhurried_time(const Label& label, int gap, Tick work_left) const {
+    const Tick waits_until = gap < last_loose_ ? kMaxTicks : route_.after(kFinish)[gap] - work_left;
+    return std::max(label.earliest, std::min(label.latest(), waits_until));
+  }
+
+  // A break on the leg must serve for the visit that follows too, and may fill a wait for it.
+  bool may_break_on_leg(const Label& label, int gap) const {
+    if (!has_room_for_break(label, gap)) return false;
+    if (gap == route_.size()) return true;
+    const Tick leg = route_.before(kLeg)[gap];
+    return unhurried_time(label, gap, work_left_ + leg) + leg + route_.work_at(gap + 1) >
+               next_deadline(label) ||
+           label.earliest + leg < last_opening(label, leg, gap + 1);
   }
 
   bool has_room_for_break(const Label& label, int gap) const {
+    if (label.breaks == count_of(vehicle_.breaks)) return false;
     const Break& pause = vehicle_.breaks[label.breaks];
     return pause.windows.front().opens + pause.duration <= route_.after(kArriveBy)[gap];
   }
@@ -182,7 +242,7 @@ class Scheduler {
   // Calls take(label at the break's start, its duration) for each way to begin the break that is due next.
   template <class Take>
   void begin_next_break(const Label& label, int gap, Take take) const {
-    if (label.breaks == count_of(vehicle_.breaks) || !has_room_for_break(label, gap)) return;
+    if (!has_room_for_break(label, gap)) return;
     const Break& pause = vehicle_.breaks[label.breaks];
     for (int d = 0; d < count_of(pause.max_load) && route_.problem().has(kBreakLoad); ++d) {
       if (route_.loads(d, kLoad)[gap] > pause.max_load[d]) return;
@@ -214,16 +274,17 @@ class Scheduler {
 
   // Driving fills any wait for a break, so the breaks are placed first and the leg is added to `unhindered`,
   // the time that they would end with no waiting.
-  void drive(const Label& label, Tick unhindered, int gap) {
+  void drive(const Label& label, Tick unhindered, int gap, bool may_break) {
     const Tick leg = route_.before(kLeg)[gap];
     Label arrived = label;
     arrived.advance(leg);
     arrived.earliest = std::max(label.earliest, unhindered + leg);
     if (!arrived.keep({0, route_.after(kArriveBy)[gap]})) return;
     if (may_improve(arrived, gap)) next_->add(arrived);
+    if (!may_break) return;
     begin_next_break(label, gap, [&](Label taken, Tick duration) {
       taken.advance(duration);
-      drive(taken, unhindered + duration, gap);
+      drive(taken, unhindered + duration, gap, true);
     });
   }
 
@@ -243,7 +304,7 @@ class Scheduler {
     return least < shortest_;
   }
 
-  void serve(Label label, int position, Tick work) {
+  void serve(const Label& label, int position, Tick work) {
     const auto serve_within = [&](Label served, Window window) {
       if (!served.keep(window)) return;
       served.advance(work);
@@ -251,8 +312,7 @@ class Scheduler {
     };
     const Timing& timing = timing_at(position);
     if (!timing.is_loose()) return serve_within(label, {timing.opens, timing.closes});
-    for (const Window& window : route_.problem().data().windows_of(route_[position]))
-      serve_within(label, window);
+    for (const Window& window : windows_to_try(label, 0, position)) serve_within(label, window);
   }
 
   const Route& route_;
@@ -261,6 +321,7 @@ class Scheduler {
   bool hasty_ = false;
   int last_loose_ = 0;  // position
   Tick work_left_ = 0;
+  int64_t least_;  // that any timetable takes
   Tick shortest_;
   std::array<Front, 2> fronts_;
   Front* next_ = fronts_.data();
@@ -268,6 +329,17 @@ class Scheduler {
 
 }  // namespace
 
-Tick shortest_duration(const Route& route, const Vehicle& vehicle) { return Scheduler(route, vehicle).run(); }
+Tick shortest_duration(const Route& route, const Vehicle& vehicle, Effort effort) {
+  if (route.work() > vehicle.most_work) return kNoRoad;
+  Tick shortest = 0;
+  if (!vehicle.pauses()) {
+    shortest = shortest_without_pauses(route, vehicle);
+  } else if (has_only_one_break(route, vehicle)) {
+    shortest = shortest_with_one_break(route, vehicle);
+  } else {
+    shortest = Scheduler(route, vehicle).run(effort);
+  }
+  return shortest <= vehicle.shift_limit ? shortest : kNoRoad;
+}
 
 }  // namespace shiftroute

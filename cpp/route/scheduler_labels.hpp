@@ -5,7 +5,7 @@
 #include <array>
 #include <span>
 
-#include "model/units.hpp"
+#include "model/problem.hpp"
 
 namespace shiftroute {
 
@@ -35,9 +35,12 @@ struct Label {
 
   Tick duration() const { return std::max(elapsed, earliest - leave_by); }
 
-  // Were it not for how late they can leave.
-  bool outdoes(const Label& other, bool rests) const {
+  // The latest that it can be here without more waiting than it must have.
+  Tick latest() const { return std::max(earliest, leave_by + elapsed); }
+
+  bool dominates(const Label& other, bool rests) const {
     return breaks == other.breaks && earliest <= other.earliest && elapsed <= other.elapsed &&
+           leave_by >= other.leave_by &&
            (!rests || (on_duty <= other.on_duty && rested_by >= other.rested_by));
   }
 
@@ -51,43 +54,72 @@ struct Label {
   }
 };
 
-// Labels of which none dominates another. Once it is crowded, how late they can leave no longer counts, and
-// those past its size are dropped. Either can only make a schedule look longer than it need be.
+// Labels of which none dominates another. Of those with the same breaks behind them it keeps only so many,
+// which can only make a schedule look longer than it need be.
 class Front {
  public:
-  Front(bool rests, size_t crowd) : crowd_(crowd), rests_(rests) {}
+  static constexpr int kMostLabels = 96;
 
+  explicit Front(const Vehicle& vehicle) : vehicle_(vehicle), rests_(vehicle.must_rest()) {}
+
+  void set_width(int width) { width_ = width; }
   std::span<const Label> labels() const { return {labels_.data(), size_}; }
+  std::span<Label> labels() { return {labels_.data(), size_}; }
   bool empty() const { return size_ == 0; }
   void clear() { size_ = 0; }
 
   bool add(Label label) {
-    const auto beats = [&, crowded = size_ >= crowd_](const Label& one, const Label& other) {
-      return (crowded || one.leave_by >= other.leave_by) && one.outdoes(other, rests_);
-    };
+    // Waiting that no departure avoids is as good as work. Counting it so lets more labels be compared.
+    label.elapsed = label.duration();
+    label.on_duty = std::max(label.on_duty, label.earliest - label.rested_by);
+    int peers = 0;
     size_t kept = 0;
     for (size_t i = 0; i < size_; ++i) {
       const Label other = labels_[i];
-      if (kept == i && beats(other, label)) return false;
+      if (kept == i && other.dominates(label, rests_)) return false;
       if (other.runs_into(label, rests_)) {
         label.earliest = other.earliest;
       } else if (label.runs_into(other, rests_)) {
         label.leave_by = other.leave_by;
         label.rested_by = other.rested_by;
-      } else if (!beats(label, other)) {
+      } else if (!label.dominates(other, rests_)) {
+        peers += static_cast<int>(other.breaks == label.breaks);
         labels_[kept++] = other;
       }
     }
     size_ = kept;
     if (size_ == labels_.size()) return false;
     labels_[size_++] = label;
+    if (peers >= width_) drop_one(label.breaks);
     return true;
   }
 
  private:
-  std::array<Label, 96> labels_;
+  // The longest goes, but never the earliest. Each is charged its share of the next rest.
+  void drop_one(int breaks) {
+    const auto charged = [&](const Label& label, Tick time) {
+      return int64_t{time} * std::max(1, vehicle_.rest_after) +
+             int64_t{label.on_duty} * vehicle_.rest_duration;
+    };
+    const std::span<Label> all(labels_.data(), size_);
+    Label *earliest = nullptr, *longest = nullptr;
+    for (Label& label : all) {
+      if (label.breaks == breaks &&
+          (earliest == nullptr || charged(label, label.earliest) < charged(*earliest, earliest->earliest)))
+        earliest = &label;
+    }
+    for (Label& label : all) {
+      if (label.breaks == breaks && &label != earliest &&
+          (longest == nullptr || charged(label, label.elapsed) > charged(*longest, longest->elapsed)))
+        longest = &label;
+    }
+    if (longest != nullptr) *longest = labels_[--size_];
+  }
+
+  const Vehicle& vehicle_;
+  std::array<Label, kMostLabels> labels_;
   size_t size_ = 0;
-  size_t crowd_;
+  int width_ = kMostLabels;
   bool rests_;
 };
 
