@@ -56,13 +56,17 @@ def sound_input(rng):
         "locked_offsets": (0, 1, 1), "locked": (0,),
     }  # fmt: skip
     vehicles = {name: ints(*values) for name, values in pairs.items()}
+    # All at once would make each draw slow.
+    for name in rng.choice(["traffic", "max_work", "rest_after"], 2, replace=False):
+        del vehicles[name]
     vehicles["allowed"] = np.array([[1, 1], [1, 0]], dtype=np.uint8)
     for rate in ("fixed_cost", "per_duration", "per_driving", "per_distance", "per_toll", "per_overtime"):
         vehicles[rate] = np.ones(2)
     shared = {
         "goal": ints(rng.integers(3)), "balance": np.array([0.1]), "driver_limit": ints(900),
         "surcharge_otherwise": np.ones(1), "surcharge_offsets": ints(0, 1), "surcharge_identities": ints(1),
-        "surcharge_costs": np.zeros(1), "relation_type": ints(3, 4, 1, 5), "relation_offsets": ints(0, 2, 4, 6, 8),
+        "surcharge_costs": np.zeros(1), "relation_type": ints(3, 4, 1, 5),
+        "relation_offsets": ints(0, 2, 4, 6, 8),
         "relation_stops": ints(1, 2, 1, 2, 2, 3, 0, 3), "relation_min": ints(0, 0, 0, 0),
         "relation_max": ints(9, 9, 9, 9), "period_table": ints(-1, -1, 1), **periods(),
     }  # fmt: skip
@@ -97,8 +101,8 @@ def sound_itineraries():
     wholes = {
         "offsets": (0, 3, 6), "window_offsets": range(7), "ride_from": (-1, 0, -1) * 2, "traffic": (0, -1),
         "break_offsets": (0, 1, 1), "break_window_offsets": (0, 1), "break_interrupts": (1,),
-        "barred_offsets": (0, 1), "barred_legs": (0,), "rest_offsets": (0, 2, 2), "rest_counts_driving": (0, 1),
-        "gap_first": (0,), "gap_second": (4,),
+        "barred_offsets": (0, 1), "barred_legs": (0,), "rest_offsets": (0, 2, 2),
+        "rest_counts_driving": (0, 1), "gap_first": (0,), "gap_second": (4,),
     }  # fmt: skip
     columns = {name: np.array(values, np.float64) for name, values in reals.items()}
     return columns | {name: ints(*values) for name, values in wholes.items()} | periods()

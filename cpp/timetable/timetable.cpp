@@ -95,13 +95,15 @@ class Timetabler {
     auto [departure, last] = route_.departures();
     if (!lenient_) last = std::min(last, std::max(departure, bounds_.ahead(0).start_by - shift_.loading));
     std::optional<Candidate> best;
-    while (true) {
+    // Far more than a route has, unless its numbers are too large for their sums to tell departures apart.
+    for (size_t tries_left = 500 + 40 * route_.calls.size() * (2 + route_.periods.size());; --tries_left) {
       Comparer compare(route_.tolerance);
       const std::optional<Candidate> found =
           best_between(Linear(departure, 1), Linear(departure, 1), {.traces = puts_off_}, compare);
       if (found && (!best || beats(*found, *best))) best = found;
       const double next = std::max(departure + compare.next_flip(), std::nextafter(departure, kNever));
-      if (departure >= last || std::min(next, last) == kNever || (found && is_final(*best, *found)))
+      if (departure >= last || tries_left == 0 || std::min(next, last) == kNever ||
+          (found && is_final(*best, *found)))
         return best;
       departure = std::min(next, last);
     }
