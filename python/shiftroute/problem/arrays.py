@@ -142,6 +142,8 @@ def _sets(
 
 def _scalar(field: Field, given: ArrayLike | None, n: int, written: list[float]) -> Any:
     what = field.name
+    if given is field.default:
+        return np.repeat(field.column([given]), n)
     if field.quantity == "flag":
         given = _parsed(np.array(given, object), lambda cell: values.flag(cell, what))
         return _column(given, what, n) == 1

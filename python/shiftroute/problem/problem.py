@@ -29,7 +29,7 @@ from shiftroute.problem.fields import STOP_FIELDS
 from shiftroute.problem.fleet import Fleet, fleet_of, load_dimensions, vehicle_locations
 from shiftroute.problem.lazy import LazySequence
 from shiftroute.problem.likely_mistakes import warn_of_likely_mistakes
-from shiftroute.problem.names import NameIndex, StopIndex, refuse_shared_route_names, suggestion
+from shiftroute.problem.names import NameIndex, StopIndex, refuse_shared_route_names
 from shiftroute.problem.places import Places, location_array, number_places
 from shiftroute.problem.relations import Relation, Tie, ties_of
 from shiftroute.problem.source import Source
@@ -40,6 +40,7 @@ from shiftroute.problem.traffic import (
     TrafficLike,
     all_periods,
     checked_traffic,
+    periods_of,
     traffic_of_vehicles,
     traffic_profile,
 )
@@ -338,21 +339,16 @@ class Problem:
 
     def _periods_by_profile(self) -> dict[str, Periods]:
         """For the profiles that vehicles have."""
-        traffic, profiles = self.traffic, (traffic_profile(v, self.travel) for v in self.vehicles)
-        return {each: traffic.get(each, ()) if isinstance(traffic, Mapping) else traffic for each in profiles}
+        return {
+            each: periods_of(self.traffic, each)
+            for each in (traffic_profile(v, self.travel) for v in self.vehicles)
+        }
 
     def _resolve_rules(self) -> tuple[frozenset[int], ...]:
-        profiles = [traffic_profile(vehicle, self.travel) for vehicle in self.vehicles]
-        known = {*profiles, *(self.travel if isinstance(self.travel, Mapping) else ())}
-        for profile in self.traffic if isinstance(self.traffic, Mapping) else ():
-            if profile not in known:
-                raise InputError(
-                    f"traffic: no vehicle has the profile {profile!r}{suggestion(profile, known)}"
-                )
         vars(self).update(
             _ties=ties_of(self.relations, self._stop_index, self._columns.names),
             _driver_of=drivers_of_vehicles(self.drivers, self.vehicles, self._vehicle_index),
-            _traffic=traffic_of_vehicles(self._periods_by_profile(), profiles, self._travels),
+            _traffic=traffic_of_vehicles(self.traffic, self.vehicles, self.travel, self._travels),
         )
         return preferred_vehicles(self._columns, self.vehicles, self._vehicle_index, self.drivers)
 

@@ -14,6 +14,7 @@ from shiftroute.errors import InputError, located
 from shiftroute.problem import clock, values
 from shiftroute.problem.arrays import numeric
 from shiftroute.problem.columns import Floats
+from shiftroute.problem.names import suggestion
 from shiftroute.problem.values import CellsLike, TimeLike
 from shiftroute.problem.vehicle import Vehicle
 
@@ -93,17 +94,31 @@ def traffic_profile(vehicle: Vehicle, travel: Travel | Mapping[str, Travel]) -> 
     return next(iter(travel)) if isinstance(travel, Mapping) else "car"
 
 
+def periods_of(traffic: Periods | Mapping[str, Periods], profile: str) -> Periods:
+    return traffic if isinstance(traffic, tuple) else traffic.get(profile, ())
+
+
 def traffic_of_vehicles(
-    traffic: Mapping[str, Periods], profiles: Sequence[str], travels: Sequence[Travel]
+    traffic: Periods | Mapping[str, Periods],
+    vehicles: Sequence[Vehicle],
+    travel: Travel | Mapping[str, Travel],
+    sources: Sequence[Travel],
 ) -> tuple[Traffic | None, ...]:
-    """None for a vehicle that meets none. One object a profile."""
-    known: dict[tuple[int, int], Traffic | None] = {}
+    """None for a vehicle that meets none, and one object a profile. `sources` has each vehicle's travel."""
+    if not traffic:
+        return (None,) * len(vehicles)
+    profiles = [traffic_profile(vehicle, travel) for vehicle in vehicles]
+    known = {*profiles, *(travel if isinstance(travel, Mapping) else ())}
+    for profile in () if isinstance(traffic, tuple) else traffic:
+        if profile not in known:
+            raise InputError(f"traffic: no vehicle has the profile {profile!r}{suggestion(profile, known)}")
+    resolved: dict[tuple[int, int], Traffic | None] = {}
     result = []
-    for profile, travel in zip(profiles, travels, strict=True):
-        periods = traffic[profile]
-        if (key := (id(periods), id(travel))) not in known:
-            known[key] = _resolved(periods, travel)
-        result.append(known[key])
+    for profile, source in zip(profiles, sources, strict=True):
+        periods = periods_of(traffic, profile)
+        if (key := (id(periods), id(source))) not in resolved:
+            resolved[key] = _resolved(periods, source)
+        result.append(resolved[key])
     return tuple(result)
 
 
