@@ -1,6 +1,7 @@
 """From the user's numbers to ticks: exact where it can be, safe where it cannot, and never overflowing."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from checked import solved
 from shiftroute import _core
 from shiftroute._core import MAX_LOAD, MAX_TICKS
 from shiftroute.checker.assessment import Assessment
-from shiftroute.solver.subproblems import subproblem_of
+from shiftroute.solver.subproblems import stands_alone, subproblem_of
 from shiftroute.solver.ticks import convert
 from shiftroute.solver.vehicle_types import VehicleTypes
 
@@ -100,7 +101,7 @@ def test_distances_and_tolls_are_passed_only_when_used():
 
 
 def drawn(seed):
-    """Every rule at once, with magnitudes from a billionth to 1e18 and a few wild values."""
+    """Every rule on one route at once, with magnitudes from a billionth to 1e18 and a few wild values."""
     random = np.random.default_rng(seed)
     unit, weight = 10.0 ** random.integers(-9, 8), 10.0 ** random.integers(-9, 19)
     origin = [0, EPOCH, -1000 * unit, EPOCH * 1000.0][random.integers(4)]
@@ -169,7 +170,35 @@ def drawn(seed):
     fleet = [vehicle("van"), vehicle("lorry")]
     plane = sr.Euclidean([[some(unit), some(unit)] for _ in range(5)], rounding=maybe("dimacs"))
     shipment = sr.Shipment(stop("p"), stop("d"), amount=loads(), priority=maybe(1_000_000, 0))
-    return sr.Problem(stops, fleet, maybe(plane, sr.Matrix(table(), table())), shipments=[shipment])
+    travel = maybe(plane, sr.Matrix(table(), table()))
+    if seed % 2:
+        return sr.Problem(stops, fleet, travel, shipments=[shipment])
+
+    def softened(stop):
+        due = maybe(origin + some(5 * unit))
+        return replace(stop, due=due, late_per_hour=some(3600), finish_in_window=maybe(True, False))
+
+    def regulated(van):
+        opens = van.hours[0] if van.hours else origin
+        return replace(
+            van,
+            latest_start=maybe(opens + maybe(0, some(unit))),
+            loading=maybe(some(unit), 0),
+            min_paid=maybe(some(9 * unit), 0),
+            max_work=maybe(some(9 * unit)),
+            end_empty=maybe(True, False),
+            breaks=[
+                replace(b, only_on_duty=maybe(False, True), interrupts=maybe(True, False)) for b in van.breaks
+            ],
+            rest=[*van._rests, *maybe([sr.Rest(some(6 * unit) + unit, some(unit), counts="driving")], [])],
+            reloads=[replace(reload, windows=maybe(None, window())) for reload in van.reloads],
+        )
+
+    stops = [replace(softened(each), preferred=maybe("van", ())) for each in stops]
+    shipment = replace(shipment, delivery=softened(shipment.delivery), max_ride=maybe(None, some(3 * unit)))
+    changes = sorted({origin + some(5 * unit) for _ in range(3)})
+    traffic = maybe([sr.Period(start, 0.5 + 2 * random.random()) for start in changes], [])
+    return sr.Problem(stops, map(regulated, fleet), travel, shipments=[shipment], traffic=traffic)
 
 
 def test_no_accepted_input_leaves_the_range_of_ticks():
@@ -231,6 +260,82 @@ def test_a_subproblem_gives_its_stops_the_rules_that_they_have_in_the_whole():
             assert sr.Plan(problem, routes, Assessment).valid, seed
             served += len(routes.visits)
     assert served > 20
+
+
+def test_a_ride_is_shortened_by_what_rounding_adds_to_its_pickup():
+    def limit_and_scale(service):
+        ride = sr.Shipment(sr.Stop("from", 1, service=service), sr.Stop("to", 2), max_ride=20)
+        ticks = convert(
+            sr.Problem([], [sr.Vehicle("van", start=0)], sr.Matrix(TRIANGLE), shipments=[ride])
+        ).ticks
+        assert ticks.stops["ride_from"].tolist() == [-1, 0]
+        return ticks.stops["max_ride"][1], ticks.tables[0].scale
+
+    assert limit_and_scale(3) == (20, 1)
+    limit, scale = limit_and_scale(1 / 3)
+    assert limit == 20 * scale - 1
+
+
+def test_lateness_from_before_the_clock_and_pay_from_after_it_are_still_counted():
+    late = two_stops(vehicle={"hours": (1000, 2000)}, due=400, late_per_hour=7200)
+    assert solved(late).cost == 45 + 2 * (600 + 10)
+    assert solved(two_stops(vehicle={"min_paid": 1e6}, service=1 / 3)).cost == 1e6
+
+
+def test_the_clock_reaches_a_quiet_period_that_is_far_off():
+    problem = two_stops(service=1 / 3).replace(traffic=[sr.Period(0, 3), sr.Period(1e5, 1)])
+    (route,) = solved(problem).routes
+    assert (route.departure, route.driving) == pytest.approx((1e5, 45))
+
+
+def test_under_traffic_distance_is_not_driving():
+    problem = two_stops(sr.Matrix(TRIANGLE, TRIANGLE), {"costs": sr.Costs(distance=1), "max_distance": 45})
+    plan = solved(problem.replace(traffic=[sr.Period(0, 2)]))
+    assert (plan.cost, plan.driving) == (45, 90)
+
+
+def test_each_speed_has_its_own_table_for_a_period():
+    vans = [sr.Vehicle(speed, start=0, speed_factor=speed, allowed=[speed]) for speed in (1, 2)]
+    measured = [sr.Period(0, durations=4 * TRIANGLE)]
+    plan = solved(sr.Problem([sr.Stop(1, 1), sr.Stop(2, 1)], vans, sr.Matrix(TRIANGLE), traffic=measured))
+    assert [route.driving for route in plan.routes] == [80, 40]
+
+
+def tied(**rules):
+    """Three like vans, and six stops of which the last prefers the second van."""
+    stops = [sr.Stop(k, 1, priority=k) for k in range(5)] + [sr.Stop(5, 2, preferred=1, preferred_penalty=9)]
+    vans = [sr.Vehicle(k, start=0) for k in range(3)]
+    return convert(sr.Problem(stops, vans, sr.Matrix(TRIANGLE), **rules))
+
+
+def test_like_vehicles_are_told_apart_by_preferences_and_by_drivers_that_matter():
+    free, capped = sr.Driver("a", [0]), sr.Driver("a", [0], max_total_shift=50)
+    assert tied().types.members == tied(drivers=[free]).types.members == [[0, 2], [1]]
+    assert tied(drivers=[capped]).types.members == [[0], [1], [2]]
+    assert tied(drivers=[free], balance=0.1).types.members == [[0], [1], [2]]
+
+
+def test_a_subproblem_has_its_own_relations_and_the_terms_of_the_whole():
+    relations = [
+        sr.Relation("one_of", [0, 2]),
+        sr.Relation("time_gap", [4, 3], min_gap=2.5, max_gap=7),
+        sr.Relation("different_vehicles", [0, 3, 5]),
+    ]
+    drivers = [sr.Driver("a", [0, 1], max_total_shift=50)]
+    whole = tied(relations=relations, drivers=drivers, goal="min_max_shift").ticks
+    assert whole.stops["priority"].tolist() == [2, 1, 2, 3, 4, 0]
+    stops, counts = np.array([3, 4, 5], np.int32), np.array([1, 1, 0])
+    assert stands_alone(whole, stops, counts)
+    assert not stands_alone(whole, stops[1:], counts) and not stands_alone(whole, stops, np.array([1, 0, 1]))
+
+    part = subproblem_of(whole, stops, counts).ticks
+    shared = {name: column.tolist() for name, column in part.shared.items()}
+    assert (shared["relation_type"], shared["relation_offsets"]) == ([3, 4], [0, 2, 4])
+    assert shared["relation_stops"] == [1, 0, 0, 2]
+    assert (shared["relation_min"], shared["relation_max"]) == ([25, 0], [70, MAX_TICKS])
+    assert (shared["goal"], shared["driver_limit"], shared["surcharge_otherwise"]) == ([2], [500], [9])
+    assert part.stops["surcharge"].tolist() == [-1, -1, 0]
+    assert shared["surcharge_identities"] == [part.vehicles["identity"][1]]
 
 
 def test_stops_that_the_same_vehicles_may_serve_share_a_column_of_the_access_table():

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import shiftroute as sr
-from json_files import day, even, job, read, vehicle
+from json_files import day, even, job, read, vehicle, written
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -248,3 +248,47 @@ def test_any_value_under_any_key_is_read_or_refused(tmp_path):
         except sr.InputError:
             refused += 1
     assert 100 < refused < 350
+
+
+def stored_routes(problem):
+    tip = problem.vehicles[0].reloads[0]
+    return sr.check(
+        problem, {7: ["bakery", "kitchen", "school", "bins", "lift", "door", tip], "bike": ["help lift"]}
+    )
+
+
+def test_the_stored_plan_still_opens_with_its_routes_and_its_cost():
+    problem, stored = sr.read(STORED / "every_rule_2.json"), STORED / "every_rule_2_plan.json"
+    plan = sr.check(problem, stored)
+    assert plan == stored_routes(problem)
+    assert plan.valid
+    assert plan.cost == pytest.approx(json.loads(stored.read_bytes())["summary"]["cost"])
+
+
+def test_a_plan_has_lateness_loading_and_every_part_of_the_cost(tmp_path):
+    van = vehicle(time_window=[0, 9000], loading=30, min_paid=1000, costs={"per_shift_hour": 3600})
+    late = job(1, due=50, late_per_hour=7200, preferred={"vehicles": [2], "penalty": 7})
+    plan = written(tmp_path, sr.check(read(tmp_path, day([van, vehicle(2)], [late])), {1: [1]}))
+    (route,) = plan["routes"]
+    assert [(step["service"], step["lateness"]) for step in route["steps"]] == [(30, 0), (0, 80), (0, 0)]
+    assert (plan["format_version"], route["lateness"], plan["summary"]["lateness"]) == (2, 80, 80)
+    assert plan["summary"]["cost"] == 1000 + 2 * 80 + 7
+
+
+def test_a_plan_keeps_the_fractions_that_traffic_and_a_small_rate_for_lateness_make(tmp_path):
+    def summary(document):
+        return written(tmp_path, sr.check(read(tmp_path, document), {1: [1]}))["summary"]
+
+    slow = summary(at_the_top(traffic=[{"from": 0, "factor": 1.0025}]))
+    assert (slow["duration"], slow["cost"]) == pytest.approx((200.5, 200.5))
+    assert summary(with_job(due=0, late_per_hour=18))["cost"] == pytest.approx(200.5)
+
+
+def test_a_broken_rule_is_shown_on_its_step(tmp_path):
+    tip = {"location_index": 0, "time_windows": [[0, 150]], "name": "Tip"}
+    problem = read(tmp_path, day([vehicle(reloads=[tip], max_work=300)], [job(1), job(2)]))
+    routes = {1: [1, problem.vehicles[0].reloads[0], 2]}
+    steps = written(tmp_path, sr.check(problem, routes))["routes"][0]["steps"]
+    broken = [[(each["cause"], each["duration"]) for each in step["violations"]] for step in steps]
+    assert broken == [[], [], [("delay", 50)], [], [("max_work", 100)]]
+    assert steps[2]["description"] == "Tip"

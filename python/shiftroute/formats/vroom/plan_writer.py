@@ -40,7 +40,7 @@ class _Writer:
             cost=total([r["cost"] for r in routes]), routes=len(routes), unassigned=len(unassigned)
         )
         summary.update(self._loads(plan._arrays.visits))
-        for key in (*_SUMMED, "distance") if self._has_distances else _SUMMED:
+        for key in (*_SUMMED, *["lateness"] * (self._version > 1), *["distance"] * self._has_distances):
             summary[key] = total([route[key] for route in routes])
         summary["violations"] = by_cause(plan.violations, self._rounding.time)
         return Block(
@@ -70,6 +70,8 @@ class _Writer:
             shift=time(route.duration),
             priority=int(self._columns.priority[visits[visits >= 0]].sum()),
         )
+        if self._version > 1:
+            result["lateness"] = time(route.lateness)
         has_distances = plan.problem._legs[index].distance is not None
         if has_distances:
             result["distance"] = route.distance
@@ -102,6 +104,8 @@ class _Writer:
                 step["description"] = pause.description
         elif kind == "reload":
             step |= {"id": index} | self._site((vehicle, index), visit._place)
+            if visit.name is not None:
+                step["description"] = str(visit.name)
         else:
             step |= self._site((vehicle, kind), visit._place)
         step["arrival"] = time(visit.arrival)
@@ -109,6 +113,8 @@ class _Writer:
         step["waiting_time"] = time(visit.waiting)
         step["setup"] = time(visit.setup)
         step["service"] = time(visit.service)
+        if self._version > 1:
+            step["lateness"] = time(visit.lateness)
         if visit.load:
             step["load"] = visit.load
         return step

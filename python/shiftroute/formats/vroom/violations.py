@@ -20,7 +20,9 @@ _CAUSES = {
     "shipment": "precedence",
     **{scalar.name: scalar.key for scalar in VEHICLE_FIELDS if scalar.key},
 }
-_TIMED = ("delay", "lead_time", "shift_limit", "rest")
+_TIMED = {"delay", "lead_time", "shift_limit", "rest", "driving_rest", "latest_start", "finish_in_window"}
+_TIMED |= {"max_ride", "max_work", "max_total_shift", "time_gap"}
+_AT_THE_START, _AT_THE_END = ("release", "latest_start"), ("hours", "shift_limit", "max_work", "end_empty")
 
 
 def by_cause(violations: Iterable[Violation], time: Callable[[float], float]) -> list[dict[str, Any]]:
@@ -42,7 +44,8 @@ def by_step(route: Route, violations: Sequence[Violation]) -> dict[int, list[Vio
     """Keyed by position in the route's visits. Some belong to the route as a whole and to no step."""
     named: dict[object, list[int]] = {}
     for position, visit in enumerate(route.visits if violations else ()):
-        named.setdefault(visit.name, []).append(position)
+        if visit.stop is not None:
+            named.setdefault(visit.name, []).append(position)
     result: dict[int, list[Violation]] = {}
     for violation in violations:
         for position in _positions(route, violation, named):
@@ -61,8 +64,14 @@ def _positions(route: Route, violation: Violation, named: dict[object, list[int]
         yield from (p for p, visit in enumerate(visits) if visit.distance > getattr(vehicle, rule))
     elif rule == "max_stops":
         yield from [p for p, visit in enumerate(visits) if visit.stop is not None][vehicle.max_stops :]
-    elif rule in ("hours", "shift_limit", "release"):
-        yield 0 if rule == "release" else len(visits) - 1
+    elif rule in _AT_THE_START or rule in _AT_THE_END:
+        yield 0 if rule in _AT_THE_START else len(visits) - 1
+    elif rule == "time_window" and violation.stop is None:
+        for position, visit in enumerate(visits):
+            if visit.kind == "reload" and _is_late_by(
+                visit, vehicle.reloads[visit._index].windows, violation
+            ):
+                yield position
     elif rule in ("break", "break_load"):
         for position, visit in enumerate(visits):
             pause = vehicle.breaks[visit._index] if visit.kind == "break" else None
