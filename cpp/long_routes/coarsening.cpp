@@ -9,7 +9,6 @@ namespace {
 constexpr int kProbes = 200;
 constexpr int kProbeSpan = 64;
 constexpr double kSetupsPaid = 0.5;      // of those at shared addresses, at most
-constexpr double kMisjudged = 1.2;       // a smaller error is not worth planning the sample again
 constexpr double kLegOverNearest = 1.8;  // a route's mean leg, over the mean way to the nearest stop
 
 double estimate_mean_leg(const Problem& problem, std::span<const Node> stops) {
@@ -65,20 +64,6 @@ double Coarsening::longest_route() const {
     longest = std::max(longest, std::min<double>(stops * share, vehicle->max_stops));
   }
   return longest;
-}
-
-bool Coarsening::raise_mean_leg(int stride, const Solution& solution) {
-  double driving = 0, legs = 1;
-  for (const Tour& tour : solution.tours) {
-    for (size_t at = 1; at < tour.visits.size() && !in_use_[tour.type]; ++at) {
-      driving += (*problem_.vehicle(tour.type).time)(tour.visits[at - 1], tour.visits[at]);
-      ++legs;
-    }
-  }
-  const double leg = driving / legs / std::sqrt(stride);
-  if (leg <= kMisjudged * mean_leg_) return false;
-  mean_leg_ = leg;
-  return true;
 }
 
 std::vector<Node> Coarsening::unserved_at(int stride, const Solution& solution) const {

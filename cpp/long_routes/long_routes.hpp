@@ -51,9 +51,6 @@ class Coarsening {
   // Only those that a served stop stood for in the sample before.
   std::vector<Node> expected_at(int stride, const Solution& solution) const;
 
-  // Does so if this plan of a sample shows the estimate to be too low, and says whether it did.
-  bool raise_mean_leg(int stride, const Solution& solution);
-
  private:
   const Problem& problem_;
   std::vector<Node> stops_;   // by place

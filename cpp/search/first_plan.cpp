@@ -81,12 +81,13 @@ void reprice(const Problem& problem, Solution& solution) {
 // Plans a sample of the stops as one region, then doubles the sample until it holds them all. Each stage's
 // stops go into pieces of the routes so far, so that no insertion meets a long route.
 Constructed fill_in_stages(const Problem& problem, Solution start, Filling filling) {
-  Coarsening coarsening(problem, filling.layout, start);
+  const Coarsening coarsening(problem, filling.layout, start);
   const int widest = static_cast<int>(std::bit_floor(start.unserved.size() / kTuning.region_stops));
   const int every = filling.options.every;
   filling.options.savings = false;
   filling.in_pieces = true;
-  const auto stage = [&](int stride, Constructed built) {
+  Constructed built{{std::move(start.tours), {}}, {}};
+  for (int stride = widest; stride > 0 && !filling.deadline.passed(); stride /= 2) {
     const Problem coarse(coarsening.data_at(stride), Problem::Tables::kComputed);
     reprice(coarse, built.solution);
     filling.options.every = (every + stride - 1) / stride;
@@ -95,14 +96,7 @@ Constructed fill_in_stages(const Problem& problem, Solution start, Filling filli
       built.solution.unserved = (coarsening.*stops_at)(stride, built.solution);
       if (!built.solution.unserved.empty()) built = fill_in_passes(coarse, std::move(built), filling);
     }
-    return built;
-  };
-  const Constructed given{{std::move(start.tours), {}}, {}};
-  Constructed built = stage(widest, given);
-  if (!filling.deadline.passed() && coarsening.raise_mean_leg(widest, built.solution))
-    built = stage(widest, given);
-  for (int stride = widest / 2; stride > 0 && !filling.deadline.passed(); stride /= 2)
-    built = stage(stride, std::move(built));
+  }
   built.log.finished &= !filling.deadline.passed();
   reprice(problem, built.solution);
   built.solution.list_unserved(problem);

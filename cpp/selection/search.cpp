@@ -1,26 +1,15 @@
 #include "selection/search.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <numeric>
-#include <tuple>
 
 #include "selection/branching.hpp"
 #include "selection/regions.hpp"
 #include "selection/relaxation.hpp"
 #include "selection/tuning.hpp"
-#include "selection/weighting.hpp"
 
 namespace shiftroute::selection {
 namespace {
-
-// The solutions whose number of routes lies in some range.
-struct Range {
-  Cover cover;
-  double bound = 0;
-  bool relaxed = false;
-  Indices favourites;  // Ids of the columns that its relaxation likes best.
-};
 
 // Prices each row at the least that any column charges for a row: no reduced cost is then negative.
 void price_from_columns(Cover& cover, Budget& budget) {
@@ -43,137 +32,53 @@ void price_from_incumbent(Cover& cover, const Incumbent& best, double fixed_cost
   }
 }
 
-// Runs the methods by turns, with more work each round. Where vehicles have fixed costs the relaxation
-// saves a fraction of one, and its prices then say little about the plans that can be had. So solutions
-// with fewer routes than the incumbent are always kept in a range of their own.
-class Rounds {
- public:
-  Rounds(const Cover& whole, Range all, Incumbent& best, Budget& budget)
-      : whole_(whole), best_(best), budget_(budget), regions_(whole, best, budget) {
-    ranges_.push_back(std::move(all));
-  }
-
-  double run() {
-    for (int round = 0; !budget_.exhausted() && bound() < best_.cutoff(); ++round) {
-      arrange_ranges();
-      const int64_t before = budget_.left();
-      Range& near = ranges_.front();
-      tighten(near, near.relaxed ? tuning::kRetightenSteps : tuning::kRootSteps);
-      try_to_close(near);
-      if (is_open(near)) sweep_regions(near);
-
-      Range& lowest = *std::ranges::min_element(ranges_, {}, &Range::bound);
-      if (&lowest != &near && is_open(lowest) && (round > 0 || !is_open(near))) {
-        if (!lowest.relaxed) lowest.cover.prices = near.cover.prices;
-        tighten(lowest, tuning::kRetightenSteps);
-        try_to_close(lowest);
-      }
-      reweight(before - budget_.left(), round);
-      tree_work_ = std::min(tree_work_ * 3 / 2, budget_.left());
-    }
-    return bound();
-  }
-
- private:
-  bool is_open(const Range& range) const { return range.bound < best_.cutoff() && !budget_.exhausted(); }
-  double bound() const { return std::ranges::min_element(ranges_, {}, &Range::bound)->bound; }
-
-  // Splits the incumbent's range at its number of routes, and puts first the open range nearest to that.
-  void arrange_ranges() {
-    tidy(whole_, best_);
-    const auto routes = static_cast<int>(best_.ids.size());
-    const auto around = std::ranges::find_if(ranges_, [&](const Range& range) {
-      return is_open(range) && range.cover.fewest < routes && routes <= range.cover.most;
-    });
-    if (around != ranges_.end()) {
-      around->relaxed = false;
-      Range fewer = *around;
-      around->cover.fewest = routes;
-      fewer.cover.most = routes - 1;
-      ranges_.push_back(std::move(fewer));
-    }
-    std::ranges::sort(ranges_, {}, [&](const Range& range) {
-      const int distance = std::max({range.cover.fewest - routes, routes - range.cover.most, 0});
-      return std::tuple(!is_open(range), distance, range.cover.fewest);
-    });
-  }
-
-  // Raises the range's bound, and drops the columns that it rules out.
-  void tighten(Range& range, int steps) {
+// Raises the bound and drops the columns that it rules out, then branches, then covers regions again; and
+// repeats that with more work each round. Returns the bound.
+double search_in_rounds(const Cover& whole, Cover open, double bound, Incumbent& best, Budget& budget) {
+  RegionSearch regions(whole, best, budget);
+  double region_size = tuning::kFirstRegion;
+  int64_t tree_work = tuning::kFirstTreeWork;
+  const auto is_open = [&] { return bound < best.cutoff() && !budget.exhausted(); };
+  for (int steps = tuning::kRootSteps; is_open(); steps = tuning::kRetightenSteps) {
+    tidy(whole, best);
     Pricing pricing;
-    budget_.within(budget_.left() / 2 + 1, [&] { pricing = relax(range.cover, steps, best_, budget_); });
-    range.bound = std::max(range.bound, pricing.bound());
-    range.relaxed = true;
-    if (!is_open(range)) return;
-    const std::vector<double> penalties = pricing.penalties(range.cover);
-    Indices keep = surviving_columns(penalties, pricing.bound(), best_.cutoff());
-    range.favourites = keep;
-    keep_lowest(range.favourites, penalties, tuning::kWeightingColumns * whole_.row_count(), budget_);
-    for (Index& column : range.favourites) column = range.cover.columns[column].id;
-    if (keep.size() < range.cover.columns.size()) range.cover = with_columns(range.cover, keep, budget_);
-  }
+    budget.within(budget.left() / 2 + 1, [&] { pricing = relax(open, steps, best, budget); });
+    bound = std::max(bound, pricing.bound());
+    if (!is_open()) break;
+    const Indices keep = surviving_columns(pricing.penalties(open), pricing.bound(), best.cutoff());
+    if (keep.size() < open.columns.size()) open = with_columns(open, keep, budget);
 
-  void try_to_close(Range& range) {
-    budget_.within(tree_work_, [&] {
-      if (!is_open(range) || budget_.left() < tuning::kLeastTreePasses * std::ssize(range.cover.entries))
-        return;
-      Cover cover = decide(range.cover, all_indices(range.cover.columns.size()), {}, budget_);
-      if (branch_and_bound(std::move(cover), best_, budget_)) range.bound = kInfinity;
+    budget.within(tree_work, [&] {
+      if (!is_open() || budget.left() < tuning::kLeastTreePasses * std::ssize(open.entries)) return;
+      if (branch_and_bound(decide(open, all_indices(open.columns.size()), {}, budget), best, budget))
+        bound = kInfinity;
     });
-  }
+    tree_work = std::min(tree_work * 3 / 2, budget.left());
+    if (!is_open()) break;
 
-  void sweep_regions(const Range& range) {
-    if (region_size_ >
-        std::max(tuning::kFirstRegion, tuning::kLargestRegion * static_cast<double>(best_.ids.size()))) {
-      region_size_ = tuning::kFirstRegion;
-    }
-    regions_.follow(range.cover);
-    if (!regions_.sweep(region_size_)) region_size_ *= tuning::kRegionGrowth;
+    if (region_size > tuning::kLargestRegion * static_cast<double>(best.ids.size()))
+      region_size = tuning::kFirstRegion;
+    regions.follow(open);
+    if (!regions.sweep(region_size)) region_size *= tuning::kRegionGrowth;
   }
-
-  // Gets a share of the round's work that grows when it gains, and shrinks when it does not.
-  void reweight(int64_t round_work, int round) {
-    Indices ids;
-    for (const Range& range : ranges_) {
-      if (is_open(range)) ids.insert(ids.end(), range.favourites.begin(), range.favourites.end());
-    }
-    if (ids.empty()) return;
-    const double before = best_.cost;
-    budget_.within(static_cast<int64_t>(weighting_share_ * static_cast<double>(round_work)), [&] {
-      search_by_weighting(whole_, std::move(ids), ranges_.front().cover.prices, static_cast<uint64_t>(round),
-                          best_, budget_);
-    });
-    weighting_share_ = best_.cost < before ? tuning::kMostWeighting
-                                           : std::max(weighting_share_ / 2, tuning::kLeastWeighting);
-  }
-
-  const Cover& whole_;
-  Incumbent& best_;
-  Budget& budget_;
-  std::vector<Range> ranges_;
-  RegionSearch regions_;
-  double region_size_ = tuning::kFirstRegion;
-  int64_t tree_work_ = tuning::kFirstTreeWork;
-  double weighting_share_ = tuning::kLeastWeighting;
-};
+  return bound;
+}
 
 }  // namespace
 
 double search(const Cover& whole, bool cold, Incumbent& best, Budget& budget) {
-  Range all;
-  all.cover = whole;
-  price_from_columns(all.cover, budget);
-  all.bound = std::accumulate(all.cover.prices.begin(), all.cover.prices.end(), 0.0);
+  Cover open = whole;
+  price_from_columns(open, budget);
+  double bound = std::accumulate(open.prices.begin(), open.prices.end(), 0.0);
   if (cold) {
-    budget.within(budget.left() / 4, [&] {
-      all.bound = std::max(all.bound, relax(all.cover, tuning::kRootSteps, best, budget).bound());
-    });
-    if (all.bound >= best.cutoff()) return all.bound;
-    budget.within(budget.left() / 3, [&] { dive(all.cover, best, budget); });
+    budget.within(budget.left() / 4,
+                  [&] { bound = std::max(bound, relax(open, tuning::kRootSteps, best, budget).bound()); });
+    if (bound >= best.cutoff()) return bound;
+    budget.within(budget.left() / 3, [&] { dive(open, best, budget); });
   } else {
-    price_from_incumbent(all.cover, best, std::ranges::min(whole.columns, {}, &Column::cost).cost);
+    price_from_incumbent(open, best, std::ranges::min(whole.columns, {}, &Column::cost).cost);
   }
-  return Rounds(whole, std::move(all), best, budget).run();
+  return search_in_rounds(whole, std::move(open), bound, best, budget);
 }
 
 }  // namespace shiftroute::selection

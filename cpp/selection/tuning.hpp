@@ -58,11 +58,4 @@ inline constexpr std::size_t kGuideColumns = 30;  // For each row, to draw regio
 inline constexpr std::size_t kRegionColumns = 8;  // For each row of a region.
 inline constexpr int64_t kRegionPasses = 600;
 
-// Weighting's work as a multiple of the rest of a round's: the most after a gain, else halving.
-inline constexpr double kMostWeighting = 2;
-inline constexpr double kLeastWeighting = 0.3;
-inline constexpr std::size_t kWeightingColumns = 6;  // For each row.
-inline constexpr double kPriceWeight = 10;           // The first weight of a row of mean price.
-inline constexpr int64_t kTenure = 2;                // Steps before a removed column may return.
-
 }  // namespace shiftroute::selection::tuning
