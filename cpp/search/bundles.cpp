@@ -59,30 +59,41 @@ void Bundles::tie(std::span<const Tie> ties) {
   }
 }
 
+// A route or idle type outside the bundle that suits the stop; kNone if more than `most` do.
+int Bundles::scarce_vehicle_for(Node stop, int bundle, int most, Random& random) const {
+  std::vector<int> suited;
+  for (int type = 0; type < problem_.type_count(); ++type) {
+    if (!suits(problem_, type, stop)) continue;
+    const std::vector<int>& tours = tours_of_type_[type];
+    if (count_of(suited) + count_of(tours) > most) return kNone;
+    suited.insert(suited.end(), tours.begin(), tours.end());
+    if (tours.empty() && problem_.vehicle(type).count <= most) suited.push_back(first_type_ + type);
+  }
+  std::erase_if(suited, [&](int member) { return members_[member].bundle == bundle; });
+  if (suited.empty()) return kNone;
+  const auto place_of = [&](int member) { return centre(member < first_type_ ? member : bundle); };
+  return members_[near_one(suited, centre(bundle), place_of, random)].bundle;
+}
+
 void Bundles::join_scarce_vehicles(int parts, Random& random) {
+  const int scarce = kTuning.scarce_vehicles * parts;
+  // Related stops may each need another vehicle, so they cannot simply follow one.
+  for (const Node stop : solution_.unserved) {
+    if (!problem_.is_related(stop)) continue;
+    if (const int other = scarce_vehicle_for(stop, of_stop(stop), scarce, random); other != kNone)
+      join(of_stop(stop), other);
+  }
   const double most_stops = kTuning.bundle_share * solution_.visit_count() / parts;
-  const int scarce = std::min(kTuning.scarce_vehicles * parts, first_type_ / 2);
-  std::vector<int> order(first_type_), suited;
+  std::vector<int> order(first_type_);
   std::iota(order.begin(), order.end(), 0);
   random.shuffle(order);
   for (const int index : order) {
     const std::vector<int>& visits = solution_.tours[index].visits;
     const Node stop = visits.empty() ? kNone : random.pick(visits);
     if (stop < 0) continue;
-    suited.clear();
-    for (int type = 0; type < problem_.type_count() && count_of(suited) <= scarce; ++type) {
-      if (!suits(problem_, type, stop)) continue;
-      const std::vector<int>& tours = tours_of_type_[type];
-      suited.insert(suited.end(), tours.begin(), tours.begin() + std::min(count_of(tours), scarce + 1));
-      if (tours.empty() && problem_.vehicle(type).count == 1) suited.push_back(first_type_ + type);
-    }
-    if (count_of(suited) > scarce) continue;
     const int own = members_[index].bundle;
-    std::erase_if(suited, [&](int member) { return members_[member].bundle == own; });
-    if (suited.empty()) continue;
-    const auto place_of = [&](int member) { return centre(member < first_type_ ? member : index); };
-    const int other = members_[near_one(suited, centre(own), place_of, random)].bundle;
-    if (stop_count(own) + stop_count(other) <= most_stops) join(own, other);
+    const int other = scarce_vehicle_for(stop, own, std::min(scarce, first_type_ / 2), random);
+    if (other != kNone && stop_count(own) + stop_count(other) <= most_stops) join(own, other);
   }
 }
 

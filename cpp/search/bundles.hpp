@@ -70,6 +70,7 @@ class Bundles {
 
   static void add_stops(Member& member, int stops, Point centre);
   void join(int one, int other);
+  int scarce_vehicle_for(Node stop, int bundle, int most, Random& random) const;
 
   const Problem& problem_;
   const Solution& solution_;

@@ -9,8 +9,9 @@ namespace shiftroute {
 
 bool insert_leftovers(const Problem& problem, Solution& solution, const Deadline& deadline, Random& random) {
   std::vector<Node> stops = solution.unserved;
-  std::erase_if(stops,
-                [&](Node stop) { return problem.stop(stop).weight == 0 || problem.leader(stop) != stop; });
+  std::erase_if(stops, [&](Node stop) {
+    return problem.stop(stop).weight == 0 || problem.leader(stop) != stop || problem.is_related(stop);
+  });
   if (stops.empty() || deadline.passed()) return false;
   random.shuffle(stops);
   std::ranges::stable_sort(stops, std::greater{}, [&](Node stop) { return problem.stop(stop).weight; });

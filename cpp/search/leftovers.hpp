@@ -8,7 +8,7 @@
 namespace shiftroute {
 
 // Offers the required stops that are unserved to every route and idle vehicle, and says whether any went in.
-// Where a great many fit nowhere, it tries a sample of them.
+// Where a great many fit nowhere, it tries a sample of them. Related stops are left to their regions.
 bool insert_leftovers(const Problem& problem, Solution& solution, const Deadline& deadline, Random& random);
 
 }  // namespace shiftroute

@@ -55,3 +55,10 @@ def test_stops_all_over_the_map_find_the_one_night_shift():
     fleet = [van("day", count=VANS, capacity=25, hours=(0, 20_000)), van("night", hours=(50_000, 90_000))]
     problem = sr.Problem.from_arrays(POINTS, fleet, PLANE, demand=1, windows=windows)
     assert not solved(problem, iterations=0).unserved
+
+
+def test_related_stops_bring_their_territories_together():
+    fleet = [van(number, allowed=list(range(number, STOPS, VANS))) for number in range(VANS)]
+    stops = [sr.Stop(number, tuple(point)) for number, point in enumerate(POINTS.tolist())]
+    relations = [sr.Relation("time_gap", [first, first + 1]) for first in range(0, 40, 2)]
+    assert not solved(sr.Problem(stops, fleet, PLANE, relations=relations), iterations=0).unserved

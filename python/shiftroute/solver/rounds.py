@@ -208,7 +208,8 @@ class Rounds:
         ]
         joined = join_routes([*pieces, take_routes(task.start, np.flatnonzero(untouched))])
         answers = [found for found in results if found is not None]
-        if len(answers) == len(parts) and sum(len(part.stops) for part in parts) == len(self._ticks):
+        whole = len(answers) == len(parts) and sum(len(part.stops) for part in parts) == len(self._ticks)
+        if whole and not self._ticks.shared:  # a rule that spans routes makes a plan more than their sum
             self._keep(Found(joined, sum(a.cost for a in answers), sum(a.unserved for a in answers)))
         elif answers:
             self._keep(self._settled(joined))
