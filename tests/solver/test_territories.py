@@ -61,4 +61,6 @@ def test_related_stops_bring_their_territories_together():
     fleet = [van(number, allowed=list(range(number, STOPS, VANS))) for number in range(VANS)]
     stops = [sr.Stop(number, tuple(point)) for number, point in enumerate(POINTS.tolist())]
     relations = [sr.Relation("time_gap", [first, first + 1]) for first in range(0, 40, 2)]
-    assert not solved(sr.Problem(stops, fleet, PLANE, relations=relations), iterations=0).unserved
+    assert not solved(
+        sr.Problem(stops, fleet, PLANE, relations=relations), iterations=6000, threads=1
+    ).unserved

@@ -6,12 +6,13 @@ import math
 import time
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from shiftroute import _core
 from shiftroute.errors import warn
+from shiftroute.problem.columns import Indices
 from shiftroute.solver.cluster import Workers
 from shiftroute.solver.subproblems import Subproblem, stands_alone, subproblem_of
 from shiftroute.solver.tick_problem import TickProblem
@@ -43,10 +44,19 @@ class Found:
     timed_out: bool = False
     error: BaseException | None = None
     fraction: float = 0.0
+    starts: Indices = field(default_factory=lambda: np.empty(0, np.int32))
+    """May be empty where there is no time gap."""
 
     @classmethod
     def of(cls, outcome: _core.Outcome) -> Found:
-        return cls(outcome.routes, outcome.cost, outcome.unserved, outcome.timed_out, outcome.error)
+        return cls(
+            outcome.routes,
+            outcome.cost,
+            outcome.unserved,
+            outcome.timed_out,
+            outcome.error,
+            starts=outcome.starts,
+        )
 
 
 @dataclass(frozen=True, repr=False)
