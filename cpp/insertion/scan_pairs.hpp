@@ -109,7 +109,8 @@ class PairScan {
 
   void try_pickups(Gaps gaps) {
     const Floats overload = load(overloads() + gaps.gap);
-    Mask fits = (gaps.numbers() <= last_) & ((gaps.before(kNode) & kBlinkMask) != pickup_.blink);
+    Mask fits = gaps.numbers() <= last_;
+    fits &= (gaps.before(kNode) & kBlinkMask) != pickup_.blink;
     fits &= has_time(pickup_, job_.service, gaps) & (overload <= job_.overload_limit);
     if (!any(fits)) return;
     const Ints in = gaps.legs_to(job_.time), leg = gaps.before(kLeg);
@@ -145,7 +146,9 @@ class PairScan {
     const Ints late = max(max(start - start_by, Ints{}) - was_late(gaps), Ints{});
     const Ints least_metered[2] = {metered[0] + least_metered_[0], metered[1] + least_metered_[1]};
     const Floats bound = least_price(detour + least_detour_, least_metered, overload, late);
-    fits &= (gaps.numbers() < last_) & (late <= job_.lateness_limit) & (bound <= bar());
+    fits &= gaps.numbers() < last_;
+    fits &= late <= job_.lateness_limit;
+    fits &= bound <= bar();
     const Ints origin = min(start, start_by) - lead;
     const Ints leave_by = min(gaps.before(kLeaveBy), start_by - lead);
     for (unsigned lanes = bits(fits); lanes != 0; lanes &= lanes - 1) {
