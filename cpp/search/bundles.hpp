@@ -30,8 +30,9 @@ inline uint64_t access_class(const Problem& problem, Node stop) {
 // The nearest of a few that are drawn at random, so that the far ones get a turn too.
 template <class PlaceOf>
 int near_one(std::span<const int> choices, Point place, PlaceOf place_of, Random& random) {
-  return std::ranges::min({random.pick(choices), random.pick(choices), random.pick(choices)}, {},
-                          [&](int choice) { return squared_distance(place_of(choice), place); });
+  const std::array drawn{random.pick(choices), random.pick(choices), random.pick(choices)};
+  return *std::ranges::min_element(drawn, {},
+                                   [&](int choice) { return squared_distance(place_of(choice), place); });
 }
 
 // Each route, each type's idle vehicles and each unserved request starts as a bundle of its own.

@@ -33,6 +33,7 @@ class Partition {
     bundles_.tie(further_ties);
     if (is_selective(problem_)) bundles_.join_scarce_vehicles(count, random_);
     std::vector<Item> items;
+    items.reserve(fleet_.depot_count() + solution_.tours.size() + solution_.unserved.size());
     for (int depot = 0; depot < fleet_.depot_count(); ++depot)
       items.push_back({fleet_.place_of(depot), 0, Item::kDepot, depot});
     for (const int bundle : bundles_.with_stops())
@@ -112,8 +113,6 @@ class Partition {
     for (size_t index = 0; index < parts_.size(); ++index) {
       for (const int tour : parts_[index].tours) types[index].push_back(solution_.tours[tour].type);
       for (const Vehicles& idle : parts_[index].idle) types[index].push_back(idle.type);
-      std::ranges::sort(types[index]);
-      types[index].erase(std::ranges::unique(types[index]).begin(), types[index].end());
       parts_[index].unserved.clear();
     }
     std::map<std::pair<int, uint64_t>, int> destinations;  // by part and class of stop
