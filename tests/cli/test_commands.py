@@ -221,3 +221,27 @@ def test_a_large_plan_is_saved_early_only_in_a_format_that_is_quick_to_write(out
     now = 30
     autosave.offer(sr.Progress(0.5, 1000, 0, lambda: plan))
     assert Path(output).exists() == saved
+
+
+def test_the_goal_the_balance_and_the_traffic_reach_the_problem(monkeypatch):
+    problems = []
+    monkeypatch.setattr(sr, "solve", lambda problem, **_: problems.append(problem) or sr.check(problem, []))
+    Path("rush.csv").write_text("from,to,factor\n7:30,9:30,1.4")
+    day = ["solve", "stops.csv", "--fleet", "fleet.csv"]
+    assert main([*day, "--goal", "fewest-vehicles", "--balance", "5%", "--finish-in-window"]) == 0
+    assert (problems[0].goal, problems[0].balance) == ("fewest_vehicles", 0.05)
+    assert problems[0].stops[0].finish_in_window
+    for traffic in ("07:30-09:30=1.4", "7:30 to 9:30 at 1,4", "rush.csv"):
+        assert main([*day, "--traffic", traffic]) == 0
+        assert problems[-1].traffic[:2] == (sr.Period("07:30", 1.4), sr.Period("09:30", 1))
+    assert main([*day, "--traffic", "rush.csv", "-o", "rush.csv"]) == 2
+
+
+def test_check_with_traffic_says_how_late_a_plan_would_run(capsys):
+    Path("one.csv").write_text("name,lat,lon,late after\nMill,51.5,-2.6,8:12")
+    Path("van.csv").write_text("name,lat,lon,from\nVan,51.45,-2.6,8:00")
+    Path("plan.csv").write_text("vehicle,stop\nVan,Mill")
+    command = ["check", "one.csv", "plan.csv", "--fleet", "van.csv"]
+    assert main(command) == 0 and "Late" not in capsys.readouterr().out
+    assert main([*command, "--traffic", "8-9=2"]) == 0
+    assert "Late: 1 visit, by 10 min in all" in capsys.readouterr().out

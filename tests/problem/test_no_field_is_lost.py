@@ -38,11 +38,13 @@ STOP = {
     "priority": Sample(3, {"priority": 3}),
     "prize": Sample(900, {"prize": 900}),
     "release": Sample("09:30", {"release": "09:30"}),
-    "due": Sample("09:15", None),
-    "late_per_hour": Sample(20, None, beside={"due": "09:00"}),
-    "finish_in_window": Sample(True, None),
-    "preferred": Sample("first", None),
-    "preferred_penalty": Sample(70, None, beside={"preferred": "first"}),
+    "due": Sample("09:15", {"late after": "09:15"}),
+    "late_per_hour": Sample(20, {"late after": "09:00", "cost per late hour": 20}, beside={"due": "09:00"}),
+    "finish_in_window": Sample(True, {"finish in window": "yes"}),
+    "preferred": Sample("first", {"usual driver": "first"}),
+    "preferred_penalty": Sample(
+        70, {"usual driver": "first", "usual driver penalty": 70}, beside={"preferred": "first"}
+    ),
     "service_per_type": Sample({"small": "9m"}, {"service for small": 9}),
     "setup_per_type": Sample({"small": "4m"}, {"setup for small": 4}),
     "description": Sample("Ring twice", None, is_rule=False),
@@ -70,11 +72,11 @@ VEHICLE = {
     "breaks": Sample([sr.Break("30m", ("12:00", "13:00"))], {"break": 30, "break window": "12:00-13:00"}),
     "rest": Sample(sr.Rest("4h", "45m"), {"rest after": 4, "rest": 45}),
     "reloads": Sample([sr.Reload(HERE, "10m")], {"reload": 10}),
-    "min_paid": Sample("4h", None),
-    "loading": Sample("15m", None),
-    "latest_start": Sample("09:00", None),
-    "max_work": Sample("7h", None),
-    "end_empty": Sample(True, None),
+    "min_paid": Sample("4h", {"min paid": 4}),
+    "loading": Sample("15m", {"loading": 15}),
+    "latest_start": Sample("09:00", {"latest start": "09:00"}),
+    "max_work": Sample("7h", {"max work": 7}),
+    "end_empty": Sample(True, {"end empty": "yes", "reload": "yes"}),
     "steps": Sample(["a"], None, is_rule=False),
     "locked": Sample(["a"], {"locked stops": "a"}),
     "description": Sample("The blue one", None, is_rule=False),
@@ -136,7 +138,14 @@ def test_to_json_and_back(owner, name, tmp_path):
 def test_from_a_sheet(owner, name, tmp_path):
     rows = {
         "stop": {"name": "a", "lat": 52.51, "lon": 13.41, "demand": 0},
-        "vehicle": {"name": "van", "lat": 52.5, "lon": 13.4, "capacity": 3, "from": "08:00", "type": "small"},
+        "vehicle": {
+            "name": "first",
+            "lat": 52.5,
+            "lon": 13.4,
+            "capacity": 3,
+            "from": "8:00",
+            "type": "small",
+        },
     }
     rows[owner] |= SAMPLES[owner, name].cells
     for sheet, row in rows.items():

@@ -106,3 +106,18 @@ def clock_change():
         sr.Vehicle(name, start=corner(0, 0), hours=(at(date, 8), at(date, 16))) for name, date in days.items()
     ]
     return sr.check(sr.Problem(stops, vans, sr.StraightLine()), {"Saturday": ["A"], "Monday": ["B"]})
+
+
+def week(folder):
+    """Two drivers on two days, with loading and traffic. Mill is late, and Farm's load is tipped."""
+    (folder / "stops.csv").write_text(
+        "name,type,lat,lon,day,service,late after,pickup (kg)\nYard,depot,51.45,-2.6,,10,,\n"
+        "Quarry,tip,51.44,-2.6,,20,,\nSkip,tip,51.43,-2.6,,20,,\nMill,,51.46,-2.6,Tue,30,8:00,\n"
+        "Farm,,51.47,-2.6,Mon-Tue,30,,400\nDock,,51.45,-2.62,,30,,"
+    )
+    (folder / "fleet.csv").write_text(
+        "name,days,hours,capacity (kg),week limit\nEast,Mon-Tue,8-17,500,12\nWest,Mon-Tue,8-17,500,"
+    )
+    problem = sr.read(folder / "stops.csv", fleet=folder / "fleet.csv", traffic={"Tue 8:00-8:30": 2})
+    tip = problem.vehicles[0].reloads[1]
+    return sr.check(problem, {"East Mon": ["Farm", tip], "East Tue": ["Mill"], "West Mon": ["Dock"]})

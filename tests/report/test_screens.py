@@ -153,8 +153,8 @@ def test_each_sheet_has_its_own_date_and_local_times_across_a_clock_change(view)
     browser = view(clock_change(), anchor="#route-Monday")
     assert browser.texts(".chosen .heading p")[0].startswith("Monday 30 March 2026 · 08:")
     assert cells(browser, 1)["Arrive"] == "08:30"
-    assert {"00:00 Sun 29", "00:00 Mon 30"} <= set(
-        browser.each(".axis span", "e.textContent.replace('\\n', ' ')")
-    )
+    assert browser.texts(".summary b") == ["Monday"] and "08:30" in browser.texts(".axis span")
+    browser.press("Escape")
+    assert browser.texts(".week-title b")[:2] == ["Sat 28 Mar", "Mon 30 Mar"]
     browser.click(".summary")
     assert cells(browser, 1)["Window"] == "09:00\N{EN DASH}09:30"

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import argparse
 import math
+import re
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 _EXIT_CODES = """exit codes:
   0  a plan was written; for check, it keeps every rule
@@ -16,6 +18,7 @@ _EXAMPLES = """examples:
   shiftroute template day.xlsx
   shiftroute solve day.xlsx -o plan.html -o plan.xlsx
   shiftroute solve stops.csv --fleet fleet.csv --roads region.osm.pbf -o plan.html
+  shiftroute solve day.xlsx --balance 0.05 --traffic 07:30-09:30=1.4 -o plan.html
   shiftroute solve day.vrp --objective duration --time-limit 3 -o day.sol
   shiftroute check day.vrp day.sol --objective duration"""
 
@@ -78,6 +81,19 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
         "--group-by", metavar="HEADER", help="make one stop of the rows that agree in this column"
     )
     group.add_argument("--timezone", metavar="NAME", help="of a spreadsheet's times, such as Europe/Berlin")
+    group.add_argument(
+        "--finish-in-window",
+        action="store_true",
+        help="a spreadsheet's stops must also end within their windows",
+    )
+    group.add_argument(
+        "--traffic",
+        type=_traffic,
+        action="append",
+        default=[],
+        metavar="TIMES=FACTOR",
+        help="slow times of day, as in 07:30-09:30=1.4; may be repeated, or name a sheet of them",
+    )
     source = group.add_mutually_exclusive_group()
     source.add_argument("--roads", metavar="EXTRACT", help="road times from an OpenStreetMap extract")
     source.add_argument("--osrm", metavar="URL", help="road times from an OSRM server")
@@ -92,6 +108,18 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
         choices=["round", "trunc", "dimacs", "exact"],
         help="for benchmark files: distances to the nearest whole, down to a whole, down to 0.1, "
         "or to the nearest 0.001",
+    )
+    group.add_argument(
+        "--goal",
+        choices=["cost", "fewest-vehicles", "min-max-shift"],
+        type=lambda text: text.replace("_", "-"),
+        help="what is best among plans that serve as much (default: the file's, or else cost)",
+    )
+    group.add_argument(
+        "--balance",
+        type=_share,
+        metavar="SHARE",
+        help="even out the shifts, for at most this much more cost, such as 0.05 or 5%%",
     )
 
 
@@ -132,6 +160,26 @@ def _column(text: str) -> tuple[str, str]:
     if not header.strip() or not field.strip():
         raise argparse.ArgumentTypeError(f'expected HEADER=FIELD, such as "Opens at=from", not {text!r}')
     return header, field
+
+
+def _traffic(text: str) -> tuple[str, float] | str:
+    """Times with their factor, or the name of a file."""
+    given = re.fullmatch(r"(.+)(?:=| at ) *(-?\d+(?:[.,]\d+)?)", text)
+    if Path(text).suffix[1:2].isalpha() or not (given or re.match(r"\d\d?[:-]", text) or "=" in text):
+        return text
+    if not given:
+        raise argparse.ArgumentTypeError(f"expected TIMES=FACTOR, such as 07:30-09:30=1.4, not {text!r}")
+    return given[1], float(given[2].replace(",", "."))
+
+
+def _share(text: str) -> float:
+    try:
+        share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        share = math.nan
+    if not 0 <= share < math.inf:
+        raise argparse.ArgumentTypeError(f"expected a share of 0 or more, such as 0.05 or 5%, not {text!r}")
+    return share
 
 
 def _seconds(text: str) -> float:

@@ -18,7 +18,7 @@ from shiftroute.formats import files
 
 def solve(args: argparse.Namespace) -> int:
     with StopSignals() as signals:
-        check_outputs(args.outputs, [args.file, args.fleet, args.roads])
+        check_outputs(args.outputs, [args.file, args.fleet, args.roads, *_traffic_files(args)])
         if args.start_from is not None and not files.is_stream(args.start_from):
             files.read_head(args.start_from, 1)  # Before the road times, which can take minutes.
         problem = _read(args)
@@ -33,7 +33,7 @@ def solve(args: argparse.Namespace) -> int:
 
 def check(args: argparse.Namespace) -> int:
     with StopSignals():
-        check_outputs(args.outputs, [args.file, args.plan, args.fleet, args.roads])
+        check_outputs(args.outputs, [args.file, args.plan, args.fleet, args.roads, *_traffic_files(args)])
         plan = sr.check(_read(args), args.plan)
         _deliver(plan, args.outputs, timetables=True, verdict=True)
     return 0 if plan.valid else 1
@@ -46,13 +46,20 @@ def template(args: argparse.Namespace) -> int:
     return 0
 
 
+def _traffic_files(args: argparse.Namespace) -> list[str]:
+    return [given for given in args.traffic if isinstance(given, str)]
+
+
 def _read(args: argparse.Namespace) -> sr.Problem:
     travel: sr.Roads | sr.Osrm | None = None
     if args.roads is not None:
         travel = sr.Roads(args.roads)
     elif args.osrm is not None:
         travel = sr.Osrm(args.osrm)
-    return sr.read(
+    sheets = _traffic_files(args)
+    if sheets and len(args.traffic) > 1:
+        raise sr.InputError("--traffic takes either one sheet, or times with their factors")
+    problem = sr.read(
         args.file,
         objective=args.objective,
         rounding=args.rounding,
@@ -61,7 +68,12 @@ def _read(args: argparse.Namespace) -> sr.Problem:
         columns=dict(args.columns) or None,
         group_by=args.group_by,
         timezone=args.timezone,
+        finish_in_window=args.finish_in_window,
+        traffic=sheets[0] if sheets else dict(args.traffic) or None,
     )
+    if args.goal is None and args.balance is None:
+        return problem
+    return problem.replace(goal=args.goal and args.goal.replace("-", "_"), balance=args.balance)
 
 
 def _search(problem: sr.Problem, args: argparse.Namespace, signals: StopSignals) -> sr.Plan:

@@ -45,6 +45,8 @@ def read(
     columns: Mapping[str, str] | None = None,
     group_by: str | None = None,
     timezone: str | None = None,
+    finish_in_window: bool = False,
+    traffic: PathLike | Mapping[str, float] | None = None,
 ) -> Problem:
     """The problem in a spreadsheet, or in a VROOM JSON, VRPLIB, Solomon, or Li and Lim file.
 
@@ -53,6 +55,10 @@ def read(
 
     In a spreadsheet, `columns` says what headers mean, as {"Opens at": "from"}; the rows that agree under the
     header `group_by` make one stop; and `timezone`, such as "Europe/Berlin", is that of its times.
+    With `finish_in_window`, service at each of its stops must also end by the close of the window.
+
+    `traffic` is a sheet of slow times of day, or maps them to factors, as {"07:30-09:30": 1.4}. They come
+    round daily, and replace any traffic that the file has.
     """
     from shiftroute.formats import scoring
     from shiftroute.problem import values
@@ -63,10 +69,18 @@ def read(
         values.choice(objective, "objective", ("duration", "distance"))
     if rounding is not None:
         values.choice(rounding, "rounding", ROUNDINGS)
-    options = {"fleet": fleet, "columns": columns, "group_by": group_by, "timezone": timezone}
+    options: dict[str, object] = {
+        "fleet": fleet,
+        "columns": columns,
+        "group_by": group_by,
+        "timezone": timezone,
+    }
+    options["finish_in_window"] = values.flag(finish_in_window, "finish_in_window") or None
     for_sheets = {option: value for option, value in options.items() if value is not None}
     if fleet is not None:
         _require_path(fleet)
+    daily = None if traffic is None else import_module("shiftroute.formats.sheets.traffic")
+    rushes = daily and daily.read_traffic(traffic)
     with files.rereadable(path) as file:
         name = detect_format(file)
         if name == "sol":
@@ -80,11 +94,14 @@ def read(
             raise InputError(f"{path}: has its own travel times; roads are for spreadsheets and JSON")
         if rounding is not None and name not in _BENCHMARKS:
             raise InputError(f"{path}: a rounding applies only to VRPLIB, Solomon, and Li and Lim files")
+        if daily and name in _BENCHMARKS:
+            raise InputError(f"{path}: has no times of day; traffic is for spreadsheets and JSON")
         reader: Callable[..., Problem] = import_module(f"shiftroute.formats.{name}").read_problem
         if name in _BENCHMARKS:
             return reader(file, objective=objective, rounding=rounding)
         problem = reader(file, travel=travel, **for_sheets)
         with located(path):
+            problem = daily.with_traffic(problem, rushes) if daily else problem
             return scoring.with_objective(problem, objective) if objective else problem
 
 

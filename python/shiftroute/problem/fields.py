@@ -89,10 +89,10 @@ STOP_FIELDS = (
     Field("release", "time", None, "up", key="release", header="release"),
     Field("priority", "count", 0, key="priority", most=values.MAX_PRIORITY, of_shipment=True),
     Field("prize", "number", key="prize", header="prize", of_shipment=True),
-    Field("due", "time", None, "down", key="due"),
+    Field("due", "time", None, "down", key="due", header="late after"),
     Field("late_per_hour", "number", 3600, key="late_per_hour"),
-    Field("finish_in_window", "flag", False, "up", key="finish_in_window"),
-    Field("preferred_penalty", "number", of_shipment=True),
+    Field("finish_in_window", "flag", False, "up", key="finish_in_window", header="finish in window"),
+    Field("preferred_penalty", "number", of_shipment=True, header="usual driver penalty"),
 )
 SHARED_BY_ENDS = tuple(field for field in STOP_FIELDS if field.of_shipment)
 MAX_RIDE = Field("max_ride", "duration", None, "down", key="max_ride", of_shipment=True)
@@ -110,11 +110,11 @@ VEHICLE_FIELDS = (
     Field("max_distance", "distance", None, "down", key="max_distance", header="max distance"),
     Field("overtime_after", "shift", None, "down", header="overtime after"),
     Field("speed_factor", "number", 1, header="speed factor"),
-    Field("min_paid", "shift", 0, "up", key="min_paid"),
-    Field("loading", "duration", 0, "up", key="loading"),
-    Field("latest_start", "time", None, "down", key="latest_start"),
-    Field("max_work", "shift", None, "down", key="max_work"),
-    Field("end_empty", "flag", False, "up", key="end_empty"),
+    Field("min_paid", "shift", 0, "up", key="min_paid", header="min paid"),
+    Field("loading", "duration", 0, "up", key="loading", header="loading"),
+    Field("latest_start", "time", None, "down", key="latest_start", header="latest start"),
+    Field("max_work", "shift", None, "down", key="max_work", header="max work"),
+    Field("end_empty", "flag", False, "up", key="end_empty", header="end empty"),
 )
 
 

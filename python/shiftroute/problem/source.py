@@ -30,5 +30,11 @@ class Source:
     """For each dimension, its name in a header."""
     load_units: tuple[str, ...] = ()
     """For each dimension, a word to put after an amount, or ""."""
+    weekdays: bool = False
+    """Times have no dates, and count from the midnight at which a Monday begins."""
+    depot_names: tuple[tuple[Any, str], ...] = ()
+    """Locations at which vehicles start or end, each with its name."""
+    parts_of_jobs: frozenset[int] = frozenset()
+    """The stops that are no jobs of their own: a second carer's visit, or a pickup at a shared store."""
     details: Mapping[str, Any] = field(default_factory=dict)
     """Whatever else one format's reader has to tell its writer."""

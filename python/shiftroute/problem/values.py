@@ -34,6 +34,7 @@ MAX_COUNT = 2**31 - 1
 
 ANYTIME: Sequence[Window] = ((-math.inf, math.inf),)
 DAY = 86_400
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 EPOCH = datetime(1970, 1, 1)
 FIRST_DATE, LAST_DATE = 1e8, 2e11
 """Seconds from `EPOCH`. Less is no timestamp in use, and more is past the calendar's end."""

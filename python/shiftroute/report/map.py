@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from shiftroute.errors import warn
 from shiftroute.plan import Plan
+from shiftroute.plan.overview import Overview
 from shiftroute.problem.columns import Floats
 from shiftroute.report.units import round_step
 from shiftroute.travel.road_travel import RoadTravel
@@ -28,8 +29,8 @@ _FARTHEST = 1e8  # On that scale, so that the page's script can still decode a p
 class Chart:
     """Numbers the places that the plan touches, which may be few of a matrix's."""
 
-    def __init__(self, plan: Plan) -> None:
-        self._plan = plan
+    def __init__(self, plan: Plan, overview: Overview) -> None:
+        self._plan, self._overview = plan, overview
         self._places = plan.problem._places
         used = [visit._place for route in plan.routes for visit in route.visits]
         self._visited = set(used)
@@ -54,7 +55,8 @@ class Chart:
         lines = [self._line(route) for route in range(len(routes))]
         roads = next((travel for travel in problem._travels if isinstance(travel, RoadTravel)), None)
         streets = roads._streets(np.concatenate([points, *lines])) if roads else []
-        depots = {v._place for route in routes for v in route.visits if v.kind in ("start", "end", "reload")}
+        calls = (v for route in routes for v in route.visits if v.kind in ("start", "end", "reload"))
+        depots = {visit._place: self._overview.place_name(visit) for visit in calls}
         visited = np.array([place in self._visited for place in self._numbers])
         far = _far(_unwrapped(points, _frame(points)) if geographic else points, visited)
         frame = _frame(points if geographic else points[~far])
@@ -66,7 +68,8 @@ class Chart:
         return {
             "geographic": geographic,
             "points": encoded(points),
-            "depots": sorted(self._numbers[place] for place in depots if place >= 0),
+            "depots": [self._numbers[place] for place in sorted(depots) if place >= 0],
+            "depotNames": [depots[place] for place in sorted(depots) if place >= 0],
             "far": np.flatnonzero(far).tolist(),
             "lines": [encoded(line) for line in lines],
             "streets": [encoded(street) for street in streets],

@@ -12,9 +12,12 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from shiftroute.plan import Plan
+from shiftroute.plan.overview import Overview
+from shiftroute.problem.values import DAY, counted
+from shiftroute.report.loads import LoadWords
 from shiftroute.report.map import Chart
 from shiftroute.report.sheets import Sheets
-from shiftroute.report.timeline import Axis, route_spans
+from shiftroute.report.timeline import Axis, route_spans, slow_spans
 from shiftroute.report.units import Units, figure
 
 _ASSETS = Path(__file__).parent / "assets"
@@ -25,24 +28,33 @@ _UNWRITABLE = re.compile("[\x00\ud800-\udfff]")
 _LEGEND = {
     "driving": "Driving",
     "service": "Service",
+    "late": "Late",
+    "loading": "Loading",
     "waiting": "Waiting",
     "pause": "Break",
     "reload": "Reload",
     "window": "Window",
+    "slow": "Slow traffic",
 }
 
 
 def whole_page(plan: Plan) -> str:
-    units, chart, axis = Units.of(plan), Chart(plan), Axis.over(plan.routes)
-    words = Sheets(plan, units, chart)
+    units, overview = Units.of(plan), Overview(plan)
+    chart = Chart(plan, overview)
+    words = Sheets(plan, overview, units, chart)
     sheets = words.for_drivers()
-    routes = [{"colour": s.colour, **route_spans(r, axis)} for r, s in zip(plan.routes, sheets, strict=True)]
+    routes, ticks = _timeline(plan, overview, units)
+    routes = [route | {"colour": sheet.colour} for route, sheet in zip(routes, sheets, strict=True)]
     drawn = {kind for route in routes for visit in route["visits"] for kind in visit}
+    drawn |= {"slow" for route in routes if route["slow"]}
+    week = _week(plan, overview, units) if len(overview.days) > 1 else None
+    days = " to ".join(map(overview.day_name, (overview.days[0], overview.days[-1]))) if week else units.day
     map_data = chart.data()
     return _render(
         "page.html",
-        subtitle=" · ".join(filter(None, [plan.problem.name, units.day])),
-        totals=_totals(plan, units),
+        subtitle=" · ".join(filter(None, [plan.problem.name, days])),
+        totals=_totals(plan, overview, units),
+        week=week,
         violations=plan.violations,
         unserved=words.left_out(),
         sheets=sheets,
@@ -50,27 +62,59 @@ def whole_page(plan: Plan) -> str:
         has_hours=any(route["hours"] for route in routes),
         has_limit=any(route["limit"] is not None for route in routes),
         mapped=map_data is not None,
-        data=_script_safe({"routes": routes, "ticks": axis.ticks(units), "map": map_data}),
+        data=_script_safe({"routes": routes, "ticks": ticks, "map": map_data, "week": week}),
         style=(_leaflet("leaflet.css") if map_data else "") + "".join(map(_asset, _STYLES)),
         leaflet=_leaflet("leaflet.js") if map_data else "",
         script=_bundle("page.js", set()),
     )
 
 
+def _timeline(plan: Plan, overview: Overview, units: Units) -> tuple[list[dict[str, Any]], list[Any]]:
+    """Each route's spans, and the ticks. Several days share one axis of the hours of a day."""
+    days, clock = overview.days, plan.problem._time
+    its_days = [overview.day_of(route) if days else 0 for route in plan.routes]
+    # By way of noon, so that the hours agree on a day on which the clocks change.
+    midnights = [clock.from_local((day + 0.5) * DAY) - DAY / 2 if days else 0 for day in its_days]
+    axis, routes = Axis.over(plan.routes, midnights), []
+    for route, vehicle, day, zero in zip(plan.routes, plan._arrays.vehicle, its_days, midnights, strict=True):
+        own = axis.later(zero)
+        slow = slow_spans(plan.problem, vehicle, route, own)
+        routes.append({**route_spans(route, own), "slow": slow, "day": days.index(day) if days else 0})
+    return routes, axis.ticks(Units("clock", units.metres, 0) if days else units)
+
+
+def _week(plan: Plan, overview: Overview, units: Units) -> dict[str, Any]:
+    drivers = [
+        {
+            "name": week.driver,
+            "total": units.duration(sum(plan.routes[position].duration for position in week.routes))
+            + ("" if week.limit is None else f" of {units.duration(week.limit)}"),
+            "routes": week.routes,
+        }
+        for week in overview.weeks
+    ]
+    return {"days": [overview.day_name(day) for day in overview.days], "drivers": drivers}
+
+
 def notebook_output(plan: Plan) -> str:
     small = len(plan.problem._columns) <= _MOST_STOPS_IN_A_NOTEBOOK
     return _render(
-        "notebook.html", totals=_totals(plan, Units.of(plan)), page=whole_page(plan) if small else ""
+        "notebook.html",
+        totals=_totals(plan, Overview(plan), Units.of(plan)),
+        page=whole_page(plan) if small else "",
     )
 
 
-def _totals(plan: Plan, units: Units) -> list[tuple[str, str, bool]]:
+def _totals(plan: Plan, overview: Overview, units: Units) -> list[tuple[str, str, bool]]:
     """Label, value, and whether it calls for attention."""
-    stops, missed = len(plan.problem._columns), len(plan._unserved_rows)
     fleet = sum(vehicle.count for vehicle in plan.problem.vehicles)
     totals = [
-        ("Stops served", f"{stops - missed:,} of {stops:,}", missed > 0),
-        ("Vehicles", f"{len(plan._arrays):,} of {fleet:,}", False),
+        (
+            f"{overview.noun.title()}s served",
+            f"{overview.served:,} of {overview.wanted:,}",
+            len(plan._unserved_rows) > 0,
+        ),
+        ("Shifts" if plan.problem.drivers else "Vehicles", f"{len(plan._arrays):,} of {fleet:,}", False),
         ("Shift time", units.duration(plan.duration), False),
         ("Driving", units.duration(plan.driving), False),
     ]
@@ -80,6 +124,18 @@ def _totals(plan: Plan, units: Units) -> list[tuple[str, str, bool]]:
         totals.append(("Distance", units.distance(plan.distance), False))
     if units.clock == "numbers" or abs(plan.cost - plan.duration) > 1e-6:  # By default they are the same.
         totals.append(("Cost", figure(plan.cost), False))
+    if plan.evenness_cost is not None:
+        totals.append(("Cost of even shifts", figure(plan.evenness_cost), False))
+    if overview.late:
+        totals.append(
+            ("Late", f"{counted(len(overview.late), 'visit')}, {units.duration(plan.lateness)}", True)
+        )
+    if (usual := overview.with_usual_driver())[1]:
+        totals.append(("Usual driver", "{:,} of {:,}".format(*usual), False))
+    if any(vehicle.reloads for vehicle in plan.problem.vehicles):
+        totals.append(("Trips", f"{plan.trips:,}", False))
+        if carried := LoadWords(plan.problem).amounts(plan.carried):
+            totals.append(("Carried", ", ".join(carried), False))
     if plan.missed_prizes:
         totals.append(("Prizes missed", figure(plan.missed_prizes), False))
     if plan.violations:

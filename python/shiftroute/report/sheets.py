@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from shiftroute.plan import Plan, Route, Visit
-from shiftroute.problem.values import counted
+from shiftroute.plan.overview import Overview, is_late
+from shiftroute.problem.values import Window, counted
 from shiftroute.report.colours import route_colour
 from shiftroute.report.loads import LoadWords
 from shiftroute.report.map import Chart
@@ -33,6 +34,7 @@ class Row:
     point: int | None
     link: str
     notes: Notes
+    late: bool
     cells: dict[str, list[str]]
     """A line may break between a cell's parts, and never inside one."""
 
@@ -43,6 +45,8 @@ class Sheet:
     anchor: str
     colour: str
     summary: str
+    limit: str
+    late: int
     details: str
     notes: Notes
     faults: Sequence[str]
@@ -75,7 +79,8 @@ class LeftOut:
 
 
 class Sheets:
-    def __init__(self, plan: Plan, units: Units, chart: Chart) -> None:
+    def __init__(self, plan: Plan, overview: Overview, units: Units, chart: Chart) -> None:
+        self._overview = overview
         self._plan, self._units, self._chart = plan, units, chart
         self._stops = plan.problem._columns
         self._loads = LoadWords(plan.problem)
@@ -84,13 +89,15 @@ class Sheets:
         faults = defaultdict(list)
         for violation in self._plan.violations:
             faults[violation.route].append(violation.detail)
-        routes = self._plan.routes
+        routes, colours = self._plan.routes, self._colours_of_week()
         return [
             Sheet(
                 name=route.name,
                 anchor=anchor,
-                colour=route_colour(position),
-                summary=f"{counted(len(route.stops), 'stop')} · {self._shift(route)}",
+                colour=route_colour(colours.get(position, position)),
+                summary=f"{self._jobs(route)} · {self._units.duration(route.duration)}",
+                limit=self._limit(route),
+                late=sum(map(is_late, route.visits)),
                 details=self._details(route),
                 notes=arrange_notes(route.vehicle.description, route.vehicle.extra),
                 faults=faults[position],
@@ -98,6 +105,16 @@ class Sheets:
             )
             for position, (route, anchor) in enumerate(zip(routes, _anchors(routes), strict=True))
         ]
+
+    def _colours_of_week(self) -> dict[int, int]:
+        """Few colours, of which no two are alike on one day or for one driver."""
+        overview, routes = self._overview, self._plan.routes
+        days = {day: position for position, day in enumerate(overview.days)}
+        return {
+            position: (driver + days[overview.day_of(routes[position])]) % max(len(overview.weeks), len(days))
+            for driver, week in enumerate(overview.weeks if days and self._plan.problem.drivers else ())
+            for position in week.routes
+        }
 
     def left_out(self) -> list[LeftOut]:
         return [
@@ -113,24 +130,34 @@ class Sheets:
             for missed in self._plan.unserved
         ]
 
-    def _shift(self, route: Route) -> str:
-        limit, duration = route.vehicle.shift_limit, self._units.duration
-        return duration(route.duration) + ("" if limit is None else f" of {duration(limit)}")
+    def _jobs(self, route: Route) -> str:
+        return counted(self._overview.jobs_on(route), self._overview.noun)
+
+    def _limit(self, route: Route) -> str:
+        limit = route.vehicle.shift_limit
+        return "" if limit is None else f" of {self._units.duration(limit)}"
+
+    def _units_of(self, route: Route) -> Units:
+        if self._overview.days:
+            return self._units.on_day(self._overview.day_of(route))
+        return self._units.from_day_of(route.departure)
 
     def _details(self, route: Route) -> str:
-        units = self._units.from_day_of(route.departure)
+        units = self._units_of(route)
         times = {
             "driving": route.driving,
             "waiting": route.waiting,
             "breaks": route.breaks,
             "overtime": route.overtime,
+            "late": route.lateness,
         }
         parts = [
             units.day,
             "times in UTC" if units.zone == "UTC" else "",
             units.window((route.departure, route.arrival)) if route.arrival < float("inf") else "",
-            counted(len(route.stops), "stop"),
-            f"shift {self._shift(route)}",
+            self._jobs(route),
+            counted(route.trips, "trip") if route.trips > 1 else "",
+            f"shift {units.duration(route.duration)}{self._limit(route)}",
             *(f"{label} {units.duration(time)}" for label, time in times.items() if time),
             f"distance {units.distance(route.distance)}" if route.distance else "",
         ]
@@ -140,20 +167,22 @@ class Sheets:
         served = [visit._index for visit in route.visits if visit.stop]
         numbers = {stop: number for number, stop in enumerate(served, 1)}
         loaded = any(any(visit.load) for visit in route.visits)
-        units = self._units.from_day_of(route.departure)
+        units = self._units_of(route)
         number = 0
         for visit in route.visits:
             stop = visit.stop
             number += stop is not None
             yield Row(
-                name=_name(route, visit),
+                name=_name(route, visit, self._overview.place_name(visit)),
                 tag=visit.kind if visit.kind in ("pickup", "delivery") else "",
                 other_end=self._other_end(visit._index, numbers) if stop else "",
                 number=number if stop else None,
                 point=self._chart.point(visit._place),
                 link="" if visit.kind in ("start", "break", "rest") else self._chart.link(visit._place),
                 notes=arrange_notes(stop.description, stop.extra) if stop else Notes(),
-                cells=_times(route, visit, units) | self._goods(visit, loaded),
+                late=is_late(visit),
+                cells=_times(visit, self._overview.of_its_day(route, windows_of(route, visit)), units)
+                | self._goods(visit, loaded),
             )
 
     def _goods(self, visit: Visit, loaded: bool) -> dict[str, list[str]]:
@@ -178,23 +207,29 @@ class Sheets:
         return f"{way} {self._stops.names[partner]}{where}"
 
 
-def _times(route: Route, visit: Visit, units: Units) -> dict[str, list[str]]:
+def _times(visit: Visit, windows: Sequence[Window], units: Units) -> dict[str, list[str]]:
+    due = visit.stop.due if visit.stop else None
     return {
-        "Arrive": [] if visit.kind == "start" else [units.time(visit.arrival)],
+        "Arrive": [] if visit.kind == "start" and not visit.service else [units.time(visit.arrival)],
         "Wait": [units.duration(visit.waiting)] if visit.waiting > 1e-6 else [],
         "Leave": [] if visit.kind == "end" else [units.time(visit.departure)],
-        "Window": [units.window(window) for window in windows_of(route, visit)],
+        "Window": [units.window(window) for window in windows],
+        "Due": [] if due is None else [units.time(due)],
+        "Late": [units.duration(visit.lateness)] if is_late(visit) else [],
     }
 
 
-def _name(route: Route, visit: Visit) -> str:
+def _name(route: Route, visit: Visit, place: str) -> str:
     if visit.stop is not None:
         return str(visit.stop.name)
     if visit.kind == "break":
         taken = route.vehicle.breaks[visit._index]
         if label := taken.description or taken.name:
             return f"Break: {label}"
-    return visit.kind.capitalize()
+    if visit.kind == "reload" and place:
+        return place
+    what = "Loading" if visit.kind == "start" and visit.service else visit.kind.capitalize()
+    return f"{what}: {place}" if place else what
 
 
 def _anchors(routes: Sequence[Route]) -> Iterator[str]:

@@ -7,13 +7,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from shiftroute.plan import Route, Visit
-from shiftroute.problem.values import Window
+from shiftroute.plan.overview import is_late
+from shiftroute.problem import Problem
+from shiftroute.problem.values import Window, joined
 from shiftroute.report.units import Units
 
 _WIDTH = 1000
 _MOST_TICKS = 8
-_WORK = {"break": "pause", "rest": "pause", "reload": "reload"}
+_WORK = {"break": "pause", "rest": "pause", "reload": "reload", "start": "loading"}
 
 
 @dataclass(frozen=True)
@@ -22,15 +26,21 @@ class Axis:
     last: float
 
     @classmethod
-    def over(cls, routes: Sequence[Route]) -> Axis:
-        times = [t for route in routes for visit in route.visits for t in (visit.arrival, visit.departure)]
+    def over(cls, routes: Sequence[Route], midnights: Sequence[float]) -> Axis:
+        """With each route's times counted from its own midnight, so that one axis serves every day."""
+        pairs = list(zip(routes, midnights, strict=True))
+        times = [t - zero for route, zero in pairs for v in route.visits for t in (v.arrival, v.departure)]
         times = [t for t in times if math.isfinite(t)] or [0]
         first, last = min(times), max(times)
         # A limit that is far off would squeeze the work into a corner.
-        limits = [limit for route in routes if (limit := _shift_end(route)) <= last + 1.5 * (last - first)]
+        limits = [_shift_end(route) - zero for route, zero in pairs]
+        limits = [limit for limit in limits if limit <= last + 1.5 * (last - first)]
         last = max([last, *limits])
         margin = max((last - first) / 40 or 60, abs(last) * 1e-12)
         return cls(first - margin, last + margin)
+
+    def later(self, seconds: float) -> Axis:
+        return Axis(self.first + seconds, self.last + seconds)
 
     def at(self, time: float) -> float:
         share = (time - self.first) / (self.last - self.first)
@@ -45,8 +55,13 @@ class Axis:
 
 def windows_of(route: Route, visit: Visit) -> Sequence[Window]:
     """Those that bound anything."""
-    windows = route.vehicle.breaks[visit._index].windows if visit.kind == "break" else ()
-    return [w for w in (visit.stop.windows if visit.stop else windows) if w != (-math.inf, math.inf)]
+    if visit.kind in ("break", "reload"):
+        windows = (route.vehicle.breaks if visit.kind == "break" else route.vehicle.reloads)[
+            visit._index
+        ].windows
+    else:
+        windows = visit.stop.windows if visit.stop else ()
+    return [w for w in windows if w != (-math.inf, math.inf)]
 
 
 def route_spans(route: Route, axis: Axis) -> dict[str, Any]:
@@ -56,15 +71,15 @@ def route_spans(route: Route, axis: Axis) -> dict[str, Any]:
         parts = {
             "driving": (left, visit.arrival),
             "waiting": (visit.arrival, visit.start),
-            _WORK.get(visit.kind, "service"): (visit.start, visit.departure),
+            "late" if is_late(visit) else _WORK.get(visit.kind, "service"): (visit.start, visit.departure),
         }
         spans = {kind: axis.spans([span]) for kind, span in parts.items() if span[1] > span[0]}
-        if visit.stop and "service" not in spans:  # A stop that takes no time still shows.
-            spans["service"] = axis.spans([(visit.start, visit.start)])
+        if visit.stop and visit.start == visit.departure:  # A stop that takes no time still shows.
+            spans["late" if is_late(visit) else "service"] = axis.spans([(visit.start, visit.start)])
         if windows := windows_of(route, visit):
             spans["window"] = axis.spans(windows)
         visits.append(spans)
-        left = visit.departure
+        left = max(left, visit.departure)  # A break may lie within the service before it.
     hours = axis.spans([route.vehicle.hours] if route.vehicle.hours else [])
     limit = _shift_end(route)
     return {
@@ -72,6 +87,26 @@ def route_spans(route: Route, axis: Axis) -> dict[str, Any]:
         "hours": hours[0] if hours else None,
         "limit": axis.at(limit) if limit <= axis.last else None,
     }
+
+
+def slow_spans(problem: Problem, vehicle: int, route: Route, axis: Axis) -> list[tuple[float, float]]:
+    """The periods in which the route's legs would take longer than usual."""
+    if (traffic := problem._traffic[vehicle]) is None:
+        return []
+    places = np.array([visit._place for visit in route.visits if visit._place >= 0], np.int32)
+    legs, ends = (places[:-1], places[1:]), [*traffic.starts[1:].tolist(), math.inf]
+    usual = problem._legs[vehicle].durations(*legs).sum()
+    first, last = np.searchsorted(traffic.starts, [axis.first, axis.last], "right").tolist()
+    slow = [
+        (traffic.starts.item(k), ends[k])
+        for k in range(first - 1, last)
+        if (
+            traffic.factors[k] > 1
+            if (table := traffic.tables[k]) is None
+            else table.between(*legs).sum() > usual
+        )
+    ]
+    return axis.spans(joined(slow))
 
 
 def _shift_end(route: Route) -> float:

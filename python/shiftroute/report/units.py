@@ -10,7 +10,7 @@ from functools import cached_property
 
 from shiftroute.plan import Plan
 from shiftroute.problem.clock import Clock, ClockKind
-from shiftroute.problem.values import DAY, EPOCH, Window
+from shiftroute.problem.values import DAY, EPOCH, WEEKDAYS, Window
 
 _CLOCK_STEPS = (60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, DAY)
 _HOUR = 3600
@@ -36,6 +36,8 @@ class Units:
     midnight: float
     """The one that begins the first day, on the local clock."""
     zone: str | None = None
+    weekdays: bool = False
+    """Times count from the start of a Monday."""
 
     @classmethod
     def of(cls, plan: Plan) -> Units:
@@ -43,13 +45,16 @@ class Units:
         clock = plan.problem._time
         kind = "numbers" if clock.dated and not clock.shows(first) else clock.kind
         metres = plan.problem._places.geographic or plan.problem._source.metres
-        return cls(kind, metres, 0, clock.zone).from_day_of(first)
+        return cls(kind, metres, 0, clock.zone, plan.problem._source.weekdays).from_day_of(first)
 
     def from_day_of(self, time: float) -> Units:
-        """Where times have dates, these units with that day as the first."""
-        if not (time and self._wall.dated and self._wall.shows(time)):
+        """Where times have dates or days, these units with that day as the first."""
+        if not ((self.weekdays or (time and self._wall.dated)) and self._wall.shows(time)):
             return self
         return replace(self, midnight=self._wall.local(time) // DAY * DAY)
+
+    def on_day(self, day: int) -> Units:
+        return replace(self, midnight=day * DAY)
 
     @cached_property
     def _wall(self) -> Clock:
@@ -57,16 +62,34 @@ class Units:
 
     @property
     def day(self) -> str:
-        return f"{EPOCH + timedelta(seconds=self.midnight):%A %d %B %Y}" if self.midnight else ""
+        if self.weekdays:
+            return WEEKDAYS[int(self.midnight // DAY) % 7]
+        return (
+            f"{EPOCH + timedelta(seconds=self.midnight):%A %d %B %Y}"
+            if self.midnight and self._wall.dated
+            else ""
+        )
+
+    def _weekday(self, local: float) -> str:
+        if self.weekdays:
+            return WEEKDAYS[int(local // DAY) % 7][:3]
+        return f"{EPOCH + timedelta(seconds=local):%a %d}"
 
     def time(self, value: float) -> str:
         if self.clock == "numbers" or not math.isfinite(value):
             return figure(value)
         days, minutes = divmod(math.floor((self._wall.local(value) - self.midnight) / 60 + 0.5), 1440)
-        return f"{minutes // 60:02}:{minutes % 60:02}" + (f" {days:+}d" if days else "")
+        other_day = self._weekday(self.midnight + days * DAY) if self.weekdays else f"{days:+}d"
+        return f"{minutes // 60:02}:{minutes % 60:02}" + f" {other_day}" * bool(days)
 
     def window(self, window: Window) -> str:
         opens, closes = window
+        if self._wall.shows(opens) and self._wall.shows(closes) and opens < closes:
+            first, last = self._wall.local(opens), self._wall.local(closes)
+            if (self.weekdays or self._wall.dated) and not first % DAY and not last % DAY:
+                return "\N{EN DASH}".join(map(self._weekday, dict.fromkeys((first, last - DAY))))
+            if last == self.midnight + DAY:
+                return f"{self.time(opens)}\N{EN DASH}24:00"
         if closes == math.inf:
             return f"from {self.time(opens)}"
         return (
@@ -102,7 +125,8 @@ class Units:
         times = (k * step - offset if step <= _HOUR else wall.from_local(k * step) for k in steps)
         times_shown = [time for time in times if time <= last]
         if (
-            self.midnight
+            wall.dated
+            and self.midnight
             and wall.shows(first)
             and wall.shows(last)
             and wall.local(last) >= self.midnight + DAY

@@ -153,7 +153,7 @@ def test_a_guess_that_does_not_hold_stays_a_note(read, headers, cells, cause):
 @pytest.mark.parametrize(
     ("cells", "header"),
     each(
-        (TIMES, "F7; 开始时间; Late after; Last delivery time; Booked time"),
+        (TIMES, "F7; 开始时间; Last delivery time; Booked time"),
         ("8-12|9-17", "Okno; Slot code"),
         ("8am-12pm|8h-12h|09:00 tot 13:00", "F7"),
         ("15 min|1h30 min|00:20", "F7"),

@@ -117,12 +117,10 @@ def test_of_two_depots_each_vehicle_names_its_own(read):
         read(stops, "name,count\nVan,2")
 
 
-def test_a_tips_hours_and_service_get_a_warning(read):
+def test_a_row_that_vehicles_reload_at_gives_its_hours_and_service(read):
     stops = "name,lat,lon,window,service\nDepot,@,,0\nTip,51.47,-2.6,9-15,20\nA,51.46,-2.6,,5"
-    with pytest.warns(
-        sr.ShiftrouteWarning, match='in row 3, column D "window" and column E "service" of a depot'
-    ):
-        read(stops, "name,count,reload location\nLorry,1,Tip")
+    (lorry,) = read(stops, "name,count,reload location\nLorry,1,Tip").vehicles
+    assert lorry.reloads == (sr.Reload((51.47, -2.6), "20m", windows=("09:00", "15:00")),)
 
 
 @pytest.mark.parametrize(

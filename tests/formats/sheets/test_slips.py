@@ -95,7 +95,7 @@ def test_a_column_that_looks_like_a_rule_is_not_passed_over(read, sheets, advice
 @pytest.mark.parametrize(
     ("sheets", "advice"),
     [
-        (("lat,lon,date\n@,Monday", VAN), "is not a date; write it as 2026-03-02"),
+        (("lat,lon,date\n@,Easter", VAN), "is not a date; write it as 2026-03-02"),
         (("lat,lon,date\n@,2026-02-30", VAN), "is not a day of the calendar"),
         (("lat,lon\n@", "lat,lon,lunch\n@,12:00"), 'goes under "break from"'),
         (("lat,lon,service\n@,12:00", VAN), 'goes under "from"'),

@@ -22,7 +22,7 @@ class Book:
         self._file = io.BytesIO()
         self._book = xlsxwriter.Workbook(self._file, {"in_memory": True})
         self._formats: dict[str, Any] = {}
-        self._styles: dict[tuple[str, bool, bool], Any] = {}
+        self._styles: dict[tuple[str, bool, bool, bool], Any] = {}
         self.texts = Texts()
         self._bodies: dict[str, SheetBody] = {}
 
@@ -64,15 +64,22 @@ class Book:
             sheet.write_blank(row, column, None, style)
 
     def style(
-        self, *, number: str = "@", shaded: bool = False, link: bool = False, plain: bool = False
+        self,
+        *,
+        number: str = "@",
+        shaded: bool = False,
+        late: bool = False,
+        link: bool = False,
+        plain: bool = False,
     ) -> Any:
         """The format "@" keeps a cell that begins with = as text even when it is edited."""
         if plain:
             return self._format(num_format=number)
-        if (key := (number, shaded, link)) not in self._styles:
+        if (key := (number, shaded, late, link)) not in self._styles:
             options: dict[str, object] = {"num_format": number, "valign": "top", "align": "left"}
             options |= {"text_wrap": number == "@", "bottom": 1, "bottom_color": "#D0D5DB"}
             options |= {"bg_color": "#EEF1F5"} if shaded else {}
+            options |= {"bg_color": "#FDE3E1", "font_color": "#A61B1B"} if late else {}
             options |= {"font_color": "#0B57B0", "underline": 1} if link else {}
             self._styles[key] = self._format(**options)
         return self._styles[key]

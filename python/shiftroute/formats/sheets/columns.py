@@ -11,11 +11,12 @@ through `by_words`, if its cells bear that out: patterns, best first, over the c
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Literal, NamedTuple
 
 Holds = Literal[
     "text", "flag", "number", "count", "distance", "speed", "load", "priority", "skills",
-    "time", "window", "duration", "date", "coordinate", "pair", "type", "depot",
+    "time", "window", "duration", "date", "coordinate", "pair", "type", "depot", "days", "names",
 ]  # fmt: skip
 
 # Concepts that any header of the sheet may mention, and those that make it the less likely of two.
@@ -35,6 +36,7 @@ class Field(NamedTuple):
     common: bool = (
         False  # Users have columns of this name for other things, so it too needs the cells' support.
     )
+    on_trial: bool = False  # Even under its own name it stays a note, with a warning, unless its cells fit.
 
 
 _LAT = "latitude, geo lat, gps lat, breitengrad, breite, latitud, latitudine, breedtegraad"
@@ -55,6 +57,10 @@ _SKILLS = "skill, tags, features, capabilities, equipment"
 _WHEN = "time window date span service arrive pickup first second morning afternoon"
 _SHIFT = "time window date span depot"
 _AMOUNT = "weight volume goods count load cargo space unit net line"
+
+
+_LENGTH = "duration time span unit"
+_tried = partial(Field, on_trial=True)
 
 
 def _prefixed(prefixes: str, names: str) -> str:
@@ -162,7 +168,7 @@ STOP_FIELDS = (
         repeats=True,
         holds="window",
         by_words=f"window [{_WHEN} opening], opening time [{_WHEN}], ~time [{_WHEN}], "
-        f"~start end [{_WHEN}], ~opening",
+        f"~start end [{_WHEN}], ~opening, ~morning afternoon",
     ),
     Field(
         "date",
@@ -170,6 +176,56 @@ STOP_FIELDS = (
         "delivery date, service date, datum, fecha",
         holds="date",
         by_words="~date delivery|service|pickup [time service pickup], ~date [-order -stop]",
+    ),
+    _tried(
+        "days",
+        "The days on which it may be served, as Tue, Mon-Wed or Thu AM",
+        "weekday, weekdays, day of week, days of week, day of the week, when",
+        holds="days",
+        by_words="~date|day [week window time service pickup morning afternoon active max]",
+    ),
+    _tried(
+        "finish in window",
+        "yes: service must also end by the close of its window",
+        "finish within window, end in window, complete in window",
+        holds="flag",
+        by_words="~end|done window [time service within]",
+    ),
+    _tried(
+        "late after",
+        "Service that starts later is allowed, but costs more",
+        "late if after, soft deadline, soft due",
+        holds="time",
+        by_words="late after [time], soft end [time window]",
+    ),
+    _tried(
+        "cost per late hour",
+        "The cost of each hour of lateness; that of an hour's work if empty",
+        "cost per hour late, late cost per hour, late per hour",
+        "h",
+        holds="number",
+        by_words="cost|penalty late hour|span",
+    ),
+    _tried(
+        "usual driver",
+        "The drivers or vehicles that should serve it if they can, divided by semicolons",
+        "usual vehicle",
+        holds="names",
+        by_words="usual driver|vehicle|staff [name id]",
+    ),
+    _tried(
+        "usual driver penalty",
+        "The cost of sending any other; that of an hour's driving if empty",
+        "other driver cost",
+        holds="number",
+        by_words="penalty driver|vehicle|staff [usual]",
+    ),
+    _tried(
+        "staff needed",
+        "2: two vehicles serve it, starting at the same time",
+        "carers, number of carers, no of carers",
+        holds="count",
+        by_words="staff needed [count number]",
     ),
     Field(
         "skills",
@@ -200,7 +256,7 @@ STOP_FIELDS = (
     ),
     Field(
         "type",
-        "delivery, pickup or depot: whether the row's demand is brought or collected",
+        "delivery, pickup, depot or tip: whether the row's demand is brought or collected",
         holds="type",
         by_words="~type [service pickup place], ~pickup [is], ~service",
         common=True,
@@ -215,6 +271,55 @@ STOP_FIELDS = (
     Field(
         "picked up at", "The name of the row where this stop's demand is fetched", "pickup stop, pickup at"
     ),
+    _tried(
+        "max ride",
+        "The longest time on board, from the pickup to this stop",
+        "max time on board",
+        "min",
+        holds="duration",
+        by_words=f"max ride [{_LENGTH}]",
+    ),
+    _tried(
+        "same vehicle",
+        "Rows with the same label here go on one route",
+        "same route",
+        holds="names",
+        by_words="same vehicle|driver|staff [as]",
+    ),
+    _tried(
+        "different vehicles",
+        "Rows with the same label here go on different routes",
+        "apart, keep apart",
+        holds="names",
+        by_words="different vehicle|vehicles|driver|staff",
+    ),
+    _tried(
+        "one of",
+        "Of the rows with the same label here, only one is served",
+        holds="names",
+        by_words="alternative",
+    ),
+    _tried(
+        "comes after",
+        "The name of a row that the same vehicle serves earlier",
+        "after stop, follows",
+        holds="names",
+        by_words="predecessor",
+    ),
+    _tried(
+        "directly after",
+        "The name of the row that the same vehicle serves just before",
+        holds="names",
+        by_words="directly after",
+    ),
+    _tried(
+        "gap after",
+        "The name of a row, on any vehicle, from whose start min gap and max gap count",
+        holds="names",
+        by_words="gap after",
+    ),
+    _tried("min gap", "See gap after", unit="min", holds="duration", by_words=f"min gap [{_LENGTH}]"),
+    _tried("max gap", "See gap after", unit="min", holds="duration", by_words=f"max gap [{_LENGTH}]"),
 )
 
 FLEET_FIELDS = (
@@ -283,7 +388,29 @@ FLEET_FIELDS = (
     Field(
         "date", "The day of the times in this row", "shift date, datum, fecha", holds="date", by_words="~date"
     ),
+    _tried(
+        "days",
+        "One driver works on each of these, as Mon-Fri or 2026-03-02 to 2026-03-06",
+        "weekday, weekdays, day of week, days of week, day of the week",
+        holds="days",
+        by_words="~date|day [week window active]",
+    ),
     Field("fixed start", "yes: leaves exactly at from", "fixed departure", holds="flag"),
+    _tried(
+        "latest start",
+        "Its shift begins no later",
+        "start by, leave by",
+        holds="time",
+        by_words="latest start|leave [time]",
+    ),
+    _tried(
+        "loading",
+        "Time spent at the start before it leaves",
+        "loading time, load time",
+        "min",
+        holds="duration",
+        by_words=f"loading duration|time|span [{_LENGTH} depot]",
+    ),
     Field(
         "shift limit",
         "The longest time from leaving to being back",
@@ -294,6 +421,20 @@ FLEET_FIELDS = (
         by_words="max duration|time|span [duration time span day], "
         "shift duration|span [duration time span max day], ~shift time|max [day], "
         "~span day [time]",
+    ),
+    _tried(
+        "max work",
+        "The longest shift, not counting breaks and rests",
+        unit="h",
+        holds="duration",
+        by_words=f"net shift [max day {_LENGTH}]",
+    ),
+    _tried(
+        "week limit",
+        "The most that a driver's shifts add up to",
+        unit="h",
+        holds="duration",
+        by_words=f"week max|time|span|duration [max {_LENGTH}]",
     ),
     Field(
         "max driving",
@@ -384,6 +525,14 @@ FLEET_FIELDS = (
         "h",
         holds="number",
     ),
+    _tried(
+        "min paid",
+        "If it is used, cost per hour is paid for at least this long",
+        "guaranteed hours",
+        "h",
+        holds="duration",
+        by_words=f"min paid [day {_LENGTH}]",
+    ),
     Field(
         "break",
         "The length of a break that is always taken",
@@ -418,9 +567,41 @@ FLEET_FIELDS = (
         by_words="break window [time first second], ~break [time]",
     ),
     Field("break max load", "The most that may be on board during it", repeats=True, holds="load"),
-    Field("rest after", "The longest time on duty without a rest", "break after", "h", holds="duration"),
+    _tried(
+        "break only on duty",
+        "yes: a route that is over by then, or begins later, does without it",
+        "break on duty",
+        repeats=True,
+        holds="flag",
+        by_words="break only shift [within]",
+    ),
+    _tried(
+        "break interrupts",
+        "yes: it may fall in the middle of a service",
+        repeats=True,
+        holds="flag",
+        by_words="break interrupt [service]",
+    ),
+    Field("rest after", "The longest time on duty without a rest", "break after", "h", True, "duration"),
     Field(
-        "rest", "The length of that rest", "rest duration, rest time, rest length", "min", holds="duration"
+        "rest", "The length of that rest", "rest duration, rest time, rest length", "min", True, "duration"
+    ),
+    _tried(
+        "driving rest after",
+        "The longest time at the wheel without a rest",
+        "rest after driving, break after driving",
+        "h",
+        repeats=True,
+        holds="duration",
+        by_words=f"break after driving [{_LENGTH}], driving without break [max {_LENGTH}]",
+    ),
+    _tried(
+        "driving rest",
+        "The length of that rest",
+        unit="min",
+        repeats=True,
+        holds="duration",
+        by_words=f"driving break|interrupt [{_LENGTH}]",
     ),
     Field(
         "reload",
@@ -431,6 +612,28 @@ FLEET_FIELDS = (
         by_words="reload duration|time|span [duration time span]",
     ),
     *_place("reload", "the place to reload, if it is not the start", "reload", needs="reload"),
+    _tried(
+        "end empty",
+        "yes: it unloads what it has collected, at a tip or place to reload, before it ends",
+        holds="flag",
+        by_words="empty end|back [depot]",
+    ),
+)
+
+TRAFFIC_FIELDS = (
+    Field("from", "When the period begins, on every day", f"{_OPENS}, van, vanaf, dalle, das"),
+    Field("to", "When it ends", f"{_CLOSES}, tot, alle, até"),
+    Field(
+        "factor",
+        "1.4: a journey takes 40% longer",
+        "traffic, traffic factor, multiplier, faktor, facteur, fator, fattore",
+    ),
+    Field("window", "From and to in one cell", "time, times, hours, period, when"),
+    Field(
+        "days",
+        "The days of the week on which it holds; all if empty",
+        "day, tage, jours, días, giorni, dagen",
+    ),
 )
 
 PLAN_FIELDS = (

@@ -12,21 +12,25 @@ from contextlib import suppress
 from dataclasses import replace
 
 from .coordinates import parse_coordinate
+from .days import parse_days, parse_slots
 from .findings import Misfit
-from .grid import Cell, cell_text
+from .grid import Cell, cell_text, folded
 from .headers import Column
 from .places import holds_pairs
 from .priorities import parse_priority
-from .quantities import UNITS, CellError, parse_flag
+from .quantities import UNITS, CellError, is_flag, parse_flag
+from .relations import GROUPS, LINKS
+from .roster import name_columns
 from .row_types import is_flagged, types_in
 from .table import Table
-from .times import parse_moment, parse_windows
+from .times import parse_moment
 from .wording import wording
 
 _BARE = re.compile(r"\d{1,6}(?:[.,]\d+)?")
 _CLOCK = re.compile(r"\d\d?:\d\d(?::\d\d)?")
 _OTHER_END = {"from": "to", "to": "from"}
 _MOST_VEHICLES = 200
+MOST_STAFF = 6
 _LONGEST = {"min": 8 * 3600, "h": 24 * 3600}  # Past this, a bare number is hardly in its field's unit.
 # Fields that say the same thing in another way.
 _SAME_RULE = {
@@ -39,6 +43,18 @@ _SAME_RULE = {
     "to": "window hours",
     "window": "from to",
     "hours": "from to",
+}
+# Fields that mean nothing without one of some others.
+_HALVES = {
+    "cost per late hour": ("late after",),
+    "usual driver penalty": ("usual driver",),
+    "max ride": ("picked up at", "type"),
+    "min gap": ("gap after",),
+    "max gap": ("gap after",),
+    "break only on duty": ("break",),
+    "break interrupts": ("break",),
+    "driving rest": ("driving rest after",),
+    "driving rest after": ("driving rest",),
 }
 
 
@@ -56,6 +72,9 @@ def weigh_guesses(stops: Table, fleet: Table) -> None:
             said = "".join(table.sample(column))
             if not column.given and said and not re.search(r"\d", said) and is_flagged(table, column):
                 table.reassign(column, "type")
+        for column in table.candidates("date"):
+            if not cells_fit(table, column) and _names_days(table, column):
+                table.reassign(column, "days")
         guessed = [column for column in table.columns if column.guesses and not column.field]
         fitting = [guess for column in guessed if (guess := _fitting_guess(table, column))]
         for guess in sorted(fitting, key=lambda guess: guess.rank):
@@ -136,12 +155,40 @@ def _need_counterparts(stops: Table, fleet: Table) -> None:
     for column in _guessed(fleet, "break from", "break to", "break window"):
         if column.variant not in fleet.variants("break"):
             fleet.set_aside(column, 'no column gives the length of the "break"')
+    for name, needed in _HALVES.items():
+        table = stops if name in stops.vocabulary.fields else fleet
+        for column in _guessed(table, name) if not any(map(table.candidates, needed)) else ():
+            table.set_aside(column, f'there is no column "{needed[0]}"')
+    for column in _guessed(stops, "usual driver"):
+        known = {folded(text) for each in name_columns(fleet) for text in fleet.texts(each)} - {""}
+        named = {folded(part) for text in stops.sample(column) for part in (text, *re.split("[;,|]", text))}
+        if known.isdisjoint(named | {re.sub(r" \d+$", "", name) for name in named}):
+            stops.set_aside(column, "it names no one in the fleet")
+    if not (_days(fleet, "date", "from", "to") or _has_weeks(fleet)):
+        for column in _guessed(stops, "days"):
+            if _names_days(stops, column):
+                stops.set_aside(column, 'the fleet has no "days"')
     for table, other in ((stops, fleet), (fleet, stops)):
-        for column in _guessed(table, "date") if not _days(other, "date", "from", "to") else ():
+        is_dated = _days(other, "date", "from", "to") or _has_weeks(other)
+        for column in _guessed(table, "date") if not is_dated else ():
             if len(_days(table, "date")) > 1:
                 table.set_aside(column, "it names several days, and the other sheet names none")
             elif not times_in_dates(table, column) or _filled(table, "from", "to", "window", "hours"):
                 table.reassign(column, None)
+
+
+def _names_days(table: Table, column: Column) -> bool:
+    """Days of the week, or several dates in a cell."""
+    for text in table.sample(column):
+        with suppress(CellError):
+            for days, _ in parse_days(text):
+                if days and (days.weekdays or len({end for run in days.runs for end in run}) > 1):
+                    return True
+    return False
+
+
+def _has_weeks(table: Table) -> bool:
+    return any(_names_days(table, c) for name in ("days", "window", "hours") for c in table.candidates(name))
 
 
 def _guessed(table: Table, *names: str) -> list[Column]:
@@ -183,7 +230,7 @@ def _try_times(table: Table, column: Column) -> None:
         if _BARE.fullmatch(text := cell_text(cell)) and float(text.replace(",", ".")).is_integer():
             return True
         moment = parse_moment(cell)
-        return not moment.dates or bool(moment.seconds)
+        return not moment.dates or bool(moment.seconds) or column.name == "late after"
 
     texts, header = table.sample(column), wording(column.header)
     if not any(table.read(column, parse)) or (
@@ -195,7 +242,7 @@ def _try_times(table: Table, column: Column) -> None:
         other_end = role + space + _OTHER_END.get(end, "")
         paired = any(each.name == other_end for other in table.columns for each in (other, *other.guesses))
         is_early = all(24 < float(text.replace(",", ".")) < 180 for text in texts)
-        if not paired and (is_early or column.vague or not header.has("time window shift")):
+        if not paired and (is_early or column.vague or not header.has("time window shift late latest")):
             raise Misfit("its numbers may not be times")
     if column.vague and all(map(_BARE.fullmatch, texts)) and not header.has("window"):
         raise _NoRule
@@ -214,7 +261,7 @@ def _try_duration(table: Table, column: Column) -> None:
     bare = [
         length or 0 for length, text in zip(lengths, table.texts(column), strict=True) if text.isdecimal()
     ]
-    if not column.unit and max(bare, default=0) > _LONGEST[usual]:
+    if not column.unit and max(bare, default=0) > _LONGEST[usual] * (7 if column.name == "week limit" else 1):
         raise Misfit("its numbers are large, and have no unit", unit="s" if usual == "min" else "min")
 
 
@@ -230,6 +277,29 @@ def _try_count(table: Table, column: Column) -> None:
     counts = table.numbers(column, whole=True)
     if column.name == "count" and max(count or 0 for count in counts) > _MOST_VEHICLES:
         raise Misfit("its numbers are large for a count of vehicles")
+    if column.name == "staff needed" and max(count or 0 for count in counts) > MOST_STAFF:
+        raise Misfit(f"it asks for more than {MOST_STAFF} at once")
+
+
+def _try_days(table: Table, column: Column) -> None:
+    slots = [slot for cell in table.read(column, parse_days) for slot in cell or ()]
+    if column.vague and not _names_days(table, column) and not any(window for _, window in slots):
+        raise _NoRule  # Plain dates have a field of their own.
+    if not all(
+        any(map(str.isalpha, text)) or len(text) > 7 or not text.strip("-") for text in table.sample(column)
+    ):
+        raise _NoRule  # "3-5" is a number of days.
+
+
+def _try_names(table: Table, column: Column) -> None:
+    texts = table.sample(column)
+    if all(is_flag(text) and not text.isdigit() for text in texts):
+        raise Misfit("it holds yes and no, and neither names nor labels")
+    names = {folded(text) for each in table.candidates("name") for text in table.texts(each)}
+    parts = [folded(part) for text in table.texts(column) for part in re.split("[;|]", text) if part.strip()]
+    is_shared = column.name in GROUPS and len(set(parts)) < len(parts)
+    if column.name in (*LINKS, *GROUPS) and names and names.isdisjoint(parts) and not is_shared:
+        raise Misfit("it ties no row to another")
 
 
 def _try_coordinate(table: Table, column: Column) -> None:
@@ -253,7 +323,7 @@ def _try_date(table: Table, column: Column) -> None:
 
 
 def _try_types(table: Table, column: Column) -> None:
-    if not {"pickup", "depot"} & set(types_in(table, column)):
+    if not {"pickup", "depot", "tip"} & set(types_in(table, column)):
         raise _NoRule
 
 
@@ -280,7 +350,9 @@ _TRIALS: dict[str, Callable[[Table, Column], object]] = {
     "distance": lambda table, column: table.numbers(column, "m"),
     "speed": lambda table, column: table.numbers(column, "km/h"),
     "priority": lambda table, column: table.read(column, parse_priority),
-    "window": lambda table, column: table.read(column, parse_windows),
+    "window": lambda table, column: table.read(column, parse_slots),
+    "days": _try_days,
+    "names": _try_names,
     "time": _try_times,
     "duration": _try_duration,
     "load": _try_load,

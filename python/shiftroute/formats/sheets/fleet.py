@@ -4,23 +4,24 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from shiftroute.errors import InputError
-from shiftroute.problem import Break, Costs, Reload, Rest, Vehicle
+from shiftroute.problem import Break, Costs, Driver, Reload, Rest, Vehicle
 from shiftroute.problem.fields import VEHICLE_FIELDS
+from shiftroute.travel.straight_line import StraightLine
 
+from .depots import Depots
 from .grid import quoted
 from .loads import Load
-from .names import read_names
-from .places import NOWHERE, Places, Point, holds_pairs, read_places, require_places
-from .quantities import UNITS, parse_flag, tidy
+from .places import NOWHERE, Places, Point
+from .quantities import UNITS, is_flag, parse_flag, tidy
+from .roster import Roster, Shift
 from .scalars import Scalars
 from .stops import StopSheet, read_skills
 from .table import Table
-from .timeline import Span, Timeline
+from .timeline import Span, Timeline, TypedWindow
 
 _RATES = {
     "duration": "cost per hour",
@@ -29,7 +30,7 @@ _RATES = {
     "distance": "cost per km",
     "overtime": "overtime per hour",
 }
-_NEEDS = {"rest": "rest after", "rest after": "rest", "overtime per hour": "overtime after"}
+_RESTS: dict[Literal["duty", "driving"], str] = {"duty": "rest", "driving": "driving rest"}
 
 
 class TravelScale(NamedTuple):
@@ -40,27 +41,23 @@ class TravelScale(NamedTuple):
     metres: float = 1  # In the travel's unit of distance.
 
 
-def read_fleet_places(
-    table: Table, named: Mapping[str, Point], home: Point | None, homes: int
-) -> list[Places]:
-    """Starts, ends and places to reload.
+class _Breaks(NamedTuple):
+    """One break's columns."""
 
-    `named` holds the rows of stops that could be meant; `homes` of them are depots, and `home` the only one.
-    """
-    # "start" and "end" head times in some sheets and places in others.
-    for times, place in (("from", "location"), ("to", "end location")):
-        for column in table.candidates(times):
-            is_place = any(text.casefold() in named for text in table.texts(column) if not text[:1].isdigit())
-            if is_place or holds_pairs(table, column):
-                table.reassign(column, place)
-    starts, ends, reloads = (read_places(table, role, named) for role in ("", "end", "reload"))
-    if starts.column is None and home:
-        starts.points[:] = [home] * len(table)
-    elif starts.column is None and homes > 1:
-        table.fault(None, None, f'the stops have {homes} depots; name each vehicle\'s in a column "depot"')
-    else:
-        require_places(starts, '; "anywhere" lets a route begin at its first stop')
-    return [starts, ends, reloads]
+    lengths: list[float | None]
+    windows: list[list[TypedWindow]]
+    max_loads: list[float | None]
+    only_on_duty: list[bool | None]
+    interrupts: list[bool | None]
+
+
+class _Rests(NamedTuple):
+    """One rest's columns."""
+
+    counts: Literal["duty", "driving"]
+    variant: str
+    after: list[float | None]
+    lengths: list[float | None]
 
 
 class FleetSheet:
@@ -73,25 +70,33 @@ class FleetSheet:
                 re.fullmatch(r"(?:[\d.,:]+ ?[a-zA-Z]*)?", text) for text in table.texts(column)
             ):
                 table.reassign(column, "shift limit")
-        self.names = read_names(table, "vehicle")
+        table.find("name") or table.find("type")  # In use from here on; the roster reads it.
         self._scalars = Scalars(table, timeline, VEHICLE_FIELDS)
         self.types = table.texts(table.find("type"))
         self._skills = read_skills(table)
         self._returns = table.read(table.find("returns"), parse_flag)
-        self._hours = timeline.read(table, table.find("from"), table.find("to"), table.find("hours"))
+        self._hours = timeline.read_windows(table)
+        self._week_limits = table.durations("week limit")
         self._stop_lists = {name: table.lists(name, ";|") for name in ("allowed stops", "locked stops")}
         self._numbers = self._read_numbers(has_speed)
         self._breaks = [
-            (
+            _Breaks(
                 table.durations("break", variant),
                 timeline.read(
                     table, *(table.find(f"break {end}", variant) for end in ("from", "to", "window"))
                 ),
                 self._read_break_load(variant),
+                table.read(table.find("break only on duty", variant), parse_flag),
+                table.read(table.find("break interrupts", variant), parse_flag),
             )
             for variant in sorted(
                 table.variants(*(n for n in table.vocabulary.fields if n.startswith("break")))
             )
+        ]
+        self._rests = [
+            _Rests(counts, variant, table.durations(f"{name} after", variant), table.durations(name, variant))
+            for counts, name in _RESTS.items()
+            for variant in sorted(table.variants(f"{name} after", name))
         ]
         self.priced = any(any(self._numbers[name]) for name in (*_RATES.values(), "fixed cost"))
         for row in range(len(table)):
@@ -108,8 +113,7 @@ class FleetSheet:
     def _read_numbers(self, has_speed: bool) -> dict[str, list[float | None]]:
         """In seconds and metres, and rates for each of those."""
         table = self._table
-        numbers = {name: table.durations(name) for name in ("rest after", "rest")}
-        numbers["reload"] = table.durations("reload", yes=True)
+        numbers = {"reload": table.durations("reload", yes=True)}
         numbers["fixed cost"] = table.numbers(table.find("fixed cost"))
         numbers["speed"] = table.numbers(table.find("speed") if has_speed else None, "km/h")
         for name in _RATES.values():
@@ -122,25 +126,24 @@ class FleetSheet:
     def _check_together(self, row: int) -> None:
         table = self._table
         numbers = self._numbers | {f.header: self._scalars.cells[f.name] for f in VEHICLE_FIELDS if f.header}
-        given = {name for name, values in numbers.items() if values[row]}
-        if "rest after" in given and "rest" not in given and self._breaks:
-            lengths, windows, _ = self._breaks[0]
-            if lengths[row] and not windows[row]:  # "break" beside "break after" is a rest.
-                numbers["rest"][row], lengths[row] = lengths[row], None
-                given.add("rest")
-        for name, needed in _NEEDS.items():
-            if name in given and numbers[needed][row] is None:
-                table.fault(row, table.find(name), f'needs "{needed}" as well')
+        for counts, variant, after, lengths in self._rests:
+            name = _RESTS[counts]
+            if after[row] and not lengths[row] and self._breaks and (counts, variant) == ("duty", ""):
+                first = self._breaks[0]
+                if first.lengths[row] and not first.windows[row]:  # "break" beside "break after" is a rest.
+                    lengths[row], first.lengths[row] = first.lengths[row], None
+            if after[row] and lengths[row] is None:
+                table.fault(row, table.find(f"{name} after", variant), f'needs "{name}" as well')
+            if lengths[row] and after[row] is None:
+                table.fault(row, table.find(name, variant), f'needs "{name} after" as well')
+        if numbers["overtime per hour"][row] and numbers["overtime after"][row] is None:
+            table.fault(row, table.find("overtime per hour"), 'needs "overtime after" as well')
         for name in ("speed", "speed factor"):
             if numbers[name][row] == 0:
                 table.fault(row, table.find(name), "must be more than 0")
         if numbers["fixed start"][row] and not any(window.opens for window in self._hours[row]):
             table.fault(row, table.find("fixed start"), 'needs a time under "from"')
-        if len(self._hours[row]) > 1:
-            table.fault(
-                row, self._hours[row][0].column, "has more than one shift; give each a row of its own"
-            )
-        for lengths, windows, max_loads in self._breaks:
+        for lengths, windows, max_loads, *_ in self._breaks:
             if windows[row] and lengths[row] is None:
                 table.fault(row, windows[row][0].column, 'needs the length of the break, under "break"')
             if max_loads[row] is not None and len(self._loads) != 1:
@@ -151,30 +154,45 @@ class FleetSheet:
             for row, typed in enumerate(lists):
                 rows = [stops.row_named(stop) for stop in typed]
                 lists[row] = [stops.names[found] for found in rows if found is not None]
+                if name == "allowed stops":
+                    lists[row] = stops.with_their_calls(lists[row])
                 for unknown in (stop for stop, found in zip(typed, rows, strict=True) if found is None):
                     hint = '; divide names by ";"' if "," in unknown else stops.nearest_name(unknown)
                     self._table.fault(
                         row, self._table.find(name), f"no stop is named {quoted(unknown)}{hint}"
                     )
 
-    def hours(self) -> list[Span]:
-        typed = (hours or self._timeline.whole_day(self._table, row) for row, hours in enumerate(self._hours))
-        return [self._timeline.span(one[0]) if one else (self._timeline.midnight, math.inf) for one in typed]
+    def roster(self, wanted: set[str]) -> Roster:
+        return Roster(self._table, self._timeline, self._hours, self._scalars.cells["count"], wanted)
 
-    def build(self, places: list[Places], scale: TravelScale) -> list[Vehicle]:
+    def drivers(self, roster: Roster) -> list[Driver]:
+        return roster.drivers(self._week_limits)
+
+    def hourly_cost(self) -> float | None:
+        """Of the dearest vehicle at the wheel, where the sheet gives costs."""
+        if not self.priced:
+            return None
+        rates = (self._numbers[name] for name in ("cost per hour", "cost per driving hour", "cost per km"))
+        usual = StraightLine().speed_kmh * 1000
+        costs = (3600 * ((a or 0) + (b or 0)) + usual * (c or 0) for a, b, c in zip(*rates, strict=True))
+        return tidy(round(max(costs), 6)) or 1
+
+    def build(
+        self, roster: Roster, places: list[Places], depots: Depots, scale: TravelScale
+    ) -> list[Vehicle]:
         vehicles = []
-        for row, hours in enumerate(self.hours()):
+        for shift in roster.shifts:
             try:
-                points = [each.points[row] for each in places]
-                vehicles.append(self._vehicle(row, points, hours, scale))
-                self._doubt_breaks(row, hours)
+                points = [each.points[shift.row] for each in places]
+                vehicles.append(self._vehicle(shift, points, depots, scale))
+                self._doubt_breaks(shift.row, shift.hours)
             except InputError as error:
-                self._table.fault(row, None, str(error))
+                self._table.fault(shift.row, None, str(error))
         return vehicles
 
     def _doubt_breaks(self, row: int, hours: Span) -> None:
-        for lengths, windows, _ in self._breaks:
-            if not (length := lengths[row]) or not windows[row]:
+        for lengths, windows, _, only_on_duty, _ in self._breaks:
+            if not (length := lengths[row]) or not windows[row] or only_on_duty[row]:
                 continue
             spans = self._timeline.spans(windows[row], hours)
             if all(max(opens, hours[0]) > min(closes, hours[1] - length) for opens, closes in spans):
@@ -183,21 +201,29 @@ class FleetSheet:
                     f"{where}: the break does not fit in the vehicle's hours, so it can serve no stop"
                 )
 
-    def _vehicle(self, row: int, points: list[Point | None], hours: Span, scale: TravelScale) -> Vehicle:
+    def _vehicle(
+        self, shift: Shift, points: list[Point | None], depots: Depots, scale: TravelScale
+    ) -> Vehicle:
+        row = shift.row
         number = {name: values[row] for name, values in self._numbers.items()}
-        start, end, depot = (None if (at := point or points[0]) == NOWHERE else at for point in points)
+        start, end = (None if (at := point or points[0]) == NOWHERE else at for point in points[:2])
+        end = None if self._returns[row] is False else end
+        hours = depots.narrowed(shift.hours, start, end)
         capacity = [math.inf if (held := load.capacity[row]) is None else held for load in self._loads]
-        reloads = number["reload"] is not None or points[2] is not None
-        if reloads and depot is None:
-            raise InputError('it has no start to reload at; give "reload lat" and "reload lon"')
         scalars = self._scalars.row(row, hours, scale.metres)
+        scalars["count"] = shift.count
+        if self._scalars.cells["loading"][row] is None:
+            scalars["loading"] = depots.service(start)
+        reloads = self._reloads(row, points[2], start, depots, hours)
+        if scalars["end_empty"] and not reloads:
+            raise InputError('"end empty" needs a place to unload: a row whose type is tip, or "reload"')
         kmh = scalars["speed_factor"] * (number["speed"] or scale.default_kmh)
         scalars["speed_factor"] = tidy(kmh / scale.travel_kmh)
         return Vehicle(
-            self.names[row],
+            shift.name,
             **scalars,
             start=start,
-            end=None if self._returns[row] is False else end,
+            end=end,
             capacity=capacity if any(map(math.isfinite, capacity)) else None,
             hours=None if hours == (0, math.inf) else hours,
             skills=self._skills[row],
@@ -205,14 +231,36 @@ class FleetSheet:
             locked=self._stop_lists["locked stops"][row],
             costs=self._costs(row, scale.metres),
             breaks=[
-                Break(length, self._timeline.spans(windows[row], hours), max_load=max_loads[row])
-                for lengths, windows, max_loads in self._breaks
-                if (length := lengths[row])
+                Break(
+                    length,
+                    self._timeline.spans(each.windows[row], hours),
+                    max_load=each.max_loads[row],
+                    only_on_duty=bool(each.only_on_duty[row]),
+                    interrupts=bool(each.interrupts[row]),
+                )
+                for each in self._breaks
+                if (length := each.lengths[row])
             ],
-            rest=Rest(after, number["rest"]) if (after := number["rest after"]) and number["rest"] else None,
-            reloads=[Reload(depot, number["reload"] or 0)] if reloads and depot else (),
+            rest=[
+                Rest(after, length, counts=each.counts)
+                for each in self._rests
+                if (after := each.after[row]) and (length := each.lengths[row])
+            ],
+            reloads=reloads,
             extra={title: texts[row] for title, texts in self._extras.items() if texts[row]},
         )
+
+    def _reloads(
+        self, row: int, place: Point | None, start: Point | None, depots: Depots, hours: Span
+    ) -> list[Reload]:
+        """At the vehicle's own place to reload, or else at any tip, or else at its start."""
+        service, said = self._numbers["reload"][row], self._table.texts(self._table.find("reload"))[row]
+        if place is None and service is None and (is_flag(said) or not depots.tips):
+            return []
+        points = [place] if place else [*depots.tips] or [start or NOWHERE]
+        if NOWHERE in points:
+            raise InputError('it has no start to reload at; give "reload lat" and "reload lon"')
+        return [depots.reload(point, service, hours) for point in points]
 
     def _costs(self, row: int, metres: float) -> Costs | None:
         if not self.priced:

@@ -18,6 +18,7 @@ from .columns import (
     SECOND_BEST,
     STOP_CONTEXT,
     STOP_FIELDS,
+    TRAFFIC_FIELDS,
     Field,
 )
 from .grid import Cell, Grid, cell_text, folded
@@ -34,6 +35,7 @@ _VAGUE = {
     **dict.fromkeys(("time", "delivery time", "appointment", "appointment time"), "window"),
     "cost": "fixed cost",
 }
+_TOO_COMMON = ("name", "type", "date", "days", "to", "loading")
 _GUESSED = 1000  # The rank from which those of guesses begin.
 MOST_EXAMINED = 500  # Past so many columns, only known headers count.
 _UNIT_MEASURES = {
@@ -72,6 +74,8 @@ class Column:
 
 
 def unit_for(field: Field, header: Wording) -> str:
+    if field.name.startswith("min ") and header.words[:1] == ("min",):
+        header = Wording(header.words[1:], header.senses[1:], header.number)
     unit = header.unit(*_UNIT_MEASURES.get(field.holds, ()))
     if field.holds == "time" and not header.has("start end leave back"):
         return ""  # In "time window min" it is no unit.
@@ -127,7 +131,10 @@ class Vocabulary:
 
     def _named(self, plain: Column, outside: list[str], inside: list[str]) -> Column | None:
         every = outside + inside
-        units = [word for word in every if word in UNITS]
+        is_least = (
+            every[:1] == ["min"] and " ".join(every[:2]) in self.fields
+        )  # In "min paid", min is no unit.
+        units = [word for word in every[is_least:] if word in UNITS]
         unit = units[-1] if units else ""
         if unit == "day" and len(units) > 1:
             return None  # As in "max km per day".
@@ -189,20 +196,22 @@ class Vocabulary:
         misspelt = len("".join(parts)) > 3 and not all(wording(header).senses)
         close = difflib.get_close_matches("".join(parts), self._names, 1, 0.8) if misspelt else []
         close = [name for name in close if name[0] == parts[0][0]]
-        named = [word for word in parts if word in self.fields and word not in ("name", "type", "date", "to")]
+        named = [word for word in parts if word in self.fields and word not in _TOO_COMMON]
         field = self._names[close[0]][0].name if close else named[0] if named else None
         return None if field == "name" else field
 
 
 STOPS, FLEET = Vocabulary(STOP_FIELDS, STOP_CONTEXT), Vocabulary(FLEET_FIELDS, FLEET_CONTEXT)
-PLAN = Vocabulary(PLAN_FIELDS)
+PLAN, TRAFFIC = Vocabulary(PLAN_FIELDS), Vocabulary(TRAFFIC_FIELDS)
 
 
 @lru_cache(maxsize=4096)
 def is_header(text: str) -> bool:
     """For telling separators apart, so a cell that still holds one does not count."""
     simple = len(text) < 60 and not re.search(r"[,;\t|]", text)
-    return simple and any(known_fields(_columns([text], vocabulary)) for vocabulary in (STOPS, FLEET, PLAN))
+    return simple and any(
+        known_fields(_columns([text], vocabulary)) for vocabulary in (STOPS, FLEET, PLAN, TRAFFIC)
+    )
 
 
 def find_header(
@@ -270,7 +279,11 @@ def _columns(headers: list[str], vocabulary: Vocabulary, *, guess: bool = True) 
     firsts = Counter(each.words[0] for each in said if len(each.words) > 1 and not each.senses[0])
     prefix = next((word for word, count in firsts.most_common(1) if count > 2), "")
     for column in columns[:MOST_EXAMINED]:
-        if column.header and column.name in ("", "name"):
+        if column.field and column.field.on_trial:
+            plain = Column(column.index, column.header)
+            others = [guess for guess in _guesses(vocabulary, plain, prefix) if guess.name != column.name]
+            columns[column.index] = replace(plain, guesses=(replace(column, rank=_GUESSED), *others))
+        elif column.header and column.name in ("", "name"):
             columns[column.index] = replace(column, guesses=_guesses(vocabulary, column, prefix))
     return columns
 

@@ -9,6 +9,7 @@ from enum import Enum, auto
 from functools import lru_cache
 from itertools import pairwise
 
+from .days import parse_days
 from .grid import folded
 from .headers import Column
 from .quantities import UNITS, CellError, parse_quantity
@@ -48,13 +49,15 @@ def look_of(texts: list[str]) -> Look | None:
 
 @lru_cache(maxsize=4096)
 def _look(text: str) -> Look | None:
+    with suppress(CellError):
+        if (
+            text[:1].isalpha()
+            and len(text) > 2
+            and any(days and days.weekdays for days, _ in parse_days(text))
+        ):
+            return Look.PARTS_OF_WEEK
     if not any(map(str.isdigit, text)):
-        said = wording(text)
-        return (
-            Look.PARTS_OF_WEEK
-            if said.is_only("weekday morning afternoon") and text not in ("fr", "mo")
-            else None
-        )
+        return Look.PARTS_OF_WEEK if wording(text).is_only("morning afternoon") else None
     if measured := _MEASURED.fullmatch(text):
         unit = wording(measured[1])
         if unit.has("weight volume goods") or (measured[1] in ("t", "l") and " " in text):

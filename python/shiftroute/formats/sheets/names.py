@@ -18,7 +18,8 @@ BY_POSITION = "names by position"
 """In `Source.details`: the name of "stop 1" and of "vehicle 1", where the header of the names was guessed."""
 
 
-def read_names(table: Table, noun: str) -> list[str]:
+def read_names(table: Table, noun: str, may_repeat: Sequence[bool] = ()) -> list[str]:
+    """`may_repeat` marks the rows that share a name for a good reason, and get no warning for it."""
     column = table.find("name") or (table.find("type") if noun == "vehicle" else None)
     typed = table.texts(column)
     taken, seen = set(typed), dict[str, int]()
@@ -29,7 +30,7 @@ def read_names(table: Table, noun: str) -> list[str]:
             name = f"{noun} {position}"
             seen.setdefault(name, int(name in taken))
         if seen.get(name):
-            repeated.append(number)
+            repeated += [] if may_repeat and may_repeat[position - 1] else [number]
             base = name
             while name in taken:
                 seen[base] += 1

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import datetime as dt
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from shiftroute.plan import Plan, Route, Unserved, Visit
+from shiftroute.plan.overview import Overview, is_late
 from shiftroute.problem import Stop
-from shiftroute.problem.values import DAY, EPOCH, Location, is_missing
+from shiftroute.problem.values import DAY, EPOCH, WEEKDAYS, Location, Window, is_missing
 from shiftroute.travel.route_lines import directions_link
 
 from .grid import cell_text
 from .headers import PLAN
 from .quantities import tidy
+from .routes import reload_named
 
 
 class Time(NamedTuple):
@@ -33,16 +37,19 @@ Row = dict[str, Value]
 class PlanTable:
     def __init__(self, plan: Plan) -> None:
         self.plan, self._problem = plan, plan.problem
-        self.clock = self._problem._time
+        self.clock, self.overview = self._problem._time, Overview(plan)
+        self.weekdays = self._problem._source.weekdays
         self._geographic = self._problem._places.geographic
         self._in_metres = self._geographic or self._problem._source.metres
         self._has_distance = any(legs.distance is not None for legs in self._problem._legs)
         self.distance_header = "distance (km)" if self._in_metres else "distance"
         self._wait = "wait (min)" if self.clock.in_seconds else "wait"
+        self.late = "late (min)" if self.clock.in_seconds else "late"
         self._axes = ("lat", "lon") if self._geographic else ("x", "y")
-        self._loads, self._moved = self._amount_headers("load"), self._amount_headers("change")
+        self._loads, self._moved = self.amount_headers("load"), self.amount_headers("change")
         columns = self._problem._columns
         own = ["order", "kind", "stop", "arrival", self._wait, "start", "departure", "window"]
+        own += ["late after", self.late] * bool(np.isfinite(columns.due).any())
         own += self._moved + self._loads + [self.distance_header] * self._has_distance
         own += ["description"] * bool(columns.descriptions)
         place = [*self._axes] if self._problem._places.coordinates is not None else []
@@ -56,7 +63,7 @@ class PlanTable:
         self.own_headers = list(self._extras.values())
         self.headers = own + self.own_headers + place
 
-    def _amount_headers(self, word: str) -> list[str]:
+    def amount_headers(self, word: str) -> list[str]:
         dims = self._problem._columns.dims
         labels = self._problem._source.load_labels
         if not len(labels) == len(set(labels)) == dims:
@@ -74,10 +81,15 @@ class PlanTable:
     def route_rows(self, route: Route) -> Iterator[Row]:
         order, before = 0, None
         for visit in route.visits:
-            row: Row = {"kind": visit.kind, "stop": _label(route, visit), **self._times(visit)}
+            row: Row = {"kind": visit.kind, "stop": self._label(route, visit), **self._times(visit)}
             if visit.stop is not None and visit.kind in ("stop", "pickup", "delivery"):
                 order += 1
-                row |= {"order": order, **self._about(visit.stop)}
+                row |= {
+                    "order": order,
+                    **self._about(visit.stop, self.overview.of_its_day(route, visit.stop.windows)),
+                }
+            elif visit.kind == "reload":
+                row["window"] = self._window_text(route.vehicle.reloads[visit._index].windows)
             if before and visit.load and before != visit.load:
                 changes = (_amount(now - then) for now, then in zip(visit.load, before, strict=True))
                 row.update(zip(self._moved, changes, strict=True))
@@ -87,10 +99,10 @@ class PlanTable:
 
     def unserved_row(self, left: Unserved) -> Row:
         why: Row = {"kind": left.kind, "reason": left.reason.replace("_", " "), "detail": left.detail}
-        return why | self._about(left.stop) | self._place(left.stop.location)
+        return why | self._about(left.stop, left.stop.windows) | self._place(left.stop.location)
 
     def _times(self, visit: Visit) -> Row:
-        if visit.kind in ("start", "end"):
+        if visit.kind in ("start", "end") and not visit.service:  # A start's service is its loading.
             key, time = (
                 ("departure", visit.departure) if visit.kind == "start" else ("arrival", visit.arrival)
             )
@@ -99,16 +111,36 @@ class PlanTable:
         start = arrival if visit.start == visit.arrival else self.time(visit.start)
         row: Row = {"arrival": arrival, "start": start, "departure": self.time(visit.departure)}
         if visit.waiting:
-            row[self._wait] = self.number(
-                round(visit.waiting / 60, 1) if self.clock.in_seconds else visit.waiting
-            )
+            row[self._wait] = self._minutes(visit.waiting)
+        if is_late(visit):
+            row[self.late] = self._minutes(visit.lateness) or 0.1
         return row
 
-    def _about(self, stop: Stop) -> Row:
-        row: Row = {"stop": str(stop.name), "description": stop.description}
-        if (windows := self._windows.get(stop.windows)) is None:
-            windows = self._windows[stop.windows] = "; ".join(self._window(*each) for each in stop.windows)
-        row["window"] = windows
+    def _minutes(self, time: float) -> Value:
+        return self.number(round(time / 60, 1) if self.clock.in_seconds else time)
+
+    def _label(self, route: Route, visit: Visit) -> str:
+        if visit.kind == "break":
+            pause = route.vehicle.breaks[visit._index]
+            return pause.description or ("" if pause.name is None else str(pause.name))
+        name, reloads = self.overview.place_name(visit), route.vehicle.reloads
+        if visit.kind == "reload" and len(reloads) > 1 and reload_named(reloads, name) != visit._index:
+            return f"reload {visit._index + 1}"
+        return name
+
+    def _window_text(self, windows: Sequence[Window]) -> str:
+        if (text := self._windows.get(key := tuple(windows))) is None:
+            text = self._windows[key] = "; ".join(self._window(*each) for each in windows)
+        return text
+
+    def _about(self, stop: Stop, windows: Sequence[Window]) -> Row:
+        row: Row = {
+            "stop": str(stop.name),
+            "description": stop.description,
+            "window": self._window_text(windows),
+        }
+        if stop.due is not None:
+            row["late after"] = self.time(stop.due)
         for key, value in stop.extra.items():
             if type(value) is str or not is_missing(value):
                 row[self._extras[key]] = str(value)
@@ -118,8 +150,12 @@ class PlanTable:
         first, last = (self.text(self.time(time)) for time in (opens, closes))
         if math.isinf(closes) or math.isinf(opens):
             return f"after {first}" if math.isinf(closes) else f"before {last}"
-        if self.clock.dated and self.clock.local(opens) // DAY == self.clock.local(closes) // DAY:
+        if (self.clock.dated or self.weekdays) and self.clock.local(opens) // DAY == self.clock.local(
+            closes
+        ) // DAY:
             last = str(last).rpartition(" ")[2]
+        elif self.weekdays and not closes % DAY and opens < closes:
+            last = f"{WEEKDAYS[int(closes // DAY - 1) % 7][:3]} " * (closes - opens > DAY) + "24:00"
         return f"{first} to {last}"
 
     def _place(self, location: Location | None) -> Row:
@@ -147,6 +183,8 @@ class PlanTable:
             minutes = value.minutes
             if self.clock.dated:
                 return (EPOCH + dt.timedelta(minutes=minutes)).isoformat(" ", "minutes")
+            if self.weekdays:
+                return f"{WEEKDAYS[minutes // 1440 % 7][:3]} {minutes // 60 % 24:02}:{minutes % 60:02}"
             return f"{minutes // 60:02}:{minutes % 60:02}"
         if isinstance(value, dt.timedelta):
             return cell_text(value)
@@ -155,15 +193,6 @@ class PlanTable:
 
 def _amount(load: float) -> float:
     return load if type(load) is int else tidy(round(load, 9))
-
-
-def _label(route: Route, visit: Visit) -> str:
-    if visit.kind == "reload" and len(route.vehicle.reloads) > 1:
-        return f"reload {visit._index + 1}"
-    if visit.kind == "break":
-        pause = route.vehicle.breaks[visit._index]
-        return pause.description or ("" if pause.name is None else str(pause.name))
-    return ""
 
 
 def _free_headers(keys: list[str], taken: list[str]) -> dict[str, str]:

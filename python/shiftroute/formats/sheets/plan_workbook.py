@@ -5,34 +5,37 @@ from __future__ import annotations
 import datetime as dt
 import math
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from functools import cache, partial
 from itertools import accumulate
 from typing import Any
 
 from shiftroute.errors import OutputError
 from shiftroute.plan import Plan, Route
-from shiftroute.problem.values import DAY, LAST_DATE, counted
+from shiftroute.plan.overview import Week
+from shiftroute.problem.values import DAY, LAST_DATE, WEEKDAYS, counted
 
 from .book import MAX_ROWS, Book
 from .grid import MAX_COLUMNS
 from .plan_table import Link, PlanTable, Row, Time, Value
+from .routes import ALL_ROUTES
 from .sheet_body import SheetBody, number_cell
 
-_SUMMARY, _ROUTES, _UNSERVED = "Summary", "Routes", "Unserved"
+_SUMMARY, _HOURS, _UNSERVED = "Summary", "Hours", "Unserved"
 # Nobody finds their way among more tabs, and XlsxWriter compares each new title with all before it.
 _MOST_DRIVERS_SHEETS = 250
-_DURATIONS = ("duration", "driving", "service", "waiting", "breaks", "overtime")
+_DURATIONS = ("duration", "driving", "service", "waiting", "breaks", "overtime", "lateness")
 _EXCEL_DAYS_BEFORE_1970 = 25_569
 
 
 class _Cells(dict[Value, str]):
     """The XML of a cell for each value, made once, since most times and amounts come up again and again."""
 
-    def __init__(self, book: Book, *, dated: bool, shaded: bool) -> None:
-        self._texts, self._dated = book.texts, dated
-        self._style = cache(partial(book.style_number, shaded=shaded))
-        self.link_style = book.style_number(shaded=shaded, link=True)
+    def __init__(self, book: Book, table: PlanTable, *, shaded: bool = False, late: bool = False) -> None:
+        self._texts, self._dated, self._weekdays = book.texts, table.clock.dated, table.weekdays
+        self._style = cache(partial(book.style_number, shaded=shaded, late=late))
+        self.link_style = book.style_number(link=True, shaded=shaded, late=late)
 
     def __missing__(self, value: Value) -> str:
         if isinstance(value, str):
@@ -40,6 +43,7 @@ class _Cells(dict[Value, str]):
         elif isinstance(value, Time):
             days = value.minutes // 1440
             number = "d mmm hh:mm" if self._dated else f'hh:mm" +{days}"' if 0 < days < 10 else "[hh]:mm"
+            number = f'"{WEEKDAYS[days % 7][:3]} "hh:mm' if self._weekdays else number
             cell = number_cell(
                 value.minutes / 1440 + _EXCEL_DAYS_BEFORE_1970 * self._dated, self._style(number)
             )
@@ -56,21 +60,26 @@ class _Cells(dict[Value, str]):
 class _PlanBook(Book):
     def __init__(self, table: PlanTable) -> None:
         super().__init__()
-        self.plain_cells = _Cells(self, dated=table.clock.dated, shaded=False)
-        self.shaded_cells = _Cells(self, dated=table.clock.dated, shaded=True)
+        self.plain_cells = _Cells(self, table)
+        self.shaded_cells = _Cells(self, table, shaded=True)
+        self.late_cells = _Cells(self, table, late=True)
 
 
 def render_workbook(plan: Plan) -> bytes:
     table = PlanTable(plan)
     book = _PlanBook(table)
-    if len(plan.routes) <= _MOST_DRIVERS_SHEETS:
+    weeks = [week for week in table.overview.weeks if week.routes] if plan.problem.drivers else []
+    if weeks and len(weeks) <= _MOST_DRIVERS_SHEETS:
+        _write_weeks(book, table, weeks)
+    elif len(plan.routes) <= _MOST_DRIVERS_SHEETS:
         titles = _sheet_titles([table.route_name(route) for route in plan.routes])
         _write_summary(book, table, [(title, 1) for title in titles])
         for route, title in zip(plan.routes, titles, strict=True):
             _write_drivers_sheet(book, table, route, title)
     else:
         lines = accumulate((len(route.visits) for route in plan.routes[:-1]), initial=Book.HEADER_ROW + 2)
-        _write_summary(book, table, [(_ROUTES, line) for line in lines])
+        _write_summary(book, table, [(ALL_ROUTES, line) for line in lines])
+        _write_hours(book, table)
         _write_all_routes(book, table)
     about = (
         "To try one of these on a route, add its name among that driver's rows." if plan.unserved else "None."
@@ -81,10 +90,54 @@ def render_workbook(plan: Plan) -> bytes:
     return book.finish()
 
 
-def _write_drivers_sheet(book: _PlanBook, table: PlanTable, route: Route, title: str) -> None:
+def _write_weeks(book: _PlanBook, table: PlanTable, weeks: list[Week]) -> None:
+    """A sheet for each driver, on which the start of each day names its vehicle."""
+    routes, titles = table.plan.routes, _sheet_titles([week.driver for week in weeks], _HOURS, ALL_ROUTES)
+    targets: dict[int, tuple[str, int]] = {}
+    for week, title in zip(weeks, titles, strict=True):
+        lines = accumulate((len(routes[k].visits) for k in week.routes), initial=Book.HEADER_ROW + 2)
+        targets |= {position: (title, line) for position, line in zip(week.routes, lines, strict=False)}
+    _write_summary(book, table, [targets[position] for position in range(len(routes))])
+    _write_hours(book, table)
+    for week, title in zip(weeks, titles, strict=True):
+        own, rows = [routes[position] for position in week.routes], []
+        for route in own:
+            first, *others = table.route_rows(route)
+            rows += [{"vehicle": table.route_name(route), **first}, *others]
+        jobs = counted(sum(map(table.overview.jobs_on, own)), table.overview.noun)
+        notes = dict.fromkeys(note for route in own for note in _notes(route))
+        about = " · ".join([f"{jobs} in {counted(len(own), 'shift')}", *notes])
+        sheet = book.sheet(title, heading=week.driver, about=about)
+        _write_rows(book, sheet, table, ["vehicle", *table.headers], rows)
+
+
+def _write_hours(book: _PlanBook, table: PlanTable) -> None:
+    overview = table.overview
+    if not table.plan.problem.drivers:
+        return
+    days = {day: overview.day_name(day) for day in overview.days}
+    rows: list[Row] = []
+    totals = Counter[str]()
+    for week in overview.weeks:
+        hours = {days[day]: time for day, time in overview.hours(week).items()} if days else {}
+        hours["total"] = sum(table.plan.routes[position].duration for position in week.routes)
+        totals.update(hours)
+        hours |= {} if week.limit is None else {"limit": week.limit}
+        rows.append({"driver": week.driver, **{key: _duration(table, time) for key, time in hours.items()}})
+    rows.append({"driver": "Total", **{key: _duration(table, time) for key, time in totals.items()}})
+    headers = ["driver", *days.values(), "total", *["limit"] * any("limit" in row for row in rows)]
+    sheet = book.sheet(_HOURS, heading="Hours by driver and day", about="From start to end, with breaks.")
+    _write_rows(book, sheet, table, headers, rows, is_plain=lambda row: row is not rows[-1])
+
+
+def _notes(route: Route) -> list[str]:
     own = [f"{key}: {value}" for key, value in route.vehicle.extra.items()]
-    facts = [counted(len(route.stops), "stop"), route.vehicle.description, *own]
-    sheet = book.sheet(title, heading=table.route_name(route), about=" · ".join(filter(None, facts)))
+    return [note for note in (route.vehicle.description, *own) if note]
+
+
+def _write_drivers_sheet(book: _PlanBook, table: PlanTable, route: Route, title: str) -> None:
+    facts = [counted(table.overview.jobs_on(route), table.overview.noun), *_notes(route)]
+    sheet = book.sheet(title, heading=table.route_name(route), about=" · ".join(facts))
     _write_rows(book, sheet, table, table.headers, list(table.route_rows(route)))
 
 
@@ -93,35 +146,42 @@ def _write_all_routes(book: _PlanBook, table: PlanTable) -> None:
     for route in table.plan.routes:
         driver: Row = {"vehicle": table.route_name(route)}
         rows += [driver | row for row in table.route_rows(route)]
-    sheet = book.sheet(_ROUTES, heading="All routes", about="Filter the first column to see one driver's.")
+    sheet = book.sheet(ALL_ROUTES, heading="All routes", about="Filter the first column to see one driver's.")
     _write_rows(book, sheet, table, ["vehicle", *table.headers], rows)
     sheet.autofilter(Book.HEADER_ROW, 0, Book.HEADER_ROW + len(rows), len(table.headers))
 
 
 def _write_summary(book: _PlanBook, table: PlanTable, targets: list[tuple[str, int]]) -> None:
     """`targets` holds the sheet and the line at which each route begins."""
-    plan = table.plan
-    served = sum(len(route.stops) for route in plan.routes)
-    about = f"{counted(served, 'stop')} on {counted(len(targets), 'route')}, {len(plan.unserved):,} unserved"
+    plan, overview = table.plan, table.overview
+    about = f"{counted(overview.served, overview.noun)} on {counted(len(targets), 'route')}"
+    about += f", {overview.wanted - overview.served:,} unserved" + f", {len(overview.late):,} late" * bool(
+        overview.late
+    )
+    if plan.evenness_cost is not None:
+        about += f". Evenness cost {round(plan.evenness_cost, 2):,}"
     about += "" if plan.valid else f". It breaks {counted(len(plan.violations), 'rule')}, listed below"
     sheet = book.sheet(
         _SUMMARY, heading=f"Plan: {plan.problem.name}" if plan.problem.name else "Plan", about=about
     )
     durations = [name for name in _DURATIONS if name == "duration" or getattr(plan, name)]
     headers = ["vehicle", "stops", "leaves", "back", *durations]
+    carried = table.amount_headers("carried") if any(plan.carried) else []
+    headers += ["trips"] * (plan.trips > len(targets)) + carried
     headers += [table.distance_header] * bool(plan.distance) + ["cost"] * (plan.cost != plan.duration)
 
     def totals(of: Plan | Route) -> Row:
         row: Row = {name: _duration(table, getattr(of, name)) for name in durations}
         row["service"] = _duration(table, of.service + of.setup)
+        row |= {"trips": of.trips, **dict(zip(carried, map(table.number, of.carried), strict=False))}
         return row | {table.distance_header: table.distance(of.distance), "cost": table.number(of.cost)}
 
     rows: list[Row] = []
     for route, (title, line) in zip(plan.routes, targets, strict=True):
         link = Link("#'" + title.replace("'", "''") + f"'!A{line}", table.route_name(route))
-        times = {"leaves": table.time(route.departure), "back": table.time(route.arrival)}
-        rows.append({"vehicle": link, "stops": len(route.stops), **times, **totals(route)})
-    rows.append({"vehicle": "Total", "stops": served, **totals(plan)})
+        times = {"leaves": table.time(route.visits[0].departure), "back": table.time(route.arrival)}
+        rows.append({"vehicle": link, "stops": overview.jobs_on(route), **times, **totals(route)})
+    rows.append({"vehicle": "Total", "stops": sum(map(overview.jobs_on, plan.routes)), **totals(plan)})
     body = _write_rows(book, sheet, table, headers, rows)
     if plan.violations:
         for detail in ["", *(violation.detail for violation in plan.violations[:1000])]:
@@ -133,8 +193,17 @@ def _duration(table: PlanTable, seconds: float) -> Value:
     return dt.timedelta(seconds=seconds) if in_calendar else table.number(seconds)
 
 
+def _is_stop_or_route(row: Row) -> bool:
+    return "order" in row or "reason" in row or "leaves" in row
+
+
 def _write_rows(
-    book: _PlanBook, sheet: Any, table: PlanTable, headers: list[str], rows: list[Row]
+    book: _PlanBook,
+    sheet: Any,
+    table: PlanTable,
+    headers: list[str],
+    rows: list[Row],
+    is_plain: Callable[[Row], bool] = _is_stop_or_route,
 ) -> SheetBody:
     if len(rows) > MAX_ROWS or len(headers) > MAX_COLUMNS:
         raise OutputError("the plan has more rows or columns than a sheet holds; write it as .csv")
@@ -144,7 +213,11 @@ def _write_rows(
     body, blanks = book.body(sheet, len(headers)), [""] * len(headers)
     for row in rows:
         known = (
-            book.plain_cells if "order" in row or "reason" in row or "leaves" in row else book.shaded_cells
+            book.late_cells
+            if table.late in row and "late after" in row
+            else book.plain_cells
+            if is_plain(row)
+            else book.shaded_cells
         )
         cells = list(map(known.__getitem__, map(row.get, headers, blanks)))
         if "" in cells and isinstance(link := row[headers[column := cells.index("")]], Link):
@@ -175,9 +248,9 @@ def _lines(text: str, width: int) -> int:
     return sum(1 if len(line) <= width else len(line) * 9 // (8 * width) + 1 for line in text.split("\n"))
 
 
-def _sheet_titles(names: Iterable[str]) -> list[str]:
+def _sheet_titles(names: Iterable[str], *reserved: str) -> list[str]:
     """Excel wants at most 31 characters, few kinds of punctuation, and no two alike in any case."""
-    titles, taken = [], {_SUMMARY.lower(), _UNSERVED.lower(), "history"}
+    titles, taken = [], {_SUMMARY.lower(), _UNSERVED.lower(), "history", *map(str.lower, reserved)}
     for position, name in enumerate(names, 1):
         clean = re.sub(r"[\[\]:*?/\\\x00-\x1f\ud800-\U0010ffff]", " ", name).strip("' ") or "Route"
         title = clean[:31].rstrip("' ")

@@ -32,6 +32,7 @@ from .stops import StopSheet
 from .table import Table
 from .time_shapes import settle_time_shapes
 from .timeline import Timeline
+from .traffic import read_rushes, traffic_sheet, with_traffic
 from .unused_rules import doubt_unused_rules
 
 _Travels = Travel | Mapping[str, Travel]
@@ -45,13 +46,15 @@ def read_problem(
     columns: Mapping[str, str] | None = None,
     group_by: str | None = None,
     timezone: str | None = None,
+    finish_in_window: bool = False,
 ) -> Problem:
     findings, timeline = Findings(), Timeline(timezone)
-    stop_table, fleet_table = _open_tables(path, fleet, GivenColumns(columns), findings)
+    stop_table, fleet_table, traffic = _open_tables(path, fleet, GivenColumns(columns), findings)
+    rushes = read_rushes(traffic, findings) if traffic else []
     weigh_guesses(stop_table, fleet_table)
     settle_time_shapes(stop_table, fleet_table)
     stop_places = read_places(stop_table)
-    fleet_places = separate_depots(stop_places, fleet_table)
+    fleet_places, depots = separate_depots(stop_places, fleet_table, timeline)
     loads = read_loads(stop_table, fleet_table)
     doubt_unused_rules(stop_table, fleet_table)
     group_lines(stop_table, group_by, stop_places, loads)
@@ -63,20 +66,24 @@ def read_problem(
     if any(stop_sheet.prizes) and not vehicle_sheet.priced:
         stop_table.doubt('a prize counts as that many seconds of work, as the fleet has no "cost per hour"')
     timeline.settle()
+    roster = vehicle_sheet.roster({name for names in stop_sheet.usual_drivers for name in names})
     findings.raise_faults()
 
-    hours = vehicle_sheet.hours()
+    hours = [shift.hours for shift in roster.shifts]
     working = min(opens for opens, _ in hours), max(closes for _, closes in hours)
-    vehicles = vehicle_sheet.build(fleet_places, scale)
-    make_columns = partial(stop_sheet.columns, stop_sheet.times(working))
-    locations = np.array([stop_places.points[row] for row in stop_sheet.order()], np.float64).reshape(-1, 2)
+    vehicles = vehicle_sheet.build(roster, fleet_places, depots, scale)
+    rules = {"relations": stop_sheet.relations, "drivers": vehicle_sheet.drivers(roster)}
+    times = stop_sheet.times(working, vehicle_sheet.hourly_cost(), finish_in_window=finish_in_window)
+    make_columns = partial(stop_sheet.columns, times, roster.preferred(stop_table, stop_sheet.usual_drivers))
+    calls = stop_sheet.calls
+    locations = np.array([stop_places.points[call.row] for call in calls], np.float64).reshape(-1, 2)
     timeline.report()
     findings.finish()
     problem = Problem.__new__(Problem)
     with located(path):
-        problem._assemble(locations, make_columns, set(), vehicles, chosen, Path(path).stem)
+        problem._assemble(locations, make_columns, set(), vehicles, chosen, Path(path).stem, **rules)
     former = by_position(stop_table, "stop", stop_sheet.names)
-    former |= by_position(fleet_table, "vehicle", vehicle_sheet.names)
+    former |= by_position(fleet_table, "vehicle", roster.names)
     source = Source(
         format="sheets",
         notes=tuple(sorted(findings.notes, key=lambda note: not note.startswith(f"{stop_table.grid}:"))),
@@ -86,14 +93,22 @@ def read_problem(
         extra_columns=tuple(stop_sheet.extras),
         load_units=tuple(load.unit for load in loads),
         load_labels=tuple(load.label for load in loads),
+        weekdays=timeline.weekdays,
+        depot_names=depots.names(),
+        parts_of_jobs=frozenset(at for at, call in enumerate(calls) if call.is_helper or call.is_at_store),
     )
-    return problem._with_source(source)
+    problem = problem._with_source(source)
+    with located(path):
+        return with_traffic(problem, rushes) if rushes else problem
 
 
 def _open_tables(
     path: PathLike, fleet: PathLike | None, given: GivenColumns, findings: Findings
-) -> tuple[Table, Table]:
+) -> tuple[Table, Table, Grid | None]:
+    """The stops, the fleet, and a sheet of traffic if the workbook has one."""
     grids = read_grids(path)
+    traffic = traffic_sheet(grids) if len(grids) > 1 else None
+    grids = [grid for grid in grids if grid is not traffic]
     if _is_plan(grids):
         raise InputError(f"{path}: this is a plan, where a sheet of stops is needed; name the stops first")
     stops = choose_sheet(grids, STOPS, given)
@@ -119,13 +134,14 @@ def _open_tables(
     unread = [quoted(g.sheet) for g in grids + others if g.sheet and g is not stops and g is not vehicles]
     if unread:
         findings.notes.append(f"sheets not read: {', '.join(dict.fromkeys(unread))}")
-    return tables
+    return *tables, traffic
 
 
 def _is_plan(grids: list[Grid]) -> bool:
     """One that we wrote, whose starts, ends and breaks would be taken for stops."""
     ours = ["order", "kind", "stop", "arrival"]
     routes = grids[1:-1] if len(grids) > 2 and grids[0].sheet == "Summary" else grids
+    routes = [grid for grid in routes if grid.sheet != "Hours"] or routes
     return all(any(ours in (row[:4], row[1:5]) for row in grid.rows[:5]) for grid in routes)
 
 

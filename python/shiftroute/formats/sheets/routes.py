@@ -11,7 +11,7 @@ from typing import cast
 from shiftroute.errors import InputError
 from shiftroute.formats.files import PathLike
 from shiftroute.plan import NamedRoute
-from shiftroute.problem import Problem, Step
+from shiftroute.problem import Problem, Reload, Step
 from shiftroute.problem.columns import StopKind
 from shiftroute.problem.values import Name
 from shiftroute.problem.vehicle import StepLike
@@ -25,6 +25,7 @@ from .quantities import CellError
 from .table import Table
 from .times import parse_moment
 
+ALL_ROUTES = "Routes"
 _UNNAMED = {"start", "end", "rest"}
 _WORKED_OUT = {*_UNNAMED, "break"}
 
@@ -57,6 +58,14 @@ def _loosely(text: str) -> str:
     return re.sub(r"^0+(?=\d+$)", "", folded(text.replace("\0", "")))
 
 
+def reload_named(reloads: Sequence[Reload], text: str) -> int | None:
+    """Its position, by its own name or as "reload 2"."""
+    if numbered := re.fullmatch(r"reload(?: ([1-9]\d{0,5}))?", folded(text)):
+        return int(numbered[1] or 1) - 1
+    names = [None if reload.name is None else _loosely(str(reload.name)) for reload in reloads]
+    return names.index(_loosely(text)) if text and _loosely(text) in names else None
+
+
 def read_routes(path: PathLike, problem: Problem) -> list[NamedRoute]:
     findings, grids = Findings(), read_grids(path, warn_of_hidden=True)
     stops, vehicles = _Spellings(problem._columns.names), _Spellings([v.name for v in problem.vehicles])
@@ -72,7 +81,7 @@ def read_routes(path: PathLike, problem: Problem) -> list[NamedRoute]:
                 table.reassign(column, None)
         if (groups := _rows_by_vehicle(table, vehicles)) is not None:
             is_plan = True
-            reader = _RouteReader(table, stops)
+            reader = _RouteReader(table, stops, problem)
             routes += [reader.route(*vehicle, rows) for vehicle, rows in groups.items()]
     if not is_plan:
         raise InputError(f'{path}: is not a plan; it needs the columns "vehicle" and "stop"')
@@ -102,8 +111,14 @@ def _rows_by_vehicle(table: Table, vehicles: _Spellings) -> dict[tuple[Name, int
             )
         return {vehicle: [*range(len(table))]}
     groups: dict[tuple[Name, int | None], list[int]] = {}
-    for row, cell in enumerate(table.cells(column)):
-        if cell_text(cell):
+    cells, kinds = table.cells(column), [folded(kind) for kind in table.texts(table.find("kind"))]
+    # On a sheet of several days, only each day's start names its vehicle.
+    starts = [cell for cell, kind in zip(cells, kinds, strict=True) if kind == "start" and cell_text(cell)]
+    by_starts = starts and not table.find("reason") and grid.sheet not in (None, ALL_ROUTES)
+    current: Cell = starts[0] if by_starts else ""
+    for row, cell in enumerate(cells):
+        current = cell if by_starts and kinds[row] == "start" and cell_text(cell) else current
+        if cell_text(cell := cell if cell_text(cell) else current):
             groups.setdefault(_vehicle(vehicles, _typed(grid, cell)), []).append(row)
     return groups
 
@@ -118,7 +133,9 @@ def _vehicle(vehicles: _Spellings, text: str) -> tuple[Name, int | None]:
 
 
 class _RouteReader:
-    def __init__(self, table: Table, stops: _Spellings) -> None:
+    def __init__(self, table: Table, stops: _Spellings, problem: Problem) -> None:
+        self._problem = problem
+        self._depots = {name for _, name in problem._source.depot_names}
         self._table, self._stops, self._column = table, stops, table.find("stop")
         cells = table.cells(self._column) if self._column else [""] * len(table)
         self._names = [_typed(table.grid, cell) for cell in cells]
@@ -129,13 +146,17 @@ class _RouteReader:
         where = self._table.place(rows[0] if rows else None, None)
         steps: list[StepLike] = []
         unknown = []
+        known = self._problem._vehicle_index.find(vehicle)
+        reloads = () if known is None else self._problem.vehicles[known].reloads
         for row in rows:
             kind, text = self._kinds[row], self._names[row]
             name = self._stops.find(text)
-            reload = re.fullmatch(r"reload(?: ([1-9]\d{0,5}))?", folded(text))
-            if kind == "reload" or (reload and not kind and name is None):
-                steps.append(Step(int(reload[1] or 1) - 1 if reload else 0, "reload"))
-            elif kind in _UNNAMED and name is not None:
+            reload = reload_named(reloads, text) if kind == "reload" or (not kind and name is None) else None
+            if kind == "reload" and reload is None and len(reloads) > 1 and text.strip():
+                self._table.fault(row, self._column, f"{quoted(text)} is no place where this vehicle reloads")
+            elif kind == "reload" or reload is not None:
+                steps.append(Step(reload or 0, "reload"))
+            elif kind in _UNNAMED and name is not None and text not in self._depots:
                 self._table.doubt(
                     f"{quoted(text)} in row {self._table.row_numbers[row]} is passed over, since that is the "
                     f"route's {kind}; a stop needs a row of its own"

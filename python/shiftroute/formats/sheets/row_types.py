@@ -1,4 +1,4 @@
-"""Rows that say what they are: a pickup, a delivery or the depot."""
+"""Rows that say what they are: a pickup, a delivery, the depot or a tip."""
 
 from __future__ import annotations
 
@@ -19,12 +19,14 @@ def type_named(text: str) -> str | None:
     for kind in ("pickup", "depot"):
         if said.is_only(f"{kind} stop order") and said.has(kind):
             return kind
+    if said.is_only("tip stop") and said.has("tip"):
+        return "tip"
     return "delivery" if said.is_only("delivery stop service order") else _LETTERS.get(folded(text))
 
 
 def _parse_type(cell: Cell) -> str:
     if (kind := type_named(cell_text(cell))) is None:
-        raise CellError("is not pickup, delivery or depot")
+        raise CellError("is not pickup, delivery, depot or tip")
     return kind
 
 

@@ -33,7 +33,7 @@ class Scalars:
     def _value(self, field: Field, cell: Any, working: Span) -> Any:
         if cell is None:
             return field.default
-        return self._timeline.spans(cell, working)[0][0] if field.quantity == "time" else cell
+        return self._timeline.instant(cell[0], working) if field.quantity == "time" else cell
 
 
 def _read(table: Table, timeline: Timeline, field: Field) -> list[Any]:

@@ -3,30 +3,45 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from shiftroute.problem import Relation
 from shiftroute.problem.arrays import array_columns
 from shiftroute.problem.columns import Floats, Indices, StopColumns
 from shiftroute.problem.fields import STOP_FIELDS
 from shiftroute.problem.names import MAX_SUGGESTIONS, suggestion
 
+from .evidence import MOST_STAFF
 from .grid import folded, quoted
 from .loads import Load
 from .names import read_names
 from .places import Point
 from .priorities import parse_priority
+from .quantities import UNITS
+from .relations import RelationReader
 from .row_types import paired_rows
 from .scalars import Scalars
 from .table import Table
 from .timeline import Span, Timeline
 from .wording import words
 
-Times = tuple[list[list[Span]], dict[str, list[float | None]]]
+Times = tuple[list[list[Span]], dict[str, list[Any]]]
 _NO_WINDOW = (math.nan, math.nan)
+
+
+class Call(NamedTuple):
+    """One stop of the problem. A row makes several if it needs several staff, or is a store for many jobs."""
+
+    row: int
+    name: str
+    is_helper: bool = False
+    is_at_store: bool = False
 
 
 class StopSheet:
@@ -48,11 +63,16 @@ class StopSheet:
         self._by_type = [self._read_by_type(name, types) for name in ("service", "setup")]
         self._skills = read_skills(table)
         self._priorities = table.read(table.find("priority"), parse_priority)
-        self._windows = [
-            timeline.read(table, *(table.find(name, variant) for name in ("from", "to", "window")))
-            for variant in table.variants("from", "to", "window")
-        ]
+        self._windows = timeline.read_windows(table)
+        self._late_rates = self._read_late_rates()
+        self._rides = table.durations("max ride")
+        self.usual_drivers = table.lists("usual driver", ";|")
         self._pickups = self._read_pickups() or paired_rows(table, points, self._have_one_load)
+        self._shipped = {*self._pickups, *self._pickups.values()}
+        self.relations = RelationReader(table, self.names, self.row_named, self._shipped).read()
+        self.calls = self._plain_calls() + self._shipment_calls()
+        for name in ("usual driver", "staff needed"):
+            table.show(table.find(name))
         self.extras = table.extras()
 
     def row_named(self, name: str) -> int | None:
@@ -77,9 +97,15 @@ class StopSheet:
                 self._table.doubt(f'"{name} for {variant}" changes nothing, as no vehicle has that type')
         return found
 
+    def _read_late_rates(self) -> list[float | None]:
+        column = self._table.find("cost per late hour")
+        measure, size = UNITS.get(column.unit if column else "", ("", 0))
+        per_hour = 3600 / size if measure == "time" else 1
+        return [rate and rate * per_hour for rate in self._table.numbers(column)]
+
     def _read_pickups(self) -> dict[int, int]:
         """The row of each shipment's pickup, by the row of its delivery."""
-        table, pickups, taken = self._table, {}, set()
+        table, pickups = self._table, {}
         column = table.find("picked up at")
         sources = table.texts(column)
         for row, name in enumerate(sources):
@@ -88,40 +114,79 @@ class StopSheet:
             source = self.row_named(name)
             if source is None:
                 table.fault(row, column, f"no row is named {quoted(name)}{self.nearest_name(name)}")
-            elif source in taken or sources[source]:
+            elif sources[source]:
                 table.fault(
-                    row, column, f"{quoted(name)} is in another shipment; give each its own pickup row"
+                    row, column, f"{quoted(name)} is itself picked up somewhere; give it a second row"
                 )
             elif not self._have_one_load(source, row):
                 table.fault(row, column, "a shipment has one load: write it once, as this row's demand")
             else:
-                taken.add(source)
                 pickups[row] = source
         return pickups
 
     def _have_one_load(self, pickup: int, delivery: int) -> bool:
         return not any(_loads_differ(load, pickup, delivery) for load in self._loads)
 
-    def order(self) -> list[int]:
-        """The rows as a problem numbers them: plain stops, then each shipment's pickup and delivery."""
-        ends = [end for row, source in self._pickups.items() for end in (source, row)]
-        paired = set(ends)
-        return [row for row in range(len(self.names)) if row not in paired] + ends
+    def _plain_calls(self) -> list[Call]:
+        table, column = self._table, self._table.find("staff needed")
+        calls, taken = [], set(self.names)
+        for row, count in enumerate(table.numbers(column, whole=True)):
+            name, staff = self.names[row], int(count or 1)
+            if staff > MOST_STAFF or (staff > 1 and row in self._shipped):
+                table.fault(row, column, f"must be at most {1 if row in self._shipped else MOST_STAFF} here")
+            elif row not in self._shipped:
+                if self._rides[row] is not None:
+                    table.fault(row, table.find("max ride"), 'needs "picked up at" as well')
+                calls.append(Call(row, name))
+                if staff > 1:
+                    helpers = [_free(f"{name} ({k} of {staff})", taken) for k in range(2, staff + 1)]
+                    calls += [Call(row, helper, is_helper=True) for helper in helpers]
+                    self.relations.append(Relation("time_gap", [name, *helpers], max_gap=0))
+                    self.relations.append(Relation("different_vehicles", [name, *helpers]))
+        return calls
 
-    def times(self, working: Span) -> Times:
+    def _shipment_calls(self) -> list[Call]:
+        """Each pickup, and then its delivery."""
+        jobs, calls, taken = Counter(self._pickups.values()), [], set(self.names)
+        for row, source in self._pickups.items():
+            name, shared = self.names[source], jobs[source] > 1
+            name = _free(f"{name} for {self.names[row]}", taken) if shared else name
+            calls += [Call(source, name, is_at_store=shared), Call(row, self.names[row])]
+        return calls
+
+    def with_their_calls(self, names: list[str]) -> list[str]:
+        """These rows' names, and those of the further stops that the rows make."""
+        rows = {self.row_named(name) for name in names}
+        return [call.name for call in self.calls if call.row in rows] if rows else []
+
+    def times(self, working: Span, hourly_cost: float | None, *, finish_in_window: bool) -> Times:
         """Each row's windows, and the plain columns, of which some are times."""
-        timeline, windows = self._timeline, []
-        for row in range(len(self.names)):
-            typed = [window for column in self._windows for window in column[row]]
-            windows.append(timeline.spans(typed or timeline.whole_day(self._table, row), working))
-        return windows, {f.name: self._scalars.column(f, working) for f in STOP_FIELDS if f.header}
+        table, timeline = self._table, self._timeline
+        windows = [
+            timeline.spans(typed or timeline.whole_days(table, row), working)
+            for row, typed in enumerate(self._windows)
+        ]
+        scalars = {f.name: self._scalars.column(f, working) for f in STOP_FIELDS if f.header}
+        scalars["late_per_hour"] = [
+            rate if rate is not None else hourly_cost if hourly_cost and due is not None else 3600
+            for rate, due in zip(self._late_rates, scalars["due"], strict=True)
+        ]
+        closes = table.find("to")
+        if finish_in_window or (closes and words(closes.header) == ["finish", "by"]):
+            scalars["finish_in_window"] = [
+                flag is not False for flag in self._scalars.cells["finish_in_window"]
+            ]
+        return windows, scalars
 
-    def columns(self, times: Times, place: Indices, dims: int) -> StopColumns:
+    def columns(self, times: Times, preferred: list[list[str]], place: Indices, dims: int) -> StopColumns:
         """Straight to arrays: an object for each stop would take longer than all the reading."""
-        order = self.order()
+        order = [call.row for call in self.calls]
 
         def column(values: Sequence[float | None]) -> Floats:
             return np.array(values, np.float64)[order]
+
+        def in_order(values: list[Any]) -> Any:
+            return [values[row] for row in order] if values and type(values[0]) is bool else column(values)
 
         def loads(kinds: list[list[float | None]]) -> Floats | None:
             return np.nan_to_num(np.column_stack([column(kind) for kind in kinds])) if kinds else None
@@ -137,30 +202,37 @@ class StopSheet:
         most = max(map(len, spans), default=0) or 1
         windows = [spans[row] + [_NO_WINDOW] * (most - len(spans[row])) for row in order]
         skills = [self._skills[row] for row in order]
+        usual = [preferred[row] for row in order]
         plain = len(order) - 2 * len(self._pickups)
         for at in range(plain, len(order), 2):
             skills[at] = skills[at + 1] = skills[at] + skills[at + 1]
+            usual[at] = usual[at + 1] = usual[at + 1] or usual[at]
         columns = array_columns(
             place,
             dims,
-            names=[self.names[row] for row in order],
+            names=[call.name for call in self.calls],
             demand=loads([load.demand for load in self._loads]),
             pickup=loads([load.pickup for load in self._loads]),
             windows=np.array(windows, np.float64).reshape(-1, most, 2),
             skills=skills,
             priority=np.nan_to_num(column(self._priorities)),
+            preferred=usual if any(usual) else None,
             written=[],
-            **{name: column(values) for name, values in scalars.items()},
+            **{name: in_order(values) for name, values in scalars.items()},
         )
         extras = ({title: texts[row] for title, texts in self.extras.items() if texts[row]} for row in order)
-        _join_shipments(columns, plain)
-        return replace(
+        columns = replace(
             columns,
             plain=plain,
             service_per_type=by_type(self._by_type[0]),
             setup_per_type=by_type(self._by_type[1]),
             extras={at: extra for at, extra in enumerate(extras) if extra},
         )
+        _join_shipments(columns, column(self._rides))
+        helpers = [at for at, call in enumerate(self.calls) if call.is_helper]
+        columns.demand[helpers] = columns.pickup[helpers] = 0
+        columns.prize[helpers] *= 0
+        return _served_once_a_visit(columns, [at for at, call in enumerate(self.calls) if call.is_at_store])
 
 
 def read_skills(table: Table) -> list[list[str]]:
@@ -172,9 +244,35 @@ def _loads_differ(load: Load, source: int, row: int) -> bool:
     return bool(load.pickup[row]) or len(amounts) > 1
 
 
-def _join_shipments(columns: StopColumns, plain: int) -> None:
-    """A shipment's load, priority and prize may be written in either of its two rows."""
+def _free(name: str, taken: set[str]) -> str:
+    while name in taken:
+        name += "'"
+    taken.add(name)
+    return name
+
+
+def _served_once_a_visit(columns: StopColumns, stores: list[int]) -> StopColumns:
+    """Their service becomes set-up, which stops in a row at one address share."""
+    if not stores:
+        return columns
+    services = {kind: dict(columns.service_per_type.get(kind, {})) for kind in columns.timed_types}
+    setups = {kind: dict(columns.setup_per_type.get(kind, {})) for kind in columns.timed_types}
+    for kind, at in ((kind, at) for kind in services for at in stores):
+        service = services[kind].pop(at, columns.service.item(at))
+        setups[kind][at] = setups[kind].get(at, columns.setup.item(at)) + service
+    columns.setup[stores] += columns.service[stores]
+    columns.service[stores] = 0
+    services = {kind: rows for kind, rows in services.items() if rows}
+    return replace(columns, service_per_type=services, setup_per_type=setups)
+
+
+def _join_shipments(columns: StopColumns, rides: Floats) -> None:
+    """What belongs to a shipment as a whole may be written in either of its two rows."""
+    plain = columns.plain
     pickups, deliveries = slice(plain, None, 2), slice(plain + 1, None, 2)
+    columns.max_ride[deliveries] = np.fmin(np.fmin(rides[pickups], rides[deliveries]), np.inf)
+    penalties = columns.preferred_penalty
+    penalties[pickups] = penalties[deliveries] = np.fmax(penalties[pickups], penalties[deliveries])
     amount = np.maximum.reduce([columns.demand[deliveries], columns.demand[pickups], columns.pickup[pickups]])
     columns.carried[pickups], columns.carried[deliveries] = amount, -amount
     columns.demand[plain:] = columns.pickup[plain:] = 0

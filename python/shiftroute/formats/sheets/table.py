@@ -348,6 +348,7 @@ class Table:
             header = " ".join(self.columns[index].header.split())
             meaning += f" (bare numbers are {self._assumed[index]})" if index in self._assumed else ""
             is_plain = self.columns[index].rank == 0 and folded(header).startswith(meaning.split()[0])
+            is_plain |= folded(header).partition(" (")[0] == meaning
             used.append(header if is_plain and index not in self._assumed else f"{header} as {meaning}")
         self.note(f"used {', '.join(used)}")
         if ignored:

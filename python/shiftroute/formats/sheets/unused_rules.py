@@ -69,10 +69,11 @@ def _ties_to_vehicles(stops: Table, column: Column, fleet: Table, names: list[st
     if column.index in stops.aside and not header.is_only("vehicle"):
         return None
     named = {cell for cell in cells & set(map(folded, names)) if not cell.isdigit()}
-    if (header.is_only("vehicle driver usual plate name id") and header.has("vehicle driver plate")) or (
-        named and not header.has("address")
-    ):
-        return Suspicion("names vehicles", advice=_SKILLS)
+    if (
+        header.is_only("vehicle driver usual assigned plate name id") and header.has("vehicle driver plate")
+    ) or (named and not header.has("address")):
+        wish = f"; if it is only a wish, add {column_flag(stops, column, 'usual driver', fleet)}"
+        return Suspicion("names vehicles", advice=_SKILLS + wish * bool(named))
     twin = next((each for each in fleet.columns[:MOST_EXAMINED] if wording(each.header) == header), None)
     if twin and header.has("depot zone") and len(theirs := set(map(folded, fleet.sample(twin)))) > 1:
         return Suspicion("is in the fleet's sheet too", advice=_SKILLS) if cells & theirs else None
@@ -129,9 +130,7 @@ def _by_cells(table: Table, column: Column, look: Look | None) -> Suspicion | No
     if look is Look.WINDOWS:
         return Suspicion("looks like windows", pause + ("window" if is_stops or pause else "hours"))
     if look is Look.PARTS_OF_WEEK:
-        return Suspicion(
-            "looks like days or parts of a day", advice='write them under "date", "from" and "to"'
-        )
+        return Suspicion("looks like days or parts of a day", "days")
     if look is Look.DURATIONS:
         return Suspicion("looks like lengths of time", _duration_field(table, column))
     if look is Look.LOADS:
@@ -140,7 +139,7 @@ def _by_cells(table: Table, column: Column, look: Look | None) -> Suspicion | No
     if look in (Look.TIMES, Look.DATED_TIMES):
         follows = before is not None and look_of(table.sample(before)) is look
         leads = after is not None and look_of(table.sample(after)) is look
-    elif header.is_foreign or header.has("start end time window"):
+    elif header.is_foreign or header.has("start end late time window"):
         follows, leads = is_number_pair(table, before, column), is_number_pair(table, column, after)
         if not (follows or leads):
             return None

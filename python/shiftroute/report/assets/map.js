@@ -39,7 +39,7 @@ function addBackground(map, { geographic, streets, grid, credit, tiles }, card) 
 }
 
 export function createMap(card, plan, onChoose, onPick) {
-  const { geographic, points, depots, far } = plan.map;
+  const { geographic, points, depots, depotNames, far } = plan.map;
   const frame = card.querySelector("#map");
   const map = L.map(frame, {
     crs: geographic ? L.CRS.EPSG3857 : L.CRS.Simple,
@@ -92,10 +92,10 @@ export function createMap(card, plan, onChoose, onPick) {
     const mark = missed.length > MOST_PINS ? L.circleMarker(stop.point, ring) : pin(stop.point, "left-out", "!");
     answering(mark, [stop]).addTo(map);
   }
-  for (const point of depots.map((k) => points[k])) {
+  for (const [k, point] of depots.map((depot) => points[depot]).entries()) {
     const square = { ...dot, radius: 5, fillColor: "#17212e", fillOpacity: 1 };
     const mark = depots.length > MOST_PINS ? L.circleMarker(point, square) : pin(point, "depot", "⌂", { zIndexOffset: -1000 });
-    mark.bindTooltip("Start, end or reload").addTo(map);
+    mark.bindTooltip(() => element("span", "typed", depotNames[k] || "Start, end or reload")).addTo(map);
   }
   const pins = L.layerGroup().addTo(map);
   map.on("click", () => onChoose(null, { keepView: true }));
@@ -113,15 +113,19 @@ export function createMap(card, plan, onChoose, onPick) {
     };
   }
 
-  function show(chosen, keepView = false) {
+  function show(chosen, keepView = false, inView = plan.routes) {
+    const visible = new Set(inView);
+    const places = inView === plan.routes ? points.length : inView.reduce((sum, { visits }) => sum + visits.length, 0);
     pins.clearLayers();
     map.closePopup();
     for (const { route, addresses, dots, stroke } of drawn) {
+      for (const layer of [stroke, ...dots]) visible.has(route) ? layer.addTo(map) : layer.remove();
+      if (!visible.has(route)) continue;
       const faded = chosen !== null && route !== chosen;
       stroke.setStyle({ opacity: faded ? 0.18 : 0.9, weight: route === chosen ? 4.5 : crowded ? 1.5 : 3 });
       for (const mark of dots) mark.setStyle({ opacity: faded ? 0.2 : 1, fillOpacity: faded ? 0.25 : 1 });
       if (route === chosen) for (const layer of [stroke, ...dots]) layer.bringToFront();
-      const numbered = chosen === null ? points.length <= MOST_PINS : !faded;
+      const numbered = chosen === null ? places <= MOST_PINS : !faded;
       if (!numbered || addresses.length > MOST_PINS_ON_A_ROUTE) continue;
       for (const { point, stops, label } of addresses) {
         answering(pin(point, "stop", label), stops).addTo(pins).getElement().style.setProperty("--route", route.colour);

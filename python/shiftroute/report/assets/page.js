@@ -5,6 +5,7 @@ import { layOutPaper } from "./paper.js";
 import { readPlan } from "./plan.js";
 import { offerSearch } from "./search.js";
 import { createTimeline } from "./timeline.js";
+import { createWeek } from "./week.js";
 
 const byId = (id) => document.getElementById(id);
 const plan = readPlan(JSON.parse(byId("plan").textContent), document);
@@ -17,13 +18,17 @@ function clearMarks() {
 }
 
 function choose(route, { keepView = false } = {}) {
-  if (route === chosen) return;
+  if (route !== chosen) show(route, keepView);
+}
+
+function show(route, keepView = false) {
   chosen?.sheet.classList.remove("chosen");
   route?.sheet.classList.add("chosen");
   chosen = route;
   document.body.classList.toggle("focused", route !== null);
   clearMarks();
-  map?.show(route, keepView);
+  const inView = week?.show(route) ?? plan.routes;
+  map?.show(route, keepView, inView);
   timeline.show(route);
   links.show(route);
   if (route && !keepView) bringIntoView(route.sheet);
@@ -45,6 +50,8 @@ function pick(stop, options) {
 
 const map = plan.map && createMap(byId("map-card"), plan, choose, (stop) => pick(stop, { keepView: true }));
 const timeline = byId("rows") && createTimeline(byId("rows"), plan, choose, pick);
+const week = plan.week && createWeek(byId("rows"), [byId("day"), byId("driver")], plan, () => show(null));
+week?.show(null);
 const links = followLinks(plan.routes, choose);
 choose(links.linked());
 
@@ -67,7 +74,8 @@ for (const button of document.querySelectorAll(".print")) {
 }
 window.addEventListener("beforeprint", () => {
   const overview = [...document.querySelectorAll("body > header, #violations, #timeline, #unserved")];
-  layOutPaper(byId("paper"), plan, printedAlone ? [printedAlone] : plan.routes, printedAlone ? [] : overview);
+  const routes = printedAlone ? [printedAlone] : (week?.shown() ?? plan.routes);
+  layOutPaper(byId("paper"), plan, routes, printedAlone || routes.length < plan.routes.length ? [] : overview);
 });
 window.addEventListener("afterprint", () => {
   printedAlone = null;

@@ -13,7 +13,7 @@ const HEADINGS_OF_OVERVIEW = 80;
 
 function copyForPaper(original) {
   const copy = original.cloneNode(true);
-  for (const part of copy.querySelectorAll(".control, .tools, .link, .lanes")) part.remove();
+  for (const part of copy.querySelectorAll(".control, .tools, .link, .lanes, .week-title")) part.remove();
   for (const part of [copy, ...copy.querySelectorAll("[id], .chosen, .marked")]) {
     part.removeAttribute("id");
     part.classList.remove("chosen", "marked");

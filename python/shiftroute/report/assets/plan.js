@@ -17,7 +17,7 @@ export function readPlan(data, root) {
     return route;
   });
   const unserved = [...root.querySelectorAll("#unserved li")].map((row) => stopAt(row, null));
-  return { routes, unserved, map, ticks: data.ticks };
+  return { routes, unserved, map, ticks: data.ticks, week: data.week };
 }
 
 // Lines come as encoded polylines with six decimals.

@@ -20,16 +20,16 @@ function work(visits, top, height) {
   const spansOf = (kind) => visits.flatMap(({ spans }) => spans[kind] ?? []);
   const thin = (kind) => bars(kind, spansOf(kind), top + height / 4, height / 2);
   const thick = (kind) => bars(kind, spansOf(kind), top, height);
-  return [thin("driving"), thin("waiting"), thick("service"), thick("reload"), thick("pause")];
+  return [thin("driving"), thin("waiting"), ...["service", "late", "loading", "reload", "pause"].map(thick)];
 }
 
-export function shiftTrack({ visits, hours, limit }, ticks) {
+export function shiftTrack({ visits, hours, limit, slow }, ticks) {
   // The windows hang under the bar as a staircase, in the order of the visits.
   const timed = visits.filter(({ spans }) => spans.window);
   const step = Math.min(3, 16 / timed.length);
   const stairs = timed.map(({ spans }, k) => bars("window", spans.window, 30 + k * step, Math.max(step - 0.6, 0.5)));
   const marks = limit === null ? [] : [shape("path", { class: "limit", d: `M${limit} 4V32` })];
-  return track(ticks, 50, bars("hours", hours ? [hours] : [], 6, 24), ...stairs, ...work(visits, 9, 18), ...marks);
+  return track(ticks, 50, bars("hours", hours ? [hours] : [], 6, 24), bars("slow", slow, 0, 50), ...stairs, ...work(visits, 9, 18), ...marks);
 }
 
 export function timeAxis(ticks) {
@@ -65,7 +65,7 @@ export function createTimeline(list, { routes, ticks }, onChoose, onPick) {
 
   function lane(visit) {
     const label = visit.number ? `${visit.number}. ${visit.name}` : visit.name;
-    const drawn = track(ticks, 17, bars("window", visit.spans.window ?? [], 2, 13), ...work([visit], 4, 9));
+    const drawn = track(ticks, 17, bars("slow", visit.route.slow, 0, 17), bars("window", visit.spans.window ?? [], 2, 13), ...work([visit], 4, 9));
     const button = element("button", "lane plain", element("span", "", label), drawn);
     button.title = `${label}\n${factsOf(visit)}`;
     button.onclick = () => onPick(visit);
