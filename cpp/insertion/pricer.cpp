@@ -186,16 +186,18 @@ void Pricer::list_gaps() {
   const ScanResult best = scan_(query_, jobs_.data(), offer_count_);
   if (best.price == Placement::kNowhere) return;
   // Most often the scan's choice stands, and nothing need be listed.
-  if (best.price < bar()) try_out({best.price, best.job, best.gap, 0, stop_, kNone});
-  if (!pricing_.thorough && bar() <= best.price + kRounding * std::abs(best.price)) return;
+  const bool in_traffic = (offered_rules_ & kTraffic) != 0;
+  if (best.price < bar() && !in_traffic) try_out({best.price, best.job, best.gap, 0, stop_, kNone});
+  if (!pricing_.thorough && !in_traffic && bar() <= best.price + kRounding * std::abs(best.price)) return;
   const float* price = prices_.data();
   for (int offer = 0; offer < offer_count_; ++offer) {
-    const float limit = is_exhaustive(*offers_[offer].route) ? Placement::kNowhere : bar();
+    const float limit = in_traffic || is_exhaustive(*offers_[offer].route) ? Placement::kNowhere : bar();
     for (int gap = jobs_[offer].first_gap; gap < jobs_[offer].gaps; ++gap, ++price) {
       if (*price < limit && !(offers_[offer].trials > 0 && gap == best.gap))
         candidates_.push_back({*price, offer, gap, 0, stop_, kNone});
     }
   }
+  if (in_traffic) refine_for_traffic();
 }
 
 void Pricer::confirm() {
@@ -235,7 +237,7 @@ bool Pricer::try_out(Offer& offer, const Candidate& candidate) {
                         : offer.type == route.type() ? route.cost()
                                                      : route.cost_as(offer.type);
     const Cost unblended = vehicle.rates.duration * (1 - pricing_.duration_weight);
-    const Tick added_waiting = (trial_.duration() - trial_.busy()) - (route.duration() - route.busy());
+    const Tick added_waiting = trial_.unfilled_time() - route.unfilled_time();
     placement.price =
         static_cast<float>(offer.surcharge + trial_.cost() - before - unblended * added_waiting);
   }

@@ -99,6 +99,8 @@ class Pricer {
   void list_gaps();
   void list_shipment_gaps();
   void list_new_trips(int offer);
+  float estimate_in_traffic(const Candidate& candidate) const;
+  void refine_for_traffic();
   void confirm();
   bool try_out(const Candidate& candidate) { return try_out(offers_[candidate.offer], candidate); }
   bool try_out(Offer& offer, const Candidate& candidate);
@@ -143,7 +145,9 @@ inline void Pricer::offer(const Route& route, int id, int type, Cost surcharge, 
   const Rates& rates = vehicle.rates;
   ScanJob& job = jobs_[offer_count_];
   offers_[offer_count_++] = {&route, id, type, surcharge};
-  const Cost unblended = rates.duration * (1 - pricing_.duration_weight);
+  // Under traffic the waiting that the caches show is mostly slow driving.
+  const bool sees_waiting = vehicle.traffic == kNone || is_shipment_;
+  const Cost unblended = rates.duration * (sees_waiting ? 1 - pricing_.duration_weight : 1);
   job.cells = route.before(kNode);
   job.time = rows(*vehicle.time, stop_, route);
   job.stride = route.stride();

@@ -17,12 +17,6 @@ bool any_nonzero(const Container& values) {
 
 Rules rule_if(bool applies, Rules rule) { return applies ? rule : 0; }
 
-Rules rules_of_traffic(const Traffic& traffic) {
-  const bool only_slows =
-      !traffic.has_tables() && std::ranges::min(traffic.periods, {}, &Period::factor).factor >= 1;
-  return only_slows ? kSlowTraffic : kAnyTraffic;
-}
-
 Rules rules_of_vehicle(const Vehicle& type) {
   const auto is_excused = [](const Break& pause) { return pause.excused_from != kNone; };
   const auto has_hours = [](const Reload& reload) { return reload.windows != Reload().windows; };
@@ -45,7 +39,8 @@ Rules rules_of_vehicle(const Vehicle& type) {
          rule_if(type.min_paid > 0 && type.rates.duration > 0, kMinPaid) |
          rule_if(type.loading > 0, kLoading) |
          rule_if(type.latest_start < type.hours.closes && !type.fixed_start, kLatestStart) |
-         rule_if(type.end_empty, kEndEmpty) | rule_if(type.unknown_rule, kUnknownRule);
+         rule_if(type.end_empty, kEndEmpty) | rule_if(type.traffic != kNone, kTraffic) |
+         rule_if(type.unknown_rule, kUnknownRule);
 }
 
 bool is_larger(const Vehicle& one, const Vehicle& other) {
@@ -94,7 +89,6 @@ Problem::Problem(ProblemData data, Tables tables)
   vehicles_.reserve(data_.types.size());
   for (VehicleType& type : data_.types) {
     Vehicle& vehicle = vehicles_.emplace_back(std::move(type));
-    if (vehicle.traffic != kNone) vehicle.rules |= rules_of_traffic(terms().traffic[vehicle.traffic]);
     if (data_.allowed)
       vehicle.allowed = &(*data_.allowed)[static_cast<size_t>(vehicle.access) * data_.groups];
   }
@@ -234,22 +228,53 @@ void Problem::build_timings() {
 }
 
 void Problem::build_travel(Tables tables) {
-  travel_->reserve(data_.tables.size());  // vehicles point into it
+  std::map<std::pair<int, int>, const Vehicle*> in_traffic;
   std::vector<const Travel*> built(data_.tables.size());
   const auto travel_of = [&](int table) -> const Travel* {
     if (table == kNone) return nullptr;
-    if (built[table] == nullptr) built[table] = &travel_->emplace_back(data_.tables[table], locations_);
+    if (built[table] == nullptr)
+      built[table] = &travel_->scanned.emplace_back(data_.tables[table], locations_);
     return built[table];
   };
   for (Vehicle& vehicle : vehicles_) {
     vehicle.time = travel_of(vehicle.time_table);
+    if (vehicle.traffic != kNone) {
+      const Vehicle* like =
+          in_traffic.try_emplace({vehicle.traffic, vehicle.time_table}, &vehicle).first->second;
+      if (like == &vehicle) add_traffic(vehicle);
+      std::tie(vehicle.time, vehicle.periods, vehicle.period_travel) =
+          std::tie(like->time, like->periods, like->period_travel);
+    }
     for (int index = 0; index < kMeters; ++index)
       vehicle.metered[index] = travel_of(vehicle.meters[index].table);
   }
-  stored_ = tables == Tables::kStoredIfSmall &&
-            static_cast<double>(travel_->size()) * node_count() * node_count() <= kMaxStoredCells;
+  const double cells = 1.0 * node_count() * node_count();
+  stored_ = tables == Tables::kStoredIfSmall && count_of(travel_->scanned) * cells <= kMaxStoredCells;
   if (!stored_) return;
-  for (Travel& travel : *travel_) travel.store();
+  for (Travel& travel : travel_->scanned) travel.store();
+  if (count_of(travel_->of_periods) * cells > kMaxStoredCells) return;
+  for (Travel& travel : travel_->of_periods) travel.store();
+}
+
+// Periods with a factor share the usual table.
+void Problem::add_traffic(Vehicle& vehicle) {
+  const Traffic& traffic = terms().traffic[vehicle.traffic];
+  std::vector<const Travel*>& by_period =
+      travel_->by_period.emplace_back(traffic.periods.size(), vehicle.time);
+  std::vector<std::pair<Table, double>> parts{{data_.tables[vehicle.time_table], 1}};
+  for (size_t period = 0; period < by_period.size(); ++period) {
+    if (const std::optional<Table>& table = traffic.tables[period]) {
+      by_period[period] = &travel_->of_periods.emplace_back(*table, locations_);
+      parts.emplace_back(*table, std::min(1.0, traffic.periods[period].factor));
+    } else {
+      parts[0].second = std::min(parts[0].second, traffic.periods[period].factor);
+    }
+  }
+  vehicle.periods = traffic.periods;
+  vehicle.period_travel = by_period.data();
+  if (parts.size() == 1 && parts[0].second == 1) return;
+  vehicle.time = &travel_->scanned.emplace_back(
+      travel_->least.emplace_back(Table::least_of(std::move(parts))), locations_);
 }
 
 void Problem::find_families() {

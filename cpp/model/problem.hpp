@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include <deque>
 #include "model/problem_data.hpp"
 #include "model/relations.hpp"
 #include "model/rules.hpp"
@@ -75,7 +76,9 @@ struct Vehicle : VehicleType {
   Node start_node = 0;
   Node end_node = 0;
   std::vector<Node> reload_nodes;
-  const Travel* time = nullptr;
+  const Travel* time = nullptr;                  // under traffic, the least that a leg can take
+  std::span<const Period> periods;               // none without traffic
+  const Travel* const* period_travel = nullptr;  // by period: what its factor applies to
   std::array<const Travel*, kMeters> metered{};  // null where not in use
   const Timing* timings = nullptr;               // by node
   const uint8_t* allowed = nullptr;              // by group; null: all
@@ -213,6 +216,7 @@ class Problem {
   void number_nodes();
   void build_timings();
   void build_travel(Tables tables);
+  void add_traffic(Vehicle& vehicle);
   void find_families();
   void find_rules();
   Rules rules_of_stop(Node node) const;
@@ -226,7 +230,13 @@ class Problem {
   std::vector<Reload> depots_;  // the nodes that are not stops
   std::vector<bool> shares_address_;
   std::vector<Timing> timings_;  // [kind][node]
-  std::shared_ptr<std::vector<Travel>> travel_ = std::make_shared<std::vector<Travel>>();
+  // What vehicles point into.
+  struct AllTravel {
+    std::deque<Travel> scanned, of_periods;
+    std::deque<Table> least;
+    std::deque<std::vector<const Travel*>> by_period;
+  };
+  std::shared_ptr<AllTravel> travel_ = std::make_shared<AllTravel>();
   std::shared_ptr<const Relations> relations_;
   Node placing_ = kNone;
   std::vector<double> load_weights_;

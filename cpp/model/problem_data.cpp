@@ -166,7 +166,8 @@ void validate_terms(const Terms& terms, int locations) {
             "surcharge");
   }
   for (const Traffic& traffic : terms.traffic) {
-    require(!traffic.periods.empty() && traffic.periods[0].from == Period().from, "first period");
+    require(!traffic.periods.empty() && traffic.periods[0].from == Period().from && !traffic.tables[0],
+            "first period");
     for (size_t index = 0; index < traffic.periods.size(); ++index) {
       const auto [from, factor] = traffic.periods[index];
       require(index == 0 || (std::isfinite(from) && from >= traffic.periods[index - 1].from), "period");

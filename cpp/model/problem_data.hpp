@@ -135,8 +135,6 @@ struct Surcharge {
 struct Traffic {
   std::vector<Period> periods;               // the first is from the beginning of time
   std::vector<std::optional<Table>> tables;  // by period, where it has legs of its own in place of a factor
-
-  bool has_tables() const { return std::ranges::any_of(tables, &std::optional<Table>::has_value); }
 };
 
 enum class Goal : uint8_t { kCost, kFewestVehicles, kMinMaxShift };

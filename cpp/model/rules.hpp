@@ -48,8 +48,7 @@ enum Rule : Rules {
   kLoading = 1ULL << 46,
   kLatestStart = 1ULL << 47,
   kEndEmpty = 1ULL << 48,
-  kSlowTraffic = 1ULL << 49,  // no leg is ever quicker than usual
-  kAnyTraffic = 1ULL << 50,
+  kTraffic = 1ULL << 49,
   kUnknownRule = 1ULL << 63,  // for tests: it asks nothing, and no shortcut lists it
 };
 
@@ -59,6 +58,7 @@ constexpr Rules kRequests = kShipment | kLongRequest;
 enum class Shortcut : uint8_t {
   kCaches,           // route/route: the cost of a changed route
   kScheduler,        // route/scheduler: its duration, where the caches give only a bound
+  kTraffic,          // route/traffic: its best departure, where legs depend on the clock
   kScan,             // insertion/: the price of a stop in each gap
   kPairScan,         // and of a shipment; for a stop with a new trip it is always a filter
   kSubstitution,     // another vehicle takes a route over with its caches
@@ -82,7 +82,7 @@ constexpr Understanding understanding_of_routes(Shortcut shortcut) {
   // These only forbid some routes, or make them dearer.
   constexpr Rules kBurdens = kLateness | kRide | kFinishInWindow | kSurcharge | kReloadWindows |
                              kExcusedBreak | kInterruptingBreak | kOtherRest | kMaxWork | kLoading |
-                             kLatestStart | kEndEmpty | kSlowTraffic;
+                             kLatestStart | kEndEmpty | kTraffic;
   switch (shortcut) {
     case Shortcut::kCaches:
       return {kSums | kTrips, kChoices | kBurdens | kMinPaid};
@@ -90,6 +90,8 @@ constexpr Understanding understanding_of_routes(Shortcut shortcut) {
       return {kSums | kTrips, kChoices | kBurdens};
     case Shortcut::kScheduler:
       return {kSums | kTrips | kChoices};
+    case Shortcut::kTraffic:
+      return {kSums | kTrips | kTraffic | kMinPaid | kLoading | kLatestStart};
     case Shortcut::kPieces:
       return {kSums | kSeveralWindows | kSharedSetup | kSurcharge};
     case Shortcut::kSubstitution:
@@ -114,6 +116,7 @@ constexpr Understanding understanding_of_relations(Shortcut shortcut) {
   switch (shortcut) {
     case Shortcut::kCaches:
     case Shortcut::kScheduler:
+    case Shortcut::kTraffic:
       return {kRelated, kLooseTimeGap};
     case Shortcut::kSubstitution:
     case Shortcut::kCostFloor:

@@ -51,6 +51,13 @@ Table Table::sphere(std::span<const double> lat_lon_pairs, TickScale scale) {
   return table;
 }
 
+Table Table::least_of(std::vector<std::pair<Table, double>> tables) {
+  Table table = tables.front().first;
+  if (tables.size() > 1) table.points_.reset();
+  table.parts_ = std::make_shared<const std::vector<std::pair<Table, double>>>(std::move(tables));
+  return table;
+}
+
 // `raw` gives a target's raw value, or its square for coordinates. Each step is a loop of its own over a
 // batch, which lets the compiler vectorise all but the first.
 template <class Raw>
@@ -87,6 +94,17 @@ void Table::convert(std::span<const int> targets, Tick* row, Raw raw) const {
 void Table::fill_row(int from, std::span<const int> targets, Tick* row) const {
   if (from == kNone) {
     std::fill_n(row, targets.size(), 0);
+  } else if (parts_) {
+    thread_local std::vector<Tick> part;
+    part.resize(targets.size());
+    for (const auto& [table, factor] : *parts_) {
+      table.fill_row(from, targets, part.data());
+      const bool is_first = &table == &parts_->front().first;
+      for (size_t i = 0; i < targets.size(); ++i) {
+        const auto leg = static_cast<Tick>(part[i] * (part[i] < kNoRoad ? factor : 1));
+        row[i] = is_first ? leg : (row[i] < kNoRoad ? std::min(row[i], leg) : kNoRoad);
+      }
+    }
   } else if (points_) {
     const Point* points = points_->data();
     convert(targets, row, [points, origin = points[from]](int to) {

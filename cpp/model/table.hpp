@@ -35,6 +35,9 @@ class Table {
     return table;
   }
 
+  // No leg is longer than in any of these, at its factor. A road is missing where the first lacks it.
+  static Table least_of(std::vector<std::pair<Table, double>> tables);
+
   int size() const { return size_; }
   bool from_coordinates() const { return points_ != nullptr; }
 
@@ -52,6 +55,7 @@ class Table {
 
   Cells cells_;
   std::shared_ptr<const std::vector<Point>> points_;
+  std::shared_ptr<const std::vector<std::pair<Table, double>>> parts_;
   bool on_sphere_ = false;
   int size_ = 0;
   TickScale scale_;

@@ -41,6 +41,11 @@ struct Tuning {
   double unpaid_stop_chance = 0.3;   // a few optional stops go in though they do not pay alone
   double expected_detour = 0.1;      // units that each pending stop is taken to add, to give up sooner
 
+  // Traffic
+  int most_departures = 48;         // that are followed exactly; with more, a sample of them is
+  int short_route_in_traffic = 8;   // visits; up to here every departure is tried, with any rule
+  int places_timed_in_traffic = 6;  // of those that the scan ranks first, and that fit
+
   // Related stops
   double group_explore_chance = 0.2;  // the first stop's best place may suit none of its partners
   double punctual_group_chance =

@@ -27,6 +27,7 @@ enum GapField : uint8_t {
   kTripElapsed,  // kElapsed and kLeaveBy, from the start of the trip
   kTripLeaveBy,
   kOpenRequests,  // a hash of those begun and not ended: 0 if none, and equal around a stretch of whole ones
+  kPlannedElapsed,  // under traffic: kElapsed at the best departure, with an entry for the end
   kFirstLoadField,  // then a LoadField for each dimension
 };
 

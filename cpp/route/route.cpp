@@ -26,7 +26,7 @@ uint32_t unused_fields(const Problem& problem) {
   const auto unless = [&](Rules rules, uint32_t fields) { return problem.has(rules) ? 0 : fields; };
   return unless(kMeter, 1U << kMeteredLeg | 1U << kSecondMeteredLeg) |
          unless(kRelease, 1U << kReady | 1U << kTripElapsed | 1U << kTripLeaveBy) |
-         unless(kRequests, 1U << kOpenRequests);
+         unless(kRequests, 1U << kOpenRequests) | unless(kTraffic, 1U << kPlannedElapsed);
 }
 
 void copy_fields(const int32_t* from, ptrdiff_t from_stride, int32_t* to, ptrdiff_t to_stride, int fields,
@@ -80,7 +80,8 @@ void Route::assign(int type, std::span<const Node> visits) {
   clear(type);
   replace(1, 1, visits);
   // A route that comes whole may be the caller's own, which must not be lost or made dearer.
-  if (vehicle_->pauses() && is_exact(Shortcut::kScheduler, rules())) reprice(Effort::kThorough);
+  if (vehicle_->traffic != kNone || (vehicle_->pauses() && is_exact(Shortcut::kScheduler, rules())))
+    reprice(Effort::kThorough);
 }
 
 void Route::assign(const Tour& tour) {
@@ -176,7 +177,7 @@ void Route::replace(int first, int last, std::span<const Node> visits) {
 
 // Positions [first, last) are new.
 void Route::refresh(int first, int last) {
-  if (!totals_.in_order || problem_->has(kRelease)) {
+  if (!totals_.in_order || problem_->has(kRelease | kTraffic)) {
     first = 0;
     last = size() + 2;
   }
@@ -190,6 +191,7 @@ void Route::refresh(int first, int last) {
     totals_.in_order = true;
   } else {
     totals_.in_order = update_rich() && update_times<Level::kRich>(first, last);
+    if (totals_.in_order && vehicle_->traffic != kNone) totals_.in_order = update_traffic_times();
     if (totals_.in_order && problem_->has(kRelease)) update_trip_times();
   }
   reprice();
@@ -296,10 +298,12 @@ void Route::reprice(Effort effort) {
   const double excess = excess_load(*vehicle_);
   totals_.overloaded = excess > 0;
   totals_.penalty = empty() ? 0 : penalty_for(*vehicle_, excess);
+  if (vehicle_->traffic != kNone) plan_in_traffic(effort);
   Tick duration = totals_.duration;
   totals_.cost =
       totals_.penalty + (totals_.penalty < kInfeasible ? price(type(), totals_.barred, effort, duration) : 0);
-  const int64_t spent = work() + (vehicle_->pauses() ? vehicle_->least_pause(work()) : 0);
+  const int64_t spent = std::max<int64_t>(work(), totals_.planned_busy) +
+                        (vehicle_->pauses() ? vehicle_->least_pause(work()) : 0);
   totals_.waiting = static_cast<Tick>(std::max<int64_t>(0, duration - spent));
 }
 
@@ -324,6 +328,7 @@ Cost Route::price(int type, int barred, Effort effort, Tick& duration) const {
     for (int meter = 0; meter < kMeters; ++meter) {
       if (totals_.metered[meter] > vehicle.meters[meter].limit) return kInfeasible;
     }
+    if (vehicle.traffic != kNone) return price_in_traffic(type, effort, duration);
     if (const Rules rules = stop_rules() | vehicle.rules; !is_exact(Shortcut::kCaches, rules)) {
       if (!is_exact(Shortcut::kScheduler, rules)) return ask_authority(type, Overload::kIgnored, duration);
       duration = shortest_duration(*this, vehicle, effort);

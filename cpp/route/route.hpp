@@ -78,8 +78,14 @@ class Route {
   Tick setup_at(int position) const;                       // one of those
   Tick work_at(int position) const;                        // service, with any such set-up
   Tick duration() const { return totals_.duration; }       // by the caches
-  Tick waiting_at(int position) const;                     // on leaving as late as pays
-  Tick detour_of(int position) const;  // the driving that leaving this visit out would save
+  // Under traffic, where the caches count each leg at its quickest: the best timetable without pauses.
+  const std::optional<Schedule>& schedule() const { return totals_.schedule; }
+  Tick planned_busy() const { return totals_.planned_busy; }
+  Tick unfilled_time() const {
+    return schedule() ? static_cast<Tick>(schedule()->duration) - planned_busy() : duration() - busy();
+  }
+  Tick waiting_at(int position) const;  // on leaving as late as pays
+  Tick detour_of(int position) const;   // the driving that leaving this visit out would save
   int64_t peak_load(int dimension) const { return peaks_[dimension]; }
 
   uint64_t admitted_types() const { return totals_.admitted_types; }  // by every visit, as Problem has them
@@ -118,6 +124,10 @@ class Route {
     Cost cost = 0;
     Cost penalty = 0;
     Penalties penalties;
+    // Under traffic:
+    double latest_departure = 0;
+    Tick planned_busy = 0;
+    std::optional<Schedule> schedule{};
   };
 
   int32_t* edit(const int32_t* field) { return cells_.data() + (field - cells_.data()); }
@@ -133,6 +143,12 @@ class Route {
   Cost price(int type, int barred, Effort effort, Tick& duration) const;
   Cost ask_authority(int type, Overload overload, Tick& duration) const;
   void reprice(Effort effort = Effort::kQuick);
+
+  // traffic.cpp
+  bool update_traffic_times();
+  std::optional<Schedule> schedule_as(const Vehicle& vehicle, Effort effort) const;
+  void plan_in_traffic(Effort effort);
+  Cost price_in_traffic(int type, Effort effort, Tick& duration) const;
 
   // route_rich.cpp
   bool update_rich();

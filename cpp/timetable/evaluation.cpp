@@ -11,7 +11,7 @@ class RouteEvaluator {
   RouteEvaluator(const Problem& problem, int type, std::span<const Node> visits)
       : problem_(problem), type_(type), vehicle_(problem.vehicle(type)), visits_(visits) {}
 
-  Evaluation run(Overload overload) {
+  Evaluation run(Overload overload, std::span<const double> departures) {
     if (!may_visit_all() || !requests_are_whole() || !weigh(overload) || !ends_empty_enough()) return {};
     if (problem_.has(kRelated) && !keeps_relations(problem_, visits_)) return {};
     Cost cost = vehicle_.rates.fixed;
@@ -25,7 +25,7 @@ class RouteEvaluator {
     }
     for (const Node node : visits_) cost += problem_.is_stop(node) ? problem_.surcharge(vehicle_, node) : 0;
     cost += vehicle_.rates.task * describe();
-    const std::optional<Schedule> schedule = has_roads_ ? best_schedule(route_) : std::nullopt;
+    const std::optional<Schedule> schedule = has_roads_ ? best_schedule(route_, departures) : std::nullopt;
     return schedule ? Evaluation{cost + schedule->cost, schedule->duration} : Evaluation{};
   }
 
@@ -41,7 +41,7 @@ class RouteEvaluator {
     describe_shift();
     const double task_time = describe_calls();
     describe_pauses();
-    if (vehicle_.traffic != kNone) describe_traffic(problem_.terms().traffic[vehicle_.traffic]);
+    if (vehicle_.traffic != kNone) describe_traffic();
     return task_time;
   }
 
@@ -171,18 +171,17 @@ class RouteEvaluator {
     }
   }
 
-  void describe_traffic(const Traffic& traffic) {
-    route_.periods = traffic.periods;
-    if (!traffic.has_tables()) return;
+  void describe_traffic() {
+    route_.periods = vehicle_.periods;
+    const std::span<const Travel* const> travel(vehicle_.period_travel, vehicle_.periods.size());
+    const bool has_tables = std::ranges::count(travel, travel[0]) < std::ssize(travel);
     for (int leg = 0; leg < legs(); ++leg) {
       Call& call = route_.calls[leg];
-      const int from = problem_.location(node_at(leg)), to = problem_.location(node_at(leg + 1));
+      call.leg = (*travel[0])(node_at(leg), node_at(leg + 1));
       call.period_legs.first = count_of(route_.period_legs);
-      for (size_t period = 0; period < traffic.periods.size(); ++period) {
-        const std::optional<Table>& table = traffic.tables[period];
-        route_.period_legs.push_back(table ? table->between(from, to)
-                                           : call.leg * traffic.periods[period].factor);
-      }
+      for (size_t period = 0; period < travel.size() && has_tables; ++period)
+        route_.period_legs.push_back((*travel[period])(node_at(leg), node_at(leg + 1)) *
+                                     vehicle_.periods[period].factor);
       call.period_legs.last = count_of(route_.period_legs);
     }
   }
@@ -307,8 +306,9 @@ std::vector<Node> hold_starts(const Problem& problem, std::span<Tour> tours) {
   return broken;
 }
 
-Evaluation evaluate(const Problem& problem, int type, std::span<const Node> visits, Overload overload) {
-  return visits.empty() ? Evaluation{0, 0} : RouteEvaluator(problem, type, visits).run(overload);
+Evaluation evaluate(const Problem& problem, int type, std::span<const Node> visits, Overload overload,
+                    std::span<const double> departures) {
+  return visits.empty() ? Evaluation{0, 0} : RouteEvaluator(problem, type, visits).run(overload, departures);
 }
 
 Score evaluate(const Problem& problem, const Solution& solution) {

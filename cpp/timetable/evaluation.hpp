@@ -14,8 +14,9 @@ struct Evaluation {
 
 enum class Overload : uint8_t { kRefused, kIgnored };  // of the capacity, or the limit on stops
 
+// With `departures`, it tries only those.
 Evaluation evaluate(const Problem& problem, int type, std::span<const Node> visits,
-                    Overload overload = Overload::kRefused);
+                    Overload overload = Overload::kRefused, std::span<const double> departures = {});
 
 // As far as one route can tell: those that share a route are all here and in order, and none that must not
 // be.

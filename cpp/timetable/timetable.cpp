@@ -49,6 +49,21 @@ class Timetabler {
     return best_of_all_departures();
   }
 
+  std::optional<Candidate> best_among(std::span<const double> departures) {
+    const auto [first, last] = route_.departures();
+    Comparer compare(route_.tolerance);
+    std::optional<Candidate> best;
+    double tried = kNever;
+    for (const double wanted : departures) {
+      const double departure = std::clamp(wanted, first, last);
+      if (std::exchange(tried, departure) == departure) continue;
+      const std::optional<Candidate> found =
+          best_between(departure, departure, {.traces = puts_off_}, compare);
+      if (found && (!best || beats(*found, *best))) best = found;
+    }
+    return best;
+  }
+
   // Where there were choices, it runs the search again from that departure alone, so as to keep its steps.
   bool append(const Candidate& chosen, std::vector<Event>& events) {
     const double departure = std::max(chosen.departure(), route_.departures().opens);
@@ -200,8 +215,10 @@ class Timetabler {
 
 }  // namespace
 
-std::optional<Schedule> best_schedule(const Itinerary& route) {
-  const std::optional<Candidate> best = Timetabler(route, false).best(false);
+std::optional<Schedule> best_schedule(const Itinerary& route, std::span<const double> departures) {
+  Timetabler timetabler(route, false);
+  const std::optional<Candidate> best =
+      departures.empty() ? timetabler.best(false) : timetabler.best_among(departures);
   if (!best) return std::nullopt;
   return Schedule{best->departure(), best->duration, best->driving, best->cost};
 }

@@ -101,8 +101,7 @@ void add_to_vehicle(VehicleType& type, Rules rules, Random& random) {
   if (uses(kMinPaid)) type.min_paid = random.between(200, 600);
   if (uses(kLoading)) type.loading = random.between(10, 60);
   if (uses(kLatestStart)) type.latest_start = random.between(0, 500);
-  if (uses(kSlowTraffic)) type.traffic = 0;
-  if (uses(kAnyTraffic)) type.traffic = random.between(1, 2);
+  if (uses(kTraffic)) type.traffic = random.below(3);
   type.unknown_rule = uses(kUnknownRule);
 }
 

@@ -7,11 +7,11 @@ namespace shiftroute::testing {
 
 // Those that with_rules() can add to a plain problem with windows and a paid duration.
 inline constexpr std::array kAddableRules{
-    kPickup,         kRelease,           kShipment,    kSeveralWindows, kSharedSetup,   kLateness, kRide,
-    kFinishInWindow, kSurcharge,         kSameRoute,   kApart,          kAlternative,   kTimeGap,  kPrize,
-    kAccess,         kOvertime,          kMeter,       kReload,         kReloadWindows, kBreak,    kBreakLoad,
-    kExcusedBreak,   kInterruptingBreak, kRest,        kOtherRest,      kMaxWork,       kMinPaid,  kLoading,
-    kLatestStart,    kEndEmpty,          kSlowTraffic, kAnyTraffic,     kUnknownRule};
+    kPickup,         kRelease,           kShipment,  kSeveralWindows, kSharedSetup,   kLateness,   kRide,
+    kFinishInWindow, kSurcharge,         kSameRoute, kApart,          kAlternative,   kTimeGap,    kPrize,
+    kAccess,         kOvertime,          kMeter,     kReload,         kReloadWindows, kBreak,      kBreakLoad,
+    kExcusedBreak,   kInterruptingBreak, kRest,      kOtherRest,      kMaxWork,       kMinPaid,    kLoading,
+    kLatestStart,    kEndEmpty,          kTraffic,   kTraffic,        kTraffic,       kUnknownRule};
 
 // Some of the stops and vehicles use each of the rules. The result's tables point into `plain`.
 ProblemData with_rules(const RandomProblem& plain, Rules rules, Random& random);

@@ -4,6 +4,7 @@
 #include "construction/repair.hpp"
 #include "insertion/pricer.hpp"
 #include "model/subproblem.hpp"
+#include "model/tuning.hpp"
 #include "model/under_way.hpp"
 #include "search/first_plan.hpp"
 #include "search/solve.hpp"
@@ -75,9 +76,15 @@ TEST_CASE("caches, the scheduler, substitutes and the floor agree with the autho
         const bool adds = ruled.random.chance(0.5) && std::ranges::count(route.visits(), added) == 0;
         route.replace(first, std::min(route.size() + 1, first + ruled.random.below(2)),
                       {&added, adds ? 1U : 0U});
-        REQUIRE(same_cost(route.cost(), ruled.authority(route.type(), route.visits())));
-        for (const int type : route.vehicle().substitutes)
-          REQUIRE(same_cost(route.cost_as(type), ruled.authority(type, route.visits())));
+        const auto agrees = [&](Cost cost, int type) {
+          const Cost exact = ruled.authority(type, route.visits());
+          const Rules rules = route.stop_rules() | ruled.problem.vehicle(type).rules;
+          const bool may_overrate = (rules & kTraffic) != 0 && !is_exact(Shortcut::kTraffic, rules) &&
+                                    route.size() > kTuning.short_route_in_traffic;
+          return same_cost(cost, exact) || (may_overrate && cost > exact);
+        };
+        REQUIRE(agrees(route.cost(), route.type()));
+        for (const int type : route.vehicle().substitutes) REQUIRE(agrees(route.cost_as(type), type));
         if (!route.feasible() || route.empty()) continue;
         REQUIRE(route.cost_floor(0, 0) <= route.cost() + 1e-3);
         ++feasible;
