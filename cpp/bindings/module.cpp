@@ -229,7 +229,14 @@ PYBIND11_MODULE(_core, module) {
 
   py::class_<BoundTable>(module, "Table")
       .def(py::init(&make_table), "values"_a, py::kw_only(), "kind"_a, "scale"_a, "factor"_a = 1.0,
-           "rounding"_a = "none");
+           "rounding"_a = "none")
+      .def(
+          "rescaled",
+          [](const BoundTable& own, double scale) {
+            require(scale > 0 && std::isfinite(scale), "scale must be positive and finite");
+            return BoundTable{own.table.rescaled(scale), own.values};
+          },
+          "scale"_a);
   py::class_<Model>(module, "Model")
       .def(py::init(&make_model), "tables"_a, "stops"_a, "vehicles"_a, "shared"_a = py::dict());
   py::class_<BoundOutcome>(module, "Outcome")

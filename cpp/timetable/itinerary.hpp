@@ -132,7 +132,7 @@ struct Itinerary {
 
 // One line of a timetable.
 struct Event {
-  enum Kind : uint8_t { kStart, kCall, kBreak, kRest, kEnd };
+  enum Kind : uint8_t { kStart, kCall, kOnBreak, kResting, kEnd };
   static constexpr double kArrived = std::numeric_limits<double>::quiet_NaN();
 
   Kind kind;

@@ -87,7 +87,7 @@ class Replay {
     } else {
       if (step.kind == Kind::kFloatingBreak) work_until(start, index);
       const bool rests = step.kind == Kind::kRest;
-      add_event(rests ? Event::kRest : Event::kBreak, step.number, start, start + step.duration);
+      add_event(rests ? Event::kResting : Event::kOnBreak, step.number, start, start + step.duration);
       outturn_.elapsed += step.duration;
     }
   }
@@ -176,11 +176,11 @@ class Replay {
   void hold(double until) {
     Event& last = events_.back();
     const double wait = until - value_of(now_);
-    if (last.kind == Event::kRest || (last.kind == Event::kCall && last.start + wait <= serving_closes_)) {
+    if (last.kind == Event::kResting || (last.kind == Event::kCall && last.start + wait <= serving_closes_)) {
       last.start += wait;
       last.departure = until;
     } else if (last.kind != Event::kStart) {
-      events_.push_back({Event::kRest, leg_, leg_, driven_, value_of(now_), until, until});
+      events_.push_back({Event::kResting, leg_, leg_, driven_, value_of(now_), until, until});
     }
   }
 

@@ -57,7 +57,7 @@ std::vector<int> add_route(const Itinerary& route, std::span<const Event> events
   int last = departure;
   for (const Event& event : events.subspan(1)) {
     double latest = event.kind == Event::kEnd ? shift.hours.closes : kNever;
-    if (event.kind == Event::kBreak)
+    if (event.kind == Event::kOnBreak)
       latest = close_around(route, route.breaks[event.number].windows, event.start);
     const Call* call = event.kind == Event::kCall ? &route.calls[event.number] : nullptr;
     if (call != nullptr)

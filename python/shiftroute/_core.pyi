@@ -36,6 +36,8 @@ class Table:
         factor: float = 1.0,
         rounding: Literal["none", "nearest", "down"] = "none",
     ) -> None: ...
+    def rescaled(self, scale: float) -> Table:
+        """The same travel in other ticks. It shares the coordinates."""
 
 class Model:
     """A problem in ticks. Columns are int32 unless marked; those in brackets may be left out.

@@ -39,10 +39,14 @@ class TickProblem:
         return len(self.stops["location"])
 
     def model(self) -> _core.Model:
-        tables = [
-            _core.Table(t.values, kind=t.kind, scale=t.scale, factor=t.factor, rounding=t.rounding)
-            for t in self.tables
-        ]
+        built: dict[tuple[object, ...], _core.Table] = {}  # Speeds share one copy of the coordinates.
+        tables = []
+        for t in self.tables:
+            if (key := (id(t.values), t.kind, t.factor, t.rounding)) not in built:
+                built[key] = _core.Table(
+                    t.values, kind=t.kind, scale=t.scale, factor=t.factor, rounding=t.rounding
+                )
+            tables.append(built[key].rescaled(t.scale))
         return _core.Model(tables, self.stops, self.vehicles, self.shared)
 
 
