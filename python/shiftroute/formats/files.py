@@ -6,7 +6,7 @@ import contextlib
 import os
 import stat
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from shiftroute.errors import InputError, OutputError
@@ -17,9 +17,30 @@ MAX_FILE_BYTES = 2**31
 _CHUNK_BYTES = 2**24
 
 
+@dataclass(frozen=True, eq=False)
+class InMemory(os.PathLike[str]):
+    """A file's contents, which any reader takes in place of a path. Nothing on disk is touched."""
+
+    data: bytes = field(repr=False)
+    label: str
+    """What messages call it."""
+    filename: str = ""
+    """Its suffix tells the format, and its stem names the problem."""
+
+    def __fspath__(self) -> str:
+        return self.filename
+
+    def __str__(self) -> str:
+        return self.label
+
+
 def read_bytes(path: PathLike, *, limit: int = MAX_FILE_BYTES) -> bytes:
     """The whole file. One that is missing, unreadable or longer than `limit` bytes is an InputError."""
     too_large = InputError(f"{path}: the file is larger than the limit of {limit / 2**20:,.0f} MB")
+    if isinstance(path, InMemory):
+        if len(path.data) > limit:
+            raise too_large
+        return path.data
     try:
         with Path(path).open("rb") as file:
             size = os.fstat(file.fileno()).st_size
@@ -40,6 +61,8 @@ def read_bytes(path: PathLike, *, limit: int = MAX_FILE_BYTES) -> bytes:
 
 
 def read_head(path: PathLike, size: int) -> bytes:
+    if isinstance(path, InMemory):
+        return path.data[:size]
     try:
         with Path(path).open("rb") as file:
             return file.read(size)
@@ -49,34 +72,14 @@ def read_head(path: PathLike, size: int) -> bytes:
 
 @contextlib.contextmanager
 def rereadable(path: PathLike) -> Iterator[PathLike]:
-    """The path itself or, for a pipe, a file that holds what came through it."""
-    if not is_stream(path):
-        yield path
-        return
-    import tempfile
-
-    with tempfile.TemporaryDirectory() as folder:
-        held = Path(folder, Path(path).name)
-        write_bytes(held, read_bytes(path))
-        yield _Held(held, str(path))
-
-
-@dataclass(frozen=True)
-class _Held(os.PathLike[str]):
-    """Opens as the copy of a pipe, and prints as the pipe."""
-
-    copy: Path
-    name: str
-
-    def __fspath__(self) -> str:
-        return str(self.copy)
-
-    def __str__(self) -> str:
-        return self.name
+    """The path itself or, for a pipe, what came through it."""
+    yield InMemory(read_bytes(path), str(path), os.fspath(path)) if is_stream(path) else path
 
 
 def same_file(first: PathLike, second: PathLike) -> bool:
     """Whether two paths lead to one file, through links too. Neither need exist."""
+    if isinstance(first, InMemory) or isinstance(second, InMemory):
+        return first is second
     with contextlib.suppress(OSError):
         return Path(first).samefile(second)
     with contextlib.suppress(OSError):  # as when the working folder is gone
@@ -119,6 +122,8 @@ def write_bytes(path: PathLike, data: bytes) -> None:
 
 def is_stream(path: PathLike) -> bool:
     """A pipe or a device, which can be neither replaced nor read twice."""
+    if isinstance(path, InMemory):
+        return False
     try:
         mode = Path(path).stat().st_mode
     except (OSError, ValueError):
