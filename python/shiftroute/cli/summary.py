@@ -145,11 +145,12 @@ def _on_day_of(route: Route, overview: Overview, units: Units) -> Units:
 
 def _routes(plan: Plan, overview: Overview, units: Units) -> list[str]:
     shown = plan.routes[:_MOST_ROUTES]
+    begins = "starts" if any(route.vehicle.loading for route in shown) else "leaves"
     columns: dict[str, Callable[[Route], str]] = {
         "vehicle": lambda route: route.name,
         "day": lambda route: overview.day_name(overview.day_of(route)),
         f"{overview.noun}s": lambda route: f"{overview.jobs_on(route):,}",
-        "leaves": lambda route: _on_day_of(route, overview, units).time(route.visits[0].departure),
+        begins: lambda route: _on_day_of(route, overview, units).time(route.departure),
         "ends": lambda route: _on_day_of(route, overview, units).time(route.arrival),
         "duration": lambda route: units.duration(route.duration),
         "driving": lambda route: units.duration(route.driving),

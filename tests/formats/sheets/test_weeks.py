@@ -40,7 +40,7 @@ def test_one_row_is_one_driver_on_each_of_its_days(read, header, days):
 @pytest.mark.parametrize(
     ("headers", "cells", "spans"),
     [
-        ("day", "Tue", [(1, 0, 24)]),
+        ("Delivery days", "Tue", [(1, 0, 24)]),
         ("date", "Mon-Wed", [(0, 0, 72)]),
         ("window", "Tue PM", [(1, 12, 24)]),
         ("when", "Mon AM; Thu 14-16", [(0, 0, 12), (3, 14, 16)]),
@@ -74,6 +74,12 @@ def test_dated_stops_give_the_fleets_days_their_dates(read):
     assert [van.hours[0] for van in problem.vehicles] == [march(day, 8) for day in range(2, 7)]
     (van,) = read("name,lat,lon,date\nA,@,2026-03-04", WEEK).vehicles
     assert (van.name, van.hours) == ("Fitter", (march(4, 8), march(4, 17)))
+
+
+@pytest.mark.parametrize("fleet", ["lat,lon,from\n@,8:00", "lat,lon,date,from\n@,2026-03-04,8:00"])
+def test_a_weekday_beside_its_date_changes_nothing(read, fleet):
+    (stop,) = read("name,lat,lon,date,Weekday,from\nA,@,2026-03-04,Wed,9:00", fleet).stops
+    assert stop.windows == ((march(4, 9), float("inf")),)
 
 
 def test_rows_of_one_name_are_one_week_and_a_count_is_several_drivers(read):

@@ -225,7 +225,7 @@ STOP_FIELDS = (
         "2: two vehicles serve it, starting at the same time",
         "carers, number of carers, no of carers",
         holds="count",
-        by_words="staff needed [count number]",
+        by_words="staff|driver needed [count number]",
     ),
     Field(
         "skills",

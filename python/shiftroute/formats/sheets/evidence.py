@@ -166,7 +166,9 @@ def _need_counterparts(stops: Table, fleet: Table) -> None:
             stops.set_aside(column, "it names no one in the fleet")
     if not (_days(fleet, "date", "from", "to") or _has_weeks(fleet)):
         for column in _guessed(stops, "days"):
-            if _names_days(stops, column):
+            if _repeats_date(stops, column):
+                stops.reassign(column, None)
+            elif _names_days(stops, column):
                 stops.set_aside(column, 'the fleet has no "days"')
     for table, other in ((stops, fleet), (fleet, stops)):
         is_dated = _days(other, "date", "from", "to") or _has_weeks(other)
@@ -185,6 +187,12 @@ def _names_days(table: Table, column: Column) -> bool:
                 if days and (days.weekdays or len({end for run in days.runs for end in run}) > 1):
                     return True
     return False
+
+
+def _repeats_date(table: Table, column: Column) -> bool:
+    """Exports spell out the day of the week beside the date."""
+    dates = table.candidates("date")
+    return bool(dates) and all(table.texts(dates[0])) and all(map(str.isalpha, table.sample(column)))
 
 
 def _has_weeks(table: Table) -> bool:

@@ -21,7 +21,8 @@ from .roster import Roster, Shift
 from .scalars import Scalars
 from .stops import StopSheet, read_skills
 from .table import Table
-from .timeline import Span, Timeline, TypedWindow
+from .timeline import Span, Timeline
+from .typed_times import TypedWindow
 
 _RATES = {
     "duration": "cost per hour",

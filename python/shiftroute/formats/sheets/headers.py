@@ -152,6 +152,8 @@ class Vocabulary:
             field, rank = self._names.get("".join(name), (None, 0))
             if field and field.name == "name" and unit in outside and name is unitless and len(unit) > 1:
                 return None  # "stop minutes" and "store hours" name nothing.
+            if field and field.holds == "load" and unit in ("day", "days") and name is unitless:
+                return None  # "delivery days" are no load.
             if field and field.holds == "window" and outside[-1:] == ["min"]:
                 return None  # It stands beside "time window max".
             if field and field.repeats:

@@ -165,7 +165,8 @@ def _write_summary(book: _PlanBook, table: PlanTable, targets: list[tuple[str, i
         _SUMMARY, heading=f"Plan: {plan.problem.name}" if plan.problem.name else "Plan", about=about
     )
     durations = [name for name in _DURATIONS if name == "duration" or getattr(plan, name)]
-    headers = ["vehicle", "stops", "leaves", "back", *durations]
+    loads = any(route.vehicle.loading for route in plan.routes)
+    headers = ["vehicle", "stops", *["starts"] * loads, "leaves", "back", *durations]
     carried = table.amount_headers("carried") if any(plan.carried) else []
     headers += ["trips"] * (plan.trips > len(targets)) + carried
     headers += [table.distance_header] * bool(plan.distance) + ["cost"] * (plan.cost != plan.duration)
@@ -180,6 +181,7 @@ def _write_summary(book: _PlanBook, table: PlanTable, targets: list[tuple[str, i
     for route, (title, line) in zip(plan.routes, targets, strict=True):
         link = Link("#'" + title.replace("'", "''") + f"'!A{line}", table.route_name(route))
         times = {"leaves": table.time(route.visits[0].departure), "back": table.time(route.arrival)}
+        times["starts"] = table.time(route.departure)
         rows.append({"vehicle": link, "stops": overview.jobs_on(route), **times, **totals(route)})
     rows.append({"vehicle": "Total", "stops": sum(map(overview.jobs_on, plan.routes)), **totals(plan)})
     body = _write_rows(book, sheet, table, headers, rows)

@@ -16,7 +16,8 @@ from .grid import folded, quoted
 from .headers import Column
 from .names import read_names
 from .table import Table
-from .timeline import Span, Timeline, TypedWindow
+from .timeline import Span, Timeline
+from .typed_times import TypedWindow
 from .wording import wording
 
 _MOST_SHIFTS = 20_000
@@ -56,7 +57,7 @@ class Roster:
         counts: Sequence[float | None],
         wanted: set[str],
     ) -> None:
-        self._table, self._timeline = table, timeline
+        self._table = table
         days = [timeline.shifts(table, row, typed) for row, typed in enumerate(hours)]
         people = self._people()
         worked = Counter(
@@ -81,7 +82,13 @@ class Roster:
             for number in range(1, count + 1) if one_by_one else (0,):
                 own = route_name(person if by_day else name, number) if number else person
                 for day, span in its_days:
-                    title = f"{own} {timeline.day_name(day)}" if by_day and day else own if number else name
+                    title = (
+                        f"{own} {timeline.working_days.name(day)}"
+                        if by_day and day
+                        else own
+                        if number
+                        else name
+                    )
                     self.shifts.append(Shift(title, row, 1 if number else count, span, own, day))
 
     def _people(self) -> list[str]:

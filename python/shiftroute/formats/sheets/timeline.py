@@ -7,52 +7,22 @@ from __future__ import annotations
 
 import datetime as dt
 import math
-import re
-from collections.abc import Iterable
-from functools import partial
-from typing import NamedTuple
 
 from shiftroute.problem.clock import Clock, zone_named
-from shiftroute.problem.values import DAY, WEEKDAYS, joined
+from shiftroute.problem.values import DAY, joined
 
-from .days import WHOLE_DAY, Days, Slot, parse_days, parse_slots
+from .days import WHOLE_DAY
 from .findings import listed_rows
-from .grid import Cell, cell_text, quoted
 from .headers import STOPS, Column
-from .quantities import UNITS, CellError
 from .table import Table
-from .times import Moment, NotATime, could_be_window, parse_moment
+from .times import Moment
+from .typed_times import TypedTimes, TypedWindow
+from .working_days import FIRST_DAY, NamedDays, WorkingDays, later
 from .zones import ASK_FOR_ZONE, infer_zone
 
 Span = tuple[float, float]
-_EPOCH = dt.date(1970, 1, 1)
 _MAX_DAYS = 31
-_LONGEST_RUN = 92  # Of days in one cell.
 _LONGEST_NIGHT_SHIFT = 16 * 3600
-
-
-class TypedWindow(NamedTuple):
-    opens: Moment | None
-    closes: Moment | None
-    day: Moment | None  # From the row's date column.
-    table: Table
-    row: int
-    column: Column
-    days: Days | None = None  # From its own cell, or else from the row's column of days.
-
-    def dated(self) -> Moment | None:
-        for moment in self[:3]:
-            if moment and moment.dates:
-                return moment
-        return None
-
-    @property
-    def is_break(self) -> bool:
-        return self.column.field is not None and self.column.field.name.startswith("break")
-
-    @property
-    def has_own_date(self) -> bool:
-        return any(moment and moment.dates for moment in self[:2])
 
 
 class Timeline:
@@ -61,13 +31,9 @@ class Timeline:
     def __init__(self, timezone: str | None = None) -> None:
         self.dated = self.weekdays = False
         self._clock = Clock("dated", None if timezone is None else zone_named(timezone))
-        self._windows: list[TypedWindow] = []
-        self._days: dict[Table, list[Moment | None]] = {}
-        self._weeks: dict[Table, list[Days | None]] = {}
-        self._dates: dict[tuple[Days, bool], list[dt.date]] = {}
-        self._calendar: list[dt.date] = []  # The days that a weekday may mean.
-        self._working_days: list[dt.date] = []  # The fleet's, where there are several days.
-        self._stops_days: set[dt.date] = set()  # Where every stop has a date.
+        self._sheets: dict[Table, TypedTimes] = {}
+        no_days = NamedDays(set(), set(), is_all_dated=False)
+        self.working_days = WorkingDays(no_days, no_days, self._date)  # Settled only where there are several.
         self._overnight: dict[Table, list[int]] = {}
         self._next_morning: dict[Table, list[int]] = {}
         self._several_days = False  # On which windows begin.
@@ -75,175 +41,89 @@ class Timeline:
         self._plain_spans: dict[object, list[Span]] = {}
         self._remarks = 0
         self._order = 0
-        self._day = _EPOCH
+        self._day = FIRST_DAY
 
     def read(
         self, table: Table, opens: Column | None, closes: Column | None = None, both: Column | None = None
     ) -> list[list[TypedWindow]]:
-        if table not in self._days:
-            self._days[table] = table.read(table.find("date"), _parse_date)
-            self._weeks[table] = _days_of_rows(table)
-        firsts, lasts = (table.read(column, partial(_parse_time, column)) for column in (opens, closes))
-        for column in filter(None, (opens, closes, both)):
-            # 8.15 and 8.30 are times of day, but 8.25 and 8.50 are just as likely to be decimal hours.
-            if dotted := re.search(
-                r"(?<![\d.,])([1-9]|\d\d)[.,](25|50)(?![\d.,])", " ".join(table.texts(column))
-            ):
-                table.doubt(f"{table.label(column)}: {dotted[0]} is read as {dotted[1]}:{dotted[2]}")
-        rows = []
-        slots = table.read(both, parse_days if both and both.name == "days" else parse_slots)
-        cells = zip(firsts, lasts, slots, self._days[table], self._weeks[table], strict=True)
-        for row, (first, last, its, day, days) in enumerate(cells):
-            windows = (
-                _cell_windows(its, TypedWindow(None, None, day, table, row, both, days))
-                if its and both
-                else []
-            )
-            if (first and first.offset) or (last and last.offset):
-                _refuse_window_as_offset(table, row, (opens, first), (closes, last))
-            if (first or last) and (source := closes if last else opens):
-                windows.append(TypedWindow(first, last, day, table, row, source, days))
-            self._windows += windows
-            rows.append(windows)
-        _doubt_small_hours(table, rows)
-        return rows
+        return self._sheet(table).read(opens, closes, both)
 
     def read_windows(self, table: Table) -> list[list[TypedWindow]]:
-        """Each row's windows or hours, from all the columns that give them."""
-        both = "window" if table.vocabulary is STOPS else "hours"
-        columns = [
-            self.read(table, *(table.find(name, variant) for name in ("from", "to", both)))
-            for variant in table.variants("from", "to", both)
-        ]
-        rows = self.read(table, None, None, table.find("days"))
-        for row, beside_days in enumerate(rows):
-            rows[row] = [window for column in columns for window in column[row]] or beside_days
-            if beside_days and rows[row] is not beside_days:
-                table.fault(row, beside_days[0].column, "has times, as another column has; give them in one")
-        return rows
+        return self._sheet(table).read_windows()
+
+    def _sheet(self, table: Table) -> TypedTimes:
+        if table not in self._sheets:
+            self._sheets[table] = TypedTimes(table)
+        return self._sheets[table]
+
+    @property
+    def _windows(self) -> list[TypedWindow]:
+        return [window for sheet in self._sheets.values() for window in sheet.windows]
 
     def whole_days(self, table: Table, row: int) -> list[TypedWindow]:
         """A row with a day and no times belongs to that day, which matters only if there are other days."""
-        day, days = self._days[table][row], self._weeks[table][row]
+        sheet = self._sheets[table]
+        day, days = sheet.dates[row], sheet.days[row]
         if not (day or days) or self._one_working_day:
             return []
-        return [TypedWindow(*WHOLE_DAY, day, table, row, _days_column(table), days)]
+        return [TypedWindow(*WHOLE_DAY, day, table, row, sheet.days_column, days)]
 
     def settle(self) -> None:
-        weeks = {days for column in self._weeks.values() for days in column if days}
-        weeks |= {window.days for window in self._windows if window.days}
-        moments = {moment for window in self._windows for moment in window[:3] if moment and moment.dates}
-        moments |= {day for days in self._days.values() for day in days if day}
-        moments |= {end for days in weeks for run in days.runs for end in run}
+        sheets = list(self._sheets.values())
+        weeks = {days for sheet in sheets for _, days in sheet.weeks()}
+        runs = {end for days in weeks for run in days.runs for end in run}
+        moments = runs.union(*(sheet.moments() for sheet in sheets))
         self.dated, self.weekdays = bool(moments), bool(weeks) and not moments
         if not (moments or weeks):
             return
         self._settle_order(moments)
         zone_doubt = self.dated and self._settle_zone(moments)
-        named = {table: self._dates_named(table) for table in self._days}
-        days = set().union(*named.values()) or {_EPOCH}
-        self._day, self._several_days = min(days), len(days) > 1 or bool(weeks)
+        stops, fleet = (
+            self._named_days([s for s in sheets if s.is_fleet == is_fleet]) for is_fleet in (0, 1)
+        )
+        days = {*stops.dates, *fleet.dates, *map(self._date, runs)}
+        self._day, self._several_days = min(days, default=FIRST_DAY), len(days) > 1 or bool(weeks)
         self._one_working_day = not weeks and len({self._date(moment) for moment in moments}) == 1
         self._one_working_day &= not any(map(self._runs_far_into_next_day, self._windows))
-        if self._several_days:
-            self._settle_days(named, zone_doubt)
+        if not self._several_days:
+            return
+        self.working_days = WorkingDays(stops, fleet, self._date)
+        for sheet in sheets:
+            for row, its_days in sheet.weeks():
+                if cause := self.working_days.fault_in(its_days):
+                    sheet.table.fault(row, sheet.days_column, cause)
+        if self.working_days.dates or not weeks:
+            self._require_days(has_weeks=bool(weeks), zone_doubt=zone_doubt)
 
-    def _dates_named(self, table: Table) -> set[dt.date]:
-        moments = {window.dated() for window in self._windows if window.table is table}
-        moments.update(self._days[table])
-        moments.update(end for days in self._weeks_of(table) for run in days.runs for end in run)
-        return {self._date(moment) for moment in moments if moment}
+    def _named_days(self, sheets: list[TypedTimes]) -> NamedDays:
+        """The last of the sheets of stops is the stops' own; one before it holds the depots."""
+        typed = {window.dated() for sheet in sheets for window in sheet.windows}
+        dates = {self._date(day) for day in typed.union(*(sheet.dates for sheet in sheets)) if day}
+        weeks = {days for sheet in sheets for _, days in sheet.weeks()}
+        return NamedDays(dates, weeks, all(sheets[-1].dates))
 
-    def _weeks_of(self, table: Table) -> set[Days]:
-        in_cells = (window.days for window in self._windows if window.table is table)
-        return {days for days in (*self._weeks[table], *in_cells) if days}
-
-    def _settle_days(self, named: dict[Table, set[dt.date]], zone_doubt: bool) -> None:
-        fleet = next(table for table in named if table.vocabulary is not STOPS)
-        stops = [table for table in named if table is not fleet]
-        weeks = self._weeks_of(fleet)
-        dates = named[fleet] or set().union(*named.values()) or {_EPOCH}
-        first, last = min(dates), max(dates)
-        if self.dated and any(not days.runs for days in weeks):  # "Mon-Fri" is in the weeks of those dates.
-            first, last = _later(first, -first.weekday()), _later(last, 6 - last.weekday())
-        length = min(max((last - first).days + 1, 7), _LONGEST_RUN)
-        self._calendar = sorted({_later(first, days) for days in range(length)})
-        if all(self._days[stops[-1]]):
-            self._stops_days = named[stops[-1]]
-        singles = {w.dated() for w in self._windows if w.table is fleet}.union(self._days[fleet])
-        working = {self._date(day) for day in singles if day}
-        self._working_days = sorted(working.union(*(self._dates_of(days, fleet) for days in weeks)))
-        for table in named:
-            self._check_days(table)
+    def _require_days(self, *, has_weeks: bool, zone_doubt: bool) -> None:
+        """A stop's time holds on each of the fleet's days, and a break's on its vehicle's."""
         cause = "has no date, and other times fall on several days"
-        cause += (
-            f", from {self._first_and_last_day()}"
-            if self.dated and not any(map(self._weeks_of, named))
-            else ""
-        )
+        cause += "" if has_weeks else f", from {self._first_and_last_day()}"
         cause += "; give it one, here or in a date column" if self.dated else '; give its "days"'
-        for window in self._windows if named[fleet] or weeks or not any(map(self._weeks_of, stops)) else ():
-            is_daily = window.is_break or window.column.name == "latest start"
-            is_daily |= window.table is not fleet and bool(self._working_days) and not zone_doubt
+        stops_are_daily = bool(self.working_days.dates) and not zone_doubt
+        for window in self._windows:
+            is_daily = stops_are_daily if window.table.vocabulary is STOPS else window.is_within_shift
             if not (window.dated() or window.days or is_daily):
                 window.table.fault(window.row, window.column, cause + f", or {ASK_FOR_ZONE}" * zone_doubt)
 
-    def _check_days(self, table: Table) -> None:
-        rows = {row: days for row, days in enumerate(self._weeks[table]) if days}
-        rows |= {window.row: window.days for window in self._windows if window.table is table and window.days}
-        for row, days in rows.items():
-            column, date = _days_column(table), self._days[table][row]
-            lengths = [(self._date(last) - self._date(first)).days for first, last in days.runs]
-            if not all(0 <= length < _LONGEST_RUN for length in lengths):
-                table.fault(row, column, f"ends before it begins, or spans more than {_LONGEST_RUN} days")
-            elif not self._dates_of(days, table):
-                table.fault(row, column, "none of its dates is on one of its days of the week")
-            elif not self._working_days:
-                table.fault(row, column, 'names a day, but the fleet has neither "days" nor a "date"')
-            elif (
-                date
-                and (table.vocabulary is not STOPS or days.weekdays)
-                and (
-                    self._weekday(self._date(date)) not in days.weekdays
-                    or (table.vocabulary is not STOPS and len(days.weekdays) > 1)
-                )
-            ):
-                table.doubt(
-                    f'a row with a "date" is planned on that day alone, whatever {table.label(column)} says; '
-                    "write several dates as 2026-03-02 to 2026-03-06"
-                )
-
-    def _weekday(self, date: dt.date) -> int:
-        return date.weekday() if self.dated else (date - _EPOCH).days % 7
-
-    def _dates_of(self, days: Days, table: Table) -> list[dt.date]:
-        key = days, table.vocabulary is STOPS
-        if key not in self._dates:
-            runs = [(self._date(first), self._date(last)) for first, last in days.runs]
-            within = {_later(a, n) for a, b in runs for n in range(min((b - a).days + 1, _LONGEST_RUN))}
-            dates = sorted(within) if runs else self._calendar
-            dates = [date for date in dates if not days.weekdays or self._weekday(date) in days.weekdays]
-            if self._stops_days and not (runs or key[1]):  # On the fleet's other days there is nothing to do.
-                dates = [date for date in dates if date in self._stops_days] or dates[:1]
-            self._dates[key] = dates
-        return self._dates[key]
-
-    def day_name(self, date: dt.date) -> str:
-        """Enough to tell the working days apart."""
-        name, span = WEEKDAYS[self._weekday(date)][:3], self._working_days[-1] - self._working_days[0]
-        return name if span.days < 7 else f"{name} {date.day} {date:%b}"
-
     def names_days(self, table: Table, row: int, hours: list[TypedWindow]) -> bool:
         """Whether a vehicle's row gives days, and the fleet works on several."""
-        has_days = self._weeks[table][row] or any(window.days for window in hours)
-        return bool(has_days) and not self._days[table][row] and len(self._working_days) > 1
+        has_days = self._sheets[table].days[row] or any(w.days and not w.dated() for w in hours)
+        return bool(has_days) and len(self.working_days.dates) > 1
 
     def shifts(self, table: Table, row: int, hours: list[TypedWindow]) -> list[tuple[dt.date | None, Span]]:
         """A vehicle's hours on each of its days."""
         found: list[tuple[dt.date | None, Span]] = []
         for window in hours or self.whole_days(table, row):
             if window.days and not window.dated():
-                dates = self._dates_of(window.days, table)
+                dates = self.working_days.worked(window.days)
                 found += [(date, self._within_day(window, date)) for date in dates]
             else:
                 dated = window.dated()
@@ -258,7 +138,7 @@ class Timeline:
             return self._days_later(self.span(window)[0], 1)  # All of that day is in time.
         spans = self.spans([window], working)
         if window.table.vocabulary is STOPS and self._several_days and not window.dated():
-            dates = self._dates_of(window.days, window.table) if window.days else self._working_days
+            dates = self.working_days.meant(window.days) if window.days else self.working_days.dates
             if len(dates) > 1:
                 cause = "is one time, but the stop may be served on several days; give it a date, or one day"
                 window.table.fault(window.row, window.column, cause)
@@ -280,7 +160,7 @@ class Timeline:
         if self._clock.zone is not None:
             return False
         zone, is_sure = infer_zone(
-            {(self._seconds(each, _EPOCH, 0), each.offset) for each in moments if each.offset is not None}
+            {(self._seconds(each, FIRST_DAY, 0), each.offset) for each in moments if each.offset is not None}
         )
         self._clock = Clock("dated", zone)
         if is_sure:
@@ -293,7 +173,7 @@ class Timeline:
                 f"read as {name}, in which others are written; if they are local, {ASK_FOR_ZONE}"
             )
         else:
-            next(iter(self._days)).findings.notes.append(
+            next(iter(self._sheets)).findings.notes.append(
                 f"times are shown in {name}; for local ones, {ASK_FOR_ZONE}"
             )
         return True
@@ -302,8 +182,8 @@ class Timeline:
         """With a cell for each, since one of them is often a slip."""
         cells = [
             (self._date(day), table, row)
-            for table, days in self._days.items()
-            for row, day in enumerate(days)
+            for table, sheet in self._sheets.items()
+            for row, day in enumerate(sheet.dates)
             if day
         ]
         cells += [(self._date(day), w.table, w.row) for w in self._windows if (day := w.dated())]
@@ -321,7 +201,7 @@ class Timeline:
         advice = "write dates as 2026-03-02"
         if close and not proven:
             self._order, first = close[0], min(readings[close[0]])
-            next(iter(self._days)).doubt(
+            next(iter(self._sheets)).doubt(
                 f"the date is read as {first.day} {first:%B %Y}; to be sure, {advice}"
             )
             return
@@ -329,13 +209,13 @@ class Timeline:
         for window in self._windows:
             if any(moment and len(moment.dates) > 1 for moment in window[:2]):
                 window.table.fault(window.row, window.column, cause)
-        for table, days in self._days.items():
-            for row, day in enumerate(days):
+        for table, sheet in self._sheets.items():
+            for row, day in enumerate(sheet.dates):
                 if day and len(day.dates) > 1:
                     table.fault(row, table.find("date"), cause)
-            for row, week in enumerate(self._weeks[table]):
-                if week and any(len(end.dates) > 1 for run in week.runs for end in run):
-                    table.fault(row, _days_column(table), cause)
+            for row, days in sheet.weeks():
+                if any(len(end.dates) > 1 for run in days.runs for end in run):
+                    table.fault(row, sheet.days_column, cause)
 
     def _date(self, moment: Moment) -> dt.date:
         """On the local calendar."""
@@ -345,7 +225,7 @@ class Timeline:
         return self._clock.local_datetime(at).date()
 
     def _seconds(self, moment: Moment, day: dt.date, default: float) -> float:
-        midnight = ((moment.dates[-self._order] if moment.dates else day) - _EPOCH).days * DAY
+        midnight = ((moment.dates[-self._order] if moment.dates else day) - FIRST_DAY).days * DAY
         written = midnight + (default if moment.seconds is None else moment.seconds)
         return self._from_local(written) if moment.offset is None else written - moment.offset
 
@@ -380,7 +260,7 @@ class Timeline:
 
     def spans(self, windows: list[TypedWindow], working: Span) -> list[Span]:
         """A time with no date comes round daily: for a shift of 22:00 to 06:00, 01:00 is the next morning."""
-        key = (working, *((*window[:3], window.days, window.is_break) for window in windows))
+        key = (working, *((*window[:3], window.days, window.is_break, window.table) for window in windows))
         if key not in self._plain_spans:
             before = self._remarks
             spans = self._spans(windows, working)
@@ -411,11 +291,10 @@ class Timeline:
 
     def _on_each_day(self, window: TypedWindow, working: Span) -> list[Span]:
         """If none of them meets the working hours, one is kept, since no window at all is no rule."""
-        dates: Iterable[dt.date] = self._working_days
         if window.days:
-            dates = self._dates_of(window.days, window.table)
+            dates = self.working_days.meant(window.days)
         else:  # A night's shift runs into the next day.
-            dates = sorted({_later(date, days) for date in dates for days in (0, 1)})
+            dates = sorted({later(date, days) for date in self.working_days.dates for days in (0, 1)})
         spans = [self._within_day(window, date) for date in dates]
         return [span for span in spans if span[0] <= working[1] and span[1] >= working[0]] or spans[:1]
 
@@ -447,7 +326,7 @@ class Timeline:
 
     @property
     def midnight(self) -> float:
-        return self._from_local((self._day - _EPOCH).days * DAY)
+        return self._from_local((self._day - FIRST_DAY).days * DAY)
 
     def report(self) -> None:
         for table, rows in self._overnight.items():
@@ -455,7 +334,7 @@ class Timeline:
             daily = "; with no date such a window comes round daily, so the first morning is open too"
             table.doubt(
                 f"in {where} the end is before the start, and is read as the next day"
-                + daily * (table.vocabulary is STOPS and not all(self._days[table]))
+                + daily * (table.vocabulary is STOPS and not all(self._sheets[table].dates))
             )
         for table, rows in self._next_morning.items():
             table.doubt(
@@ -464,98 +343,9 @@ class Timeline:
             )
 
 
-def _later(date: dt.date, days: int) -> dt.date:
-    return dt.date.fromordinal(min(max(date.toordinal() + days, 1), dt.date.max.toordinal()))
-
-
-def _days_column(table: Table) -> Column:
-    return next(column for name in ("days", "date", "window", "hours") for column in table.candidates(name))
-
-
-def _days_of_rows(table: Table) -> list[Days | None]:
-    """From a column of days, or from a window's cell that holds nothing else."""
-    found: list[Days | None] = [None] * len(table)
-    for name in ("window", "hours", "days"):
-        column = table.find(name)
-        for row, slots in enumerate(table.read(column, parse_days if name == "days" else parse_slots)):
-            if slots and not any(window for _, window in slots):
-                weekdays = frozenset(day for days, _ in slots if days for day in days.weekdays)
-                found[row] = (slots[0].days or Days())._replace(weekdays=weekdays)
-    return found
-
-
-def _cell_windows(slots: list[Slot], blank: TypedWindow) -> list[TypedWindow]:
-    """A date in the cell holds for the windows after it too."""
-    windows = []
-    for days, window in slots if any(window for _, window in slots) else ():
-        opens, closes = window or WHOLE_DAY
-        windows.append(TypedWindow(opens, closes, *blank[2:6], days or blank.days))
-        if (day := windows[-1].dated()) is not blank.day:
-            blank = blank._replace(day=day)
-    return windows
-
-
-def _refuse_window_as_offset(table: Table, row: int, *ends: tuple[Column | None, Moment | None]) -> None:
-    """Only an offset stands after both the opening and the closing, give or take a clock change."""
-    offsets = [moment.offset for _, moment in ends if moment and moment.offset is not None]
-    if len(offsets) == 2 and abs(offsets[0] - offsets[1]) <= 3600:
-        return
-    for column, moment in ends:
-        if moment and moment.offset and could_be_window(text := table.texts(column)[row]):
-            cause = (
-                'could be a whole window, or a time with an offset from UTC; put a window under "window", '
-                "or write an offset as in 2026-03-02T08:00-05:00"
-            )
-            table.fault(row, column, f"{quoted(text)} {cause}")
-
-
-def _doubt_small_hours(table: Table, rows: list[list[TypedWindow]]) -> None:
-    """In "2-4" and "9-5" the afternoon is mostly meant. Those who mean the night write 04:00 or 4 am."""
-    doubtful = []
-    for windows in rows:
-        for window in windows:
-            last = window.closes or window.opens
-            if last and last.seconds and 3600 <= last.seconds < (7 if window.closes else 5) * 3600:
-                typed = table.texts(window.column)[window.row]
-                if re.search(
-                    rf"(?<![\d:.,]){int(last.seconds // 3600)}(?:[:.h]\d\d)?(?![\d:.]| ?[aA])", typed
-                ):
-                    doubtful.append((window, typed, int(last.seconds // 60)))
-    if doubtful:
-        window, typed, minutes = doubtful[0]
-        where = listed_rows(sorted({table.row_numbers[each.row] for each, *_ in doubtful}))
-        end, (hour, minute) = "closing" if window.closes else "opening", divmod(minutes, 60)
-        table.doubt(
-            f"in {where}, {table.label(window.column)}: {quoted(typed)} is read as {end} at "
-            f"{hour:02}:{minute:02} in the morning; for the afternoon write pm or {hour + 12}:{minute:02}"
-        )
-
-
 def _days_within(daily: Span, working: Span) -> range:
     """The days, counted from its own, on which a daily window meets the working hours."""
     if math.isinf(working[1]):
         return range(0)
     first = math.floor((working[0] - daily[1]) / DAY) + 1
     return range(first, min(math.ceil((working[1] - daily[0]) / DAY), first + _MAX_DAYS))
-
-
-def _parse_time(column: Column | None, cell: Cell) -> Moment:
-    text = cell_text(cell).replace(",", ".")
-    measure, size = UNITS.get(column.unit if column else "", ("", 0))
-    # Under "from (min)" a number counts from midnight. Under "from (h)", 8.30 is still how people write 8:30.
-    if measure == "time" and re.fullmatch(
-        r"\d{1,2}(?:\.\d)?" if size == 3600 else r"\d{1,6}(?:\.\d+)?", text
-    ):
-        return Moment(round(float(text) * size))
-    return parse_moment(cell)
-
-
-def _parse_date(cell: Cell) -> Moment:
-    try:
-        moment = parse_moment(cell)
-    except NotATime:
-        moment = Moment(None)
-    if not moment.dates:
-        raise CellError("is not a date; write it as 2026-03-02")
-    # Programs write a bare date as midnight UTC.
-    return moment._replace(offset=None) if moment.seconds == moment.offset == 0 else moment
