@@ -1,3 +1,4 @@
+import dataclasses
 import errno
 import json
 import os
@@ -245,3 +246,12 @@ def test_check_with_traffic_says_how_late_a_plan_would_run(capsys):
     assert main(command) == 0 and "Late" not in capsys.readouterr().out
     assert main([*command, "--traffic", "8-9=2"]) == 0
     assert "Late: 1 visit, by 10 min in all" in capsys.readouterr().out
+
+
+def test_the_summary_counts_jobs_and_says_what_evenness_cost():
+    Path("jobs.csv").write_text("name,x (km),y (km),picked up at\nStore,1,0,\nA,2,0,Store\nB,3,0,Store")
+    Path("van.csv").write_text("name,x (km),y (km)\nVan,0,0")
+    plan = sr.check(sr.read("jobs.csv", fleet="van.csv"), {"Van": ["Store for A", "Store for B", "A", "B"]})
+    lines = summary.describe(dataclasses.replace(plan, _cheapest=600), timetables=False)
+    assert lines[0] == "jobs: 2 jobs, 1 vehicle" and any("Served 2 of 2 jobs" in line for line in lines)
+    assert "Evenness cost 120 (20.0%): the shifts are from 12 min to 12 min." in lines

@@ -94,6 +94,11 @@ def test_rows_of_one_name_are_one_week_and_a_count_is_several_drivers(read):
     assert problem.vehicles[-1].hours == hours_of((1, 9, 12))[0]
 
 
+def test_a_driver_beside_the_vehicles_name_has_the_week(read):
+    problem = read(fleet="name,driver,lat,lon,days\nRed,Lead,@,Mon-Tue\nBlue,Lead,@,Wed")
+    assert problem.drivers == (sr.Driver("Lead", ["Red Mon", "Red Tue", "Blue Wed"]),)
+
+
 def test_a_tip_is_open_on_each_day_that_it_says(read):
     stops = "name,type,lat,lon,window,late after\nTip,tip,51.47,-2.6,Mon-Thu 9-15,\nA,,@,Wed,10:00"
     problem = read(stops, WEEK)

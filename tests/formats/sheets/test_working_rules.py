@@ -132,6 +132,7 @@ def test_labels_and_names_tie_rows(read):
         ("gap after,min gap,max gap\nA,@,,,\nB,@,A,30,10", 'row 3.*less than "min gap"'),
         ("gap after,min gap\nA,@,,5\nB,@,A,", 'row 2.*needs "gap after"'),
         ("picked up at,same vehicle\nA,@,,\nB,@,A,x1\nC,@,,x1", "one end of a shipment"),
+        ("one of,staff needed\nA,@,g1,\nB,@,g1,2", "row 3.*at most 1"),
         ("picked up at,staff needed\nA,@,,\nB,@,A,2", "row 3.*at most 1"),
     ],
 )

@@ -59,7 +59,7 @@ class Roster:
     ) -> None:
         self._table = table
         days = [timeline.shifts(table, row, typed) for row, typed in enumerate(hours)]
-        people = self._people()
+        people, typed_names = self._people(), table.texts(table.find("name") or table.find("type"))
         worked = Counter(
             (folded(person), day) for person, its in zip(people, days, strict=True) for day, _ in its
         )
@@ -79,17 +79,13 @@ class Roster:
             ):
                 table.fault(row, None, f"takes the fleet past the limit of {_MOST_SHIFTS:,} working days")
                 break
+            # Its days go by the vehicle's name, which a driver's further rows repeat.
+            stem = person if by_day and folded(person) == folded(typed_names[row]) else name
             for number in range(1, count + 1) if one_by_one else (0,):
-                own = route_name(person if by_day else name, number) if number else person
+                own, who = (route_name(each, number) if number else each for each in (stem, person))
                 for day, span in its_days:
-                    title = (
-                        f"{own} {timeline.working_days.name(day)}"
-                        if by_day and day
-                        else own
-                        if number
-                        else name
-                    )
-                    self.shifts.append(Shift(title, row, 1 if number else count, span, own, day))
+                    title = f"{own} {timeline.working_days.name(day)}" if by_day and day else own
+                    self.shifts.append(Shift(title, row, 1 if number else count, span, who, day))
 
     def _people(self) -> list[str]:
         columns = [column for column in name_columns(self._table) if self._table.sample(column)]

@@ -130,10 +130,14 @@ class StopSheet:
     def _plain_calls(self) -> list[Call]:
         table, column = self._table, self._table.find("staff needed")
         calls, taken = [], set(self.names)
+        alternatives = {name for each in self.relations if each.kind == "one_of" for name in each.stops}
         for row, count in enumerate(table.numbers(column, whole=True)):
             name, staff = self.names[row], int(count or 1)
-            if staff > MOST_STAFF or (staff > 1 and row in self._shipped):
-                table.fault(row, column, f"must be at most {1 if row in self._shipped else MOST_STAFF} here")
+            most = 1 if row in self._shipped or name in alternatives else MOST_STAFF
+            if staff > most:
+                table.fault(
+                    row, column, f"must be at most {most}" + ' for a shipment or under "one of"' * (most == 1)
+                )
             elif row not in self._shipped:
                 if self._rides[row] is not None:
                     table.fault(row, table.find("max ride"), 'needs "picked up at" as well')
