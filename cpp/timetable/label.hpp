@@ -19,10 +19,14 @@ struct Lag {
 template <class N>
 struct Label {
   int breaks = 0;  // that are behind it
-  N fault = 0;     // by how much it breaks the rules; 0 unless the search is lenient
+  // It does without the breaks that excuse a route which begins and ends within these times. They are open
+  // unless such a break is listed among others that are taken.
+  Interval on_duty{};
+  N fault = 0;  // by how much it breaks the rules; 0 unless the search is lenient
   N earliest = 0;
   N lateness_cost = 0;
   N driving = 0;
+  double rested = 0;
   N left = 0;      // of the stretch under way
   N deferred = 0;  // its time that is done at the earliest, but that the lags may yet put after a break
   Lag<N> shift;
@@ -56,7 +60,7 @@ struct Step {
   double duration = 0;       // of a pause
   N left = 0;                // of the stretch
   unsigned ends_spells = 0;  // a bit for each rest rule
-  double overrun = 0;        // of the lags that end here, where the search is lenient
+  N overrun = 0;             // of the lags that end here, where the search is lenient
   int previous = kNone;
 };
 
@@ -70,11 +74,11 @@ class Dominance {
     // such ranges become one where the ranges touch; that is exact, but loses their steps.
     bool merges = false;
     size_t most = SIZE_MAX;  // for each number of breaks
+    bool by_rests = false;   // more time in rests counts for it
   };
 
   Dominance(const Itinerary& route, Options options, Comparer& compare)
       : rests_(count_of(route.rests)),
-        by_waiting_(route.shift.max_work < kNever && !route.rests.empty()),
         by_driving_(!route.periods.empty()),
         options_(options),
         compare_(compare) {}
@@ -127,12 +131,12 @@ class Dominance {
   bool absorb(Label<N>& peer, const Label<N>& label) {
     const auto shorter = [&](const Lag<N>& a, const Lag<N>& b) { return at_most(a.elapsed, b.elapsed); };
     const auto later = [&](const Lag<N>& a, const Lag<N>& b) { return at_most(b.latest, a.latest); };
-    const auto waiting = [&](const Label<N>& of) { return of.least(of.shift, compare_) - of.shift.elapsed; };
-    if (!shorter(peer.shift, label.shift) || !at_most(peer.earliest, label.earliest) ||
+    if (peer.on_duty.opens != label.on_duty.opens || peer.on_duty.closes != label.on_duty.closes ||
+        !shorter(peer.shift, label.shift) || !at_most(peer.earliest, label.earliest) ||
         !all_but_shift(peer, label, shorter) || peer.awkwardness > label.awkwardness ||
         !at_most(peer.left, label.left) || !at_most(peer.lateness_cost, label.lateness_cost) ||
         !at_most(peer.fault, label.fault) || (by_driving_ && !at_most(peer.driving, label.driving)) ||
-        (by_waiting_ && !at_most(waiting(peer), waiting(label))))
+        (options_.by_rests && peer.rested < label.rested))
       return false;
     if ((!options_.by_departure || later(peer.shift, label.shift)) && all_but_shift(peer, label, later))
       return true;
@@ -150,7 +154,7 @@ class Dominance {
   }
 
   int rests_;
-  bool by_waiting_, by_driving_;
+  bool by_driving_;
   Options options_;
   Comparer& compare_;
 };

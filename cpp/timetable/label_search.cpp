@@ -36,10 +36,11 @@ auto LabelSearch<N>::run(const Itinerary& route, const Bounds& bounds, N first, 
   bounds_ = &bounds;
   compare_ = &compare;
   mode_ = mode;
-  dominance_.emplace(route,
-                     typename Dominance<N>::Options{!mode.scouts, !mode.traces && !mode.lenient,
-                                                    mode.lenient ? kLenientLabels : SIZE_MAX},
-                     compare);
+  dominance_.emplace(
+      route,
+      typename Dominance<N>::Options{!mode.scouts, !mode.traces && !mode.lenient,
+                                     mode.lenient ? kLenientLabels : SIZE_MAX, mode.rests_freely},
+      compare);
   set_out(first, last);
   const int end = count_of(route.calls) - 1;
   for (int call = 0; call < end && !labels_.empty(); ++call) {
@@ -74,16 +75,53 @@ void LabelSearch<N>::set_out(N first, N last) {
     label.spells[rule] = {rest.elapsed, rest.counts_driving ? N(kNever) : last - rest.elapsed};
   }
   labels_.push_back(label);
-  for (const DueBreak& pause : route.breaks) {
-    if (pause.excused_from == kNever || compare_->exceeds(N(pause.excused_from), last)) break;
-    ++label.breaks;
-    label.earliest = compare_->max(label.earliest, N(pause.excused_from));
-    labels_.push_back(label);
-  }
+  excuse_breaks(last);
   for (Label<N>& each : labels_) {
     each.earliest += route.shift.loading;
     elapse(each, route.shift.loading);
   }
+}
+
+// Adds the ways to do without breaks by beginning late, or by a promise to be back early. The last breaks
+// need no promise, since the end will show.
+template <class N>
+void LabelSearch<N>::excuse_breaks(N last) {
+  const Itinerary& route = *route_;
+  for (const DueBreak& pause : route.breaks) {
+    if (pause.excused_from == kNever || compare_->exceeds(N(pause.excused_from), last)) continue;
+    Label<N> label = labels_.front();
+    label.earliest = compare_->max(label.earliest, N(pause.excused_from));
+    label.on_duty.opens = pause.excused_from;
+    pass_excused(label);
+    labels_.push_back(label);
+  }
+  const size_t beginnings = labels_.size();
+  double all_later_close = kNever;  // a route that is back by then takes no later break
+  for (int index = count_of(route.breaks); index-- > 0 && !mode_.lenient;) {
+    const DueBreak& pause = route.breaks[index];
+    const double closes = pause.excused_from < kNever ? route.last_close(pause) : -kNever;
+    for (size_t each = 0; each < beginnings && closes > all_later_close; ++each) {
+      Label<N> label = labels_[each];
+      label.on_duty.closes = closes;
+      pass_excused(label);
+      labels_.push_back(label);
+    }
+    all_later_close = std::min(all_later_close, closes);
+  }
+}
+
+template <class N>
+void LabelSearch<N>::pass_excused(Label<N>& label) const {
+  if (label.on_duty.opens == -kNever && label.on_duty.closes == kNever) return;
+  const auto begins_after = [&](const DueBreak& pause) { return pause.excused_from <= label.on_duty.opens; };
+  for (const DueBreak& pause : std::span(route_->breaks).subspan(label.breaks)) {
+    if (pause.excused_from == kNever ||
+        !(begins_after(pause) || route_->last_close(pause) >= label.on_duty.closes))
+      break;
+    ++label.breaks;
+  }
+  if (std::ranges::none_of(std::span(route_->breaks).subspan(label.breaks), begins_after))
+    label.on_duty.opens = -kNever;
 }
 
 template <class N>
@@ -140,12 +178,14 @@ template <class N>
 void LabelSearch<N>::finish() {
   const Itinerary& route = *route_;
   change_each(labels_, [&](Label<N>& label) {
+    double back_by = label.on_duty.closes;
     for (const DueBreak& untaken : std::span(route.breaks).subspan(label.breaks)) {
-      const double closes = route.last_close(untaken);
-      if (untaken.excused_from == kNever || compare_->exceeds(label.earliest, N(closes))) return false;
-      keep(label, -kNever, closes);
+      if (untaken.excused_from == kNever) return false;
+      if (untaken.excused_from > label.on_duty.opens) back_by = std::min(back_by, route.last_close(untaken));
     }
-    Step<N> end{Kind::kServe, count_of(route.calls) - 1, {-kNever, route.shift.hours.closes}};
+    if (back_by < kNever && compare_->exceeds(label.earliest, N(back_by))) return false;
+    Step<N> end{
+        Kind::kServe, count_of(route.calls) - 1, {-kNever, std::min(back_by, route.shift.hours.closes)}};
     end.ends_spells = spells_ended_by(kNever, true);
     return pause(label, end, kNone);
   });
@@ -261,17 +301,40 @@ void LabelSearch<N>::break_within(const Label<N>& label, const Stretch& stretch,
     if (!mode_.lenient && compare_->exceeds(label.earliest, N(window.closes))) continue;
     const N wait = compare_->max(window.opens - label.earliest, N(0));
     take_after(compare_->min(wait, most), {Kind::kFloatingBreak, label.breaks, window, due.duration});
+    if (ended == 0 && (route.periods.empty() || !stretch.drives())) continue;
+    const Step<N> fixed{Kind::kBreak, label.breaks, window, due.duration, 0, ended};
+    N latest = compare_->min(most, window.closes - label.earliest);
+    // The slowest time is best spent in the break.
+    if (stretch.drives() && !route.periods.empty()) {
+      for (const N moment : changes_of_pace(label.earliest + wait, label.earliest + latest, due.duration))
+        take_after(moment - label.earliest, fixed);
+    }
     if (ended == 0) continue;
     // One that serves as a rest is best put off.
-    N latest = compare_->min(most, window.closes - label.earliest);
     for (size_t rule = 0; rule < route.rests.size(); ++rule) {
       const Lag<N>& spell = label.spells[rule];
       if ((ended >> rule & 1) == 0 || route.rests[rule].counts_driving) continue;
       const N on_duty = compare_->max(spell.elapsed + label.deferred, label.earliest - spell.latest);
       latest = compare_->min(latest, route.rests[rule].after - on_duty);
     }
-    take_after(compare_->max(latest, N(0)), {Kind::kBreak, label.breaks, window, due.duration, 0, ended});
+    take_after(compare_->max(latest, N(0)), fixed);
   }
+}
+
+// The starts after `from` at which a pause begins or ends with a period, and `until` if the pace may change.
+template <class N>
+std::span<const N> LabelSearch<N>::changes_of_pace(N from, N until, double duration) {
+  moments_.clear();
+  if (!compare_->less(from, until)) return {};
+  const std::span<const Period> periods = route_->periods;
+  auto period = std::ranges::upper_bound(periods, value_of(from), {}, &Period::from);
+  for (; period != periods.end() && compare_->less(N(period->from), until + duration); ++period) {
+    if (moments_.empty()) moments_.push_back(until);
+    for (const N start : {N(period->from), N(period->from - duration)}) {
+      if (compare_->less(from, start) && compare_->less(start, until)) moments_.push_back(start);
+    }
+  }
+  return moments_;
 }
 
 // Drives for as long as the rules allow, and adds to `next_` the ways to rest there.
@@ -329,7 +392,9 @@ bool LabelSearch<N>::may_finish(const Label<N>& label, int leg) {
 template <class N>
 bool LabelSearch<N>::may_gain_by_rest(const Label<N>& label, double opens, double next) {
   const Itinerary& route = *route_;
-  if (mode_.lenient || !route.periods.empty() || compare_->less(label.earliest, N(opens))) return true;
+  if (mode_.lenient || mode_.rests_freely || !route.periods.empty() ||
+      compare_->less(label.earliest, N(opens)))
+    return true;
   if (std::ranges::find(begins_ride_, true) != begins_ride_.end()) return true;
   for (const DueBreak& due : std::span(route.breaks).subspan(label.breaks)) {
     if (compare_->less(label.earliest, N(route.windows[due.windows.last - 1].opens))) return true;
@@ -372,13 +437,13 @@ bool LabelSearch<N>::keep(Label<N>& label, N opens, N closes) {
 }
 
 template <class N>
-bool LabelSearch<N>::end_lag(Label<N>& label, const Lag<N>& lag, double limit, Step<N>& step) {
+bool LabelSearch<N>::end_lag(Label<N>& label, const Lag<N>& lag, N limit, Step<N>& step) {
   const N least = label.least(lag, *compare_);
-  if (compare_->exceeds(least, N(limit))) {
+  if (compare_->exceeds(least, limit)) {
     if (!mode_.lenient) return false;
     label.fault += least - limit;
-    step.overrun = std::max(step.overrun, value_of(least) - limit);
-    limit = value_of(least);
+    step.overrun = compare_->max(step.overrun, least - limit);
+    limit = least;
   }
   return keep(label, -kNever, compare_->max(lag.latest + limit, label.earliest));
 }
@@ -392,6 +457,7 @@ bool LabelSearch<N>::pause(Label<N>& label, Step<N> step, int leg) {
       if (!mode_.lenient) return false;
       label.fault += std::max(step.duration, 1.0);
     }
+    pass_excused(label);
   }
   if (!keep(label, step.window.opens, step.window.closes)) return false;
   for (size_t rule = 0; rule < route.rests.size(); ++rule) {
@@ -400,6 +466,7 @@ bool LabelSearch<N>::pause(Label<N>& label, Step<N> step, int leg) {
     if (ends && !rest.counts_driving && !end_lag(label, label.spells[rule], rest.after, step)) return false;
   }
   label.earliest += step.duration;
+  if (step.kind == Kind::kRest) label.rested += step.duration;
   elapse(label, step.duration);
   for (size_t rule = 0; rule < route.rests.size(); ++rule) {
     if ((step.ends_spells >> rule & 1) != 0) label.spells[rule] = {};

@@ -163,7 +163,7 @@ class Replay {
   }
 
   // Puts off the earlier step, if `now` is too long after it.
-  void limit_lag(int earlier, N now, double limit) {
+  void limit_lag(int earlier, N now, N limit) {
     const N excess = now - (earlier == kDeparture ? departure_ : starts_[earlier]) - limit;
     if (!compare_->exceeds(excess, N(0))) return;
     outturn_.fault += excess;

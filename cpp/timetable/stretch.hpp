@@ -22,8 +22,8 @@ class Stretch {
     const N began = now;
     for (int period = period_at(now);; ++period) {
       const double leg = route_->leg_in(data(), period), ends = end_of(period);
-      if (!compare.less(now, N(ends))) continue;
-      if (!compare.less(N(ends), now + amount * leg)) return now + amount * leg - began;
+      if (!precedes(now, N(ends), compare)) continue;
+      if (!precedes(N(ends), now + amount * leg, compare)) return now + amount * leg - began;
       amount = amount - (ends - now) / leg;
       now = ends;
     }
@@ -35,9 +35,9 @@ class Stretch {
     if (!in_traffic_) return time;
     const N until = now + time;
     N amount = 0;
-    for (int period = period_at(now); compare.less(now, until); ++period) {
+    for (int period = period_at(now); precedes(now, until, compare); ++period) {
       const N ends = compare.min(N(end_of(period)), until);
-      if (const double leg = route_->leg_in(data(), period); leg > 0 && compare.less(now, ends))
+      if (const double leg = route_->leg_in(data(), period); leg > 0 && precedes(now, ends, compare))
         amount += (ends - now) / leg;
       now = compare.max(now, ends);
     }
@@ -45,6 +45,10 @@ class Stretch {
   }
 
  private:
+  // Noise that was forgiven here would grow with the change of pace.
+  static bool precedes(double a, double b, Comparer& /*compare*/) { return a < b; }
+  static bool precedes(Linear a, Linear b, Comparer& compare) { return compare.less(a, b); }
+
   const Call& data() const { return route_->calls[call_]; }
 
   template <class N>

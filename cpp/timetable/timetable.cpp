@@ -43,10 +43,12 @@ class Timetabler {
   }
 
   std::optional<Candidate> best(bool to_append) {
-    if (needs_sweep()) return sweep();
-    traced_ = to_append && route_.breaks.empty() && route_.rests.empty() &&
+    traced_ = to_append && !needs_sweep() && route_.breaks.empty() && route_.rests.empty() &&
               route_.windows.size() == route_.calls.size();
-    return best_of_all_departures();
+    const auto search = [&] { return needs_sweep() ? sweep() : best_of_all_departures(); };
+    const std::optional<Candidate> found = search();
+    rests_freely_ = waits_past_max_work_ && !lenient_ && !route_.rests.empty();
+    return rests_freely_ ? search() : found;
   }
 
   std::optional<Candidate> best_among(std::span<const double> departures) {
@@ -118,14 +120,17 @@ class Timetabler {
       if (found && (!best || beats(*found, *best))) best = found;
       const double next = std::max(departure + compare.next_flip(), std::nextafter(departure, kNever));
       if (departure >= last || tries_left == 0 || std::min(next, last) == kNever ||
-          (found && is_final(*best, *found)))
+          (found && is_final(*best, *found, departure)))
         return best;
       departure = std::min(next, last);
     }
   }
 
-  // A later departure is never less late, nor shorter than the route's work.
-  bool is_final(const Candidate& best, const Candidate& latest) const {
+  // A later departure is never less late, unless it escapes a break, nor shorter than the route's work.
+  bool is_final(const Candidate& best, const Candidate& latest, double departure) const {
+    for (const DueBreak& pause : route_.breaks) {
+      if (pause.excused_from < kNever && pause.excused_from > departure) return false;
+    }
     if (latest.fault > best.fault + route_.tolerance && !puts_off_) return true;
     Comparer compare(route_.tolerance);
     Candidate ideal = best;
@@ -148,6 +153,7 @@ class Timetabler {
   std::optional<Candidate> best_between(N first, N last, SearchMode mode, Comparer& compare) {
     auto& [search, replay] = Workspace<N>::own();
     mode.lenient = lenient_;
+    mode.rests_freely = rests_freely_;
     least_lateness_cost_ = kNever;
     std::optional<Candidate> best;
     for (const Label<N>& label : search.run(route_, bounds_, first, last, mode, compare)) {
@@ -167,10 +173,12 @@ class Timetabler {
   }
 
   template <class N>
-  Candidate rate(const Label<N>& label, const Outturn<N>& outturn, Comparer& compare) const {
+  Candidate rate(const Label<N>& label, const Outturn<N>& outturn, Comparer& compare) {
     const N waiting = outturn.duration - outturn.elapsed;
     const N work =
         shift_.loading + outturn.driving + (bounds_.ahead(0).busy - bounds_.ahead(0).driving) + waiting;
+    waits_past_max_work_ |= value_of(work) > shift_.max_work + route_.tolerance &&
+                            value_of(work - waiting) <= shift_.max_work + route_.tolerance;
     double over_limits = 0;
     for (const auto& [used, limit] : {std::pair(outturn.duration, shift_.shift_limit),
                                       {outturn.driving, shift_.max_driving},
@@ -208,7 +216,9 @@ class Timetabler {
   bool lenient_;
   bool puts_off_ = false;  // some lag has a limit, which an earlier step may have to wait for
   bool may_be_late_ = false;
-  bool traced_ = false;  // the last search had no choices, and kept its steps
+  bool traced_ = false;               // the last search had no choices, and kept its steps
+  bool waits_past_max_work_ = false;  // then a second search takes rests that are not due
+  bool rests_freely_ = false;
   double rates_ = 0;
   double least_lateness_cost_ = 0;  // of the last search's labels
 };

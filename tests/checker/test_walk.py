@@ -126,7 +126,7 @@ def test_no_timetable_that_beats_trying_everything_is_accepted():
         best = best_timetable(itinerary, HORIZON)
         for rest in (sr.Rest(van.rest.after + 1, van.rest.duration), sr.Rest(van.rest.after, 0), None):
             easier = sr.check(sr.Problem(problem.stops, [replace(van, rest=rest)], problem.travel), plan)
-            if easier.valid and (best is None or easier.duration < best[0]):
+            if easier.valid and (best is None or easier.duration < best.duration):
                 caught += 1
                 forged = replace(plan, _given_timetable=easier._assessment.timetable)
                 assert {violation.rule for violation in forged.violations} == {"rest"}, seed

@@ -12,7 +12,7 @@ from shiftroute.checker.rules import LIMITS
 from shiftroute.plan import RouteArrays
 from shiftroute.reasons import masks, screen
 from shiftroute.reasons.gaps import Gaps
-from tiny_problems import tiny_problem
+from tiny_problems import ON_REQUEST, some_of, tiny_problem
 
 DRAWS = int(os.environ.get("SHIFTROUTE_SCREEN_DRAWS", "250"))
 NO_BEARING_ON_A_GAP = {"description", "extra", "steps", "name"}
@@ -29,7 +29,9 @@ def broken(plan):
 
 def insertions(seed):
     """A stop in each gap of a route that keeps its rules: the screen's figures, and the two plans."""
-    problem, rng = tiny_problem(seed, 8, rules=["max_work"]), random.Random(seed)
+    problem, rng = tiny_problem(seed, 8, rules=some_of(ON_REQUEST, seed)), random.Random(seed)
+    if masks.RuleMasks(problem).unknown:
+        problem = problem.replace(traffic=[sr.Period(period.start, 1.5) for period in problem.traffic])
     columns, vehicle = problem._columns, rng.randrange(len(problem.vehicles))
     requests = [[row] for row in range(columns.plain)]
     requests += [[row, row + 1] for row in range(columns.plain, len(columns), 2)]
@@ -119,17 +121,8 @@ def test_a_rule_marks_only_the_stops_and_vehicles_that_use_it(monkeypatch):
     assert found.unknown == found.stops[1]
 
 
-@pytest.mark.parametrize(
-    ("stop", "vehicle", "rules"),
-    [
-        ({"due": 5}, {}, {}),
-        ({"preferred": "van"}, {}, {}),
-        ({}, {"loading": 5}, {}),
-        ({}, {"rest": sr.Rest(5, 1, counts="driving")}, {}),
-        ({}, {"breaks": [sr.Break(1, only_on_duty=True)]}, {}),
-        ({}, {}, {"traffic": [sr.Period(0, 2)]}),
-    ],
-)
-def test_a_field_that_the_table_does_not_list_is_unknown(stop, vehicle, rules):
-    fleet, travel = [sr.Vehicle("van", start=0, **vehicle)], sr.Matrix(1 - np.eye(2))
-    assert masks.RuleMasks(sr.Problem([sr.Stop("a", 1, **stop)], fleet, travel, **rules)).unknown
+@pytest.mark.parametrize(("factor", "known"), [(2, True), (0.5, False)])
+def test_traffic_is_unknown_where_it_may_be_quicker_than_usual(factor, known):
+    fleet, travel = [sr.Vehicle("van", start=0)], sr.Matrix(1 - np.eye(2))
+    problem = sr.Problem([sr.Stop("a", 1)], fleet, travel, traffic=[sr.Period(0, factor)])
+    assert (masks.RuleMasks(problem).unknown == 0) == known

@@ -53,7 +53,7 @@ class Assessment:
         # Not the plan itself: a cycle would keep large problems alive until a collection.
         self._problem, self._arrays, self._timed_out = plan.problem, plan._arrays, plan._timed_out
         self._unserved_rows, self._outliers = plan._unserved_rows, plan._outliers
-        self.timetable, self._hints = plan._given_timetable, plan._hints
+        self.timetable = plan._given_timetable
 
     def totals(self) -> Totals:
         return Totals(**_totals(list(map(fsum, self._walked.figures.T.tolist())), self._walked.clock))
@@ -121,7 +121,7 @@ class Assessment:
         inspector, given, made = Inspector(problem, arrays), self.timetable, []
         for block in in_blocks(problem, arrays, whole=has_gaps(problem)):
             if given is None:
-                made.append(best_timetable(block, one_plan=True, hints=self._hints))
+                made.append(best_timetable(block, one_plan=True, hints=arrays.hints))
             walk = Walk(block, made[-1] if given is None else given.of_routes(block.routes))
             walked.departures[block.routes] = walk.departure
             figures[block.routes] = np.column_stack([*map(walk.totals.__getitem__, _TOTALS), _carried(block)])

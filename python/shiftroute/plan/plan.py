@@ -17,7 +17,6 @@ from shiftroute.plan.parts import Move, Reason, Route, Totals, Unserved, Violati
 from shiftroute.plan.routes import RouteArrays
 from shiftroute.plan.timetable import Timetable
 from shiftroute.problem import Problem
-from shiftroute.problem.columns import Floats
 from shiftroute.problem.values import Name, counted, plain
 
 
@@ -56,8 +55,6 @@ class Plan:
     """Rows that the search may have been unable to reach, each with what is out of proportion about it."""
     _given_timetable: Timetable | None = field(default=None, compare=False)
     """Times to keep as they are, such as those that the plan had when it was pickled."""
-    _hints: Floats | None = field(default=None, compare=False)
-    """For each stop's row, NaN or a start at which its gaps to other stops are known to hold."""
     _cheapest: float | None = field(default=None, compare=False)
     """The least cost, with prizes left out, that the search found before it evened the shifts out."""
 
@@ -190,7 +187,7 @@ class Plan:
 
     def __reduce__(self) -> tuple[Any, ...]:
         run = self.moves, self._timed_out, self._outliers, self._assessment.timetable
-        return Plan, (self.problem, self._arrays, self._assess, *run, self._hints, self._cheapest)
+        return Plan, (self.problem, self._arrays, self._assess, *run, self._cheapest)
 
     def __repr__(self) -> str:
         routes, unserved = len(self._arrays), len(self._unserved_rows)

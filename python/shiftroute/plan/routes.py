@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
@@ -31,6 +31,8 @@ class NamedRoute:
     """Which of the vehicle's `count`, from 1. None takes the first that is free."""
     where: str = ""
     """For messages: "plan.sol, line 3"."""
+    starts: Sequence[float] = ()
+    """When each step started, or NaN. They are hints for the stops that have gaps between them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,8 @@ class RouteArrays:
     """Which of that vehicle's `count`, from 1. No two routes share both."""
     offsets: NDArray[np.int64]
     visits: NDArray[np.int32]
+    hints: NDArray[np.float64] | None = None
+    """For each stop's row, NaN or a start at which its gaps to other stops are known to hold."""
 
     @classmethod
     def of(cls, routes: Iterable[tuple[int, int | None, Sequence[int]]]) -> RouteArrays:
@@ -79,7 +83,7 @@ class RouteArrays:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, RouteArrays):
             return NotImplemented
-        return all(np.array_equal(array, vars(other)[key]) for key, array in vars(self).items())
+        return all(np.array_equal(vars(self)[key], vars(other)[key]) for key in vars(self) if key != "hints")
 
 
 RoutesLike: TypeAlias = Union[
@@ -99,6 +103,7 @@ def resolve_routes(problem: Problem, routes: RoutesLike, *, drop_unknown: bool =
         return arrays
     dropped: list[str] = []
     resolved = []
+    hints = np.full(len(problem._columns), np.nan) if problem._ties else None
     for route in _named(routes):
 
         def unknown(what: str, route: NamedRoute = route) -> None:
@@ -116,10 +121,13 @@ def resolve_routes(problem: Problem, routes: RoutesLike, *, drop_unknown: bool =
                 route.steps, problem.vehicles[vehicle], problem._stop, unknown
             )
             resolved.append((vehicle, number, visits))
+            if hints is not None and len(route.starts) == len(visits):
+                rows = np.array(visits, np.intp)
+                hints[rows[rows >= 0]] = np.array(route.starts)[rows >= 0]
     if dropped := list(dict.fromkeys(dropped)):
         more = f", and {len(dropped) - 5:,} more" if len(dropped) > 5 else ""
         warn(f"dropped from the earlier plan, since the problem has no {', no '.join(dropped[:5])}{more}")
-    return RouteArrays.of(resolved)
+    return replace(RouteArrays.of(resolved), hints=hints)
 
 
 def _find_vehicle(problem: Problem, route: NamedRoute) -> tuple[int | None, int | None]:
@@ -145,13 +153,15 @@ def _named(routes: Any) -> Iterator[NamedRoute]:
                 vehicle.reloads[-1 - visit] if visit < 0 else Step(columns.names[visit], columns.kind(visit))
                 for visit in arrays[r].tolist()
             ]
-            yield NamedRoute(vehicle.name, steps, arrays.number.item(r))
+            starts = () if arrays.hints is None else arrays.hints[arrays[r].clip(0)].tolist()
+            yield NamedRoute(vehicle.name, steps, arrays.number.item(r), starts=starts)
         return
     for route in routes.items() if isinstance(routes, Mapping) else values.items(routes, "routes"):
         if isinstance(route, NamedRoute):
             yield route
         elif isinstance(route, Route):
-            yield NamedRoute(route.vehicle.name, list(_steps_of_route(route)), route.number)
+            starts = [visit.start for visit in route.visits if visit.stop or visit.kind == "reload"]
+            yield NamedRoute(route.vehicle.name, list(_steps_of_route(route)), route.number, starts=starts)
         elif isinstance(route, (tuple, list)) and len(route) == 2 and values.is_list(route[1]):
             name = (
                 route[0].name if isinstance(route[0], Vehicle) else values.name(route[0], "a vehicle's name")

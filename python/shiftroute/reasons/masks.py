@@ -15,23 +15,27 @@ from numpy.typing import NDArray
 from shiftroute.checker.rules import LIMITS
 from shiftroute.problem import Break, Costs, Problem, Reload, Rest, Shipment, Stop, Vehicle
 from shiftroute.problem.fields import SHIPMENT_FIELDS, STOP_FIELDS
+from shiftroute.problem.traffic import all_periods
 from shiftroute.timing.segments import Flags
 
 EXACT: dict[type, str] = {
-    Problem: "stops shipments vehicles travel name",
+    Problem: "stops shipments vehicles travel name goal balance",
     Stop: "name location demand pickup service setup windows skills priority prize release "
     "service_per_type setup_per_type description extra",
     Shipment: "pickup delivery amount skills priority prize",
     Vehicle: "name count start end capacity hours fixed_start skills allowed type profile speed_factor costs "
-    f"overtime_after reloads steps locked description extra {' '.join(LIMITS)}",
+    f"overtime_after min_paid reloads steps locked description extra {' '.join(LIMITS)}",
     Costs: "fixed duration driving distance task overtime toll",
     Reload: "location service name",
 }
 AS_A_FILTER: dict[type, str] = {
-    Stop: "several_windows",
-    Vehicle: "breaks rest",
-    Break: "duration windows max_load name description",
-    Rest: "after duration",
+    Problem: "relations drivers traffic",
+    Stop: "several_windows due late_per_hour finish_in_window preferred preferred_penalty",
+    Shipment: "max_ride preferred preferred_penalty",
+    Vehicle: "breaks rest loading latest_start end_empty",
+    Break: "duration windows max_load name description only_on_duty interrupts",
+    Rest: "after duration counts",
+    Reload: "windows",
 }
 """Under these the screen may see room where there is none, but never the reverse."""
 
@@ -57,9 +61,14 @@ class RuleMasks:
                 self.vehicles |= flag * (getattr(problem, name) != signature(kind).parameters[name].default)
             else:
                 self.vehicles[_vehicles_with(problem, kind, name)] |= flag
-            if name not in AS_A_FILTER.get(kind, "").split():
+            if name not in AS_A_FILTER.get(kind, "").split() or (name == "traffic" and _speeds_up(problem)):
                 self.unknown |= flag
         self.unknown &= int(np.bitwise_or.reduce(self.stops) | np.bitwise_or.reduce(self.vehicles))
+
+
+def _speeds_up(problem: Problem) -> bool:
+    """The screen drives at the usual pace, which is a bound only if traffic is never quicker."""
+    return any((period.factor or 0) < 1 for period in all_periods(problem.traffic))
 
 
 def _inexact(kind: type) -> list[str]:

@@ -34,6 +34,7 @@ class Conversion:
     timed_out: bool = False
     outliers: Mapping[int, str] = field(default_factory=dict)
     """Stops that may be out of the core's reach, each with what is out of proportion about it."""
+    clock: Scale | None = None
 
 
 def convert(problem: Problem, deadline: float = math.inf) -> Conversion:
@@ -82,6 +83,7 @@ def convert(problem: Problem, deadline: float = math.inf) -> Conversion:
         types,
         exact=all(scale.exact for scale in scales) and not periods,
         outliers={row: what for scale in scales for row, what in scale.outliers.items()},
+        clock=clock,
     )
 
 
