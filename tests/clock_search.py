@@ -122,7 +122,9 @@ class _Day:
 
     def live(self, limit: int) -> None:
         route, rules = self.route, len(self.route.rests)
-        first = self.spend(_State(0, "road", 0, inf, 0, (0,) * rules, (False,) * rules, 0, (), ()), route.loading)
+        first = self.spend(
+            _State(0, "road", 0, inf, 0, (0,) * rules, (False,) * rules, 0, (), ()), route.loading
+        )
         ahead: dict[int, dict[_State, float]] = {self.departure + route.loading: {first: 0}}
         for now in range(self.departure, limit + 1):
             seen, duration = ahead.setdefault(now, {}), now - self.departure
@@ -131,7 +133,9 @@ class _Day:
             while pending:
                 state = pending.pop()
                 at_least = duration + self.time_left(state)
-                found = Best(route.rate * max(at_least, route.min_paid) + seen[state], at_least, self.departure)
+                found = Best(
+                    route.rate * max(at_least, route.min_paid) + seen[state], at_least, self.departure
+                )
                 if found >= self.best.get((), (inf,)) or self.departure + at_least > limit:
                     continue
                 burdens = (seen[state], -state.pause_time, *state.spells, *(-by for _, by in state.rides))

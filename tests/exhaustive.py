@@ -1,7 +1,8 @@
 """The best plan of a tiny problem, found by having the checker judge every route of every vehicle."""
 
 from collections.abc import Iterator
-from itertools import combinations, permutations, product
+from itertools import combinations, pairwise, permutations, product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,49 +14,118 @@ from shiftroute.timing.authority import best_timetable
 from shiftroute.timing.itineraries import in_blocks, packed
 
 
-def score(plan: sr.Plan) -> tuple[int, int, float]:
-    """Lower is better: the priority and the number of required stops left out, then cost and lost prizes."""
-    return _score(plan.problem, plan._unserved_rows, plan.cost)
+class _Option(NamedTuple):
+    cost: float
+    duration: float
+    vehicle: int
+    visits: tuple[int, ...]
+
+
+def score(plan: sr.Plan) -> tuple[int, int, float, float]:
+    """Lower is better: the priority and number of required stops left out, the goal, cost and lost prizes."""
+    served = set(plan._arrays.visits.tolist())
+    return _score(plan.problem, served, [route.duration for route in plan.routes], plan.cost)
 
 
 def best_plan(problem: sr.Problem) -> sr.Plan | None:
     """None where the locked visits fit no route."""
-    plans: dict[frozenset[int], tuple[float, list]] = {frozenset(): (0, [])}
+    plans: list[tuple[_Option, ...]] = [()]
     for index, vehicle in enumerate(problem.vehicles):
-        routes = cheapest_routes(problem, index)
+        routes = [(_stops(route), route) for route in _unbeaten(problem, _options(problem, index))]
         for _ in range(vehicle.count):
-            extended = {} if vehicle.locked else dict(plans)
-            for (served, (cost, chosen)), (stops, (more, visits)) in product(plans.items(), routes.items()):
-                if not served & stops and cost + more < extended.get(served | stops, (np.inf,))[0]:
-                    extended[served | stops] = (cost + more, [*chosen, (index, None, visits)])
-            plans = extended
-    if not plans:
-        return None
-    rows = set(range(len(problem._columns)))
-    served = min(plans, key=lambda served: _score(problem, sorted(rows - served), plans[served][0]))
-    return sr.check(problem, RouteArrays.of(plans[served][1]))
+            longer = [
+                plan + route
+                for plan, served in zip(plans, map(_stops, plans), strict=True)
+                for stops, route in routes
+                if not served & stops
+            ]
+            plans = _unbeaten(problem, longer if vehicle.locked else plans + longer)
+    # Gaps can only add to what routes cost by themselves.
+    hopes = [
+        (_score(problem, _stops(plan), [r.duration for r in plan], sum(r.cost for r in plan)), plan)
+        for plan in plans
+        if _may_be_served(problem, _stops(plan))
+    ]
+    best = None
+    for hope, routes in sorted(hopes):
+        if best is not None and score(best) <= hope:
+            break
+        plan = sr.check(problem, RouteArrays.of((route.vehicle, None, route.visits) for route in routes))
+        if plan.valid and (best is None or score(plan) < score(best)):
+            best = plan
+    return best
 
 
 def cheapest_routes(problem: sr.Problem, vehicle: int) -> dict[frozenset[int], tuple[float, list[int]]]:
     """For each set of stops that the vehicle can serve: the least cost, and the visits that have it."""
-    cheapest: dict[frozenset[int], tuple[float, list[int]]] = {}
-    routes = list(_every_route(problem, vehicle))
+    dearest_first = sorted(_options(problem, vehicle), reverse=True)
+    return {_stops([route]): (route.cost, list(route.visits)) for (route,) in dearest_first}
+
+
+def _options(problem: sr.Problem, vehicle: int) -> Iterator[tuple[_Option]]:
+    routes = [visits for visits in _every_route(problem, vehicle) if _may_share_a_route(problem, visits)]
     for block in in_blocks(problem, packed([(vehicle, visits) for visits in routes])):
         walk = Walk(block, best_timetable(block))
         for position in sorted(set(range(len(block.routes))) - {breach.route for breach in breaches(walk)}):
-            visits = routes[block.routes[position]]
-            stops, route = (
-                frozenset(v for v in visits if v >= 0),
-                (walk.totals["cost"].item(position), visits),
-            )
-            cheapest[stops] = min(cheapest.get(stops, route), route)
-    return cheapest
+            figures = (walk.totals[total].item(position) for total in ("cost", "duration"))
+            yield (_Option(*figures, vehicle, tuple(routes[block.routes[position]])),)
 
 
-def _score(problem: sr.Problem, unserved, cost: float) -> tuple[int, int, float]:
-    prizes, priorities = problem._columns.prize[unserved], problem._columns.priority[unserved]
-    required = np.isnan(prizes)
-    return int(priorities[required].sum()), int(required.sum()), round(cost + float(np.nansum(prizes)), 6)
+def _stops(routes) -> frozenset[int]:
+    return frozenset(visit for route in routes for visit in route.visits if visit >= 0)
+
+
+def _unbeaten(problem: sr.Problem, plans) -> list[tuple[_Option, ...]]:
+    """The cheapest of those that are alike in all that bears on the rest of a plan."""
+    timed = {row for relation, rows in problem._ties if relation.kind == "time_gap" for row in rows}
+    cheapest = {}
+    for plan in sorted(plans, key=lambda plan: -sum(route.cost for route in plan)):
+        free = [route for route in plan if timed.isdisjoint(route.visits)]
+        days = sum(route.duration for route in free if problem._driver_of[route.vehicle] >= 0)
+        goal = _goal(problem, [route.duration for route in free])
+        cheapest[_stops(plan), days, goal, *sorted(set(plan) - set(free))] = plan
+    return list(cheapest.values())
+
+
+def _may_share_a_route(problem: sr.Problem, visits: list[int]) -> bool:
+    for relation, rows in problem._ties:
+        at = [visits.index(row) for row in rows if row in visits]
+        if relation.kind == "different_vehicles" and len(at) > 1:
+            return False
+        if relation.kind in ("same_vehicle", "in_order") and 0 < len(at) < len(rows):
+            return False
+        if relation.kind == "in_order" and any(
+            b < a or (relation.direct and b > a + 1) for a, b in pairwise(at)
+        ):
+            return False
+    return True
+
+
+def _may_be_served(problem: sr.Problem, stops: frozenset[int]) -> bool:
+    return all(
+        len(stops.intersection(rows)) in ((0, 1) if relation.kind == "one_of" else (0, len(rows)))
+        for relation, rows in problem._ties
+        if relation.kind in ("one_of", "time_gap")
+    )
+
+
+def _goal(problem: sr.Problem, shifts: list[float]) -> float:
+    return {"cost": 0, "fewest_vehicles": len(shifts), "min_max_shift": max(shifts, default=0)}[problem.goal]
+
+
+def _score(problem: sr.Problem, served, shifts: list[float], cost: float) -> tuple[int, int, float, float]:
+    columns, choices = (
+        problem._columns,
+        [rows for relation, rows in problem._ties if relation.kind == "one_of"],
+    )
+    choices += [(row,) for row in range(len(columns)) if not any(row in rows for rows in choices)]
+    priority = missed = 0
+    for rows in (list(rows) for rows in choices if served.isdisjoint(rows)):
+        if (required := np.isnan(columns.prize[rows])).any():
+            priority, missed = priority + int(columns.priority[rows][required].max()), missed + 1
+        else:
+            cost += float(columns.prize[rows].max())
+    return priority, missed, round(_goal(problem, shifts), 6), round(cost, 6)
 
 
 def _every_route(problem: sr.Problem, index: int) -> Iterator[list[int]]:

@@ -13,7 +13,16 @@ from clock_search import DueBreak, Itinerary, RestRule
 HORIZON = 60
 ANYTIME = [(-inf, inf)]
 TIMING_RULES = (
-    *("due", "max_ride", "min_paid", "loading", "latest_start", "only_on_duty", "interrupts", "finish_in_window"),
+    *(
+        "due",
+        "max_ride",
+        "min_paid",
+        "loading",
+        "latest_start",
+        "only_on_duty",
+        "interrupts",
+        "finish_in_window",
+    ),
     *("driving rest", "several rests", "max_work", "reload windows", "shift_limit", "traffic"),
 )
 """A route has these only where they are asked for."""
@@ -33,7 +42,9 @@ def small_route(
     stops = [step for step in steps if isinstance(step, sr.Stop) and step not in ends]
     travel = sr.Matrix(np.diag(route.legs, 1) * unit)
     traffic = [sr.Period(start * unit + epoch, factor) for start, factor in route.traffic]
-    return sr.check(sr.Problem(stops, [van], travel, shipments=shipments, traffic=traffic), {"van": steps}), route
+    return sr.check(
+        sr.Problem(stops, [van], travel, shipments=shipments, traffic=traffic), {"van": steps}
+    ), route
 
 
 class _Draw:
@@ -73,7 +84,9 @@ class _Draw:
         rng, route, steps, trip = self.rng, self.route, [], 0
         for call, work in enumerate(route.work):
             if call and rng.random() < 0.25:
-                route.windows.append(self.windows(8 + 7 * call) if self.uses("reload windows", 1) else ANYTIME)
+                route.windows.append(
+                    self.windows(8 + 7 * call) if self.uses("reload windows", 1) else ANYTIME
+                )
                 steps.append(sr.Reload(call + 1, work * self.unit, windows=self.moved(route.windows[-1])))
                 self.loads, trip = [*self.loads, 0], call + 1
                 continue
@@ -118,7 +131,9 @@ class _Draw:
             terms = {"max_load": most, "only_on_duty": only_on_duty, "interrupts": interrupts}
             self.breaks.append(sr.Break(duration * self.unit, self.moved(windows), **terms))
         kinds = ["duty"] * (rng.random() < 0.6) + ["driving"] * self.uses("driving rest", 1)
-        kinds += [rng.choice(["duty", "driving"]) for _ in range(2 - bool(kinds)) if self.uses("several rests", 1)]
+        kinds += [
+            rng.choice(["duty", "driving"]) for _ in range(2 - bool(kinds)) if self.uses("several rests", 1)
+        ]
         for kind in kinds:
             after = rng.randint(4, 14) if kind == "duty" else rng.randint(2, 7)
             route.rests.append(RestRule(after, rng.randint(1, 4), kind))
@@ -126,7 +141,12 @@ class _Draw:
     def vehicle(self, steps: list) -> sr.Vehicle:
         rng, route, unit = self.rng, self.route, self.unit
         busy = sum(route.legs) + sum(route.work)
-        lengths = {"min_paid": (5, 30), "loading": (1, 4), "max_work": (busy, busy + 10), "shift_limit": (busy, busy + 15)}
+        lengths = {
+            "min_paid": (5, 30),
+            "loading": (1, 4),
+            "max_work": (busy, busy + 10),
+            "shift_limit": (busy, busy + 15),
+        }
         drawn = {rule: rng.randint(*bounds) for rule, bounds in lengths.items() if self.uses(rule, 1)}
         self.route = route = replace(route, **drawn)
         if self.uses("latest_start", 1):
@@ -134,7 +154,9 @@ class _Draw:
         if self.uses("due", 0.3):
             route.rate = rng.choice([0, 2, 4])
         if self.uses("traffic", 1):
-            route.traffic = [(start, rng.choice([0.5, 1, 2, 3])) for start in sorted(rng.sample(range(30), 3))]
+            route.traffic = [
+                (start, rng.choice([0.5, 1, 2, 3])) for start in sorted(rng.sample(range(30), 3))
+            ]
         return sr.Vehicle(
             "van",
             start=0,

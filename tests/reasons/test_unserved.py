@@ -49,6 +49,30 @@ def left_out(stops, vehicles, routes=(), *, shipments=(), travel=TEN_MINUTES):
         ({}, {"breaks": [sr.Break("1h", [("06:00", "07:00")])]}, "time_window", "1 hour late for its break"),
         ({}, {"max_driving": "15m"}, "route_limit", "5 minutes over its driving limit"),
         ({}, {"max_distance": 7}, "route_limit", "3 over its distance limit of 7"),
+        (
+            {"service": "4h"},
+            {"max_work": "4h"},
+            "shift_limit",
+            "20 minutes over its limit on work of 4 hours",
+        ),
+        ({"windows": ("08:00", "08:20")}, {"loading": "15m"}, "time_window", "5 minutes late for the window"),
+        ({"release": "09:30"}, {"latest_start": "09:00"}, "time_window", "30 minutes before the goods"),
+        (
+            {"windows": ("09:00", "09:30"), "service": "40m", "finish_in_window": True},
+            {},
+            "time_window",
+            "10 minutes late to finish within the window",
+        ),
+        ({"pickup": 3}, {"end_empty": True}, "capacity", "left with 3 on board at its end"),
+        ({"pickup": 3}, {"end_empty": True, "reloads": [sr.Reload(2)]}, "fleet_full", "added cost of 1,800"),
+        (
+            {"pickup": 3, "windows": ("12:00", "13:00")},
+            {"end_empty": True, "reloads": [sr.Reload(2, windows=("08:00", "12:00"))]},
+            "time_window",
+            "10 minutes late for the hours of a reload",
+        ),
+        ({"due": "08:00", "prize": 1500}, {}, "not_worth_it", "serving it would add 1,800"),
+        ({"prize": 1500}, {"min_paid": "1h"}, "not_worth_it", "serving it would add 3,600"),
         ({"prize": 1000}, {}, "not_worth_it", "prize is 1,000, and serving it would add 1,200"),
         ({}, {}, "fleet_full", "Van has room for it"),
         ({}, {"count": 0}, "fleet_full", "no vehicles"),
@@ -58,6 +82,21 @@ def test_the_rule_that_bars_a_stop_from_an_empty_vehicle(stop, rules, reason, wo
     ((found, detail),) = left_out([sr.Stop("a", 1, **stop)], [van(**rules)])
     assert found == reason
     assert words in detail
+
+
+def test_a_ride_that_is_too_long_even_when_direct():
+    ride = sr.Shipment(sr.Stop("p", 1), sr.Stop("d", 2), max_ride="8m")
+    detail = "Even with no other stop, Van would be 2 minutes over the longest ride allowed."
+    assert (
+        left_out([], [van()], shipments=[ride])
+        == [("time_window", f"{detail} The ride may take 8 minutes.")] * 2
+    )
+
+
+@pytest.mark.parametrize(("factor", "words"), [(2, "12 minutes late for the window"), (0.5, "has room")])
+def test_traffic_decides_whether_a_window_can_be_met(factor, words):
+    stops, traffic = [sr.Stop("a", 1, windows=("08:00", "08:08"))], [sr.Period("07:00", factor)]
+    assert words in sr.check(sr.Problem(stops, [van()], TEN_MINUTES, traffic=traffic), {}).unserved[0].detail
 
 
 def test_no_road():

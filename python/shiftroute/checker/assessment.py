@@ -94,7 +94,15 @@ class Assessment:
     def reasons(self, rows: Positions) -> Mapping[int, tuple[Reason, str]]:
         from shiftroute.reasons import reasons
 
-        return reasons(self._problem, self._arrays, rows, timed_out=self._timed_out, outliers=self._outliers)
+        shifts = self._shifts_of_drivers() if self._problem.drivers else np.zeros(0)
+        return reasons(
+            self._problem,
+            self._arrays,
+            rows,
+            driver_shifts=shifts,
+            timed_out=self._timed_out,
+            outliers=self._outliers,
+        )
 
     def unserved(self) -> Sequence[Unserved]:
         problem, rows = self._problem, self._unserved_rows

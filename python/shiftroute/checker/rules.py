@@ -64,7 +64,7 @@ RULES: dict[Rule, Row] = {
     "finish_in_window": Row(
         "time_window",
         "finishes {place} at {value}, {over} after its window closes at {limit}",
-        "{over} late in finishing a stop within its window",
+        "{over} late to finish within the window",
         on_the_clock=True,
     ),
     "max_ride": Row(

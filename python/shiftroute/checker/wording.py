@@ -20,9 +20,9 @@ def figure(value: float) -> str:
     )
 
 
-def listed(parts: Iterable[str]) -> str:
+def listed(parts: Iterable[str], joint: str = "and") -> str:
     *most, last = parts
-    return f"{', '.join(most)} and {last}" if most else last
+    return f"{', '.join(most)} {joint} {last}" if most else last
 
 
 def vehicle_name(vehicle: Vehicle, number: int | None = None) -> str:

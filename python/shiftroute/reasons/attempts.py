@@ -14,12 +14,14 @@ from shiftroute.checker.walk import Walk
 from shiftroute.problem import Problem
 from shiftroute.reasons.gaps import Gaps
 from shiftroute.reasons.screen import MISSES, NO_ROAD_SHARE, Screen, Screened, share_of
+from shiftroute.reasons.ties import Commitments
 from shiftroute.timing.authority import best_timetable
 from shiftroute.timing.itineraries import in_blocks, packed
 from shiftroute.timing.segments import Positions
 
 _PAIRS_AT_ONCE = 20_000
 _MOST_TIMED = 40
+RELOADS_TRIED = 3
 
 
 class Miss(NamedTuple):
@@ -52,8 +54,12 @@ class Attempts:
     """`effort` bounds the exact timing, in units of about one plain call, so that results never
     depend on the clock and long routes cannot make it quadratic."""
 
-    def __init__(self, problem: Problem, screen: Screen, gaps: Gaps, effort: int) -> None:
+    def __init__(
+        self, problem: Problem, screen: Screen, gaps: Gaps, commitments: Commitments, effort: int
+    ) -> None:
+        self._commitments = commitments
         self._problem, self._screen, self._gaps, self._effort = problem, screen, gaps, effort
+        self._has_due_times = bool(np.isfinite(problem._columns.due).any())
 
     def best(self, rows: Sequence[int], candidates: Callable[[int], Positions]) -> dict[int, Attempt]:
         """For each row that has candidate gaps. A shipment is given by its pickup."""
@@ -128,7 +134,7 @@ class Attempts:
             decisive = best is None and not attempt.misses and effort <= self._effort
             if not attempt.exact and (effort <= share or decisive):
                 share, self._effort = share - effort, self._effort - effort
-                (attempt,) = yield [_Trial(row, gap, [*visits[:leg], *ends, *visits[leg:]])]
+                attempt = min((yield self._trials(row, gap, [*visits[:leg], *ends, *visits[leg:]])))
             elif not attempt.exact and best is not None:
                 break
             # The screen puts a delivery straight after its pickup.
@@ -141,9 +147,16 @@ class Attempts:
         assert best is not None
         return best
 
+    def _trials(self, row: int, gap: int, visits: list[int]) -> list[_Trial]:
+        """A vehicle that must end empty may also go home by a reload."""
+        vehicle = self._problem.vehicles[self._gaps["vehicle"].item(gap)]
+        reloads = min(len(vehicle.reloads), RELOADS_TRIED) * (vehicle.end_empty and visits[-1] >= 0)
+        return [_Trial(row, gap, visits), *(_Trial(row, gap, [*visits, -1 - k]) for k in range(reloads))]
+
     def _effort_to_time(self, index: int, calls: int) -> int:
         vehicle = self._problem.vehicles[index]
-        return 40 + calls * (1 + 2 * len(vehicle.breaks)) * (4 if vehicle.rest else 1)
+        sweeps = self._has_due_times or self._problem._traffic[index]
+        return 40 + calls * (1 + 2 * len(vehicle.breaks)) * (4 if vehicle.rest else 1) * (4 if sweeps else 1)
 
     def _checked(self, trials: Sequence[_Trial]) -> Iterator[Attempt]:
         gaps, partner = self._gaps, self._problem._columns.partner
@@ -156,16 +169,26 @@ class Attempts:
                 row, _, visits = own[breach.route]
                 if rule == "time_window" and (late := visits[breach.call]) != row:
                     rule = "delivery_window" if late == partner(row) else "other_window"
+                    rule = "reload_window" if late < 0 else rule
                 on_clock = RULES[breach.rule].on_the_clock
                 size = walk.totals["duration"].item(breach.route) if on_clock else breach.value
                 share = NO_ROAD_SHARE if rule == "no_road" else float(share_of(breach.excess, size))
-                miss = share, Miss(rule, breach.excess, breach.which if rule == "capacity" else 0)
+                miss = (
+                    share,
+                    Miss(rule, breach.excess, breach.which if rule in ("capacity", "end_empty") else 0),
+                )
                 worst[breach.route][rule] = max(worst[breach.route].get(rule, miss), miss)
-            for trial, misses, cost in zip(own, worst, walk.totals["cost"].tolist(), strict=True):
+            costs, durations = walk.totals["cost"].tolist(), walk.totals["duration"].tolist()
+            for (row, gap, visits), misses, cost, duration in zip(own, worst, costs, durations, strict=True):
+                longer_by = duration - gaps["duration"].item(gap)
+                for rule, excess in self._commitments.broken(
+                    row, gaps["vehicle"].item(gap), visits, longer_by
+                ):
+                    misses[rule] = float(share_of(excess, duration)) if excess else 1, Miss(rule, excess)
                 yield Attempt(
                     sum(1 + share for share, _ in misses.values()),
-                    cost - gaps["cost"].item(trial.gap),
-                    gaps["route"].item(trial.gap),
+                    cost - gaps["cost"].item(gap),
+                    gaps["route"].item(gap),
                     tuple(miss for _, miss in misses.values()),
-                    exact=True,
+                    exact=not self._commitments.waits_for_others(row, visits),
                 )

@@ -11,6 +11,7 @@ import numpy as np
 from shiftroute.checker.rules import RULES, Row
 from shiftroute.checker.wording import Wording, figure, listed, vehicle_name
 from shiftroute.plan import Reason
+from shiftroute.plan.alternatives import prizes_of
 from shiftroute.problem import Problem
 from shiftroute.problem.names import MAX_SUGGESTIONS, suggestion
 from shiftroute.problem.values import counted
@@ -25,9 +26,14 @@ _WINDOWS = {
     "time_window": "for the window",
     "delivery_window": "for the delivery's window",
     "other_window": "at another of its stops",
+    "reload_window": "for the hours of a reload",
 }
 _ROWS: dict[str, Row] = {
     miss: row for rule, row in RULES.items() for miss in (_WINDOWS if rule == "time_window" else [rule])
+} | {
+    "max_total_shift": Row("shift_limit", "", "{over} over its driver's limit in all"),
+    "different_vehicles": Row("relation", "", "shared with a stop that needs a different vehicle"),
+    "in_order": Row("relation", "", "parting two stops that must follow each other directly"),
 }
 _RANK = {miss: rank for rank, miss in enumerate(_ROWS)}
 _OUTLIER_REASONS: dict[str, Reason] = {"time window": "time_window", "load": "capacity"}
@@ -45,7 +51,7 @@ def out_of_proportion(what: str, found: Explanation) -> Explanation:
 class Explainer:
     def __init__(self, problem: Problem, *, timed_out: bool) -> None:
         self._problem, self._timed_out = problem, timed_out
-        self._say = Wording(problem)
+        self._say, self._prizes = Wording(problem), prizes_of(problem)
         self._skills = {skill for vehicle in problem.vehicles if vehicle.count for skill in vehicle.skills}
         self._hints: dict[frozenset[object], str] = {}
         self._by_size = [Ranking(capacity) for capacity in problem._fleet.capacity.T]
@@ -114,19 +120,25 @@ class Explainer:
                 part += f" at {say.moment(self._problem._fleet.closes.item(attempt.route))}"
             parts.append(part)
         detail = f"Even with no other stop, {name} would be {listed(parts)}.{self._times(row, rule)}"
+        if _ROWS[rule].reason != "capacity" and self._problem._traffic[attempt.route]:
+            detail += " That allows for the traffic."
         return _ROWS[rule].reason, detail + self._break_past_hours(attempt.route)
 
     def _break_past_hours(self, index: int) -> str:
         """As a further sentence: such a break bars every stop, and is easily overlooked."""
         closes = self._problem._fleet.closes.item(index)
         for pause in self._problem.vehicles[index].breaks:
-            if pause.windows and (opens := pause.windows[0][0]) + pause.duration > closes:
+            if (
+                pause.windows
+                and not pause.only_on_duty
+                and (opens := pause.windows[0][0]) + pause.duration > closes
+            ):
                 return f" Its break cannot begin before {self._say.moment(opens)}, too late for its hours."
         return ""
 
     def crowded_out(self, row: int, attempt: Attempt, name: str) -> Explanation:
         """For a stop that an empty vehicle could serve. `name` is that of the attempt's route."""
-        prize = self._problem._columns.prize.item(row)
+        prize = self._prizes.item(row)
         cost = ("" if attempt.exact else "at least ") + figure(tidy(attempt.added_cost))
         if any(miss.rule == "no_road" for miss in attempt.misses):
             return (
@@ -135,7 +147,11 @@ class Explainer:
             )
         if attempt.misses:
             misses = listed(self._miss(row, miss, attempt.exact) for miss in self._in_order(attempt))
-            return "fleet_full", f"No vehicle has room for it; {name} would come closest, {misses}."
+            tied = all(_ROWS[miss.rule].reason == "relation" for miss in attempt.misses)
+            return (
+                "relation" if tied else "fleet_full",
+                f"No vehicle has room for it; {name} would come closest, {misses}.",
+            )
         if attempt.added_cost >= prize - 1e-6:
             return (
                 "not_worth_it",
@@ -144,7 +160,7 @@ class Explainer:
         why = "The search ran out of time before trying it" if self._timed_out else "The plan leaves it out"
         if not attempt.exact:
             reason: Reason = "fleet_full" if math.isnan(prize) else "not_worth_it"
-            return reason, f"{why}; {name} comes closest, with room only if windows, breaks and rests allow."
+            return reason, f"{why}; {name} comes closest, with room only if its timetable allows."
         return "fleet_full", f"{why}, though {name} has room for it at an added cost of {cost}."
 
     def _in_order(self, attempt: Attempt) -> list[Miss]:
@@ -170,6 +186,8 @@ class Explainer:
         if rule in ("time_window", "delivery_window"):
             closes = columns.windows_of(row if rule == "time_window" else last).item(-1)
             facts.append(f"the window closes at {moment(closes)}")
+        elif rule == "max_ride":
+            facts.append(f"the ride may take {self._say.length(columns.max_ride.item(last))}")
         elif rule == "hours" and (opens := columns.windows_of(last).item(0)) > 0:
             facts.append(f"the window opens at {moment(opens)}")
         release = max(columns.release.item(row), columns.release.item(last))

@@ -23,7 +23,7 @@ class Gaps:
     `latest` departure; and the last two again, counted from the start of its trip. The `next` call is kept
     apart, since its set-up depends on where the vehicle comes from. After that call: the least `length`,
     the `latest` time to leave it, and the earliest end. Driving, distance, toll and task are the route's
-    without this leg and that set-up, and `cost` is what a plan pays without the stop.
+    without this leg and that set-up, and `cost` and `duration` are the plan's route's without the stop.
 
     Several windows count as the one that spans them, and pauses are left out.
     """
@@ -38,16 +38,18 @@ class Gaps:
     ) -> None:
         """Each route offers its legs from `first_legs` on, and `replaces` one of the routes, or -1."""
         self.routes = routes
-        blocks, costs = [], np.zeros(len(routes) + 1)
+        blocks, whole = [], {key: np.zeros(len(routes) + 1) for key in ("cost", "duration")}
         first_legs, replaces = (np.broadcast_to(each, len(routes)) for each in (first_legs, replaces))
         for block in in_blocks(problem, packed(routes)):
             columns = {**_where(block, masks), **_times(block), **_sums(block)}
             offered = block.number >= first_legs[columns["route"]]
             blocks.append({key: column[offered] for key, column in columns.items()})
             if (replaces[block.routes] >= 0).any():
-                costs[block.routes] = Walk(block, best_timetable(block)).totals["cost"]
+                totals = Walk(block, best_timetable(block)).totals
+                for key, column in whole.items():
+                    column[block.routes] = totals[key]
         self._columns = {key: np.concatenate([each.pop(key) for each in blocks]) for key in list(blocks[0])}
-        self._columns["cost"] = costs[replaces[self["route"]]]
+        self._columns |= {key: column[replaces[self["route"]]] for key, column in whole.items()}
 
     def __len__(self) -> int:
         return len(self["route"])

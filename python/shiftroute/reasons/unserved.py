@@ -16,12 +16,14 @@ from numpy.typing import NDArray
 from shiftroute.checker.wording import vehicle_name
 from shiftroute.plan import RouteArrays
 from shiftroute.problem import Problem
-from shiftroute.reasons.attempts import Attempt, Attempts
+from shiftroute.problem.columns import Floats
+from shiftroute.reasons.attempts import RELOADS_TRIED, Attempt, Attempts
 from shiftroute.reasons.eligibility import Eligibility
 from shiftroute.reasons.explanations import Explainer, Explanation, out_of_proportion
 from shiftroute.reasons.gaps import Gaps
 from shiftroute.reasons.nearby import Nearby
 from shiftroute.reasons.screen import Screen
+from shiftroute.reasons.ties import Commitments, Companions
 from shiftroute.timing.itineraries import BareRoute
 
 # Pairs of a stop and a vehicle or gap, shared among the stops; and the fewest that any stop gets.
@@ -30,7 +32,6 @@ _LEAST_WIDTH = 16
 # For exact timing; see `Attempts`. An empty vehicle decides the reason, so it gets the most.
 _EFFORT_ON_EMPTY = 400_000
 _EFFORT_ON_ROUTES = 100_000
-_RELOADS_TRIED = 3
 _ALL_ROUTES_UP_TO = 10_000  # visits
 
 
@@ -39,15 +40,16 @@ def reasons(
     arrays: RouteArrays,
     unserved: NDArray[np.intp],
     *,
+    driver_shifts: Floats,
     timed_out: bool,
     outliers: Mapping[int, str],
 ) -> dict[int, Explanation]:
-    columns = problem._columns
+    columns, companions = problem._columns, Companions(problem, arrays)
     explain = Explainer(problem, timed_out=timed_out)
-    left_out = set(unserved.tolist())
+    left_out = dict.fromkeys(companions.around(unserved.tolist()))
     found: dict[int, Explanation] = {}
     rows = []
-    for row in unserved.tolist():
+    for row in left_out:
         if row >= columns.plain and columns.partner(row) not in left_out:
             found[row] = explain.half_served(row)
         elif columns.kind(row) != "delivery":
@@ -60,14 +62,16 @@ def reasons(
     alone = _on_empty_vehicles(problem, screen, eligibility, [row for row in rows if row not in found])
     found |= {row: explain.barred(row, attempt) for row, attempt in alone.items() if attempt.misses}
     able = {row: attempt.route for row, attempt in alone.items() if not attempt.misses}
+    hopeless = set(found)
     if able:
         openings = _Openings(problem, screen, arrays, _routes_to_try(problem, arrays, able))
-        for row, attempt in openings.closest(eligibility, able).items():
+        for row, attempt in openings.closest(eligibility, Commitments(problem, driver_shifts), able).items():
             found[row] = explain.crowded_out(row, attempt, openings.names[attempt.route])
     for row in rows if outliers else ():
         if what := outliers.get(row) or outliers.get(columns.partner(row)):
             found[row] = out_of_proportion(what, found[row])
-    return found | {row + 1: found[row] for row in rows if row >= columns.plain}
+    found |= {row + 1: found[row] for row in rows if row >= columns.plain}
+    return {row: companions.explained(row, found, hopeless) for row in unserved.tolist()}
 
 
 def _on_empty_vehicles(
@@ -77,7 +81,8 @@ def _on_empty_vehicles(
     if not rows:
         return {}
     routes: list[BareRoute] = [(index, ()) for index in range(len(problem.vehicles))]
-    attempts = Attempts(problem, screen, Gaps(problem, screen.masks, routes, 0, -1), _EFFORT_ON_EMPTY)
+    gaps, uncommitted = Gaps(problem, screen.masks, routes, 0, -1), np.zeros(len(problem.drivers))
+    attempts = Attempts(problem, screen, gaps, Commitments(problem, uncommitted), _EFFORT_ON_EMPTY)
     found = attempts.best(rows, lambda row: eligibility.shortlist(row, _LEAST_WIDTH))
     doubtful = [row for row in rows if found[row].misses and eligibility.able_count(row) > _LEAST_WIDTH]
     if doubtful and (width := 2 * _PAIRS // len(doubtful)) > _LEAST_WIDTH:
@@ -114,7 +119,7 @@ class _Openings:
         options += [
             ((index, [*visits, -1 - reload]), names[route], len(visits) + 1, route)
             for route, (index, visits) in enumerate(driven)
-            for reload in range(min(len(vehicles[index].reloads), _RELOADS_TRIED))
+            for reload in range(min(len(vehicles[index].reloads), RELOADS_TRIED))
         ]
         options += [((i, ()), vehicle_name(v), 0, -1) for i, v in enumerate(vehicles) if used[i] < v.count]
         bare, self.names, first_legs, replaces = zip(*options, strict=True)
@@ -123,7 +128,9 @@ class _Openings:
         """For each vehicle, a gap that it offers: its idle one's, if it has one."""
         np.maximum.at(self._last_gap, self._gaps["vehicle"], np.arange(len(self._gaps)))
 
-    def closest(self, eligibility: Eligibility, able: dict[int, int]) -> dict[int, Attempt]:
+    def closest(
+        self, eligibility: Eligibility, commitments: Commitments, able: dict[int, int]
+    ) -> dict[int, Attempt]:
         """`able` gives, for each stop, a vehicle that could serve it alone."""
         problem, gaps = self._problem, self._gaps
         width = max(_PAIRS // len(able), 2 * _LEAST_WIDTH)
@@ -139,4 +146,6 @@ class _Openings:
                 )
             return near[eligibility.able_among(row, driver[near])]
 
-        return Attempts(problem, self._screen, gaps, _EFFORT_ON_ROUTES).best(list(able), candidates)
+        return Attempts(problem, self._screen, gaps, commitments, _EFFORT_ON_ROUTES).best(
+            list(able), candidates
+        )
