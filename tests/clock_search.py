@@ -179,7 +179,9 @@ class _Day:
 
     def moves(self, state: _State, now: int) -> Iterator[tuple[int, _State, float]]:
         route, (leg, phase, done, *_) = self.route, state
-        if phase != "serving" or any(state.paused):
+        # With no pause or goods ahead, any wait may as well be just before a call.
+        waits_anywhere = route.rests or route.releases or state.breaks < len(self.breaks)
+        if phase == "before" or (any(state.paused) if phase == "serving" else waits_anywhere):
             yield 1, self.spend(state, 1, works=False), 0
         if phase == "road" and done < _PARTS * route.legs[leg]:
             factors = [factor for start, factor in route.traffic if start <= now]

@@ -83,7 +83,7 @@ def _unbeaten(problem: sr.Problem, plans) -> list[tuple[_Option, ...]]:
         free = [route for route in plan if timed.isdisjoint(route.visits)]
         days = sum(route.duration for route in free if problem._driver_of[route.vehicle] >= 0)
         goal = _goal(problem, [route.duration for route in free])
-        cheapest[_stops(plan), days, goal, *sorted(set(plan) - set(free))] = plan
+        cheapest[_stops(plan), days, goal, frozenset(plan) - set(free)] = plan
     return list(cheapest.values())
 
 

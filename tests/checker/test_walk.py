@@ -18,10 +18,12 @@ RELOAD = sr.Reload(0)
 KINDS = {"start": START, "call": CALL, "break": BREAK, "rest": REST, "end": END}
 
 
-def timed(events, steps=("a", "b"), a=(), b=(), **rules):
+def timed(events, steps=("a", "b"), a=(), b=(), traffic=(), **rules):
     """Events are "kind arrival start departure", and for a pause that is not at the next stop, "driven"."""
     stops = [sr.Stop("a", 1, service=5, **dict(a)), sr.Stop("b", 2, service=5, **dict(b))]
-    plan = sr.check(sr.Problem(stops, [sr.Vehicle("van", start=0, **rules)], TRAVEL), {"van": steps})
+    plan = sr.check(
+        sr.Problem(stops, [sr.Vehicle("van", start=0, **rules)], TRAVEL, traffic=traffic), {"van": steps}
+    )
     lines = [event.split() for event in events.split(",")]
     kinds = [KINDS[line[0]] for line in lines]
     numbers = [kinds[:at].count(kind) for at, kind in enumerate(kinds)]
@@ -35,6 +37,11 @@ def timed(events, steps=("a", "b"), a=(), b=(), **rules):
 
 PLAIN = "start 0 0 0, call 10 10 15, call 25 25 30, end 40 40 40"
 LUNCH = {"breaks": [sr.Break(6, (15, 20))]}
+WITH_LUNCH = "start 0 0 0, call 10 10 15, break 15 15 21 0, call 31 31 36, end 46 46 46"
+LOADED = "start 0 0 4, call 14 14 19, call 29 29 34, end 44 44 44"
+INTERRUPTED = "start 0 0 0, call 10 10 21, break 12 12 18 0, call 31 31 36, end 46 46 46"
+RUSH, RUSH_BREAK = [sr.Period(20, 2), sr.Period(30, 1)], "start 0 0 0, call 10 10 15, break 22 22 28 7"
+TIP = sr.Reload(0, windows=(0, 20), name="Tip")
 
 
 def test_the_plan_reports_the_times_that_it_holds_though_better_ones_exist():
@@ -143,3 +150,69 @@ def test_a_plan_is_timed_once_and_keeps_its_times_through_pickling(monkeypatch):
     assert pickle.loads(pickle.dumps(plan)).routes == routes
     assert len(calls) == 1
     assert pickle.loads(untimed).routes == routes
+
+
+@pytest.mark.parametrize(
+    ("events", "rules", "broken"),
+    [
+        ("start 3 3 3, call 13 13 18, call 28 28 33, end 43 43 43", {"latest_start": 1}, ("latest_start", 2)),
+        (PLAIN, {"a": {"windows": (0, 12), "finish_in_window": True}}, ("finish_in_window", 3)),
+        (WITH_LUNCH, {**LUNCH, "max_work": 39}, ("max_work", 1)),
+        (PLAIN, {"rest": sr.Rest(25, 6, counts="driving")}, ("driving_rest", 5)),
+        (WITH_LUNCH, {**LUNCH, "rest": sr.Rest(25, 7, counts="driving")}, ("driving_rest", 5)),
+        (
+            WITH_LUNCH,
+            {**LUNCH, "rest": [sr.Rest(30, 6), sr.Rest(15, 6, counts="driving")]},
+            ("driving_rest", 5),
+        ),
+        (LOADED, {"loading": 4, "rest": sr.Rest(42, 1)}, ("rest", 2)),
+        (INTERRUPTED, {"breaks": [sr.Break(6, interrupts=True)], "rest": sr.Rest(27, 6)}, ("rest", 1)),
+        (
+            INTERRUPTED,
+            {"breaks": [sr.Break(6, interrupts=True, max_load=1)], "a": {"demand": 3}},
+            ("break_load", 2),
+        ),
+        (PLAIN, {"b": {"pickup": 2}, "end_empty": True}, ("end_empty", 2)),
+        (
+            "start 0 0 0, call 10 10 15, call 25 25 25, call 35 35 40, end 50 50 50",
+            {"steps": ["a", TIP, "b"], "reloads": [TIP]},
+            ("time_window", 5),
+        ),
+    ],
+)
+def test_times_that_break_a_rule_on_hours_or_tips(events, rules, broken):
+    assert [(v.rule, v.excess) for v in timed(events, **rules).violations] == [broken]
+
+
+@pytest.mark.parametrize(
+    ("events", "rules", "fault"),
+    [
+        (LOADED, {"loading": 4}, None),
+        (PLAIN, {"loading": 4}, "a service or a break takes"),
+        (INTERRUPTED, {"breaks": [sr.Break(6, interrupts=True)]}, None),
+        (INTERRUPTED, {"breaks": [sr.Break(6)]}, "in the middle of a service"),
+        (INTERRUPTED.replace("break", "rest"), {}, "in the middle of a service"),
+        (
+            PLAIN.replace("15,", "15, break 12 12 14 0,"),
+            {"breaks": [sr.Break(2, interrupts=True)]},
+            "a service or",
+        ),
+        (PLAIN, {"breaks": [sr.Break(6, (20, 40), only_on_duty=True)]}, None),
+        (PLAIN, {"breaks": [sr.Break(6, (20, 39), only_on_duty=True)]}, "repeats a break"),
+        (PLAIN, {"breaks": [sr.Break(6, (-9, -1), only_on_duty=True)]}, None),
+        (PLAIN, {"breaks": [sr.Break(6, (-9, 0), only_on_duty=True)]}, "repeats a break"),
+        (PLAIN, {"traffic": RUSH}, "driving takes"),
+        # Half of the second leg is driven by 20, and the rest takes twice as long.
+        ("start 0 0 0, call 10 10 15, call 30 30 35, end 45 45 45", {"traffic": RUSH}, None),
+        ("start 0 0 0, call 10 10 15, call 35 35 40, end 50 50 50", {"traffic": RUSH}, "driving takes"),
+        (f"{RUSH_BREAK}, call 33 33 38, end 48 48 48", {"traffic": RUSH, "breaks": [sr.Break(6)]}, None),
+        (
+            f"{RUSH_BREAK}, call 31 31 36, end 46 46 46",
+            {"traffic": RUSH, "breaks": [sr.Break(6)]},
+            "driving takes",
+        ),
+    ],
+)
+def test_loading_interruptions_excuses_and_traffic_are_verified(events, rules, fault):
+    found = [violation.detail for violation in timed(events, **rules).violations]
+    assert found == [] if fault is None else any(fault in detail for detail in found)

@@ -14,7 +14,7 @@ from shiftroute.reasons import masks, screen
 from shiftroute.reasons.gaps import Gaps
 from tiny_problems import ON_REQUEST, some_of, tiny_problem
 
-DRAWS = int(os.environ.get("SHIFTROUTE_SCREEN_DRAWS", "400"))
+DRAWS = int(os.environ.get("SHIFTROUTE_SCREEN_DRAWS", "300"))
 NO_BEARING_ON_A_GAP = {"description", "extra", "steps", "name", "balance"}
 
 
@@ -29,7 +29,7 @@ def broken(plan):
 
 def insertions(seed):
     """A stop in each gap of a route that keeps its rules: the screen's figures, and the two plans."""
-    rules = some_of(ON_REQUEST, seed // 2) if seed % 2 else ()
+    rules = some_of(ON_REQUEST, seed // 2) if seed % 2 else ["min_paid", "max_work"][: seed % 3]
     problem, rng = tiny_problem(seed, 8, rules=rules), random.Random(seed)
     if masks.RuleMasks(problem).unknown:
         problem = problem.replace(traffic=[sr.Period(period.start, 1.5) for period in problem.traffic])

@@ -10,6 +10,7 @@ import pytest
 
 import shiftroute as sr
 from json_files import day, even, job, read, vehicle, written
+from shiftroute.formats.vroom.plan_reader import read_routes
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -263,6 +264,12 @@ def test_the_stored_plan_still_opens_with_its_routes_and_its_cost():
     assert plan == stored_routes(problem)
     assert plan.valid
     assert plan.cost == pytest.approx(json.loads(stored.read_bytes())["summary"]["cost"])
+
+
+def test_a_plan_is_read_with_the_start_of_each_step():
+    problem = sr.read(STORED / "every_rule_2.json")
+    lorry, _ = read_routes(STORED / "every_rule_2_plan.json", problem)
+    assert lorry.starts == [31415, 31715, 32400, 32400, 49285, 49970, 49970]
 
 
 def test_a_plan_has_lateness_loading_and_every_part_of_the_cost(tmp_path):

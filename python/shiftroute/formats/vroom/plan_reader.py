@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 from msgspec import Meta, Struct, field
 
@@ -14,14 +15,14 @@ from shiftroute.formats.vroom.keys import fitted
 from shiftroute.formats.vroom.parsing import load
 from shiftroute.plan import NamedRoute
 from shiftroute.problem import Problem, Reload, Step
-from shiftroute.problem.values import MAX_COUNT, Name
+from shiftroute.problem.values import LARGEST, MAX_COUNT, Name
 from shiftroute.problem.vehicle import StepLike
 
 _TIMETABLED = ("start", "break", "rest", "end")
 
 
 class _Step(Struct, gc=False):
-    """Times and loads are worked out afresh, so their keys are not read."""
+    """Times and loads are worked out afresh. Its start is only a hint, so no value there is an error."""
 
     type: schema.StepType
     id: Name | None = None
@@ -29,6 +30,8 @@ class _Step(Struct, gc=False):
     location: schema.Pair | None = None
     location_index: schema.Index | None = None
     service: schema.Amount = 0
+    arrival: Any = None
+    waiting_time: Any = 0
     service_at: float | None = None
     service_after: float | None = None
     service_before: float | None = None
@@ -69,13 +72,22 @@ def read_routes(path: PathLike, problem: Problem) -> list[NamedRoute]:
                 steps = [
                     _step(step, problem, reloads) for step in route.steps if step.type not in _TIMETABLED
                 ]
-            result.append(NamedRoute(route.vehicle, steps, route.number, f"{path}, {key}[{position}]"))
+            starts = [_start(step) for step in route.steps if step.type not in _TIMETABLED]
+            result.append(
+                NamedRoute(route.vehicle, steps, route.number, f"{path}, {key}[{position}]", starts)
+            )
     if any({s.service_at, s.service_after, s.service_before} != {None} for r in routes for s in r.steps):
         message = (
             "service_at, service_after and service_before are not used: each route gets its best timetable"
         )
         warn(f"{path}: {message}")
     return result
+
+
+def _start(step: _Step) -> float:
+    parts = step.arrival, step.waiting_time
+    known = all(type(part) in (int, float) and abs(part) <= LARGEST for part in parts)
+    return float(sum(parts)) if known else math.nan
 
 
 def _step(step: _Step, problem: Problem, reloads: Sequence[Reload]) -> StepLike:
