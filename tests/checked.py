@@ -9,6 +9,7 @@ import pytest
 import shiftroute as sr
 from shiftroute import _core
 from shiftroute.solver.ticks import convert
+from shiftroute.timing.authority import has_gaps
 
 SHORT_ROUTE = 64
 """Visits. On longer routes the search may settle for a timetable that is not the best."""
@@ -54,4 +55,7 @@ def _compare_costs(plan: sr.Plan, believed: float, given_a_start: bool) -> None:
         return  # A start that rounding bars from the search is returned all the same, if it is better.
     short = np.diff(plan._arrays.offsets).max(initial=0) <= SHORT_ROUTE
     share = 1e-9 + (0 if exact else ROUNDING) + (0 if short else SETTLING)
-    assert believed == pytest.approx(plan.cost + plan.missed_prizes, rel=share, abs=1e-6)
+    cost = plan.cost + plan.missed_prizes
+    if has_gaps(plan.problem) and cost < believed:
+        return  # The search holds such stops at fixed times, where the plan may move them.
+    assert believed == pytest.approx(cost, rel=share, abs=1e-6)

@@ -47,9 +47,10 @@ def some_of(rules: Sequence[str], seed: int) -> list[str]:
 
 
 def tiny_problem(
-    seed: int, most_stops: int = 5, *, locks: bool = True, rules: Sequence[str] = ()
+    seed: int, most_stops: int = 5, *, locks: bool = True, rules: Sequence[str] = (), fractions: bool = False
 ) -> sr.Problem:
-    draw = _Draw(seed)
+    """With `fractions`, no number of decimals holds its times."""
+    draw = _Draw(seed, fractions)
     draw.active = {rule: rule in rules for rule in ON_REQUEST}
     draw.active |= {needed: True for rule in rules for needed in _NEEDS.get(rule, ())}
     if not locks:
@@ -58,8 +59,8 @@ def tiny_problem(
 
 
 class _Draw:
-    def __init__(self, seed: int) -> None:
-        self.rng = random.Random(seed)
+    def __init__(self, seed: int, fractions: bool) -> None:
+        self.rng, self.fractions = random.Random(seed), fractions
         self.density = self.rng.choice([0.12, 0.25, 0.5])
         self.active: dict[str, bool] = {}
         self.most_reloads = 0
@@ -74,6 +75,13 @@ class _Draw:
     def some(self, rule: str, low: int, high: int, otherwise=None, chance: float = 0.6):
         return self.rng.randint(low, high) if self.uses(rule, chance) else otherwise
 
+    def time(self, low: int, high: int) -> float:
+        """Sevenths often add up to a tie, which is where rounding shows."""
+        return self.rng.randint(low, high) + (self.rng.randrange(7) / 7 if self.fractions else 0)
+
+    def some_time(self, rule: str, low: int, high: int, otherwise=None, chance: float = 0.6):
+        return self.time(low, high) if self.uses(rule, chance) else otherwise
+
     def load(self, low: int, high: int) -> list[int]:
         return [self.rng.randint(low, high) for _ in range(self.dims)]
 
@@ -81,15 +89,15 @@ class _Draw:
         return self.rng.randrange(PLACES)
 
     def windows(self) -> list[tuple[int, int]]:
-        windows, opens = [], self.rng.randint(0, 45)
+        windows, opens = [], self.time(0, 45)
         for _ in range(self.some("several windows", 2, 3, 1)):
-            windows.append((opens, opens + self.rng.randint(0, 25)))
-            opens = windows[-1][1] + self.rng.randint(1, 20)
+            windows.append((opens, opens + self.time(0, 25)))
+            opens = windows[-1][1] + self.time(1, 20)
         return windows
 
     def table(self) -> np.ndarray:
         """Asymmetric, and with no regard for the triangle inequality."""
-        table = np.array([[self.rng.randint(1, 14) for _ in range(PLACES)] for _ in range(PLACES)], float)
+        table = np.array([[self.time(1, 14) for _ in range(PLACES)] for _ in range(PLACES)], float)
         np.fill_diagonal(table, 0)
         return table
 
@@ -104,13 +112,13 @@ class _Draw:
         return sr.Stop(
             name,
             self.place(),
-            service=self.rng.randint(0, 5),
-            setup=self.some("set-up", 1, 6, 0),
+            service=self.time(0, 5),
+            setup=self.some_time("set-up", 1, 6, 0),
             windows=self.windows() if self.uses("windows") else (),
-            release=self.some("releases", 1, 35, chance=0.4),
+            release=self.some_time("releases", 1, 35, chance=0.4),
             service_per_type={"big": self.rng.randint(0, 9)} if self.uses("types") else None,
             setup_per_type={"big": self.rng.randint(0, 9)} if self.uses("types", 0.3) else None,
-            due=self.some("due", 0, 40),
+            due=self.some_time("due", 0, 40),
             late_per_hour=self.some("due", 0, 4, 1) * 3600,
             finish_in_window=self.uses("finish_in_window"),
             **more,
@@ -138,7 +146,7 @@ class _Draw:
     def pauses(self) -> dict:
         breaks = [
             sr.Break(
-                self.rng.randint(1, 7),
+                self.time(1, 7),
                 [(a + 12 * number, b + 12 * number) for a, b in self.windows()],
                 max_load=self.load(0, 5) if self.uses("break loads") else None,
                 only_on_duty=self.uses("only_on_duty", 0.8),
@@ -154,16 +162,16 @@ class _Draw:
         return {"breaks": breaks, "rest": rests}
 
     def rest(self, counts) -> sr.Rest:
-        after = self.rng.randint(12, 30) if counts == "duty" else self.rng.randint(6, 20)
-        return sr.Rest(after, self.rng.randint(1, 7), counts=counts)
+        after = self.time(12, 30) if counts == "duty" else self.time(6, 20)
+        return sr.Rest(after, self.time(1, 7), counts=counts)
 
     def vehicle(self, name: str, names: list[str], locked: list[str]) -> sr.Vehicle:
         rng = self.rng
-        opens = self.some("hours", 0, 20)
+        opens = self.some_time("hours", 0, 20)
         start = None if self.uses("open start") else self.some("depots", 0, PLACES - 1, 0)
         reloads = [
             sr.Reload(
-                place, rng.randint(0, 4), windows=self.windows() if self.uses("reload windows", 0.8) else ()
+                place, self.time(0, 4), windows=self.windows() if self.uses("reload windows", 0.8) else ()
             )
             for place in range(self.most_reloads * self.uses("reloads", 0.8))
         ]
@@ -175,8 +183,8 @@ class _Draw:
             capacity=self.load(3, 8) if self.uses("loads", 0.9) else None,
             hours=None if opens is None else (opens, opens + rng.randint(30, 100)),
             fixed_start=self.uses("fixed start"),
-            shift_limit=self.some("shift limit", 15, 60),
-            max_driving=self.some("driving limit", 12, 40),
+            shift_limit=self.some_time("shift limit", 15, 60),
+            max_driving=self.some_time("driving limit", 12, 40),
             max_distance=self.some("distance limit", 12, 40),
             max_stops=self.some("stop limit", 1, 4),
             skills=rng.sample("xy", rng.randint(0, 2)),
@@ -186,26 +194,27 @@ class _Draw:
             speed_factor=rng.choice([0.5, 2]) if self.uses("speeds") else 1,
             reloads=reloads,
             locked=locked,
-            min_paid=self.some("min_paid", 10, 50, 0),
-            loading=self.some("loading", 1, 8, 0),
-            latest_start=(opens or 0) + rng.randint(0, 15) if self.uses("latest_start") else None,
-            max_work=self.some("max_work", 15, 50),
+            min_paid=self.some_time("min_paid", 10, 50, 0),
+            loading=self.some_time("loading", 1, 8, 0),
+            latest_start=(opens or 0) + self.time(0, 15) if self.uses("latest_start") else None,
+            max_work=self.some_time("max_work", 15, 50),
             end_empty=self.uses("end_empty", 0.8),
             **self.costs(),
             **self.pauses(),
         )
 
     def traffic(self) -> list[sr.Period]:
-        """Factors are powers of two, so that ticks lose nothing."""
         periods, start = [], 0
         for _ in range(
             self.some("traffic", 1, 4, 0, chance=1) + self.some("traffic tables", 1, 2, 0, chance=1)
         ):
-            start += self.rng.randint(1, 20)
+            start += self.time(1, 20)
             if self.uses("traffic tables", 0.8):
                 periods.append(sr.Period(start, durations=self.table()))
             else:
-                periods.append(sr.Period(start, self.rng.choice([0.5, 1, 2, 4])))
+                periods.append(
+                    sr.Period(start, self.rng.choice([0.5, 1, 2, 4]) * (1.1 if self.fractions else 1))
+                )
         return periods
 
     def relations(self, names: list[str]) -> Iterator[sr.Relation]:
@@ -213,8 +222,8 @@ class _Draw:
             for _ in range(self.some(kind, 1, 1 + len(names) // 6, 0, chance=1) * (len(names) > 1)):
                 stops = self.rng.sample(names, min(self.rng.choice([2, 2, 3]), len(names)))
                 if kind == "time_gap":
-                    least = self.rng.choice([0, self.rng.randint(0, 20)])
-                    most = self.rng.choice([None, least, least + self.rng.randint(0, 15)])
+                    least = self.rng.choice([0, self.time(0, 20)])
+                    most = self.rng.choice([None, least, least + self.time(0, 15)])
                     yield sr.Relation(kind, stops, min_gap=least, max_gap=most)
                 else:
                     yield sr.Relation(
@@ -226,7 +235,7 @@ class _Draw:
         for relation in self.relations([stop.name for stop in problem.stops]):
             with suppress(sr.InputError):  # It contradicts an earlier one.
                 problem = problem.replace(relations=[*problem.relations, relation])
-        if cap := self.some("drivers", 20, 70, chance=1):
+        if cap := self.some_time("drivers", 20, 70, chance=1):
             days = self.rng.sample(problem.vehicles, self.rng.randint(1, len(problem.vehicles)))
             problem = problem.replace(drivers=[sr.Driver("driver", days, max_total_shift=cap)])
         goal = next((goal for goal in ("fewest_vehicles", "min_max_shift") if self.active[goal]), "cost")
@@ -242,7 +251,7 @@ class _Draw:
                 self.stop(f"p{n}"),
                 self.stop(f"d{n}"),
                 amount=self.load(0, 4),
-                max_ride=self.some("max_ride", 5, 25, chance=0.8),
+                max_ride=self.some_time("max_ride", 5, 25, chance=0.8),
                 **self.order(),
             )
             for n in range(pairs)

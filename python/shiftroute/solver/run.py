@@ -7,7 +7,9 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,9 +18,14 @@ from shiftroute.checker.assessment import Assessment
 from shiftroute.errors import InputError, Interrupted, warn
 from shiftroute.plan import Move, Plan, RouteArrays, RoutesLike, resolve_routes
 from shiftroute.problem import Problem
+from shiftroute.problem.columns import Floats
 from shiftroute.solver.locks import lock_error, with_locks
 from shiftroute.solver.tick_routes import TickRoutes, join_routes
 from shiftroute.solver.ticks import convert
+from shiftroute.timing.authority import has_gaps
+
+if TYPE_CHECKING:
+    from shiftroute.solver.rounds import Found
 
 
 class Run:
@@ -33,6 +40,7 @@ class Run:
         conversion = convert(problem, self._deadline if afresh else math.inf)
         self.timed_out, self._outliers = conversion.timed_out, conversion.outliers
         self.ticks, self.types, self._exact = conversion.ticks, conversion.types, conversion.exact
+        self._clock = conversion.clock
         # Handing the routes back to vehicles comes after the search, and must fit in the limit too.
         self._deadline -= 2e-4 + 2e-7 * len(problem._columns)
         self._earlier: RouteArrays | None = None
@@ -76,13 +84,27 @@ class Run:
                 self._deadline -= 1.2 * (time.perf_counter() - began)
             self._to_beat, self._earlier = plan, routes
 
+    def hints(self, outcome: _core.Outcome | Found) -> Floats | None:
+        """When the search starts the stops that have gaps, by row and in the user's numbers."""
+        if self._clock is None or not has_gaps(self.problem):
+            return None
+        hints, ticks = np.full(len(self.problem._columns), np.nan), outcome.starts
+        held = np.flatnonzero(ticks >= 0)
+        hints[outcome.routes[2][held]] = (ticks[held] + self._clock.origin) / self._clock.per_unit
+        return hints
+
     def plan(
-        self, routes: TickRoutes | None, *, moves: tuple[Move, ...] = (), timed_out: bool = False
+        self,
+        routes: TickRoutes | None,
+        *,
+        hints: Floats | None = None,
+        moves: tuple[Move, ...] = (),
+        timed_out: bool = False,
     ) -> Plan:
         if timed_out and self._earlier is not None and self._to_beat is None:
             # The core may not have had time to take all of the start in.
             self.must_beat(self._earlier)
-        arrays = self.types.from_core(routes or join_routes([]), self._earlier)
+        arrays = replace(self.types.from_core(routes or join_routes([]), self._earlier), hints=hints)
         plan = Plan(self.problem, arrays, Assessment, moves, timed_out, self._outliers)
         return (
             self._to_beat
@@ -91,17 +113,14 @@ class Run:
         )
 
     def finish(
-        self,
-        routes: TickRoutes,
-        error: BaseException | None,
-        *,
-        timed_out: bool,
-        moves: tuple[Move, ...] = (),
+        self, outcome: _core.Outcome | Found | None, *, timed_out: bool, moves: tuple[Move, ...] = ()
     ) -> Plan:
         """The plan, unless something ended the run early."""
+        error = outcome.error if outcome else None
         if error is not None and not isinstance(error, KeyboardInterrupt):
             raise error
-        plan = self.plan(routes, moves=moves, timed_out=timed_out)
+        routes, hints = (outcome.routes, self.hints(outcome)) if outcome else (None, None)
+        plan = self.plan(routes, hints=hints, moves=moves, timed_out=timed_out)
         if error is not None:
             raise Interrupted(plan) from None
         if plan._timed_out and len(plan._unserved_rows):

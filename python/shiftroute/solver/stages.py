@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -57,16 +58,14 @@ def solve(
     run = Run(problem, seconds - (time.perf_counter() - began), afresh=given is None)
     start = run.start(given)
     if run.ticks is None:
-        return run.finish(join_routes([]), None, timed_out=run.timed_out)
+        return run.finish(None, timed_out=run.timed_out)
 
     def poll(outcome: _core.Outcome | Found) -> bool:
         if progress is None:
             return False
-        routes, timed_out = outcome.routes, outcome.timed_out
+        plan = partial(run.plan, outcome.routes, hints=run.hints(outcome), timed_out=outcome.timed_out)
         fraction = min(1.0, max(0.0, outcome.fraction))
-        now = Progress(
-            fraction, outcome.cost, outcome.unserved, lambda: run.plan(routes, timed_out=timed_out)
-        )
+        now = Progress(fraction, outcome.cost, outcome.unserved, plan)
         answer = progress(now)  # only a yes counts: a callback may return anything by the way
         return answer is True or answer is np.True_
 
@@ -88,7 +87,7 @@ def solve(
 
             budget = Budget(time.perf_counter() + run.time_left(), steps, cores, seed)
             outcome = Rounds(run.ticks, model, executor, budget, poll).run(start)
-    return run.finish(outcome.routes, outcome.error, timed_out=outcome.timed_out)
+    return run.finish(outcome, timed_out=outcome.timed_out)
 
 
 def construct(
@@ -132,7 +131,7 @@ def construct(
         )
         for kind, insertions, stop, other, cost in outcome.moves
     )
-    return run.finish(outcome.routes, outcome.error, timed_out=outcome.timed_out, moves=made)
+    return run.finish(outcome, timed_out=outcome.timed_out, moves=made)
 
 
 def select(problem: Problem, groups: Sequence[RoutesLike], *, time_limit: DurationLike | None) -> Plan:
@@ -150,7 +149,7 @@ def select(problem: Problem, groups: Sequence[RoutesLike], *, time_limit: Durati
     pool = join_routes([run.types.to_core(routes) for routes in offered])
     with run.refusals():
         outcome = _core.select(run.model, pool, time_limit=run.time_left())
-    return run.finish(outcome.routes, outcome.error, timed_out=False)
+    return run.finish(outcome, timed_out=False)
 
 
 def _insertions_between_passes(every: Any, stops: int) -> int:
