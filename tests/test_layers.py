@@ -27,6 +27,7 @@ PYTHON = [
     "timing",
     "checker",
     "reasons",
+    "booking",
     "solver",
     "formats",
     "report",
