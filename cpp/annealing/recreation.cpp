@@ -110,7 +110,15 @@ Placement Recreator::find_place(Node stop, const InsertionStyle& style, Random& 
     routes_.add_all(neighbours_.nearest(end, breadth_), [&](Node other) { return plan_.route_of(other); });
   };
   for (const Node each : problem_.request_of(stop)) add_routes_near(each);
-  const Placement placement = inserter_.cheapest(stop, routes_.routes(), style, random);
+  Placement placement = inserter_.cheapest(stop, routes_.routes(), style, random);
+  if (problem_.has(kSurcharge) && problem_.stop(stop).surcharge != kNone &&
+      !(placement.found() && problem_.prefers(stop, placement.type))) {
+    const size_t near = routes_.routes().size();
+    for (const int index : plan_.used_routes()) {
+      if (problem_.prefers(stop, plan_.route(index).type())) routes_.add(index);
+    }
+    placement = inserter_.look_further(stop, routes_.routes().subspan(near), style);
+  }
   const Traits& traits = traits_[stop];
   const bool is_shipment = problem_.has(kRequests) && problem_.stop(stop).in_request();
   const bool urgent = !placement.found() && !plan_.missed_stops().empty();

@@ -79,6 +79,9 @@ void Pricer::describe_windows(Node stop, ScanStop& query) const {
   const Timing& timing = problem_.vehicle(0).timings[stop];
   query.opens = timing.opens;
   query.closes = timing.closes;
+  query.due = problem_.stop(stop).due;
+  query.per_overdue =
+      (timing.rules & kLateness) != 0 ? static_cast<float>(problem_.stop(stop).per_lateness) : 0;
   query.window_count = count_of(windows);
   query.windows = reinterpret_cast<const Tick*>(windows.data());
 }
@@ -93,13 +96,31 @@ ScanRows Pricer::compute_rows(const Travel& travel, Node stop, const Route& rout
   return {to, from, false};
 }
 
+void Pricer::add_pay_terms(ScanJob& job, const Route& route, const Vehicle& vehicle) const {
+  if (route.empty()) {  // an unused vehicle is not paid for loading
+    job.duration = 0;
+    job.base += static_cast<float>(vehicle.rates.duration * (1 - pricing_.duration_weight) * vehicle.loading);
+  }
+  job.per_overtime = static_cast<float>(vehicle.rates.overtime);
+  job.overtime_after = vehicle.overtime_after;
+  job.base -= job.per_overtime * static_cast<float>(std::max(0, job.duration - vehicle.overtime_after));
+  if ((stop_rules_ & kSurcharge) != 0) job.base += static_cast<float>(problem_.surcharge(vehicle, stop_));
+  job.per_paid = 0;
+  if ((vehicle.rules & kMinPaid) == 0) return;
+  std::swap(job.per_paid, job.per_duration);
+  job.min_paid = vehicle.min_paid;
+  job.base += job.per_paid *
+              static_cast<float>(route.empty() ? job.min_paid : std::min(0, job.min_paid - job.duration));
+}
+
 void Pricer::add_rich_terms(ScanJob& job, const Route& route, const Vehicle& vehicle, Cost leeway) {
   job.capacity = vehicle.capacity.data();
   const Cost per_overload = route.penalties().load;
   job.overload_limit = static_cast<float>(leeway / per_overload);
   job.per_overload = per_overload < kInfeasible ? static_cast<float>(per_overload) : 0;
-  job.per_overtime = static_cast<float>(vehicle.rates.overtime);
-  job.overtime_after = vehicle.overtime_after;
+  job.per_delay = static_cast<float>(route.least_lateness_rate());
+  job.open_gaps = vehicle.end_empty && problem_.stop(stop_).collects ? route.last_trip() : job.gaps;
+  if (vehicle.loading > vehicle.most_work && route.empty()) job.detour_limit = -1;
   for (int index = 0; index < kMeters; ++index) {
     const Meter& meter = vehicle.meters[index];
     job.metrics[index] = vehicle.metered[index] == nullptr
@@ -107,7 +128,7 @@ void Pricer::add_rich_terms(ScanJob& job, const Route& route, const Vehicle& veh
                              : ScanMetric{rows(*vehicle.metered[index], stop_, route),
                                           meter.limit - route.metered(index), static_cast<float>(meter.rate)};
   }
-  job.base -= job.per_overtime * static_cast<float>(std::max(0, route.duration() - vehicle.overtime_after));
+  add_pay_terms(job, route, vehicle);
   if (is_shipment_) add_delivery(job, route, vehicle);
   if (is_exact(Shortcut::kScan, offered_rules_)) return;
   // An insertion seldom saves a set-up.

@@ -88,6 +88,7 @@ class Pricer {
   void describe_windows(Node stop, ScanStop& query) const;
   void add_delivery(ScanJob& job, const Route& route, const Vehicle& vehicle);
   Shortcut scan_in_use() const { return is_shipment_ ? Shortcut::kPairScan : Shortcut::kScan; }
+  void add_pay_terms(ScanJob& job, const Route& route, const Vehicle& vehicle) const;
   void add_rich_terms(ScanJob& job, const Route& route, const Vehicle& vehicle, Cost leeway);
   bool is_exhaustive(const Route& route) const { return pricing_.thorough && route.size() <= kShortRoute; }
   float bar() const { return std::min(best_.price, pricing_.ceiling); }
@@ -157,10 +158,10 @@ inline void Pricer::offer(const Route& route, int id, int type, Cost surcharge, 
   job.detour_limit = vehicle.max_driving - route.driving();
   job.busy = route.busy() + job.service;
   job.duration = route.duration();
-  job.shift_limit = vehicle.shift_limit;
+  job.shift_limit = vehicle.longest_shift;
   const Cost per_lateness = route.penalties().time;
   job.lateness_limit = static_cast<Tick>(std::min<Cost>(leeway / per_lateness, kMaxTicks));
-  job.overrun = std::max(0, route.duration() - vehicle.shift_limit);
+  job.overrun = std::max(0, route.duration() - vehicle.longest_shift);
   job.per_lateness = per_lateness < kInfeasible ? static_cast<float>(per_lateness) : 0;
   job.base = static_cast<float>(surcharge + (rates.task + unblended) * job.service);
   job.per_detour = static_cast<float>(rates.driving + unblended);

@@ -33,7 +33,7 @@ void Pricer::add_delivery(ScanJob& job, const Route& route, const Vehicle& vehic
     delivery.direct_metrics[index] = (*vehicle.metered[index])(stop_, node);
   }
   const Cost per_service = vehicle.rates.task + vehicle.rates.duration * (1 - pricing_.duration_weight);
-  job.base += static_cast<float>(per_service * delivery.service);
+  job.base += static_cast<float>(per_service * delivery.service + problem_.surcharge(vehicle, node));
   job.busy += delivery.service;
   const size_t column = job.gaps + kMaxLanes;
   if (2 * column > prices_.size()) prices_.resize(4 * column);
@@ -44,6 +44,9 @@ void Pricer::list_shipment_gaps() {
   const Node delivery = problem_.stop(stop_).next;
   describe_windows(delivery, pair_.delivery);
   pair_.carried = problem_.carried(stop_);
+  const Tick max_ride = problem_.stop(delivery).max_ride;
+  const Tick setup = problem_.has(kSharedSetup) ? kMaxTicks : 0;  // the scan would count it as riding
+  pair_.max_ride = max_ride + setup < kMaxTicks ? max_ride : kAnyRide;
   pair_.scratch = pair_scratch_.data();
   pair_.float_scratch = prices_.data();
   query_.pair = &pair_;
@@ -107,7 +110,7 @@ void Pricer::list_new_trips(int offer) {
         if (start > timing.closes || onward > route.after(kArriveBy)[gap]) continue;
         const Tick detour = in + middle + out - route.before(kLeg)[gap];
         const Cost price = vehicle.rates.driving * detour + per_time * (detour + loading + timing.service) +
-                           vehicle.rates.task * timing.service +
+                           vehicle.rates.task * timing.service + problem_.surcharge(vehicle, stop_) +
                            distance_price(route, vehicle, gap, {first, second});
         candidates_.push_back({static_cast<float>(price), offer, gap, gap, first, second});
       }

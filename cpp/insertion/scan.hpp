@@ -41,6 +41,10 @@ struct ScanJob {
   // Level::kRich:
   float per_overtime;
   int32_t overtime_after;
+  float per_paid;  // for the duration beyond `min_paid`
+  int32_t min_paid;
+  float per_delay;    // an estimate, for arriving after kPunctualBy
+  int32_t open_gaps;  // those past these are barred
   const int32_t* capacity;
   float overload_limit;  // the most that may be added, in usual stops' loads
   float per_overload;
@@ -57,6 +61,8 @@ struct ScanStop {
   int32_t blink;  // gaps after a node with these low bits are passed over; -1: none
   // Level::kRich:
   int32_t release;
+  int32_t due;
+  float per_overdue;
   int32_t window_count;
   const int32_t* windows;  // opens, closes, opens, ...
   int32_t dimensions;      // 0 unless loads are kept for each gap
@@ -85,11 +91,13 @@ struct ScanPlace {
 
 inline constexpr int kMaxPlaces = 48;
 inline constexpr int kPairColumns = 4;
+inline constexpr int32_t kAnyRide = -1;
 
 struct ScanPair {
   ScanStop delivery;               // its windows
   const ScanDelivery* deliveries;  // by job
   const int32_t* carried;
+  int32_t max_ride;
   int32_t* scratch;      // kPairColumns columns, each of kMaxLanes more than the most gaps of a job
   float* float_scratch;  // and two more
   float ceiling;         // only places that cost less are listed

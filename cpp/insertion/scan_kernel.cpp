@@ -25,7 +25,7 @@ template <int level>
 [[gnu::always_inline]] inline Floats price_gaps(const ScanStop& stop, Gaps gaps) {
   const ScanJob& job = gaps.job;
   const Floats barred = Floats{} + kBarred;
-  Mask fits = load(kLaneNumbers) < job.gaps - gaps.gap;
+  Mask fits = load(kLaneNumbers) < (level == kRich ? job.open_gaps : job.gaps) - gaps.gap;
   fits &= (gaps.before(kNode) & kBlinkMask) != stop.blink;
 
   // What the clock and the load rule out is dropped before any travel time is read.
@@ -73,7 +73,8 @@ template <int level>
       price += job.per_duration * to_floats(duration - job.duration);
       if constexpr (level == kRich) {
         price += job.per_overtime * to_floats(max(duration - job.overtime_after, Ints{}));
-        price += job.per_overload * overload;
+        if (job.per_paid > 0) price += job.per_paid * to_floats(max(duration - job.min_paid, Ints{}));
+        price += job.per_overload * overload + lateness_cost(stop, start, start + job.service + out, gaps);
       }
     }
     price += job.per_lateness * to_floats(max(late, Ints{}));

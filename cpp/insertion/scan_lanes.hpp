@@ -141,5 +141,14 @@ Ints earliest_start(const ScanStop& stop, Ints arrival) {
   return start;
 }
 
+// An estimate: the stop's own, and that of one later stop which it holds up.
+Floats lateness_cost(const ScanStop& stop, Ints start, Ints next_arrival, Gaps gaps) {
+  Floats cost{};
+  if (stop.per_overdue > 0) cost += stop.per_overdue * to_floats(max(start - stop.due, Ints{}));
+  if (gaps.job.per_delay > 0)
+    cost += gaps.job.per_delay * to_floats(max(next_arrival - gaps.before(kPunctualBy), Ints{}));
+  return cost;
+}
+
 }  // namespace
 }  // namespace shiftroute

@@ -18,6 +18,7 @@ struct Loaded {
   Ints late;      // that the pickup adds
   Ints metered[2];
   Floats overload;
+  Floats lateness_cost;
 };
 
 class PairScan {
@@ -128,7 +129,8 @@ class PairScan {
                 .detour = in + delivery_.direct + load(column(kOut) + gaps.gap) - leg,
                 .late = own_late,
                 .metered = {},
-                .overload = overload};
+                .overload = overload,
+                .lateness_cost = lateness_cost(pickup_, start, Ints{}, gaps)};
     Ints metered[2] = {};
     for (int index = 0; index < 2; ++index) {
       if (!has_metric(index)) continue;
@@ -149,6 +151,7 @@ class PairScan {
     fits &= gaps.numbers() < last_;
     fits &= late <= job_.lateness_limit;
     fits &= bound <= bar();
+    const Floats delay_cost = lateness_cost(pickup_, start, start + job_.service + out, gaps);
     const Ints origin = min(start, start_by) - lead;
     const Ints leave_by = min(gaps.before(kLeaveBy), start_by - lead);
     for (unsigned lanes = bits(fits); lanes != 0; lanes &= lanes - 1) {
@@ -159,7 +162,10 @@ class PairScan {
                       lane_of(leave_by, lane),
                       lane_of(detour, lane),
                       lane_of(late, lane),
-                      {lane_of(metered[0], lane), lane_of(metered[1], lane)}});
+                      {lane_of(metered[0], lane), lane_of(metered[1], lane)},
+                      lane_of(lead, lane),
+                      lane_of(start_by, lane),
+                      lane_of(delay_cost, lane)});
     }
   }
 
@@ -167,6 +173,8 @@ class PairScan {
     int gap;
     int32_t origin;  // the clock after it, less the driving and service up to then
     int32_t leave_by, detour, late, metered[2];
+    int32_t lead, start_by;
+    float lateness_cost;
   };
 
   void try_deliveries(const Pickup& pickup) {
@@ -189,13 +197,17 @@ class PairScan {
                     .detour = pickup.detour + in + load(column(kOut) + gap) - gaps.before(kLeg),
                     .late = all(pickup.late),
                     .metered = {},
-                    .overload = tight_ ? load(worst_overloads() + gap) : Floats{}};
+                    .overload = tight_ ? load(worst_overloads() + gap) : Floats{},
+                    .lateness_cost = Floats{} + pickup.lateness_cost};
       for (int index = 0; index < 2; ++index) {
         if (has_metric(index))
           loaded.metered[index] = pickup.metered[index] + load(column(kMetered + index) + gap);
       }
-      list(deliver(loaded, gaps, gaps.numbers() <= last, job_.duration, pickup.late), all(pickup.gap),
-           gaps.numbers());
+      Mask fits = gaps.numbers() <= last;
+      if (pair_.max_ride != kAnyRide)
+        fits &=
+            max(loaded.lead - pickup.lead, loaded.arrival - pickup.start_by) - job_.service <= pair_.max_ride;
+      list(deliver(loaded, gaps, fits, job_.duration, pickup.late), all(pickup.gap), gaps.numbers());
     }
   }
 
@@ -217,7 +229,9 @@ class PairScan {
     for (int index = 0; index < 2; ++index) {
       if (has_metric(index)) fits &= loaded.metered[index] <= job_.metrics[index].detour_limit;
     }
-    return fits ? price_of(loaded.detour, duration, loaded.metered, loaded.overload, late)
+    return fits ? price_of(loaded.detour, duration, loaded.metered, loaded.overload, late) +
+                      loaded.lateness_cost +
+                      lateness_cost(pair_.delivery, start, start + delivery_.service + out, gaps)
                 : Floats{} + kBarred;
   }
 
@@ -227,6 +241,7 @@ class PairScan {
     Floats price = job_.base + job_.per_detour * to_floats(detour);
     price += job_.per_duration * to_floats(duration - job_.duration);
     price += job_.per_overtime * to_floats(max(duration - job_.overtime_after, Ints{}));
+    if (job_.per_paid > 0) price += job_.per_paid * to_floats(max(duration - job_.min_paid, Ints{}));
     price += job_.per_overload * overload + job_.per_lateness * to_floats(late);
     for (int index = 0; index < 2; ++index) {
       if (has_metric(index)) price += job_.metrics[index].rate * to_floats(metered[index]);

@@ -36,6 +36,9 @@ Rules rules_of_vehicle(const Vehicle& type) {
          rule_if(type.rests.size() > (type.must_rest() ? 1 : 0), kOtherRest) |
          rule_if(std::ranges::any_of(type.reloads, has_hours), kReloadWindows) |
          rule_if(type.max_work < kMaxTicks, kMaxWork) |
+         rule_if(type.max_work < kMaxTicks &&
+                     (!type.rests.empty() || std::ranges::any_of(type.breaks, is_excused)),
+                 kMaxWorkWithRests) |
          rule_if(type.min_paid > 0 && type.rates.duration > 0, kMinPaid) |
          rule_if(type.loading > 0, kLoading) |
          rule_if(type.latest_start < type.hours.closes && !type.fixed_start, kLatestStart) |
@@ -44,7 +47,7 @@ Rules rules_of_vehicle(const Vehicle& type) {
 }
 
 bool is_larger(const Vehicle& one, const Vehicle& other) {
-  return one.allowed != other.allowed || one.shift_limit > other.shift_limit ||
+  return one.allowed != other.allowed || one.longest_shift > other.longest_shift ||
          one.max_stops > other.max_stops ||
          !std::ranges::equal(one.capacity, other.capacity, std::less_equal());
 }
@@ -77,11 +80,15 @@ Vehicle::Vehicle(VehicleType type) : VehicleType(std::move(type)), breaks_from(b
     breaks_from[i].time += breaks[i].duration;
     breaks_from[i].long_ones += static_cast<int>(breaks[i].duration >= rest_duration);
   }
-  const Tick shift = std::min(shift_limit, hours.closes - hours.opens);
+  leave_by = fixed_start ? hours.opens : std::max(hours.opens, std::min(latest_start, hours.closes));
+  const int64_t breaking = (rules & kMaxWorkWithRests) != 0 ? kMaxTicks : breaks_from[0].time;
+  longest_shift = static_cast<Tick>(std::min<int64_t>(shift_limit, max_work + breaking));
+  const Tick shift = std::min(longest_shift, hours.closes - hours.opens);
   most_work = pauses() ? -1 : shift;
   for (Tick step = 1 << 30; step > 0 && pauses(); step /= 2) {
     if (const int64_t work = int64_t{most_work} + step; work + least_pause(work) <= shift) most_work += step;
   }
+  most_work = std::min(most_work, max_work);
 }
 
 Problem::Problem(ProblemData data, Tables tables)
@@ -99,10 +106,13 @@ Problem::Problem(ProblemData data, Tables tables)
   level_alternatives(data_);
   relations_ = std::make_shared<const Relations>(data_);
   number_nodes();
+  find_shared_addresses();
+  if (std::ranges::any_of(data_.stops, &Stop::finish_in_window)) close_windows_early();
   build_timings();
   build_travel(tables);
   find_families();
   find_rules();
+  if (has(kRide)) narrow_ride_windows();
   weigh_loads();
   if (has(kAccess)) admit_types();
 }
@@ -198,15 +208,61 @@ void Problem::number_nodes() {
   }
 }
 
-void Problem::build_timings() {
-  if (!data_.setup.empty()) {
-    std::vector<int> sorted = locations_;
-    std::ranges::sort(sorted);
-    for (const Stop& stop : data_.stops) {
-      const auto [first, last] = std::equal_range(sorted.begin(), sorted.end(), stop.location);
-      shares_address_.push_back(last - first > 1);
+void Problem::find_shared_addresses() {
+  if (data_.setup.empty()) return;
+  std::vector<int> sorted = locations_;
+  std::ranges::sort(sorted);
+  for (const Stop& stop : data_.stops) {
+    const auto [first, last] = std::equal_range(sorted.begin(), sorted.end(), stop.location);
+    shares_address_.push_back(last - first > 1);
+  }
+}
+
+// A visit that always takes the same time ends within a window if it starts that long before the close.
+void Problem::close_windows_early() {
+  if (std::ranges::any_of(vehicles_, [](const Vehicle& v) { return (v.rules & kInterruptingBreak) != 0; }))
+    return;
+  std::vector<Window> windows;
+  std::vector<int> offsets{0};
+  for (Node node = 0; node < stop_count_; ++node) {
+    const auto setup_of = [&](int kind) { return data_.setup.empty() ? 0 : data_.setup[cell(kind, node)]; };
+    const auto work_of = [&](int kind) { return data_.service[cell(kind, node)] + setup_of(kind); };
+    const auto is_long_enough = [&](Window window) { return window.closes - window.opens >= work_of(0); };
+    bool& must_finish = data_.stops[node].finish_in_window;
+    bool closes_early = must_finish && std::ranges::any_of(data_.windows_of(node), is_long_enough);
+    for (int kind = 0; kind < data_.kinds; ++kind)
+      closes_early &= work_of(kind) == work_of(0) && (setup_of(kind) == 0 || !shares_address_[node]);
+    for (const Window& window : data_.windows_of(node)) {
+      if (!closes_early || is_long_enough(window))
+        windows.push_back({window.opens, window.closes - (closes_early ? work_of(0) : 0)});
+    }
+    offsets.push_back(count_of(windows));
+    must_finish &= !closes_early;
+  }
+  data_.windows = std::move(windows);
+  data_.window_offsets = std::move(offsets);
+}
+
+// Often only one end of a ride has a window, and the limit then implies one at the other.
+void Problem::narrow_ride_windows() {
+  for (Node delivery = 0; delivery < stop_count_; ++delivery) {
+    const Node pickup = stop(delivery).first;
+    if (pickup == kNone || pickup == delivery || stop(delivery).max_ride >= kMaxTicks) continue;
+    Tick lag = 0;
+    for (int kind = 0; kind < data_.kinds; ++kind)
+      lag = std::max(lag, data_.service[cell(kind, pickup)] +
+                              (data_.setup.empty() ? 0 : data_.setup[cell(kind, pickup)]));
+    lag += stop(delivery).max_ride;
+    for (size_t row = 0; row < timings_.size(); row += node_count()) {
+      Timing &from = timings_[row + pickup], &to = timings_[row + delivery];
+      if (from.is_loose() || to.is_loose()) continue;
+      from.opens = std::clamp(to.opens - lag, from.opens, from.closes);
+      to.closes = std::clamp(from.closes + lag, to.opens, to.closes);
     }
   }
+}
+
+void Problem::build_timings() {
   timings_.reserve(static_cast<size_t>(data_.kinds) * node_count());
   for (int kind = 0; kind < data_.kinds; ++kind) {
     for (Node stop = 0; stop < stop_count_; ++stop) {
@@ -220,8 +276,10 @@ void Problem::build_timings() {
       timing.rules |= rule_if(timing.is_loose() && (timing.rules & kTimeGap) != 0, kLooseTimeGap);
       timings_.push_back(timing);
     }
-    for (const Reload& depot : depots_)
-      timings_.push_back({depot.windows.front().opens, depot.windows.back().closes, depot.service});
+    for (const Reload& depot : depots_) {
+      timings_.push_back({depot.windows.front().opens, depot.windows.back().closes, depot.service,
+                          static_cast<uint32_t>(rule_if(depot.windows.size() > 1, kSeveralWindows))});
+    }
   }
   for (Vehicle& vehicle : vehicles_)
     vehicle.timings = &timings_[static_cast<size_t>(vehicle.kind) * node_count()];
@@ -282,12 +340,12 @@ void Problem::find_families() {
     const Vehicle& v = vehicles_[type];
     const int alone = v.locked.empty() && understands(Shortcut::kSubstitution, v.rules) ? kNone : type;
     return std::tuple(alone, v.start_node, v.end_node, v.hours.opens, v.hours.closes, v.fixed_start,
-                      v.traffic, v.time_table, v.meters[kDistance].table, v.meters[kToll].table, v.kind,
-                      std::span(v.reload_nodes).size());
+                      v.leave_by, v.loading, v.traffic, v.time_table, v.meters[kDistance].table,
+                      v.meters[kToll].table, v.kind, std::span(v.reload_nodes).size());
   };
   const auto size = [&](int type) {
     const Vehicle& v = vehicles_[type];
-    return std::tie(v.reload_nodes, v.capacity, v.shift_limit, v.max_driving, v.max_stops, v.rates.fixed);
+    return std::tie(v.reload_nodes, v.capacity, v.longest_shift, v.max_driving, v.max_stops, v.rates.fixed);
   };
   std::vector<int> order(vehicles_.size());
   for (int type = 0; type < type_count(); ++type) order[type] = type;

@@ -46,6 +46,12 @@ struct Vehicle : VehicleType {
   bool must_rest() const { return rest_after < kMaxTicks; }
   bool pauses() const { return !breaks.empty() || must_rest(); }
 
+  bool has_pauses() const { return !breaks.empty() || !rests.empty(); }  // of any kind
+
+  Cost pay_for(Tick duration) const {
+    return rates.duration * std::max(duration, min_paid) +
+           rates.overtime * std::max(0, duration - overtime_after);
+  }
   Cost per_tick_driven() const { return rates.driving + rates.duration; }
   // What its meters charge, where `amount` gives the reading of the one with that index.
   template <class Amount>
@@ -72,7 +78,9 @@ struct Vehicle : VehicleType {
   Rules rules = 0;
   Tick rest_after = kMaxTicks;  // of the rule that is kRest
   Tick rest_duration = 0;
-  Tick most_work = 0;  // that leaves its shift room for the pauses; -1 if none does
+  Tick leave_by = 0;
+  Tick longest_shift = 0;  // by its limits on the shift and on work
+  Tick most_work = 0;      // that leaves its shift room for the pauses; -1 if none does
   Node start_node = 0;
   Node end_node = 0;
   std::vector<Node> reload_nodes;
@@ -150,6 +158,10 @@ class Problem {
   Cost surcharge(const Vehicle& vehicle, Node node) const {
     return stop(node).surcharge == kNone ? 0 : terms().surcharges[stop(node).surcharge].on(vehicle.identity);
   }
+  bool prefers(Node node, int type) const {
+    const int row = stop(node).surcharge;
+    return row != kNone && surcharge(vehicles_[type], node) < terms().surcharges[row].otherwise;
+  }
   Load bulk(Node stop) const;  // what it takes up in the first dimension
 
   // Whether most of the hours of the stop that has fewer lie within the other's.
@@ -214,7 +226,10 @@ class Problem {
   }
 
   void number_nodes();
+  void find_shared_addresses();
+  void close_windows_early();
   void build_timings();
+  void narrow_ride_windows();
   void build_travel(Tables tables);
   void add_traffic(Vehicle& vehicle);
   void find_families();

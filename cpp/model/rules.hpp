@@ -23,7 +23,7 @@ enum Rule : Rules {
   kSharedSetup = 1ULL << 8,  // one that is spared on coming from the same address
   kLateness = 1ULL << 9,
   kRide = 1ULL << 10,
-  kFinishInWindow = 1ULL << 11,
+  kFinishInWindow = 1ULL << 11,  // where its windows cannot simply close earlier
   kSurcharge = 1ULL << 12,
   kSameRoute = 1ULL << 13,  // as another stop, perhaps in order
   kApart = 1ULL << 14,
@@ -49,7 +49,8 @@ enum Rule : Rules {
   kLatestStart = 1ULL << 47,
   kEndEmpty = 1ULL << 48,
   kTraffic = 1ULL << 49,
-  kUnknownRule = 1ULL << 63,  // for tests: it asks nothing, and no shortcut lists it
+  kMaxWorkWithRests = 1ULL << 55,  // or excused breaks: it is then no limit on the duration
+  kUnknownRule = 1ULL << 63,       // for tests: it asks nothing, and no shortcut lists it
 };
 
 constexpr Rules kRelated = kSameRoute | kApart | kAlternative | kTimeGap;
@@ -59,6 +60,7 @@ enum class Shortcut : uint8_t {
   kCaches,           // route/route: the cost of a changed route
   kScheduler,        // route/scheduler: its duration, where the caches give only a bound
   kTraffic,          // route/traffic: its best departure, where legs depend on the clock
+  kQuickTimetable,   // route/quick_timetable: its duration and lateness, where the scheduler will not do
   kScan,             // insertion/: the price of a stop in each gap
   kPairScan,         // and of a shipment; for a stop with a new trip it is always a filter
   kSubstitution,     // another vehicle takes a route over with its caches
@@ -77,35 +79,40 @@ struct Understanding {
 constexpr Understanding understanding_of_routes(Shortcut shortcut) {
   constexpr Rules kPlain = kWindow | kDuration | kPrize | kAccess | kLock;
   constexpr Rules kSums = kPlain | kPickup | kOvertime | kMeter;
-  constexpr Rules kTrips = kRelease | kReload | kShipment;
+  constexpr Rules kTerms = kSurcharge | kLoading | kLatestStart | kMinPaid | kMaxWork;
+  constexpr Rules kTrips = kRelease | kReload | kReloadWindows | kEndEmpty | kShipment;
   constexpr Rules kChoices = kSeveralWindows | kSharedSetup | kBreak | kBreakLoad | kRest;
   // These only forbid some routes, or make them dearer.
-  constexpr Rules kBurdens = kLateness | kRide | kFinishInWindow | kSurcharge | kReloadWindows |
-                             kExcusedBreak | kInterruptingBreak | kOtherRest | kMaxWork | kLoading |
-                             kLatestStart | kEndEmpty | kTraffic;
+  constexpr Rules kHours = kLateness | kRide | kFinishInWindow | kExcusedBreak | kInterruptingBreak |
+                           kOtherRest | kMaxWorkWithRests;
+  constexpr Rules kBurdens = kHours | kTraffic;
   switch (shortcut) {
     case Shortcut::kCaches:
-      return {kSums | kTrips, kChoices | kBurdens | kMinPaid};
+      return {kSums | kTerms | kTrips, kChoices | kBurdens};
     case Shortcut::kScan:
-      return {kSums | kTrips, kChoices | kBurdens};
+      return {kSums | kTerms | kTrips, kChoices | kBurdens};
     case Shortcut::kScheduler:
-      return {kSums | kTrips | kChoices};
+      return {kSums | kTerms | kTrips | kChoices};
     case Shortcut::kTraffic:
-      return {kSums | kTrips | kTraffic | kMinPaid | kLoading | kLatestStart};
+      return {kSums | kTerms | kTrips | kTraffic};
+    case Shortcut::kQuickTimetable:
+      return {kSums | kTerms | kTrips | kChoices | kHours};
     case Shortcut::kPieces:
       return {kSums | kSeveralWindows | kSharedSetup | kSurcharge};
     case Shortcut::kSubstitution:
-      return {kSums | kTrips | kChoices | kBurdens | kMinPaid};
+      return {kSums | kTerms | kTrips | kChoices | kBurdens};
     case Shortcut::kCostFloor:
-      return {kSums | kTrips | kChoices | kBurdens};
+      return {kSums | kTerms | kTrips | kChoices | kBurdens};
     case Shortcut::kPairScan:
-      return {kSums | kReload | kShipment, kRelease | kChoices | kBurdens};
+      return {kSums | kTerms | kReload | kReloadWindows | kShipment,
+              kRelease | kEndEmpty | kChoices | kBurdens};
     case Shortcut::kRelinking:  // a trade could leave a reload with no trip
-      return {0, kSums | kRelease | kShipment | kChoices | kBurdens | kMinPaid};
+      return {0, kSums | kTerms | kRelease | kEndEmpty | kShipment | kChoices | kBurdens};
     case Shortcut::kOverloadPenalty:  // with locks, a route could not be sure to shed its way back
-      return {(kSums | kRelease | kShipment | kChoices | kBurdens | kMinPaid) & ~(kLock | kBreakLoad)};
+      return {(kSums | kTerms | kRelease | kEndEmpty | kShipment | kChoices | kBurdens) &
+              ~(kLock | kBreakLoad)};
     case Shortcut::kLatenessPenalty:
-      return {(kSums | kShipment) & ~kLock};
+      return {(kSums | kTerms | kShipment) & ~kLock};
   }
   return {};
 }
@@ -118,6 +125,7 @@ constexpr Understanding understanding_of_relations(Shortcut shortcut) {
     case Shortcut::kScheduler:
     case Shortcut::kTraffic:
       return {kRelated, kLooseTimeGap};
+    case Shortcut::kQuickTimetable:
     case Shortcut::kSubstitution:
     case Shortcut::kCostFloor:
       return {kRelated | kLooseTimeGap};

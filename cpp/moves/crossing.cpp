@@ -104,7 +104,7 @@ class CrossedRoute {
       const int64_t work = near.work + link + far.work;
       const int64_t back = std::max(near.clock + link + far.work, -far.leave_by);
       const int64_t duration = std::max(work, back - std::min(near.leave_by, -far.clock - link - near.work));
-      late += std::max<int64_t>(0, duration - vehicle_.shift_limit);
+      late += std::max<int64_t>(0, duration - vehicle_.longest_shift);
       cost += vehicle_.rates.duration * static_cast<Cost>(duration - work);
     }
     return late > 0 ? cost + route_.penalties().time * static_cast<Cost>(late) : cost;

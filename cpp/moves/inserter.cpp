@@ -55,7 +55,8 @@ float Inserter::offer_routes(Node stop, std::span<const int> routes, const Inser
     const Vehicle& vehicle = route.vehicle();
     const Cost surcharge = route.load_surcharge(stop);
     // A stop that shortens the driving could fit a full shift all the same, but that is rare.
-    const Tick overrun = route.busy() + vehicle.timings[stop].service - vehicle.shift_limit - route.overrun();
+    const Tick overrun =
+        route.busy() + vehicle.timings[stop].service - vehicle.longest_shift - route.overrun();
     const bool fits_shift = overrun <= 0 || style.pricing.thorough;
     const bool has_room = surcharge == 0 && fits_shift;
     if (has_room) {
@@ -109,7 +110,7 @@ void Inserter::offer_larger_vehicle(Node stop, const Upgrade& upgrade, const Ins
   const bool near_capacity = problem_.has_leg_loads() && problem_.dimensions() > 0 &&
                              route.peak_load(0) + problem_.bulk(stop) > own.capacity[0];
   const bool near_limit =
-      route.duration() + own.timings[stop].service > own.shift_limit - own.shift_limit / 16;
+      route.duration() + own.timings[stop].service > own.longest_shift - own.longest_shift / 16;
   if (has_room && !near_capacity && !near_limit) return;
   int best = kNone;
   Cost best_cost = kInfeasible;
@@ -117,7 +118,7 @@ void Inserter::offer_larger_vehicle(Node stop, const Upgrade& upgrade, const Ins
     if ((types & type_bit(type)) == 0 || plan_.idle(type) == 0 || !route.has_room(type, stop)) continue;
     const Vehicle& other = problem_.vehicle(type);
     const bool helps = !has_room || (near_capacity ? other.capacity[0] > own.capacity[0]
-                                                   : other.shift_limit > own.shift_limit);
+                                                   : other.longest_shift > own.longest_shift);
     if (!helps) continue;
     if (const Cost cost = route.cost_as(type); cost < best_cost) {
       best = type;
@@ -133,11 +134,13 @@ void Inserter::offer_idle_vehicles(Node stop, const InsertionStyle& style, Rando
   const std::span<const int> types = plan_.idle_types();
   const int count = count_of(types);
   const int first = count > 1 ? random.below(count) : 0;
-  const int most = style.pricing.thorough ? count : std::min(count, kFewTypes);
-  for (int i = 0; i < most; ++i) {
+  int wanted = style.pricing.thorough ? count : kFewTypes;
+  const bool has_preference = problem_.stop(stop).surcharge != kNone;
+  const int most = style.pricing.thorough || has_preference ? count : std::min(count, kFewTypes * kFewTypes);
+  for (int i = 0; i < most && (wanted > 0 || has_preference); ++i) {
     const int type = types[(first + i) % count];
     const Route& blank = plan_.blank(type);
-    if (blank.has_room(type, stop))
+    if (blank.has_room(type, stop) && (wanted-- > 0 || problem_.prefers(stop, type)))
       pricer_.offer(blank, kNone, type, blank.vehicle().rates.fixed * style.fixed_cost_share);
   }
 }

@@ -26,6 +26,7 @@ enum GapField : uint8_t {
   kReady,        // where a trip starts at g: the last release of its stops
   kTripElapsed,  // kElapsed and kLeaveBy, from the start of the trip
   kTripLeaveBy,
+  kPunctualBy,    // the latest arrival at position g + 1 that adds to no lateness
   kOpenRequests,  // a hash of those begun and not ended: 0 if none, and equal around a stretch of whole ones
   kPlannedElapsed,  // under traffic: kElapsed at the best departure, with an entry for the end
   kFirstLoadField,  // then a LoadField for each dimension

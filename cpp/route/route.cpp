@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstring>
 
+#include "route/quick_timetable.hpp"
+
 namespace shiftroute {
 namespace {
 
@@ -26,7 +28,8 @@ uint32_t unused_fields(const Problem& problem) {
   const auto unless = [&](Rules rules, uint32_t fields) { return problem.has(rules) ? 0 : fields; };
   return unless(kMeter, 1U << kMeteredLeg | 1U << kSecondMeteredLeg) |
          unless(kRelease, 1U << kReady | 1U << kTripElapsed | 1U << kTripLeaveBy) |
-         unless(kRequests, 1U << kOpenRequests) | unless(kTraffic, 1U << kPlannedElapsed);
+         unless(kLateness, 1U << kPunctualBy) | unless(kRequests, 1U << kOpenRequests) |
+         unless(kTraffic, 1U << kPlannedElapsed);
 }
 
 void copy_fields(const int32_t* from, ptrdiff_t from_stride, int32_t* to, ptrdiff_t to_stride, int fields,
@@ -68,6 +71,7 @@ void Route::reserve(int visits) {
 void Route::clear(int type) {
   vehicle_ = &problem_->vehicle(type);
   totals_ = {.type = type, .penalties = totals_.penalties};
+  totals_.service = totals_.reload_service = vehicle_->loading;
   std::ranges::fill(peaks_, 0);
   cells_[0] = vehicle_->start_node;
   cells_[1] = vehicle_->end_node;
@@ -80,8 +84,7 @@ void Route::assign(int type, std::span<const Node> visits) {
   clear(type);
   replace(1, 1, visits);
   // A route that comes whole may be the caller's own, which must not be lost or made dearer.
-  if (vehicle_->traffic != kNone || (vehicle_->pauses() && is_exact(Shortcut::kScheduler, rules())))
-    reprice(Effort::kThorough);
+  if (vehicle_->pauses() || !is_exact(Shortcut::kScheduler, rules())) reprice(Effort::kThorough);
 }
 
 void Route::assign(const Tour& tour) {
@@ -129,6 +132,7 @@ inline void Route::count(std::span<const Node> nodes, int sign) {
     peaks_[d] += sign * load;
   }
   if (problem.level() != Level::kRich && !problem.has(kAccess)) return;
+  if (problem.has(kSurcharge)) totals_.surcharge += sign * surcharge_on(*vehicle_, nodes);
   for (const Node node : nodes) {
     if (problem.is_stop(node)) {
       totals_.barred += problem.may_serve(type(), node) ? 0 : sign;
@@ -193,6 +197,7 @@ void Route::refresh(int first, int last) {
     totals_.in_order = update_rich() && update_times<Level::kRich>(first, last);
     if (totals_.in_order && vehicle_->traffic != kNone) totals_.in_order = update_traffic_times();
     if (totals_.in_order && problem_->has(kRelease)) update_trip_times();
+    if (totals_.in_order && problem_->has(kLateness)) update_lateness();
   }
   reprice();
 }
@@ -214,14 +219,17 @@ bool Route::update_times(int first, int last) {
   Tick* arrive_bys = edit(after(kArriveBy));
   Tick* finishes = kSpans ? edit(after(kFinish)) : nullptr;
 
+  const Tick loading = kRich ? vehicle_->loading : 0;
   int64_t warp = 0;
   if (first == 0) {
-    const Tick leave_by = vehicle_->fixed_start ? hours.opens : hours.closes;
+    const Tick leave_by = vehicle_->leave_by;
     departs[0] = kRich ? std::max(hours.opens, ready[0]) : hours.opens;
     warp = std::max(0, departs[0] - leave_by);
+    departs[0] += loading;
     arrive_bys[visits] = hours.closes;
     if constexpr (kSpans) {
-      elapseds[0] = finishes[visits] = 0;
+      elapseds[0] = loading;
+      finishes[visits] = 0;
       leave_bys[0] = leave_by;
     }
     first = 1;
@@ -236,8 +244,7 @@ bool Route::update_times(int first, int last) {
     const Timing timing = timings[nodes[position]];
     const Tick leg = legs[position - 1];
     Tick start = std::max(depart + leg, timing.opens);
-    if (kRich && timing.is_loose())
-      start = earliest_start(problem_->data().windows_of(nodes[position]), start);
+    if (kRich && timing.is_loose()) start = earliest_start(problem_->windows_of(nodes[position]), start);
     warp += std::max(0, start - timing.closes);
     depart = std::min(start, timing.closes) + timing.service;
     if constexpr (kRich) depart = std::max(depart, ready[position]);
@@ -260,7 +267,7 @@ bool Route::update_times(int first, int last) {
     const Timing timing = timings[nodes[position]];
     arrive_by = std::min(arrive_by - (legs[position] + timing.service), timing.closes);
     if (kRich && timing.is_loose())
-      arrive_by = latest_start(problem_->data().windows_of(nodes[position]), arrive_by);
+      arrive_by = latest_start(problem_->windows_of(nodes[position]), arrive_by);
     arrive_bys[position - 1] = arrive_by = std::max(arrive_by, timing.opens);
     if constexpr (kSpans) {
       const Tick done = std::max(timing.opens + timing.service, kRich ? ready[position] : 0);
@@ -268,7 +275,7 @@ bool Route::update_times(int first, int last) {
     }
   }
   if constexpr (kSpans) {
-    const Tick leave = std::clamp(arrive_bys[0] - legs[0], hours.opens, leave_bys[0]);
+    const Tick leave = std::clamp(arrive_bys[0] - legs[0] - loading, hours.opens, leave_bys[0]);
     totals_.duration = std::max(work, std::min(back, hours.closes) + totals_.warp - leave);
   }
   return true;
@@ -283,7 +290,7 @@ double Route::excess_load(const Vehicle& vehicle) const {
 }
 
 Cost Route::penalty_for(const Vehicle& vehicle, double excess_load) const {
-  const Tick late = totals_.warp + std::max(0, totals_.duration - vehicle.shift_limit);
+  const Tick late = totals_.warp + std::max(0, totals_.duration - vehicle.longest_shift);
   return (excess_load > 0 ? excess_load * totals_.penalties.load : 0) +
          (late > 0 ? late * totals_.penalties.time : 0);
 }
@@ -304,7 +311,7 @@ void Route::reprice(Effort effort) {
       totals_.penalty + (totals_.penalty < kInfeasible ? price(type(), totals_.barred, effort, duration) : 0);
   const int64_t spent = std::max<int64_t>(work(), totals_.planned_busy) +
                         (vehicle_->pauses() ? vehicle_->least_pause(work()) : 0);
-  totals_.waiting = static_cast<Tick>(std::max<int64_t>(0, duration - spent));
+  totals_.waiting = static_cast<Tick>(std::max<int64_t>(0, std::max(duration, vehicle_->min_paid) - spent));
 }
 
 void Route::set_penalties(const Penalties& penalties) {
@@ -318,6 +325,13 @@ Cost Route::ask_authority(int type, Overload overload, Tick& duration) const {
   return evaluation.cost;
 }
 
+// The authority is slow, so it gets only the routes on which much may hang.
+bool Route::needs_proof(Effort effort, bool has_timetable) const {
+  constexpr int kFewStops = 24, kShortRoute = 10;
+  return effort == Effort::kThorough || (!has_timetable && stop_count() <= 2) ||
+         (problem_->stop_count() <= kFewStops && size() <= kShortRoute);
+}
+
 Cost Route::price(int type, int barred, Effort effort, Tick& duration) const {
   if (empty()) return 0;
   const Vehicle& vehicle = problem_->vehicle(type);
@@ -328,14 +342,25 @@ Cost Route::price(int type, int barred, Effort effort, Tick& duration) const {
     for (int meter = 0; meter < kMeters; ++meter) {
       if (totals_.metered[meter] > vehicle.meters[meter].limit) return kInfeasible;
     }
+    if (vehicle.end_empty && !ends_empty()) return kInfeasible;
     if (vehicle.traffic != kNone) return price_in_traffic(type, effort, duration);
     if (const Rules rules = stop_rules() | vehicle.rules; !is_exact(Shortcut::kCaches, rules)) {
-      if (!is_exact(Shortcut::kScheduler, rules)) return ask_authority(type, Overload::kIgnored, duration);
-      duration = shortest_duration(*this, vehicle, effort);
-      if (duration > vehicle.shift_limit) return kInfeasible;
+      if (!is_exact(Shortcut::kQuickTimetable, rules))
+        return ask_authority(type, Overload::kIgnored, duration);
+      if (is_exact(Shortcut::kScheduler, rules)) {
+        duration = shortest_duration(*this, vehicle, effort);
+      } else {
+        const QuickTimetable found = quick_timetable(*this, vehicle);
+        if (!found.proven && needs_proof(effort, found.duration < kNoRoad))
+          return ask_authority(type, Overload::kIgnored, duration);
+        duration = found.duration;
+        cost += found.lateness_cost;
+      }
+      if (duration > vehicle.longest_shift) return kInfeasible;
     }
     cost += vehicle.metered_cost([&](int meter) { return metered(meter); }) +
-            rates.overtime * std::max(0, duration - vehicle.overtime_after);
+            rates.overtime * std::max(0, duration - vehicle.overtime_after) +
+            rates.duration * std::max(0, vehicle.min_paid - duration) + surcharge_as(vehicle);
   }
   const int64_t task_time = totals_.service - totals_.reload_service + totals_.setup;
   return cost + rates.duration * duration + rates.task * static_cast<Cost>(task_time);
@@ -358,7 +383,7 @@ Cost Route::cost_as(int type) const {
 }
 
 void Route::change_vehicle(int type) {
-  const bool recount = problem_->has(kAccess);
+  const bool recount = problem_->has(kAccess | kSurcharge);
   if (recount) count(visits(), -1);
   vehicle_ = &problem_->vehicle(type);
   totals_.type = type;
@@ -392,8 +417,7 @@ Tick Route::waiting_at(int position) const {
   const Tick* legs = before(kLeg);
   Tick depart = before(kDepart)[position - 1];
   if (problem_->level() >= Level::kDuration) {
-    const Tick leave = std::min(before(kLeaveBy)[0], after(kArriveBy)[0] - legs[0]);
-    depart = std::max(depart, leave + before(kElapsed)[position - 1]);
+    depart = std::max(depart, last_departure() + before(kElapsed)[position - 1]);
   }
   const Tick start = before(kDepart)[position] - vehicle_->timings[cells_[position]].service;
   return std::max(0, start - depart - legs[position - 1]);

@@ -57,7 +57,7 @@ class Route {
   bool feasible() const { return totals_.cost < kInfeasible; }
   const Penalties& penalties() const { return totals_.penalties; }
   bool overloaded() const { return totals_.overloaded; }
-  Tick overrun() const { return std::max(0, totals_.duration - vehicle_->shift_limit); }
+  Tick overrun() const { return std::max(0, totals_.duration - vehicle_->longest_shift); }
   bool late() const { return totals_.warp > 0 || overrun() > 0; }
   bool penalised() const { return overloaded() || late(); }
   Cost penalty() const { return totals_.penalty; }  // the part of cost() that broken rules add
@@ -67,6 +67,8 @@ class Route {
   Cost cost_per_tick_driven() const;  // with distance and toll, at this route's speed
   // What the route pays for waiting, which later insertions may fill.
   Cost slack_cost() const { return vehicle_->rates.duration * totals_.waiting; }
+  Cost least_lateness_cost() const { return totals_.lateness_cost; }  // with every stop at its earliest
+  Cost least_lateness_rate() const { return totals_.lateness_rate; }
   Rules stop_rules() const { return totals_.stop_rules; }  // may have some that only other routes use
   Rules rules() const { return totals_.stop_rules | vehicle_->rules; }
   bool has_loose_stops() const { return (totals_.stop_rules & kLooseTiming) != 0; }
@@ -81,9 +83,16 @@ class Route {
   // Under traffic, where the caches count each leg at its quickest: the best timetable without pauses.
   const std::optional<Schedule>& schedule() const { return totals_.schedule; }
   Tick planned_busy() const { return totals_.planned_busy; }
-  Tick unfilled_time() const {
-    return schedule() ? static_cast<Tick>(schedule()->duration) - planned_busy() : duration() - busy();
+  Tick unfilled_time() const {  // that is paid for
+    if (empty()) return 0;
+    const Tick paid =
+        std::max(vehicle_->min_paid, schedule() ? static_cast<Tick>(schedule()->duration) : duration());
+    return paid - (schedule() ? planned_busy() : busy());
   }
+  Tick last_departure() const {
+    return std::min(before(kLeaveBy)[0], after(kArriveBy)[0] - before(kLeg)[0] - vehicle_->loading);
+  }
+  int last_trip() const;                // the gap at which it starts
   Tick waiting_at(int position) const;  // on leaving as late as pays
   Tick detour_of(int position) const;   // the driving that leaving this visit out would save
   int64_t peak_load(int dimension) const { return peaks_[dimension]; }
@@ -117,10 +126,12 @@ class Route {
     Tick waiting = 0;  // what neither work nor a pause accounts for
     int64_t setup = 0;
     int64_t driving = 0;
-    int64_t service = 0;  // at stops and reloads
+    int64_t service = 0;  // at stops and reloads, and the loading at the start
     int64_t reload_service = 0;
     std::array<int64_t, kMeters> metered{};
     uint64_t admitted_types = UINT64_MAX;
+    Cost surcharge = 0;
+    Cost lateness_cost = 0, lateness_rate = 0;
     Cost cost = 0;
     Cost penalty = 0;
     Penalties penalties;
@@ -141,6 +152,7 @@ class Route {
   Cost penalty_for(const Vehicle& vehicle, double excess_load) const;
   // Without penalties. Makes `duration` the true one, where the caches' is not.
   Cost price(int type, int barred, Effort effort, Tick& duration) const;
+  bool needs_proof(Effort effort, bool has_timetable) const;
   Cost ask_authority(int type, Overload overload, Tick& duration) const;
   void reprice(Effort effort = Effort::kQuick);
 
@@ -158,6 +170,13 @@ class Route {
   void update_releases();
   void update_trip_times();
   void update_meter(int meter);
+  void update_lateness();
+  bool ends_empty() const;
+  Cost surcharge_as(const Vehicle& vehicle) const {
+    if ((stop_rules() & kSurcharge) == 0) return 0;
+    return &vehicle == vehicle_ ? totals_.surcharge : surcharge_on(vehicle, visits());
+  }
+  Cost surcharge_on(const Vehicle& vehicle, std::span<const Node> nodes) const;
 
   const Problem* problem_;
   const Vehicle* vehicle_ = nullptr;

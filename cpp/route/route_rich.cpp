@@ -114,7 +114,7 @@ void Route::update_releases() {
 void Route::update_trip_times() {
   Tick* elapseds = edit(before(kTripElapsed));
   Tick* leave_bys = edit(before(kTripLeaveBy));
-  elapseds[0] = 0;
+  elapseds[0] = vehicle_->loading;
   leave_bys[0] = before(kLeaveBy)[0];
   for (int position = 1; position <= size(); ++position) {
     const Timing& timing = vehicle_->timings[cells_[position]];
@@ -123,6 +123,43 @@ void Route::update_trip_times() {
     elapseds[position] = goes_on ? arrival + timing.service : 0;
     leave_bys[position] = goes_on ? std::min(leave_bys[position - 1], timing.closes - arrival) : kMaxTicks;
   }
+}
+
+void Route::update_lateness() {
+  Tick* punctual_bys = edit(before(kPunctualBy));
+  Tick punctual_by = punctual_bys[size()] = kMaxTicks;
+  Cost cost = 0, rate = kInfeasible;
+  for (int position = size(); position >= 1; --position) {
+    const Timing& timing = vehicle_->timings[cells_[position]];
+    punctual_by -= before(kLeg)[position] + timing.service;
+    if ((timing.rules & kLateness) != 0) {
+      const Stop& stop = problem_->stop(cells_[position]);
+      const Tick due = std::max(stop.due, before(kDepart)[position] - timing.service);
+      cost += stop.per_lateness * (due - stop.due);
+      rate = std::min(rate, stop.per_lateness);
+      punctual_by = std::min(punctual_by, due);
+    }
+    punctual_bys[position - 1] = punctual_by;
+  }
+  totals_.lateness_cost = cost;
+  totals_.lateness_rate = rate < kInfeasible ? rate : 0;
+}
+
+int Route::last_trip() const {
+  int gap = size();
+  while (problem_->is_stop(cells_[gap])) --gap;
+  return gap;
+}
+
+bool Route::ends_empty() const {
+  return std::ranges::none_of(visits().subspan(last_trip()),
+                              [&](Node stop) { return problem_->stop(stop).collects; });
+}
+
+Cost Route::surcharge_on(const Vehicle& vehicle, std::span<const Node> nodes) const {
+  Cost total = 0;
+  for (const Node node : nodes) total += problem_->is_stop(node) ? problem_->surcharge(vehicle, node) : 0;
+  return total;
 }
 
 void Route::update_meter(int meter) {

@@ -26,7 +26,7 @@ class Scheduler {
         vehicle_(vehicle),
         rests_(vehicle.must_rest()),
         least_(std::max<int64_t>(route.duration(), route.work() + vehicle.least_pause(route.work()))),
-        shortest_(vehicle.shift_limit + 1),
+        shortest_(vehicle.longest_shift + 1),
         fronts_{Front(vehicle), Front(vehicle)} {}
 
   // A hasty sweep puts each pause off for as long as it can, and keeps few labels. It nearly always finds
@@ -35,7 +35,7 @@ class Scheduler {
     const int first = find_choices();
     const bool proves = route_.size() <= (effort == Effort::kThorough ? kProvenIfThorough : kAlwaysProven);
     if (rests_ || !proves) sweep(rests_ ? std::min(first, first_gap_to_rest()) : first, true);
-    if (proves || (effort == Effort::kThorough && shortest_ > vehicle_.shift_limit))
+    if (proves || (effort == Effort::kThorough && shortest_ > vehicle_.longest_shift))
       sweep(rests_ ? 0 : first, false);
     return shortest_;
   }
@@ -45,7 +45,7 @@ class Scheduler {
 
   // Those of a visit that have not closed on arriving; or else the last.
   std::span<const Window> windows_from(Tick arrival, int position) const {
-    const std::span<const Window> windows = route_.problem().data().windows_of(route_[position]);
+    const std::span<const Window> windows = route_.problem().windows_of(route_[position]);
     size_t missed = 0;
     while (missed + 1 < windows.size() && windows[missed].closes < arrival) ++missed;
     return windows.subspan(missed);
@@ -339,7 +339,7 @@ Tick shortest_duration(const Route& route, const Vehicle& vehicle, Effort effort
   } else {
     shortest = Scheduler(route, vehicle).run(effort);
   }
-  return shortest <= vehicle.shift_limit ? shortest : kNoRoad;
+  return shortest <= vehicle.longest_shift ? shortest : kNoRoad;
 }
 
 }  // namespace shiftroute

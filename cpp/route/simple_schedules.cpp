@@ -15,20 +15,19 @@ struct Drive {
 // Each stop takes the first window that it can. Once the waiting reaches `most_waiting`, the rest of the
 // route is taken to have none.
 Drive drive_from(Tick time, const Route& route, Tick most_waiting) {
-  const ProblemData& data = route.problem().data();
   const Vehicle& vehicle = route.vehicle();
   const Tick *legs = route.before(kLeg), *ready = route.before(kReady);
   const auto work = static_cast<Tick>(route.work());
-  Tick elapsed = 0;
-  Tick leave_by =
-      std::min({route.before(kLeaveBy)[0], route.after(kArriveBy)[0] - legs[0], vehicle.hours.closes - work});
+  Tick elapsed = vehicle.loading;
+  time += elapsed;
+  Tick leave_by = std::min(route.last_departure(), vehicle.hours.closes - work);
   for (int position = 1; position <= route.size() && time - elapsed - leave_by < most_waiting; ++position) {
     const Timing& timing = vehicle.timings[route[position]];
     time += legs[position - 1];
     elapsed += legs[position - 1];
     Window window{timing.opens, timing.closes};
     if (timing.is_loose()) {
-      const std::span<const Window> windows = data.windows_of(route[position]);
+      const std::span<const Window> windows = route.problem().windows_of(route[position]);
       size_t missed = 0;
       for (const Window& each : windows.first(windows.size() - 1))
         missed += static_cast<size_t>(time > each.closes);
@@ -51,12 +50,12 @@ Drive drive_from(Tick time, const Route& route, Tick most_waiting) {
 Tick shortest_without_pauses(const Route& route, const Vehicle& vehicle) {
   const Tick *legs = route.before(kLeg), *departs = route.before(kDepart);
   const auto work = static_cast<Tick>(route.work());
-  const Tick last_departure = std::min(route.before(kLeaveBy)[0], route.after(kArriveBy)[0] - legs[0]);
-  Tick shortest = vehicle.shift_limit + 1;
+  const Tick last_departure = route.last_departure();
+  Tick shortest = vehicle.longest_shift + 1;
   shortest =
       std::min(shortest, drive_from(last_departure, route, shortest - work).duration);  // often the best
   for (Tick back = departs[route.size()] + legs[route.size()]; shortest > work && back < kNoRoad;) {
-    const Tick departure = std::max(departs[0], back - shortest + 1);
+    const Tick departure = std::max(departs[0] - vehicle.loading, back - shortest + 1);
     if (departure >= last_departure) break;
     const Drive drive = drive_from(departure, route, shortest - work);
     back = std::max(back, drive.back);

@@ -68,7 +68,7 @@ class DepartureSweep {
     std::optional<Schedule> best;
     const auto consider = [&](const Departure& each) {
       const double duration = each.now - each.left;
-      if (duration > vehicle_.shift_limit + kTrafficNoise ||
+      if (duration > vehicle_.longest_shift + kTrafficNoise ||
           each.driving > vehicle_.max_driving + kTrafficNoise)
         return;
       const Rates& rates = vehicle_.rates;
@@ -86,7 +86,7 @@ class DepartureSweep {
         if ((from < level) != (to < level)) consider(between(one, next, (level - from) / (to - from)));
       };
       at_level(one.driving, next.driving, vehicle_.max_driving);
-      for (const Tick level : {vehicle_.shift_limit, vehicle_.min_paid, vehicle_.overtime_after})
+      for (const Tick level : {vehicle_.longest_shift, vehicle_.min_paid, vehicle_.overtime_after})
         at_level(one.now - one.left, next.now - next.left, level);
     }
     return best;
@@ -136,8 +136,7 @@ std::optional<Schedule> schedule_in_traffic(const Route& route, const Vehicle& v
                                             size_t most_tried) {
   const Tick* ready = route.before(kReady);
   const double first = std::max(vehicle.hours.opens, ready[0]);
-  const double last =
-      std::min<double>(latest, vehicle.fixed_start ? vehicle.hours.opens : vehicle.latest_start);
+  const double last = std::min<double>(latest, vehicle.leave_by);
   if (last < first - kTrafficNoise) return std::nullopt;
   DepartureSweep sweep(vehicle, first, last, most_tried);
   for (int gap = 0; gap <= route.size(); ++gap) {
@@ -207,9 +206,9 @@ Cost Route::price_in_traffic(int type, Effort effort, Tick& duration) const {
   if (is_exact(Shortcut::kTraffic, stop_rules() | vehicle.rules)) {
     if (!schedule) return kInfeasible;
     duration = static_cast<Tick>(schedule->duration);
-    return vehicle.rates.fixed + schedule->cost + vehicle.metered_cost([&](int meter) {
-      return metered(meter);
-    }) + vehicle.rates.task * static_cast<Cost>(totals_.service - totals_.reload_service);
+    return vehicle.rates.fixed + schedule->cost + surcharge_as(vehicle) +
+           vehicle.metered_cost([&](int meter) { return metered(meter); }) +
+           vehicle.rates.task * static_cast<Cost>(totals_.service - totals_.reload_service);
   }
   if (effort != Effort::kQuick || size() <= kTuning.short_route_in_traffic)
     return ask_authority(type, Overload::kIgnored, duration);
