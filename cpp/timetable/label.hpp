@@ -49,9 +49,9 @@ struct Step {
     kResume,    // a service, after a pause within it
     kProgress,  // with the leg or the service, until `left` remains
     kFinish,    // it
-    kBreak,
+    kFixedBreak,
     kFloatingBreak,  // the leg or the service goes on until it can begin
-    kRest,
+    kTakeRest,
   };
 
   Kind kind;
@@ -85,9 +85,10 @@ class Dominance {
 
   void prune(std::vector<Label<N>>& labels) {
     if (labels.size() < 2) return;
-    std::ranges::sort(labels, {}, [](const Label<N>& label) {
+    std::ranges::sort(labels, {}, [&](const Label<N>& label) {
       return std::tuple(label.breaks, value_of(label.fault), value_of(label.earliest),
-                        value_of(label.shift.elapsed), -value_of(label.shift.latest),
+                        value_of(label.shift.elapsed),
+                        options_.by_departure ? -value_of(label.shift.latest) : 0,
                         value_of(label.spells[0].elapsed), -value_of(label.spells[0].latest),
                         value_of(label.lateness_cost), label.awkwardness, label.last_step);
     });

@@ -207,7 +207,7 @@ void LabelSearch<N>::linger(int leg, double opens, double next) {
       if (route.rests.empty() || !may_gain_by_rest(label, opens, next)) continue;
       for (const RestRule& rest : route.rests) {
         const unsigned ended = spells_ended_by(rest.duration, true);
-        if (!pause(next_.emplace_back(label), {Kind::kRest, leg, {}, rest.duration, 0, ended}, leg))
+        if (!pause(next_.emplace_back(label), {Kind::kTakeRest, leg, {}, rest.duration, 0, ended}, leg))
           next_.pop_back();
       }
     }
@@ -218,8 +218,8 @@ void LabelSearch<N>::linger(int leg, double opens, double next) {
       const DueBreak& due = route.breaks[label.breaks];
       const unsigned ended = spells_ended_by(due.duration, true);
       for (const Interval& window : due.windows.of(route.windows)) {
-        if (!pause(next_.emplace_back(label), {Kind::kBreak, label.breaks, window, due.duration, 0, ended},
-                   leg))
+        if (!pause(next_.emplace_back(label),
+                   {Kind::kFixedBreak, label.breaks, window, due.duration, 0, ended}, leg))
           next_.pop_back();
       }
     }
@@ -288,7 +288,7 @@ void LabelSearch<N>::break_within(const Label<N>& label, const Stretch& stretch,
     const bool finishes = !compare_->less(time, takes);
     progress(taken, stretch, time,
              finishes ? N(0) : label.left - stretch.amount_in(time, label.earliest, *compare_));
-    if (step.kind == Kind::kBreak) {
+    if (step.kind == Kind::kFixedBreak) {
       elapse(taken, std::exchange(taken.deferred, N(0)));
       record(taken, {Kind::kProgress, 0, {}, 0, taken.left});
     }
@@ -302,7 +302,7 @@ void LabelSearch<N>::break_within(const Label<N>& label, const Stretch& stretch,
     const N wait = compare_->max(window.opens - label.earliest, N(0));
     take_after(compare_->min(wait, most), {Kind::kFloatingBreak, label.breaks, window, due.duration});
     if (ended == 0 && (route.periods.empty() || !stretch.drives())) continue;
-    const Step<N> fixed{Kind::kBreak, label.breaks, window, due.duration, 0, ended};
+    const Step<N> fixed{Kind::kFixedBreak, label.breaks, window, due.duration, 0, ended};
     N latest = compare_->min(most, window.closes - label.earliest);
     // The slowest time is best spent in the break.
     if (stretch.drives() && !route.periods.empty()) {
@@ -353,7 +353,7 @@ void LabelSearch<N>::rest_within(Label<N>& label, const Stretch& stretch, N room
   for (const RestRule& rest : rests) {
     if (!rest.counts_driving || rest.duration < needed) continue;
     const Step<N> step{
-        Kind::kRest, stretch.call(), {}, rest.duration, 0, spells_ended_by(rest.duration, false)};
+        Kind::kTakeRest, stretch.call(), {}, rest.duration, 0, spells_ended_by(rest.duration, false)};
     if (!pause(next_.emplace_back(label), step, stretch.call())) next_.pop_back();
   }
 }
@@ -452,7 +452,7 @@ bool LabelSearch<N>::end_lag(Label<N>& label, const Lag<N>& lag, N limit, Step<N
 template <class N>
 bool LabelSearch<N>::pause(Label<N>& label, Step<N> step, int leg) {
   const Itinerary& route = *route_;
-  if (step.kind == Kind::kBreak || step.kind == Kind::kFloatingBreak) {
+  if (step.kind == Kind::kFixedBreak || step.kind == Kind::kFloatingBreak) {
     if (route.bars(route.breaks[label.breaks++], leg)) {
       if (!mode_.lenient) return false;
       label.fault += std::max(step.duration, 1.0);
@@ -466,7 +466,7 @@ bool LabelSearch<N>::pause(Label<N>& label, Step<N> step, int leg) {
     if (ends && !rest.counts_driving && !end_lag(label, label.spells[rule], rest.after, step)) return false;
   }
   label.earliest += step.duration;
-  if (step.kind == Kind::kRest) label.rested += step.duration;
+  if (step.kind == Kind::kTakeRest) label.rested += step.duration;
   elapse(label, step.duration);
   for (size_t rule = 0; rule < route.rests.size(); ++rule) {
     if ((step.ends_spells >> rule & 1) != 0) label.spells[rule] = {};

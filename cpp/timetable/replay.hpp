@@ -86,7 +86,7 @@ class Replay {
       serve(index, start);
     } else {
       if (step.kind == Kind::kFloatingBreak) work_until(start, index);
-      const bool rests = step.kind == Kind::kRest;
+      const bool rests = step.kind == Kind::kTakeRest;
       add_event(rests ? Event::kResting : Event::kOnBreak, step.number, start, start + step.duration);
       outturn_.elapsed += step.duration;
     }
