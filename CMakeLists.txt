@@ -21,6 +21,13 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 # No fused multiply-add: a plan must not depend on the instruction set.
 add_compile_options(-Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno -fno-trapping-math)
+if(MINGW)
+  add_link_options(-static)  # so that no DLL of the compiler's is needed
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # On Windows, GCC keeps vectors on a stack that it has not aligned for them.
+    add_compile_options(-Wa,-muse-unaligned-vector-move)
+  endif()
+endif()
 if(SHIFTROUTE_WERROR)
   add_compile_options(-Werror)
 endif()

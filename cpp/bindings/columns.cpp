@@ -126,6 +126,7 @@ void read_traffic(const Columns& columns, std::span<const Table> tables, Terms& 
 std::vector<Relation> read_relations(const Columns& columns) {
   const std::vector<int> kinds = columns.optional("relation_type");
   std::vector<Relation> relations;
+  relations.reserve(kinds.size());
   for (const int kind : kinds)
     relations.push_back({static_cast<Relation::Kind>(std::clamp(kind, 0, UINT8_MAX))});
   columns.fill("relation_min", relations, &Relation::min);
