@@ -64,7 +64,9 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _add_problem(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", metavar="FILE", help="the problem: a spreadsheet, VROOM JSON, VRPLIB, Solomon, or Li and Lim"
+        "file",
+        metavar="FILE",
+        help="the problem: a spreadsheet, VROOM JSON, VRPLIB, Solomon, or Li and Lim; - for stdin",
     )
     group = parser.add_argument_group("reading the problem")
     group.add_argument("--fleet", metavar="FILE", help="a spreadsheet of vehicles, if FILE has only stops")
@@ -131,7 +133,13 @@ def _add_outputs(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="OUT",
-        help="write the plan as .html, .xlsx, .csv, .tsv, .json, .geojson or .sol; may be repeated",
+        help="write the plan as .html, .xlsx, .csv, .tsv, .json, .geojson or .sol, or - for stdout; "
+        "may be repeated",
+    )
+    parser.add_argument(
+        "--format",
+        choices=["json", "csv", "tsv", "xlsx", "html", "geojson", "sol"],
+        help="of the plan that -o - writes (default: json)",
     )
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import shiftroute as sr
 from shiftroute import formats
-from shiftroute.cli import summary, terminal
+from shiftroute.cli import streams, summary, terminal
 from shiftroute.cli.outputs import Autosave, check_outputs, check_replacing, write_outputs
 from shiftroute.cli.progress_bar import ProgressBar
 from shiftroute.cli.signals import StopSignals
@@ -18,24 +18,27 @@ from shiftroute.formats import files
 
 def solve(args: argparse.Namespace) -> int:
     with StopSignals() as signals:
+        streams.take_streams(args)
         check_outputs(args.outputs, [args.file, args.fleet, args.roads, *_traffic_files(args)])
         if args.start_from is not None and not files.is_stream(args.start_from):
             files.read_head(args.start_from, 1)  # Before the road times, which can take minutes.
         problem = _read(args)
         for output in args.outputs:
             formats.check_plan_format(output, problem)
+        streams.check_stdout(args, problem)
         if args.start_from is not None:
             check_replacing(args.outputs, args.start_from, problem)
         plan = _search(problem, args, signals)
-        _deliver(plan, args.outputs, timetables=not args.outputs)
+        _deliver(plan, args, timetables=not (args.outputs or args.to_stdout))
     return 0
 
 
 def check(args: argparse.Namespace) -> int:
     with StopSignals():
+        streams.take_streams(args)
         check_outputs(args.outputs, [args.file, args.plan, args.fleet, args.roads, *_traffic_files(args)])
         plan = sr.check(_read(args), args.plan)
-        _deliver(plan, args.outputs, timetables=True, verdict=True)
+        _deliver(plan, args, timetables=not args.to_stdout, verdict=True)
     return 0 if plan.valid else 1
 
 
@@ -110,21 +113,24 @@ def _search(problem: sr.Problem, args: argparse.Namespace, signals: StopSignals)
     return plan
 
 
-def _deliver(plan: sr.Plan, outputs: list[str], *, timetables: bool, verdict: bool = False) -> None:
+def _deliver(plan: sr.Plan, args: argparse.Namespace, *, timetables: bool, verdict: bool = False) -> None:
     """Files come first, so that no trouble with stdout can cost the plan."""
-    written, failures = write_outputs(plan, outputs)
+    written, failures = write_outputs(plan, args.outputs)
     lines = summary.describe(plan, timetables=timetables)
     if verdict or not plan.valid:
         lines += ["", *summary.verdict(plan)]
     if written:
         lines += ["", f"Wrote {', '.join(written)}"]
-    elif not outputs and not verdict:
+    elif not (args.outputs or args.to_stdout or verdict):
         lines += [
             "",
             "No file was written. To keep the plan, add -o plan.html, -o plan.xlsx or -o plan.json.",
         ]
     try:
-        terminal.show(lines)
+        if args.to_stdout:
+            streams.write_stdout(plan, args.format, lines)
+        else:
+            terminal.show(lines)
     except sr.OutputError as error:
         failures.append(str(error))
     if failures:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import os
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from shiftroute.errors import InputError
+from shiftroute.formats import read_routes
+from shiftroute.formats.sources import Readable, is_stored_plan
 from shiftroute.plan import RoutesLike
 from shiftroute.problem import Problem
 
-Given: TypeAlias = RoutesLike | str | os.PathLike[str]
+Given: TypeAlias = RoutesLike | Readable
 
 
 def require_problem(problem: object) -> None:
@@ -19,8 +21,6 @@ def require_problem(problem: object) -> None:
 
 
 def loaded(problem: Problem, given: Given) -> RoutesLike:
-    if isinstance(given, (str, os.PathLike)):
-        from shiftroute.formats import read_routes
-
-        return read_routes(given, problem)
-    return given
+    if is_stored_plan(given):
+        return read_routes(cast("Readable", given), problem)
+    return cast("RoutesLike", given)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
 from shiftroute.entry.arguments import Given, loaded, require_problem
+from shiftroute.formats.sources import is_stored_plan
 from shiftroute.plan import Plan, Progress, RouteArrays
 from shiftroute.problem import Problem, values
 from shiftroute.problem.values import DurationLike
@@ -91,4 +91,4 @@ def select(
 
 
 def _is_whole_plan(given: object) -> bool:
-    return isinstance(given, (Plan, RouteArrays, Mapping, str, os.PathLike))
+    return isinstance(given, (Plan, RouteArrays, Mapping)) or is_stored_plan(given)

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from shiftroute.errors import InputError, OutputError, located
-from shiftroute.formats import files
+from shiftroute.formats import files, writing
 from shiftroute.formats.detection import detect_format
 from shiftroute.formats.files import PathLike
 from shiftroute.formats.gc_pause import gc_paused
+from shiftroute.formats.sources import Readable, as_file, is_contents
 
 if TYPE_CHECKING:
     from shiftroute.formats.scoring import Objective
@@ -22,33 +22,26 @@ if TYPE_CHECKING:
     from shiftroute.travel.euclidean import Rounding
 
 _BENCHMARKS = ("vrplib", "solomon", "li_lim")
-_PLAN_WRITERS = {
-    ".html": ("report", "render_page"),
-    ".htm": ("report", "render_page"),
-    ".xlsx": ("formats.sheets", "render_workbook"),
-    ".csv": ("formats.sheets", "render_csv"),
-    ".tsv": ("formats.sheets", "render_csv"),
-    ".json": ("formats.vroom", "render_plan"),
-    ".geojson": ("formats.geojson", "render_plan"),
-    ".sol": ("formats.sol", "render_plan"),
-}
 
 
 @gc_paused()
 def read(
-    path: PathLike,
+    path: Readable,
     *,
     objective: Objective | None = None,
     rounding: Rounding | None = None,
-    fleet: PathLike | None = None,
+    fleet: Readable | None = None,
     travel: Travel | Mapping[str, Travel] | None = None,
     columns: Mapping[str, str] | None = None,
     group_by: str | None = None,
     timezone: str | None = None,
     finish_in_window: bool = False,
-    traffic: PathLike | Mapping[str, float] | None = None,
+    traffic: Readable | Mapping[str, float] | None = None,
 ) -> Problem:
     """The problem in a spreadsheet, or in a VROOM JSON, VRPLIB, Solomon, or Li and Lim file.
+
+    In place of its path, a file may be given open, or as its text or bytes. JSON may be a dict, and a sheet
+    may be a pandas or Polars frame.
 
     `objective` replaces the vehicles' cost rates. `rounding` is for the three benchmark formats, `fleet` is
     a spreadsheet of vehicles, and `travel` gives the times between a file's coordinates.
@@ -64,57 +57,56 @@ def read(
     from shiftroute.problem import values
     from shiftroute.travel.euclidean import ROUNDINGS
 
-    _require_path(path)
     if objective is not None:
         values.choice(objective, "objective", ("duration", "distance"))
     if rounding is not None:
         values.choice(rounding, "rounding", ROUNDINGS)
     options: dict[str, object] = {
-        "fleet": fleet,
+        "fleet": None if fleet is None else as_file(fleet, "fleet"),
         "columns": columns,
         "group_by": group_by,
         "timezone": timezone,
     }
     options["finish_in_window"] = values.flag(finish_in_window, "finish_in_window") or None
     for_sheets = {option: value for option, value in options.items() if value is not None}
-    if fleet is not None:
-        _require_path(fleet)
+    if is_contents(traffic):
+        traffic = as_file(traffic, "traffic")
     daily = None if traffic is None else import_module("shiftroute.formats.sheets.traffic")
     rushes = daily and daily.read_traffic(traffic)
-    with files.rereadable(path) as file:
-        name = detect_format(file)
-        if name == "sol":
-            raise InputError(f"{path}: this is a plan, where a problem is needed")
-        if fleet is not None and name != "sheets":
-            raise InputError(f"{path}: has its own vehicles; a fleet file goes with a spreadsheet of stops")
-        if for_sheets and name != "sheets":
-            option = next(iter(for_sheets))
-            raise InputError(f"{path}: is not a spreadsheet, so {option} does not apply to it")
-        if travel is not None and name in _BENCHMARKS:
-            raise InputError(f"{path}: has its own travel times; roads are for spreadsheets and JSON")
-        if rounding is not None and name not in _BENCHMARKS:
-            raise InputError(f"{path}: a rounding applies only to VRPLIB, Solomon, and Li and Lim files")
-        if daily and name in _BENCHMARKS:
-            raise InputError(f"{path}: has no times of day; traffic is for spreadsheets and JSON")
-        reader: Callable[..., Problem] = import_module(f"shiftroute.formats.{name}").read_problem
-        if name in _BENCHMARKS:
-            return reader(file, objective=objective, rounding=rounding)
-        problem = reader(file, travel=travel, **for_sheets)
-        with located(path):
-            problem = daily.with_traffic(problem, rushes) if daily else problem
-            return scoring.with_objective(problem, objective) if objective else problem
+    path = as_file(path)
+    name = detect_format(path)
+    if name == "sol":
+        raise InputError(f"{path}: this is a plan, where a problem is needed")
+    if fleet is not None and name != "sheets":
+        raise InputError(f"{path}: has its own vehicles; a fleet file goes with a spreadsheet of stops")
+    if for_sheets and name != "sheets":
+        option = next(iter(for_sheets))
+        raise InputError(f"{path}: is not a spreadsheet, so {option} does not apply to it")
+    if travel is not None and name in _BENCHMARKS:
+        raise InputError(f"{path}: has its own travel times; roads are for spreadsheets and JSON")
+    if rounding is not None and name not in _BENCHMARKS:
+        raise InputError(f"{path}: a rounding applies only to VRPLIB, Solomon, and Li and Lim files")
+    if daily and name in _BENCHMARKS:
+        raise InputError(f"{path}: has no times of day; traffic is for spreadsheets and JSON")
+    reader: Callable[..., Problem] = import_module(f"shiftroute.formats.{name}").read_problem
+    if name in _BENCHMARKS:
+        return reader(path, objective=objective, rounding=rounding)
+    problem = reader(path, travel=travel, **for_sheets)
+    with located(path):
+        problem = daily.with_traffic(problem, rushes) if daily else problem
+        return scoring.with_objective(problem, objective) if objective else problem
 
 
 @gc_paused()
-def read_routes(path: PathLike, problem: Problem) -> Sequence[NamedRoute]:
+def read_routes(given: Readable, problem: Problem) -> Sequence[NamedRoute]:
     """The routes of a plan in a .sol, JSON or spreadsheet file."""
+    path = as_file(given, "plan")
     if Path(path).suffix.lower() in (".html", ".htm", ".geojson"):
         raise InputError(f"{path}: a plan can be read back from .json, .xlsx, .csv or .sol only")
-    with files.rereadable(path) as file:
-        name = detect_format(file)
-        if name in _BENCHMARKS:
-            raise InputError(f"{path}: this is a problem, where a plan is needed")
-        routes: Sequence[NamedRoute] = import_module(f"shiftroute.formats.{name}").read_routes(file, problem)
+    name = detect_format(path)
+    if name in _BENCHMARKS:
+        raise InputError(f"{path}: this is a problem, where a plan is needed")
+    routes: Sequence[NamedRoute] = import_module(f"shiftroute.formats.{name}").read_routes(path, problem)
     if problem._source.format == "sheets":
         from shiftroute.formats.sheets.names import with_present_names
 
@@ -123,40 +115,23 @@ def read_routes(path: PathLike, problem: Problem) -> Sequence[NamedRoute]:
 
 
 def check_plan_path(path: PathLike) -> None:
-    """Raises what `write_plan` would about the path, before there is a plan to lose."""
-    _plan_writer(path)
+    """Raises what `Plan.write` would about the path, before there is a plan to lose."""
+    writing.plan_format(path)
     files.check_writable(path)
 
 
 def check_plan_format(path: PathLike, problem: Problem) -> None:
     """Raises if no plan for this problem could be written in the path's format."""
-    module, _ = _plan_writer(path)
-    if module in ("formats.geojson", "formats.sol"):
+    if (name := writing.plan_format(path)) in ("geojson", "sol"):
         with located(path):
-            import_module(f"shiftroute.{module}").check_problem(problem)
+            import_module(f"shiftroute.formats.{name}").check_problem(problem)
 
 
-@gc_paused()
 def render_plan(plan: Plan, path: PathLike) -> bytes:
-    """What `write_plan` would put in a file of this name."""
-    module, function = _plan_writer(path)
-    options = {"separator": "\t"} if Path(path).suffix.lower() == ".tsv" else {}
+    """What `Plan.write` would put in a file of this name."""
+    name = writing.plan_format(path)
     with located(path):
-        content: str | bytes = getattr(import_module(f"shiftroute.{module}"), function)(plan, **options)
-    return content.encode(errors="backslashreplace") if isinstance(content, str) else content
-
-
-def write_plan(plan: Plan, path: PathLike) -> None:
-    files.write_bytes(path, render_plan(plan, path))
-
-
-@gc_paused()
-def write_problem(problem: Problem, path: PathLike) -> None:
-    if Path(_require_path(path)).suffix.lower() != ".json":
-        raise OutputError(f"{path}: a problem is written as JSON, so the name must end in .json")
-    from shiftroute.formats.vroom import render_problem
-
-    files.write_bytes(path, render_problem(problem))
+        return writing.render(plan, name)
 
 
 def write_template(path: PathLike) -> None:
@@ -167,17 +142,3 @@ def write_template(path: PathLike) -> None:
     from shiftroute.formats.sheets import render_template
 
     files.write_bytes(path, render_template())
-
-
-def _plan_writer(path: PathLike) -> tuple[str, str]:
-    suffix = Path(_require_path(path)).suffix.lower()
-    if suffix not in _PLAN_WRITERS:
-        known = ", ".join(key for key in _PLAN_WRITERS if key != ".htm")
-        raise OutputError(f"{path}: the suffix picks a plan's format, and must be one of {known}")
-    return _PLAN_WRITERS[suffix]
-
-
-def _require_path(path: PathLike) -> PathLike:
-    if not isinstance(path, (str, os.PathLike)):
-        raise InputError(f"expected a file's path, not {type(path).__name__}")
-    return path

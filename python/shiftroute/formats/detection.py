@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 from shiftroute.errors import InputError
 from shiftroute.formats.decoding import marked_encoding
-from shiftroute.formats.files import PathLike, read_head
+from shiftroute.formats.files import InMemory, PathLike, read_head
 
 Format: TypeAlias = Literal["vrplib", "solomon", "li_lim", "sol", "vroom", "sheets"]
 
@@ -24,12 +24,17 @@ _BY_START: tuple[tuple[str, Format], ...] = (
     (r"^[ \t]*(DIMENSION[ \t]*:|(NODE_COORD|EDGE_WEIGHT)_SECTION)", "vrplib"),
     (r"^[ \t]*NUMBER[ \t]+CAPACITY[ \t]*$", "solomon"),
     (r"^[ \t]*Route[ \t#]*\d+[ \t]*:", "sol"),
+    (r"\ACost: [\d.]+\s*\Z", "sol"),  # One with no routes.
     (r"\A\s*\d+[ \t]+[\d.]+([ \t]+[\d.]+)?[ \t]*\n\s*0[ \t]", "li_lim"),
 )
 
 
 def detect_format(path: PathLike) -> Format:
     head, suffix = read_head(path, 2**14), Path(path).suffix.lower()
+    if isinstance(path, InMemory):
+        if path.cells is not None:
+            return "sheets"
+        suffix = Path(f"name{path.filename}").suffix.lower()  # Its name may be a suffix alone.
     if not head:
         raise InputError(f"{path}: the file is empty")
     if suffix in _BY_SUFFIX:

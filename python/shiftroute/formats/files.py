@@ -5,16 +5,16 @@ from __future__ import annotations
 import contextlib
 import os
 import stat
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from shiftroute.errors import InputError, OutputError
 
 PathLike = str | os.PathLike[str]
 
 MAX_FILE_BYTES = 2**31
-_CHUNK_BYTES = 2**24
+CHUNK_BYTES = 2**24
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +26,8 @@ class InMemory(os.PathLike[str]):
     """What messages call it."""
     filename: str = ""
     """Its suffix tells the format, and its stem names the problem."""
+    cells: list[list[Any]] | None = field(default=None, repr=False)
+    """A data frame's rows, in place of `data`."""
 
     def __fspath__(self) -> str:
         return self.filename
@@ -48,7 +50,7 @@ def read_bytes(path: PathLike, *, limit: int = MAX_FILE_BYTES) -> bytes:
                 raise too_large
             # A pipe has no size, so the limit is also kept while reading.
             chunks, total = [], 0
-            while chunk := file.read(max(size - total, _CHUNK_BYTES)):
+            while chunk := file.read(max(size - total, CHUNK_BYTES)):
                 chunks.append(chunk)
                 total += len(chunk)
                 if total > limit:
@@ -57,7 +59,7 @@ def read_bytes(path: PathLike, *, limit: int = MAX_FILE_BYTES) -> bytes:
     except InputError:
         raise
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be read: {_cause(error)}") from None
+        raise InputError(f"{path}: cannot be read: {cause_of(error)}") from None
 
 
 def read_head(path: PathLike, size: int) -> bytes:
@@ -67,13 +69,18 @@ def read_head(path: PathLike, size: int) -> bytes:
         with Path(path).open("rb") as file:
             return file.read(size)
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be read: {_cause(error)}") from None
+        raise InputError(f"{path}: cannot be read: {cause_of(error)}") from None
 
 
-@contextlib.contextmanager
-def rereadable(path: PathLike) -> Iterator[PathLike]:
+def rereadable(path: PathLike) -> PathLike:
     """The path itself or, for a pipe, what came through it."""
-    yield InMemory(read_bytes(path), str(path), os.fspath(path)) if is_stream(path) else path
+    return InMemory(read_bytes(path), str(path), os.fspath(path)) if is_stream(path) else path
+
+
+def name_of_open(file: object) -> str:
+    """Its path, or "" if it was not opened by one."""
+    name = getattr(file, "name", None)
+    return str(name) if isinstance(name, (str, Path)) else ""
 
 
 def same_file(first: PathLike, second: PathLike) -> bool:
@@ -95,7 +102,7 @@ def check_writable(path: PathLike) -> None:
             os.close(descriptor)
             draft.unlink()
     except (OSError, ValueError) as error:
-        raise OutputError(f"{path}: cannot be written: {_cause(error)}") from None
+        raise OutputError(f"{path}: cannot be written: {cause_of(error)}") from None
 
 
 def write_bytes(path: PathLike, data: bytes) -> None:
@@ -117,7 +124,7 @@ def write_bytes(path: PathLike, data: bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except (OSError, ValueError) as error:
-        raise OutputError(f"{path}: cannot be written: {_cause(error)}") from None
+        raise OutputError(f"{path}: cannot be written: {cause_of(error)}") from None
 
 
 def is_stream(path: PathLike) -> bool:
@@ -153,6 +160,6 @@ def _open_draft(target: Path) -> tuple[int, Path]:
     return os.open(draft, flags, 0o666), draft
 
 
-def _cause(error: Exception) -> str:
+def cause_of(error: Exception) -> str:
     text = getattr(error, "strerror", None) or str(error)
     return text[:1].lower() + text[1:]

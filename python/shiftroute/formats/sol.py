@@ -21,7 +21,7 @@ _ROUTE = re.compile(r"route[ \t#]*(\d{0,18})[ \t]*:(.*)", re.I | re.A)
 _MEANT_AS_ROUTE = re.compile(r"route(?![a-z])|[a-z]+[ \t]*#[ \t]*\d+[ \t]*:?[\d \t]*$", re.I | re.A)
 
 
-class _Numbering:
+class Numbering:
     """Nodes are the problem's own location indices where those tell its stops and depots apart.
 
     Otherwise the depots come first, and then the stops in their order.
@@ -45,7 +45,7 @@ def check_problem(problem: Problem) -> None:
 def render_plan(plan: Plan) -> bytes:
     check_problem(plan.problem)
     problem, fleet, arrays = plan.problem, plan.problem._fleet, plan._arrays
-    numbering, firsts = _Numbering(problem), _first_lines(problem)
+    numbering, firsts = Numbering(problem), _first_lines(problem)
     mixed = len(problem.vehicles) > 1
     routes: dict[int, str] = {}
     for route, (vehicle, number) in enumerate(
@@ -73,7 +73,7 @@ def render_plan(plan: Plan) -> bytes:
 
 def read_routes(path: PathLike, problem: Problem) -> list[NamedRoute]:
     columns, fleet = problem._columns, problem._fleet
-    numbering, firsts = _Numbering(problem), _first_lines(problem)
+    numbering, firsts = Numbering(problem), _first_lines(problem)
     rows = dict(zip(numbering.of_stop.tolist(), itertools.count(), strict=False))
     depots = {node: place for place, node in numbering.of_depot.items()}
     last = max([*rows, *depots], default=0)

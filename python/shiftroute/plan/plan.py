@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
@@ -13,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.plan.alternatives import alternatives_of, prizes_of
+from shiftroute.plan.exports import PlanExports
 from shiftroute.plan.parts import Move, Reason, Route, Totals, Unserved, Violation
 from shiftroute.plan.routes import RouteArrays
 from shiftroute.plan.timetable import Timetable
@@ -40,7 +40,7 @@ class Assessment(Protocol):
 
 
 @dataclass(frozen=True, repr=False)
-class Plan:
+class Plan(PlanExports):
     """Routes for a problem, from `solve`, `construct`, `select` or `check`."""
 
     problem: Problem
@@ -150,12 +150,6 @@ class Plan:
         if self._cheapest is None:
             return None
         return plain(max(round(self.cost + self.missed_prizes - self._cheapest, 6), 0.0))
-
-    def write(self, path: str | os.PathLike[str]) -> None:
-        """Saves the plan, whole or not at all, in the format that the suffix names."""
-        from shiftroute.formats import write_plan
-
-        write_plan(self, path)
 
     def _repr_html_(self) -> str:
         from shiftroute.report import render_notebook

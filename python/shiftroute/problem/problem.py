@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import math
-import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import FrozenInstanceError
 from functools import cached_property, partial
@@ -25,6 +24,7 @@ from shiftroute.problem.drivers import (
     preferences_of,
     preferred_vehicles,
 )
+from shiftroute.problem.exports import ProblemExports
 from shiftroute.problem.fields import STOP_FIELDS
 from shiftroute.problem.fleet import Fleet, fleet_of, load_dimensions, vehicle_locations
 from shiftroute.problem.lazy import LazySequence
@@ -56,7 +56,7 @@ _FINE_MOMENT = 0.001
 _PLAN_RULES = ("relations", "drivers", "traffic", "goal", "balance")
 
 
-class Problem:
+class Problem(ProblemExports):
     """Stops and shipments to serve, the vehicles that may serve them, and how long travel takes.
 
     `travel` is one source for all vehicles, or a mapping from each vehicle's `profile` to its own, and so
@@ -198,12 +198,6 @@ class Problem:
             clock_of([self._time.mark(0), *result._period_starts()])
         result._price_preferences(result._resolve_rules())
         return result
-
-    def write(self, path: str | os.PathLike[str]) -> None:
-        """Saves the problem, whole or not at all, in the format that the suffix names."""
-        from shiftroute.formats import write_problem
-
-        write_problem(self, path)
 
     def _stop(self, row: int) -> Stop:
         return self._columns.stop(row, self._places.location(self._columns.place.item(row)), self._time)

@@ -13,7 +13,7 @@ _ANGLE = re.compile(
     rf"([nsew])? ?([-+]?{_DECIMAL}(?:e[-+]\d\d?)?) ?(?:[°o] ?(?:({_DECIMAL}) ?['\u2032] ?"
     rf"(?:({_DECIMAL}) ?(?:\"|''|\u2032\u2032|\u201d))?)?)? ?([nsew])?"
 )
-_PLAIN = re.compile(r"-?[0-9]{1,9}\.[0-9]+")
+_PLAIN = re.compile(r"-?[0-9]{0,9}\.[0-9]+")
 _PAIR = r"(-?[\d.]+)(?:,|%2c)(?:[ +]|%20)?(-?[\d.]+)"
 _MAP_PLACE = re.compile(rf"(?:[?&](?:q|query|destination|daddr)=(?:loc:)?|/maps/(?:place|search)/){_PAIR}")
 _MAP_VIEW = re.compile(rf"(?:@|[?&]ll=|^geo:){_PAIR}")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from shiftroute.errors import InputError, warn
 from shiftroute.formats.decoding import decode_text
 from shiftroute.formats.detection import is_workbook
-from shiftroute.formats.files import PathLike, read_bytes
+from shiftroute.formats.files import InMemory, PathLike, read_bytes
 
 from .delimited import parse_delimited
 from .given_columns import GivenColumns
@@ -22,6 +22,8 @@ _TITLE_CONCEPTS = {STOPS: "stop order delivery service", FLEET: "vehicle vehicle
 
 
 def read_grids(path: PathLike, *, warn_of_hidden: bool = False) -> list[Grid]:
+    if isinstance(path, InMemory) and path.cells is not None:
+        return [Grid(str(path), None, path.cells)]
     data = read_bytes(path, limit=MAX_FILE_BYTES)
     if not is_workbook(data):
         return [parse_delimited(decode_text(data, path), str(path), is_header)]

@@ -90,6 +90,15 @@ def read_problem(
     return problem._with_source(scoring.source("vrplib"))
 
 
+def rounding_on_a_plane(path: PathLike) -> Rounding:
+    """What a file of coordinates is read with by default."""
+    sections = Sections(path)
+    size, measure = sections.count("DIMENSION", MAX_NODES), _measure(sections)
+    nodes = read_nodes(sections, size, _kind(sections))
+    fleet = FleetRows(sections, nodes, default_count=size)
+    return _usual_rounding(measure, *_geometry(sections, measure, size), nodes, fleet)
+
+
 def _stops_and_shipments(nodes: Nodes, scoring: Scoring) -> tuple[list[Stop], list[Shipment]]:
     rows = {key: scoring.rounded(table).tolist() for key, table in nodes.columns.items()}
 
