@@ -39,6 +39,7 @@ Annealer::Annealer(const Problem& problem, const Neighbours& neighbours)
       plan_(problem),
       remover_(plan_, neighbours),
       penalty_manager_(plan_, remover_),
+      steering_(plan_),
       relinker_(plan_),
       polisher_(plan_, neighbours, relinker_),
       tails_(plan_),
@@ -46,7 +47,8 @@ Annealer::Annealer(const Problem& problem, const Neighbours& neighbours)
       chains_(plan_),
       optional_routes_(plan_, neighbours),
       recreator_(plan_, neighbours),
-      absences_(problem.stop_count()) {
+      absences_(problem.stop_count()),
+      claims_(problem.stop_count()) {
   retried_.reserve(problem.stop_count());
   pooled_.visits.reserve(2 * static_cast<size_t>(problem.stop_count()));
 }
@@ -55,11 +57,15 @@ void Annealer::begin(const Region& region, const Phase& phase) {
   phase_ = &phase;
   random_ = Random(phase.seed);
   plan_.load(region, phase.penalties);
-  recreator_.set_dear_detour(phase.dear_detour * phase.unit);
+  Incentives incentives = plan_.ledger().incentives();
+  incentives.longest = phase.aim.longest;
+  plan_.set_incentives(incentives);
+  unit_ = phase.unit;
+  recreator_.set_dear_detour(phase.dear_detour * unit_);
   changed_since_best_.reset(plan_.route_limit());
   best_routes_.resize(plan_.routes().size(), plan_.blank(0));
   for (size_t index = 0; index < best_routes_.size(); ++index) best_routes_[index] = plan_.routes()[index];
-  best_score_ = plan_.score();
+  best_score_ = plan_.rank(phase.aim);
   if (problem_.has(kTimeGap)) best_held_ = plan_.solution();
   if (!plan_.penalised_routes().empty()) best_score_.missed = INT64_MAX;
   sweep_ = random_.below(count_of(plan_.stops()));
@@ -79,13 +85,12 @@ void Annealer::restore_feasibility() {
   commit();
   plan_.set_penalties({});
   if (remover_.removed().empty()) return;
-  if (!recreator_.recreate(remover_.removed(), {INT64_MAX, 0}, phase_->unit, random_)) plan_.undo();
+  if (!recreator_.recreate(remover_.removed(), {INT64_MAX, 0}, unit_, random_)) plan_.undo();
   commit();
 }
 
 void Annealer::anneal() {
   constexpr int kSteerEvery = 64;
-  const int clock_mask = problem_.level() == Level::kRich ? 0 : 7;  // rich iterations can be very slow
   const Phase& phase = *phase_;
   const double began = seconds_now();
   const double cooling =
@@ -93,48 +98,59 @@ void Annealer::anneal() {
   Cost temperature = phase.first_temperature;
   int64_t done = 0;
   for (; done != phase.iterations && !plan_.stops().empty(); ++done) {
-    if ((done & clock_mask) == 0) {
+    if ((done & clock_mask()) == 0) {
       const double now = seconds_now();
       if (phase.deadline.passed(now)) break;
       const double share = phase.iterations == kNone
                                ? (now - began) / (phase.deadline.at - began)
                                : static_cast<double>(done) / static_cast<double>(phase.iterations);
-      temperature = phase.first_temperature * std::exp(cooling * share);
       if (done % kSteerEvery == 0) {
+        unit_ = steering_.steer(phase.aim, std::lerp(phase.first_stage, phase.last_stage, share), phase.unit);
+        recreator_.set_dear_detour(phase.dear_detour * unit_);
         const double tolerance = std::lerp(phase.first_tolerance, phase.last_tolerance, share);
         if (tolerance > 0 && phase.unit > 0 && penalty_manager_.applies()) {
-          penalty_manager_.steer(tolerance, phase.unit);
+          penalty_manager_.steer(tolerance, unit_);
         } else if (plan_.penalties().load < kInfeasible) {
           restore_feasibility();
         }
       }
+      temperature =
+          phase.first_temperature * std::exp(cooling * share) * (phase.unit > 0 ? unit_ / phase.unit : 1);
     }
     const Node seed = choose_seed();
-    if (open_or_close_route(seed, temperature)) commit();
-    if (relinker_.relink(seed, neighbours_.nearest(seed, kTuning.relinked_neighbours),
-                         draw(kTuning.relink_heat * temperature), phase.unit))
-      commit();
-    if (iterate(seed, temperature)) {
-      commit();
-    } else {
-      plan_.undo();
-    }
+    if (open_or_close_route(seed, temperature)) settle(true);
+    relink(seed, temperature);
+    settle(iterate(seed, temperature));
   }
   iterations_ = done;
 }
 
-bool Annealer::iterate(Node seed, Cost temperature) {
-  const Cost before = plan_.score().cost, unit = phase_->unit;
-  // The bar is drawn first, so that a hopeless iteration can be cut short.
-  Score bar = plan_.score();
-  bar.cost += draw(temperature);
+void Annealer::relink(Node seed, Cost temperature) {
+  if (relinker_.relink(seed, neighbours_.nearest(seed, kTuning.relinked_neighbours),
+                       draw(kTuning.relink_heat * temperature), unit_))
+    settle(true);
+}
 
+// Returns whether what is left keeps every rule.
+bool Annealer::ruin(Node seed, int unserved_nearby) {
   remover_.remove_strings(seed, random_);
-  add_unserved(seed);
+  add_unserved(seed, unserved_nearby);
   reshape();
   if (!plan_.feasible()) return false;
   if (problem_.has(kRelated)) add_related();
   if (problem_.has(kTimeGap)) shifter_.make_room(remover_.cuts(), random_);
+  return true;
+}
+
+bool Annealer::iterate(Node seed, Cost temperature) {
+  const Cost before = plan_.score().cost, unit = unit_;
+  // The bar is drawn first, so that a hopeless iteration can be cut short.
+  Score bar = plan_.score();
+  bar.cost += draw(temperature);
+
+  const bool holds = ruin(seed, kTuning.unserved_nearby);
+  for (const Node stop : retried_) absences_[stop] += static_cast<float>(kTuning.absence_weight);
+  if (!holds) return false;
 
   Score hope = bar;
   if (relinker_.applies()) hope.cost += kTuning.recreate_margin * unit;
@@ -163,9 +179,10 @@ bool Annealer::iterate(Node seed, Cost temperature) {
 // A new route is rough, so it gets credit while there is heat left to polish it.
 bool Annealer::open_or_close_route(Node seed, Cost temperature) {
   if (!problem_.has(kPrize) || !random_.chance(kTuning.optional_route_chance)) return false;
-  const double heat = phase_->unit > 0 ? temperature / phase_->unit : 0;
+  const double heat = unit_ > 0 ? temperature / unit_ : 0;
   const double credit = std::min(kTuning.most_credit, kTuning.credit_per_heat * heat);
   const int index = plan_.route_of(seed);
+  if (index == WorkingPlan::kUnserved && problem_.terms().goal != Goal::kCost) return false;
   return index == WorkingPlan::kUnserved ? optional_routes_.open(seed, 1 - credit, random_)
                                          : optional_routes_.close(index, 1 - kTuning.closing_credit * credit);
 }
@@ -177,12 +194,16 @@ Node Annealer::choose_seed() {
   }
   if (!plan_.penalised_routes().empty() && random_.chance(kTuning.penalised_seed_chance))
     return random_.pick(plan_.route(random_.pick(plan_.penalised_routes())).visits());
+  return next_in_sweep();
+}
+
+Node Annealer::next_in_sweep() {
   sweep_ = (sweep_ + random_.between(1, kTuning.sweep_step)) % count_of(plan_.stops());
   return plan_.stops()[sweep_];
 }
 
 // Unserved stops near the ruin, and a required one from anywhere, get another chance.
-void Annealer::add_unserved(Node seed) {
+void Annealer::add_unserved(Node seed, int nearby) {
   retried_.clear();
   std::vector<Node>& pending = remover_.removed();
   const int removed = count_of(pending);
@@ -193,12 +214,10 @@ void Annealer::add_unserved(Node seed) {
         plan_.is_spare(stop))
       return;
     pending.push_back(stop);
-    if (problem_.stop(stop).weight == 0) return;
-    retried_.push_back(stop);
-    absences_[stop] += static_cast<float>(kTuning.absence_weight);
+    if (problem_.stop(stop).weight > 0) retried_.push_back(stop);
   };
   add(seed);
-  const int most = removed + random_.between(1, 2 * kTuning.unserved_nearby);
+  const int most = removed + random_.between(1, 2 * nearby);
   for (const Node stop : neighbours_.of(seed)) {
     if (count_of(pending) >= most) break;
     add(stop);
@@ -232,7 +251,7 @@ void Annealer::reshape() {
   if (plan_.feasible() && random_.chance(kTuning.tail_exchange_chance)) {
     constexpr int kTries = 3;
     for (int tries = 0; tries < kTries; ++tries) {
-      if (tails_.try_once(cuts, draw(kTuning.tail_allowance * phase_->unit), random_)) break;
+      if (tails_.try_once(cuts, draw(kTuning.tail_allowance * unit_), random_)) break;
     }
   }
   // A move that is seldom of use is tried more often in a small problem, where it may be the only way on.
@@ -254,8 +273,9 @@ void Annealer::reshape() {
 
 void Annealer::commit() {
   if (!plan_.keeps_relations()) return plan_.undo();
-  const Score score = plan_.score();
-  const bool pools = phase_->pool != nullptr && !problem_.has(kTimeGap) && score.missed <= best_score_.missed;
+  const Score score = plan_.rank(phase_->aim);
+  const bool pools = phase_->pool != nullptr && !problem_.has(kTimeGap) &&
+                     std::pair(score.missed, score.goal) <= std::pair(best_score_.missed, best_score_.goal);
   for (const int index : plan_.touched_routes()) {
     changed_since_best_.set(index, true);
     if (!pools || plan_.route(index).empty() || plan_.route(index).penalised()) continue;
@@ -267,7 +287,7 @@ void Annealer::commit() {
 }
 
 void Annealer::keep_best() {
-  best_score_ = plan_.score();
+  best_score_ = plan_.rank(phase_->aim);
   if (problem_.has(kTimeGap)) best_held_ = plan_.solution();
   best_routes_.resize(plan_.routes().size(), plan_.blank(0));
   while (!changed_since_best_.members().empty()) {
@@ -275,6 +295,12 @@ void Annealer::keep_best() {
     best_routes_[index].copy_from(plan_.route(index));
     changed_since_best_.set(index, false);
   }
+}
+
+std::vector<Vehicles> Annealer::idle() const {
+  std::vector<Vehicles> idle;
+  for (const int type : plan_.idle_types()) idle.push_back({type, plan_.idle(type)});
+  return idle;
 }
 
 Solution Annealer::best() const {

@@ -5,6 +5,7 @@
 
 #include "annealing/penalties.hpp"
 #include "annealing/recreation.hpp"
+#include "annealing/steering.hpp"
 #include "model/tuning.hpp"
 #include "moves/chain.hpp"
 #include "moves/optional_routes.hpp"
@@ -25,6 +26,9 @@ struct Phase {
   Cost unit = 0;  // see temperature_unit
   Cost first_temperature = 0;
   Cost last_temperature = 0;
+  double first_stage = 0;  // from hot, 0, to cold, 1
+  double last_stage = 0;
+  Aim aim;                     // for this region
   int64_t iterations = kNone;  // if none, it lasts until the deadline
   Deadline deadline;
   double urgency = 1;  // how hard stops that stay unserved press to push others out, from 0 to 1
@@ -44,6 +48,7 @@ struct Annealed {
   Solution relaxed{};  // the current one before it was mended, to go on from
   Penalties penalties{};
   int64_t iterations = 0;
+  bool squeezed = false;  // more stops went in, or a vehicle was saved
 };
 
 class Annealer {
@@ -60,15 +65,28 @@ class Annealer {
   void anneal();  // allocates only if a route outgrows, or the routes outnumber, what begin() set aside
   Annealed result();
 
+  // Searches until every required stop is served. Stops may push each other out, and the longer one has been
+  // left out, the greater its claim to a place. Claims last from one call to the next.
+  Annealed press(const Region& region, int most_routes, const Phase& phase);
+  void forget_claims();
+  std::vector<Vehicles> idle() const;
+  bool fits_alone(Node stop) { return recreator_.fits_alone(stop); }
+
  private:
+  int clock_mask() const { return problem_.level() == Level::kRich ? 0 : 7; }  // rich iterations can be slow
+  bool press_once(Node seed, Cost temperature);
+  Node next_in_sweep();
   Cost draw(Cost mean) { return -mean * std::log(1 - random_.unit()); }
   bool iterate(Node seed, Cost temperature);
   Node choose_seed();
-  void add_unserved(Node seed);
+  bool ruin(Node seed, int unserved_nearby);
+  void add_unserved(Node seed, int nearby);
   void add_related();
   void reshape();
   bool open_or_close_route(Node seed, Cost temperature);
   void commit();
+  void settle(bool accepted) { accepted&& plan_.feasible() ? commit() : plan_.undo(); }
+  void relink(Node seed, Cost temperature);
   void keep_best();
   void restore_feasibility();
   Solution best() const;
@@ -78,6 +96,7 @@ class Annealer {
   WorkingPlan plan_;
   Remover remover_;
   PenaltyManager penalty_manager_;
+  Steering steering_;
   Relinker relinker_;
   Polisher polisher_;
   TailExchanger tails_;
@@ -89,6 +108,7 @@ class Annealer {
   Random random_{0};
   const Phase* phase_ = nullptr;
 
+  Cost unit_ = 0;  // the phase's, with the incentives
   int sweep_ = 0;  // the last seed, among the plan's stops
   int64_t iterations_ = 0;
   Score best_score_;
@@ -99,6 +119,7 @@ class Annealer {
 
   std::vector<Node> retried_;    // this iteration's stops that were unserved before it
   std::vector<float> absences_;  // by stop: how often it has been tried in vain
+  std::vector<Cost> claims_;     // by stop, while pressing: what leaving it out counts for
 };
 
 }  // namespace shiftroute

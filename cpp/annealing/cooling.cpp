@@ -15,7 +15,7 @@ constexpr double kWarmHeat = 0.3;
 
 }  // namespace
 
-Cooling::Cooling(const Budget& budget, const Deadline& deadline, int stops, bool given)
+Cooling::Cooling(const Budget& budget, const Deadline& deadline, int stops)
     : budget_(budget), deadline_(deadline), began_(seconds_now()) {
   expected_ = budget.iterations != kNone ? static_cast<double>(budget.iterations)
                                          : kUsualRate * budget.threads * (deadline.at - began_);
@@ -29,7 +29,7 @@ Cooling::Cooling(const Budget& budget, const Deadline& deadline, int stops, bool
       (per_stop - kTuning.brisk_iterations) / (kTuning.slow_iterations - kTuning.brisk_iterations), 0.0, 1.0);
   const double full_heat = std::lerp(kTuning.hottest, kTuning.slow_hottest, slowness);
   coldest_ = std::lerp(kTuning.coldest, kTuning.slow_coldest, slowness);
-  hottest_ = std::max(coldest_, full_heat * plenty * (given && budget.is_whole() ? kWarmHeat : 1));
+  hottest_ = std::max(coldest_, full_heat * plenty * (budget.is_warm && budget.is_whole() ? kWarmHeat : 1));
   if (budget.is_whole() && stops <= kTuning.whole_limit) {
     const double each = kTuning.cycle_iterations * std::max(1.0, stops / kTuning.cycle_stops);
     cycles_ = std::clamp(std::floor(per_stop / each), 1.0, kTuning.most_cycles);
@@ -45,6 +45,11 @@ double Cooling::fraction() const {
   if (budget_.iterations != kNone)
     return static_cast<double>(spent_) / static_cast<double>(budget_.iterations);
   return std::min(1.0, (seconds_now() - began_) / (deadline_.at - began_));
+}
+
+bool Cooling::may_squeeze() const {
+  return !over() && budget_.aim.is_first() &&
+         std::lerp(budget_.stage_from, budget_.stage_to, fraction()) < kTuning.squeeze_until;
 }
 
 Round Cooling::next_round(double iterations, double fewest) const {
@@ -75,11 +80,20 @@ void Cooling::spend(const Round& round, int64_t iterations) {
   spent_ += round.iterations;
 }
 
+void Cooling::cool_from_here() {
+  if (over()) return;
+  cooling_from_ = fraction();
+  cycles_ = std::max(1.0, std::floor(cycles_ * (1 - cooling_from_)));
+}
+
 std::pair<double, double> Cooling::stages(const Round& round) const {
-  const double cycle = std::min(std::floor(round.from * cycles_), cycles_ - 1);
+  const auto cooled = [&](double fraction) {
+    return (fraction - cooling_from_) / (1 - cooling_from_) * cycles_;
+  };
+  const double cycle = std::min(std::floor(cooled(round.from)), cycles_ - 1);
   const auto stage = [&](double fraction) {
     return budget_.stage_from +
-           std::min(1.0, fraction * cycles_ - cycle) * (budget_.stage_to - budget_.stage_from);
+           std::min(1.0, cooled(fraction) - cycle) * (budget_.stage_to - budget_.stage_from);
   };
   return {stage(round.from), stage(round.to)};
 }
@@ -92,6 +106,9 @@ Phase Cooling::phase(const Round& round, Cost unit) const {
   const auto [first, last] = stages(round);
   Phase phase;
   phase.unit = unit;
+  phase.aim = budget_.aim;
+  phase.first_stage = first;
+  phase.last_stage = last;
   phase.first_temperature = temperature(first);
   phase.last_temperature = temperature(last);
   phase.first_tolerance = 1 - first / kTuning.penalties_until;

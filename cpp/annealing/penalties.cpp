@@ -19,7 +19,7 @@ PenaltyManager::PenaltyManager(WorkingPlan& plan, Remover& remover)
 
 bool PenaltyManager::applies() const {
   if (!understands(Shortcut::kOverloadPenalty, plan_.problem().rules()) || plan_.score().missed > 0 ||
-      plan_.used_routes().empty())
+      plan_.used_routes().empty() || plan_.ledger().limits_shifts())
     return false;
   return std::ranges::all_of(plan_.used_routes(),
                              [&](int index) { return plan_.route(index).size() <= kLongestPenalised; });

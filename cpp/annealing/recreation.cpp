@@ -29,6 +29,15 @@ constexpr double kRecency = 0.002;  // the weight of the latest insertion in a r
 constexpr size_t kFarRoutes = 100;
 constexpr size_t kUrgentRoutes = 40;  // fewer, since a full fleet is asked again at every iteration
 
+void put_claims_first(std::vector<Node>& pending, std::span<const Cost> claims, Random& random) {
+  const auto claim = [&](Node stop) { return claims[stop]; };
+  if (random.chance(kTuning.by_claim_chance)) {
+    std::ranges::stable_sort(pending, std::greater(), claim);
+  } else if (random.chance(kTuning.greatest_claim_chance)) {
+    std::iter_swap(pending.begin(), std::ranges::max_element(pending, {}, claim));
+  }
+}
+
 }  // namespace
 
 Recreator::Recreator(WorkingPlan& plan, const Neighbours& neighbours)
@@ -138,8 +147,11 @@ Placement Recreator::find_place(Node stop, const InsertionStyle& style, Random& 
   return inserter_.look_further(stop, routes_.routes().subspan(scanned), style);
 }
 
-bool Recreator::recreate(std::vector<Node>& pending, Score bar, Cost unit, Random& random) {
+bool Recreator::recreate(std::vector<Node>& pending, Score bar, Cost unit, Random& random,
+                         std::span<const Cost> claims) {
+  const bool presses = !claims.empty() && !pending.empty();
   sort(pending, random);
+  if (presses) put_claims_first(pending, claims, random);
   const bool wide = problem_.has(kAccess) || random.chance(kTuning.wide_chance);
   breadth_ = wide ? SIZE_MAX : kTuning.scanned_neighbours;
   InsertionStyle style;
@@ -147,6 +159,7 @@ bool Recreator::recreate(std::vector<Node>& pending, Score bar, Cost unit, Rando
       static_cast<float>(kTuning.least_duration_weight + (1 - kTuning.least_duration_weight) * random.unit());
   if (random.chance(kTuning.free_vehicle_chance))
     style.fixed_cost_share = random.chance(0.5) ? 0 : random.unit();
+  if (presses) style.fixed_cost_share = 0;
   const bool takes_unpaid = problem_.has(kPrize) && random.chance(kTuning.unpaid_stop_chance);
   int unpaid = takes_unpaid ? random.between(1, 3) : 0;  // optional stops that go in at any price
 
@@ -163,8 +176,8 @@ bool Recreator::recreate(std::vector<Node>& pending, Score bar, Cost unit, Rando
   for (const int index : plan_.touched_routes()) absorbed += plan_.route(index).slack_cost();
 
   for (const Node stop : pending) {
-    const Cost likely = plan_.score().cost + hope.cost - absorbed;
-    if (Score{hope.missed, has_floor ? likely : 0} > bar) return false;
+    const Cost likely = plan_.score().cost + hope.cost - absorbed - (presses ? plan_.fixed_cost() : 0);
+    if (Score{presses ? bar.missed : hope.missed, has_floor ? likely : 0} > bar) return false;
     // A stop that was unserved must not come in by breaking a rule: no later change could leave it out again.
     style.leeway = hope.missed < bar.missed ? 0 : std::min(kTuning.leeway * unit, bar.cost - likely);
     const Traits& traits = traits_[stop];
@@ -185,6 +198,7 @@ bool Recreator::recreate(std::vector<Node>& pending, Score bar, Cost unit, Rando
                       (placement.found() && unpaid-- > 0);
     if (!placement.found() || !pays) {
       hope.missed += traits.weight;
+      if (presses) hope.cost += claims[stop];
       continue;
     }
     if (placement.route != kNone) absorbed -= std::min(absorbed, plan_.route(placement.route).slack_cost());

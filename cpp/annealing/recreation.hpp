@@ -12,7 +12,9 @@ class Recreator {
   Recreator(WorkingPlan& plan, const Neighbours& neighbours);
 
   // Gives up, returning false, once the plan can no longer come out at `bar` or better.
-  bool recreate(std::vector<Node>& pending, Score bar, Cost unit, Random& random);
+  // With `claims`, leaving a stop out costs its claim and no more, and vehicles cost nothing to use.
+  bool recreate(std::vector<Node>& pending, Score bar, Cost unit, Random& random,
+                std::span<const Cost> claims = {});
 
   // Where the nearby routes ask more than this for a stop, far ones are scanned too.
   void set_dear_detour(Cost detour) { dear_detour_ = detour; }

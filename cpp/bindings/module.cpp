@@ -185,14 +185,24 @@ py::tuple run_cover(const py::object& offset_array, const py::object& stop_array
   return py::make_tuple(to_array(selection.routes), selection.cost, selection.bound);
 }
 
-py::tuple run_score(const Model& model, const py::object& visit_array, Cost cost) {
+py::tuple run_score(const Model& model, const py::object& visit_array, Cost cost, const py::object& routes,
+                    const std::optional<std::vector<Tick>>& shifts, Cost cheapest) {
   const Problem& problem = *model.problem;
   Solution solution{{{.visits = to_vector<int32_t>(visit_array, "visits")}}, {}};
   require(
       std::ranges::all_of(solution.tours[0].visits, [&](int visit) { return visit < problem.stop_count(); }),
       "visit out of range");
   solution.list_unserved(problem);
-  return py::make_tuple(solution.score(problem).missed, cost);
+  const int64_t missed = solution.score(problem).missed;
+  solution.tours = read_tours(problem, routes);
+  require(!shifts || shifts->size() == solution.tours.size(), "shifts do not match their routes");
+  for (size_t index = 0; index < solution.tours.size() && problem.weighs_shifts(); ++index) {
+    Tour& tour = solution.tours[index];
+    tour.duration = shifts ? (*shifts)[index] : evaluate(problem, tour.type, tour.nodes(problem)).ticks();
+  }
+  const Aim aim{.allowance =
+                    problem.terms().balance > 0 ? cheapest * (1 + problem.terms().balance) : kInfeasible};
+  return py::cast(solution.ledger(problem).rank({missed, cost}, aim, solution.tours).ranking());
 }
 
 py::array_t<Tick> starts_of(const BoundOutcome& outcome) {
@@ -245,6 +255,7 @@ PYBIND11_MODULE(_core, module) {
       .def_property_readonly("cost", [](const BoundOutcome& outcome) { return outcome.score.cost; })
       .def_property_readonly("starts", &starts_of)
       .def_property_readonly("moves", &moves_of)
+      .def_readonly("cheapest", &BoundOutcome::cheapest)
       .def_readonly("unserved", &BoundOutcome::unserved)
       .def_readonly("iterations", &BoundOutcome::iterations)
       .def_readonly("fraction", &BoundOutcome::fraction)
@@ -260,7 +271,8 @@ PYBIND11_MODULE(_core, module) {
   module.def("cut", &run_cut, "model"_a, "routes"_a, py::kw_only(), "parts"_a, "seed"_a);
   module.def("cover", &run_cover, "offsets"_a, "stops"_a, "types"_a, "costs"_a, py::kw_only(), "skip_costs"_a,
              "vehicle_counts"_a, "time_limit"_a);
-  module.def("score", &run_score, "model"_a, "visits"_a, "cost"_a);
+  module.def("score", &run_score, "model"_a, "visits"_a, "cost"_a, py::kw_only(), "routes"_a = py::none(),
+             "shifts"_a = py::none(), "cheapest"_a = kInfeasible);
   module.def("timetables", &timetables, "itineraries"_a, py::kw_only(), "tolerance"_a);
   module.def("instruction_sets", &instruction_set_names);
 }

@@ -47,7 +47,8 @@ class Construction {
   }
 
  private:
-  // Weighty stops, then those with the fewest ways to be served: far out, or with a narrow window.
+  // Weighty stops, then those with the fewest ways to be served: that few vehicles can take, far out, or with
+  // a narrow window.
   std::vector<Node> hardest_first() const {
     std::vector<Node> stops;
     for (const Node stop : plan_.stops()) {
@@ -57,7 +58,9 @@ class Construction {
     const std::vector<const Vehicle*> vehicles = problem_.sampled_vehicles();
     std::vector<std::array<double, 2>> traits(problem_.stop_count());
     std::array<double, 2> most{1, 1};
+    std::vector<bool> is_scarce(problem_.stop_count());
     for (const Node stop : stops) {
+      is_scarce[stop] = suits_few(stop);
       Tick away = kNoRoad;
       for (const Vehicle* vehicle : vehicles) {
         const Travel& time = *vehicle->time;
@@ -71,10 +74,20 @@ class Construction {
     std::ranges::sort(stops, {}, [&](Node stop) {
       const auto [away, width] = traits[stop];
       const double hardness = away / most[0] - kTuning.window_hardness * width / most[1];
-      return std::tuple(problem_.stop(stop).bound_type == kNone, -problem_.stop(stop).weight, -hardness,
-                        stop);
+      return std::tuple(problem_.stop(stop).bound_type == kNone, -problem_.stop(stop).weight,
+                        !is_scarce[stop], -hardness, stop);
     });
     return stops;
+  }
+
+  bool suits_few(Node stop) const {
+    constexpr int kSampled = 64, kFew = 4;  // one vehicle in so many
+    int64_t all = 0, suited = 0;
+    for (int type = 0; type < problem_.type_count(); type += 1 + problem_.type_count() / kSampled) {
+      all += problem_.vehicle(type).count;
+      suited += plan_.blank(type).has_room(type, stop) ? problem_.vehicle(type).count : 0;
+    }
+    return kFew * suited <= all;
   }
 
   std::span<const int> routes_near(Node stop, size_t most, RouteList& list) const {
@@ -114,10 +127,16 @@ class Construction {
   bool insert_group(Node stop) {
     constexpr int kTries = 6;
     if (!groups_) groups_.emplace(plan_, neighbours_);
-    const InsertionStyle style{
+    InsertionStyle style{
         .pricing = {.duration_weight = static_cast<float>(kTuning.construction_duration_weight)}};
-    if (groups_->insert(stop, style, kTries, false, random_) == GroupInserter::Result::kPlaced) return true;
-    plan_.undo();
+    for (const bool thorough : {false, true}) {
+      style.pricing.thorough = thorough;
+      if (groups_->insert(stop, style, thorough ? 1 : kTries, false, random_) ==
+          GroupInserter::Result::kPlaced)
+        return true;
+      plan_.undo();
+      if (problem_.stop(stop).weight == 0 || failures_ >= kPushOutPatience) break;
+    }
     return false;
   }
 
@@ -174,6 +193,7 @@ class Construction {
     }
     if (!best) return;
     exchanger_.make(*best);
+    if (!plan_.feasible()) return plan_.undo();  // a driver has no hours left for it
     commit();
     log_.moves.push_back({insertions_, *best});
   }

@@ -16,9 +16,8 @@ class RelationRepair {
   }
 
   Solution run() {
-    while (drop_broken_relations() || drop_from_broken_routes() || drop_broken_gaps()) {
+    while (drop_broken_relations() || drop_from_broken_routes() || drop_broken_gaps() || drop_for_drivers()) {
     }
-    plan_.load({held_, idle_vehicles(problem_, held_)});
     GroupInserter inserter(plan_, no_neighbours_);
     Random random(0);
     for (const Relation& relation : problem_.data().relations) {
@@ -92,6 +91,20 @@ class RelationRepair {
     for (size_t at = 0; at < broken.size() && !dropped; ++at) dropped = drop_last(plan_.route_of(broken[at]));
     if (!dropped && !broken.empty()) throw LockError(type_of(broken[0]));
     return dropped;
+  }
+
+  // Takes the held starts in. Waiting for them may give a driver too many hours.
+  bool drop_for_drivers() {
+    plan_.load({held_, idle_vehicles(problem_, held_)});
+    int overworked = kNone;
+    for (const int index : plan_.used_routes()) {
+      const Shift shift = plan_.route(index).shift();
+      if (shift.length <= plan_.ledger().room(shift.type, shift)) continue;
+      if (drop_last(index)) return true;
+      overworked = shift.type;
+    }
+    if (overworked != kNone) throw LockError(overworked);
+    return false;
   }
 
   int type_of(Node stop) const { return plan_.route(plan_.route_of(stop)).type(); }

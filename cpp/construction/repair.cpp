@@ -24,7 +24,11 @@ size_t least_batch(size_t visits, size_t refusals) {
 class Repair {
  public:
   Repair(const Problem& problem, const Deadline& deadline)
-      : problem_(problem), deadline_(deadline), route_(problem, 0), taken_(problem.stop_count()) {
+      : problem_(problem),
+        deadline_(deadline),
+        route_(problem, 0),
+        ledger_(problem),
+        taken_(problem.stop_count()) {
     for (const Vehicle& vehicle : problem.vehicles()) {
       left_.push_back(vehicle.count);
       take(vehicle.locked, true);
@@ -38,15 +42,28 @@ class Repair {
     for (int type = 0; type < problem_.type_count(); ++type) {
       if (!problem_.vehicle(type).locked.empty()) tours.push_back({.type = type, .visits = {}});
     }
+    // A driver's hours go first to the locked visits of all their days.
+    std::vector<Shift> reserved(problem_.type_count());
+    for (int type = 0; type < problem_.type_count(); ++type) {
+      const Vehicle& vehicle = problem_.vehicle(type);
+      if (vehicle.locked.empty() || vehicle.driver == kNone) continue;
+      Tour least{.type = type, .visits = {}};
+      drop_foreign_visits(least);
+      if (!holds(least)) keep_what_fits(least);
+      ledger_.enter(reserved[type] = route_.shift(), 1);
+    }
     Solution solution;
     for (Tour& tour : tours) {
       if (left_[tour.type] == 0) continue;
+      ledger_.enter(std::exchange(reserved[tour.type], {}), -1);
       drop_foreign_visits(tour);
       if (!holds(tour)) keep_what_fits(tour);
       if (route_.stop_count() == 0 && route_.locked() == 0) continue;
       --left_[tour.type];
       take(tour.visits, true);
       tour.cost = route_.cost();
+      tour.duration = route_.shift().length;
+      ledger_.enter(tour.shift(), 1);
       solution.tours.push_back(std::move(tour));
     }
     return solution;
@@ -61,7 +78,7 @@ class Repair {
 
   bool holds(const Tour& tour) {
     route_.assign(tour);
-    return route_.feasible();
+    return route_.feasible() && route_.shift().length <= ledger_.room(tour.type, {});
   }
 
   bool is_on_board(int visit) const { return visit >= 0 && problem_.stop(visit).bound_type != kNone; }
@@ -195,6 +212,7 @@ class Repair {
   const Problem& problem_;
   const Deadline& deadline_;
   Route route_;
+  Ledger ledger_;
   std::vector<bool> taken_;
   std::vector<int> left_;
   std::map<int, std::vector<Node>> on_board_;  // by type

@@ -137,6 +137,24 @@ void Pricer::add_rich_terms(ScanJob& job, const Route& route, const Vehicle& veh
       static_cast<Tick>(std::min<int64_t>(job.detour_limit, vehicle.most_work - setups - job.busy));
 }
 
+// The ledger's price is convex in the shift, and the scan takes its slope over a likely insertion.
+void Pricer::add_shift_terms(ScanJob& job, const Offer& offer) const {
+  const Route& route = *offer.route;
+  const Shift before = route.shift(), now{offer.type, before.length};
+  const Tick room = ledger_->room(offer.type, before);
+  job.shift_limit = std::min(job.shift_limit, room);
+  const Vehicle& vehicle = problem_.vehicle(offer.type);
+  const Tick detour =
+      route.empty() ? (*vehicle.time)(vehicle.start_node, stop_) + (*vehicle.time)(stop_, vehicle.end_node)
+                    : route.driving() / job.gaps;
+  const Tick step = std::min(room - now.length, std::max(1, detour + job.busy - route.busy()));
+  const Cost taking_over = ledger_->added({before, now});
+  job.base += static_cast<float>(taking_over);
+  if (step > 0)
+    job.per_duration +=
+        static_cast<float>((ledger_->added({before, {offer.type, now.length + step}}) - taking_over) / step);
+}
+
 void Pricer::offer_new_trip(const Route& route, int id) {
   // A shipment takes no room at a reload, so only its release calls for one.
   if (is_shipment_ && (stop_rules_ & kRelease) == 0) return;
@@ -261,6 +279,9 @@ bool Pricer::try_out(Offer& offer, const Candidate& candidate) {
     const Tick added_waiting = trial_.unfilled_time() - route.unfilled_time();
     placement.price =
         static_cast<float>(offer.surcharge + trial_.cost() - before - unblended * added_waiting);
+    if (weighs_shifts())
+      placement.price += static_cast<float>(ledger_->added({route.shift(), trial_.shift()}));
+    if (!placement.found()) return false;
   }
   if (placement.price >= best_.price) return true;
   best_ = placement;

@@ -45,13 +45,15 @@ struct Pricing {
   int blink = kNone;                    // see ScanStop
   bool thorough = false;                // in a short route, confirm every place, not just the most promising
   float ceiling = Placement::kNowhere;  // places that cost this much are of no interest
+  bool alone = false;                   // as if there were no other routes: the ledger is not consulted
 };
 
 class Pricer {
  public:
   explicit Pricer(const Problem& problem, const InstructionSet& set = chosen_instruction_set());
 
-  void begin(Node stop, const Pricing& pricing);  // a shipment by its pickup
+  void consult(const Ledger& ledger) { ledger_ = &ledger; }  // which has the shifts of the offered routes
+  void begin(Node stop, const Pricing& pricing);             // a shipment by its pickup
   // `route` must be feasible, have room for the stop as `type` or pay for it in `surcharge`, and stay as it
   // is until settle(). `leeway` is the most that the place may add in each kind of penalty.
   void offer(const Route& route, int id, int type, Cost surcharge, Cost leeway = 0);
@@ -90,6 +92,8 @@ class Pricer {
   Shortcut scan_in_use() const { return is_shipment_ ? Shortcut::kPairScan : Shortcut::kScan; }
   void add_pay_terms(ScanJob& job, const Route& route, const Vehicle& vehicle) const;
   void add_rich_terms(ScanJob& job, const Route& route, const Vehicle& vehicle, Cost leeway);
+  bool weighs_shifts() const { return ledger_ != nullptr && !pricing_.alone && ledger_->weighs_shifts(); }
+  void add_shift_terms(ScanJob& job, const Offer& offer) const;
   bool is_exhaustive(const Route& route) const { return pricing_.thorough && route.size() <= kShortRoute; }
   float bar() const { return std::min(best_.price, pricing_.ceiling); }
   Rules rules_of(const Route& route, int type) const {
@@ -107,6 +111,7 @@ class Pricer {
   bool try_out(Offer& offer, const Candidate& candidate);
 
   const Problem& problem_;
+  const Ledger* ledger_ = nullptr;
   ScanFunction scan_, pair_scan_;
   Node stop_ = 0;
   bool is_shipment_ = false;
@@ -167,6 +172,7 @@ inline void Pricer::offer(const Route& route, int id, int type, Cost surcharge, 
   job.per_detour = static_cast<float>(rates.driving + unblended);
   job.per_duration = static_cast<float>(rates.duration - unblended);
   if (problem_.level() == Level::kRich) add_rich_terms(job, route, vehicle, leeway);
+  if (weighs_shifts()) add_shift_terms(job, offers_[offer_count_ - 1]);
   if (!problem_.stored()) settle();  // the next offer overwrites the rows
 }
 

@@ -68,10 +68,7 @@ Tie tie_to(std::span<const Node> served, std::span<const std::vector<Node>> near
 }  // namespace
 
 int uncut_limit(const Problem& problem) {
-  const Terms& terms = problem.terms();
-  const bool needs_shifts =
-      terms.goal == Goal::kMinMaxShift || terms.balance > 0 || !terms.driver_limits.empty();
-  if (needs_shifts || !understands(Shortcut::kPieces, problem.rules())) return INT32_MAX;
+  if (problem.weighs_shifts() || !understands(Shortcut::kPieces, problem.rules())) return INT32_MAX;
   return is_exact(Shortcut::kCaches, problem.rules()) ? kTuning.uncut_limit : kTuning.slow_uncut_limit;
 }
 
@@ -92,6 +89,9 @@ ProblemData Pieces::cut(const Layout& layout, const Solution& solution, Random& 
   const auto is_on_board = [&](Node stop) { return whole_.stop(stop).bound_type != kNone; };
   solution_.unserved = solution.unserved;
   ProblemData data = whole_.copy_data();
+  Terms terms = whole_.terms();
+  terms.goal = Goal::kCost;  // a piece is no vehicle
+  data.terms = std::make_shared<const Terms>(std::move(terms));
   Route route(whole_, 0);
   for (const Tour& tour : solution.tours) {
     route.assign(tour);

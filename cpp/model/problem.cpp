@@ -96,6 +96,7 @@ Problem::Problem(ProblemData data, Tables tables)
   vehicles_.reserve(data_.types.size());
   for (VehicleType& type : data_.types) {
     Vehicle& vehicle = vehicles_.emplace_back(std::move(type));
+    vehicle.rules |= rule_if(weighs_shifts(), kDuration);
     if (data_.allowed)
       vehicle.allowed = &(*data_.allowed)[static_cast<size_t>(vehicle.access) * data_.groups];
   }
@@ -114,6 +115,7 @@ Problem::Problem(ProblemData data, Tables tables)
   find_rules();
   if (has(kRide)) narrow_ride_windows();
   weigh_loads();
+  find_full_times();
   if (has(kAccess)) admit_types();
 }
 
@@ -151,6 +153,21 @@ void Problem::admit_types() {
   for (Node stop = 0; stop < stop_count_; ++stop) {
     for (int type = 0; type < std::min(type_count(), kLastTypeBit); ++type)
       admitted_[stop] ^= admits(type, stop) ? 0 : type_bit(type);
+  }
+}
+
+void Problem::find_full_times() {
+  const auto has_limit = [](const Vehicle& vehicle) { return vehicle.shift_limit < kMaxTicks; };
+  if (!std::ranges::all_of(vehicles_, has_limit)) return;
+  std::vector<double> totals(terms().driver_limits.size());
+  for (const Vehicle& vehicle : vehicles_) {
+    if (vehicle.driver != kNone) totals[vehicle.driver] += 1.0 * vehicle.count * vehicle.shift_limit;
+  }
+  for (Vehicle& vehicle : vehicles_) {
+    const int driver = vehicle.driver;
+    vehicle.full_time = std::max<double>(
+        1, driver == kNone ? vehicle.shift_limit
+                           : std::min<double>(totals[driver], terms().driver_limits[driver]));
   }
 }
 

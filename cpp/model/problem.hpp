@@ -81,6 +81,7 @@ struct Vehicle : VehicleType {
   Tick leave_by = 0;
   Tick longest_shift = 0;  // by its limits on the shift and on work
   Tick most_work = 0;      // that leaves its shift room for the pauses; -1 if none does
+  double full_time = 1;    // its shift, or its driver's total, is evened out as a share of this
   Node start_node = 0;
   Node end_node = 0;
   std::vector<Node> reload_nodes;
@@ -129,6 +130,10 @@ class Problem {
   bool has(Rules any_of) const { return (rules_ & any_of) != 0; }
   Rules stop_rules() const { return stop_rules_; }
   bool has_leg_loads() const { return leg_loads_; }  // the load does not simply fall from the start onward
+  // Whether the length of a shift matters beyond its own route.
+  bool weighs_shifts() const {
+    return terms().goal == Goal::kMinMaxShift || terms().balance > 0 || !terms().driver_limits.empty();
+  }
   bool has_substitutes() const { return substitutes_; }
   bool stored() const { return stored_; }
 
@@ -236,6 +241,7 @@ class Problem {
   void find_rules();
   Rules rules_of_stop(Node node) const;
   void weigh_loads();
+  void find_full_times();
   void admit_types();
 
   ProblemData data_;

@@ -3,8 +3,7 @@
 
 #include <vector>
 
-#include "model/objective.hpp"
-#include "model/problem.hpp"
+#include "model/ledger.hpp"
 
 namespace shiftroute {
 
@@ -13,7 +12,9 @@ struct Tour {
   std::vector<int> visits;  // stops and reload codes
   Cost cost = 0;
   std::vector<Tick> starts{};  // by visit, where any is held for a time gap; kNone for the others
+  Tick duration = 0;
 
+  Shift shift() const { return {type, duration}; }
   std::vector<Node> nodes(const Problem& problem) const {
     std::vector<Node> all = visits;
     for (Node& node : all) {
@@ -28,14 +29,20 @@ struct Solution {
   std::vector<Tour> tours;
   std::vector<Node> unserved;
 
-  Score score(const Problem& problem) const {
+  Ledger ledger(const Problem& problem) const {
+    Ledger ledger(problem);
+    for (const Tour& tour : tours) ledger.enter(tour.shift(), 1);
+    return ledger;
+  }
+
+  Score score(const Problem& problem, const Aim& aim = {}) const {
     Score total;
     for (const Tour& tour : tours) total.cost += tour.cost;
     for (const Node stop : unserved) total.leave_out(problem.stop(stop));
     const Score spare = spare_alternatives(problem);
     total.missed -= spare.missed;
     total.cost -= spare.cost;
-    return total;
+    return ledger(problem).rank(total, aim, tours);
   }
 
   // What those count for that are unserved only because one of their alternatives is enough.

@@ -88,6 +88,38 @@ struct Tuning {
   double absence_weight = 0.3;  // temperatures that each failed try adds to an unserved stop's claim
   double urgent_until = 0.8;    // after this share of the cooling, cost alone chooses who is left out
 
+  // Squeezing
+  double squeezed_region_iterations = 10;  // for each stop and round: an attempt ends with its round
+  double squeeze_until = 0.7;  // of the budget; the rest is enough to anneal a plan that is already tight
+  double least_saving = 20;    // units of fixed cost; annealing finds smaller savings by itself
+  double patience = 0.15;      // the share of the budget that an attempt may go without a new low
+  double close_patience = 3;   // times that, once all but two stops have been in
+  double patience_per_saving = 10;     // and at most this many times the share of the cost that is at stake
+  double first_claim = 25;             // units; with much less, stops stay out to save driving
+  double claim_step = 0.4;             // units, for one unserved stop after each iteration
+  double pressing_heat = 0.5;          // units; short routes leave room
+  double missed_seed_chance = 0.35;    // other ruins shake the rest of the plan
+  int pressed_nearby = 2;              // unserved stops near the seed that get a try
+  double by_claim_chance = 0.3;        // stops go back in the order of their claims
+  double greatest_claim_chance = 0.3;  // or else the greatest goes first
+
+  // The longest shift, and balance
+  double shortening_share = 0.92;  // of the budget; the rest lowers the cost under the longest shift found
+  double evening_from = 0.4;       // the cheapest plan only sets the allowance, so it gets less than half
+  int evening_iterations = 50;     // for each stop, after a construction
+  int most_evening_iterations = 20'000;
+  double longest_weight = 10;  // times its cost, for a tick of the longest shift; at 2, vehicles stay idle
+  double longest_weight_growth = 10;  // by the end of the cooling, so that no saving is too dear
+  double longest_growth_from = 0.7;
+  double longest_band = 25;               // usual arcs; shifts this near the longest pay too
+  double band_narrowing = 0.05;           // over the cooling
+  double evenness_step = 0.1;             // by which its weight follows the allowance
+  double most_evenness_weight = 100;      // cost then hardly counts
+  double evening_heat = 2;                // sharing a far cluster between two routes is a long way uphill
+  double highest_workload_weight = 0.08;  // see Workloads
+  double high_workload_band = 0.15;       // of the highest, at least
+  double high_workload_boost = 15;        // while hot; without it, the longest route is often never split
+
   // Whole routes of optional stops. Credit is the share of a route's cost that its prizes need not cover.
   double optional_route_chance = 0.005;  // each takes as long as some 50 iterations
   double credit_per_heat = 0.3;          // for each unit of temperature

@@ -121,7 +121,10 @@ bool GroupInserter::place_cluster(const InsertionStyle& style, Random& random) {
     trial_.copy_from(route);
     if (!fill(trial_, style, random)) return;
     const Cost discount = route.empty() ? (1 - style.fixed_cost_share) * route.vehicle().rates.fixed : 0;
-    if (const Cost price = trial_.cost() - route.cost() - discount; price < least) {
+    const Ledger& ledger = plan_.ledger();
+    const Cost shifts =
+        ledger.added({route.shift(), trial_.shift()}) + (route.empty() ? ledger.incentives().per_route : 0);
+    if (const Cost price = trial_.cost() - route.cost() - discount + shifts; price < least) {
       least = price;
       best = index;
       best_.copy_from(trial_);

@@ -13,6 +13,7 @@ constexpr int kFewTypes = 32;  // of more, a sample is offered, so that no step 
 Inserter::Inserter(const WorkingPlan& plan)
     : plan_(plan), problem_(plan.problem()), pricer_(problem_), alone_(problem_.stop_count(), kNotYetKnown) {
   full_.reserve(plan.route_limit());
+  pricer_.consult(plan.ledger());
   upgrades_.reserve(problem_.has_substitutes() ? plan.route_limit() : 0);
   for (const Vehicle& vehicle : problem_.vehicles())
     least_fixed_cost_ = std::min(least_fixed_cost_, vehicle.rates.fixed);
@@ -20,7 +21,7 @@ Inserter::Inserter(const WorkingPlan& plan)
 
 float Inserter::scan_alone(Node stop) {
   if (problem_.type_count() > kFewTypes || problem_.is_related(stop)) return alone_[stop] = 0;
-  pricer_.begin(stop, {});
+  pricer_.begin(stop, {.alone = true});
   for (int type = 0; type < problem_.type_count(); ++type) {
     if (plan_.blank(type).has_room(type, stop)) pricer_.offer(plan_.blank(type), kNone, type, 0);
   }
@@ -33,7 +34,10 @@ Placement Inserter::cheapest(Node stop, std::span<const int> routes, const Inser
   const float alone = price_alone(stop);
   pricer_.begin(stop, style.pricing);
   const float best = offer_routes(stop, routes, style);
-  if (best > alone + least_fixed_cost_ * style.fixed_cost_share) offer_idle_vehicles(stop, style, random);
+  const Ledger& ledger = plan_.ledger();
+  if (best > alone + least_fixed_cost_ * style.fixed_cost_share + ledger.incentives().per_route &&
+      ledger.may_open())
+    offer_idle_vehicles(stop, style, random);
   offer_new_trips(stop, routes, best);
   return pricer_.settle();
 }
@@ -93,7 +97,9 @@ void Inserter::offer_new_trips(Node stop, std::span<const int> routes, float bes
 
 Placement Inserter::cheapest_in(Node stop, const Route& route, int id, const Pricing& pricing) {
   if (!route.has_room(route.type(), stop) || awaits_group(stop)) return {};
-  pricer_.begin(stop, pricing);
+  Pricing alone = pricing;
+  alone.alone = true;
+  pricer_.begin(stop, alone);
   pricer_.offer(route, id, route.type(), route.empty() ? route.vehicle().rates.fixed : 0);
   return pricer_.settle();
 }
@@ -141,7 +147,9 @@ void Inserter::offer_idle_vehicles(Node stop, const InsertionStyle& style, Rando
     const int type = types[(first + i) % count];
     const Route& blank = plan_.blank(type);
     if (blank.has_room(type, stop) && (wanted-- > 0 || problem_.prefers(stop, type)))
-      pricer_.offer(blank, kNone, type, blank.vehicle().rates.fixed * style.fixed_cost_share);
+      pricer_.offer(
+          blank, kNone, type,
+          blank.vehicle().rates.fixed * style.fixed_cost_share + plan_.ledger().incentives().per_route);
   }
 }
 

@@ -82,7 +82,8 @@ bool Relinker::reverse(int index, int first_gap, int last_gap) {
   reversed_.assign(route.visits().rend() - last_gap, route.visits().rend() - first_gap);
   first_.copy_from(route);
   first_.replace(first_gap + 1, last_gap + 1, reversed_);
-  if (first_.cost() - route.cost() > allowance_) return false;
+  if (first_.cost() - route.cost() + plan_.ledger().added({route.shift(), first_.shift()}) > allowance_)
+    return false;
   plan_.adopt(index, first_);
   return true;
 }
@@ -125,7 +126,9 @@ bool Relinker::try_trade(int receiver_index, int donor_index, const Trade& trade
   splice(first_, receiver, trade.given, donor, trade.taken);
   if (!first_.feasible()) return false;
   splice(second_, donor, trade.taken, receiver, trade.given);
-  if (first_.cost() + second_.cost() - receiver.cost() - donor.cost() > allowance_) return false;
+  const Cost shifts =
+      plan_.ledger().added({receiver.shift(), first_.shift()}, {donor.shift(), second_.shift()});
+  if (first_.cost() + second_.cost() - receiver.cost() - donor.cost() + shifts > allowance_) return false;
   plan_.adopt(donor_index, second_);
   plan_.adopt(receiver_index, first_);
   return true;

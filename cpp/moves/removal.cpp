@@ -150,7 +150,13 @@ void Remover::remove_from_route(int index, int first, int last, int keep_first, 
   }
   if (route.vehicle().end_empty) add_last_reload(route);
   for (const Node stop : std::span(removed_).subspan(removed_before)) leaving_[stop] = 0;
-  plan_.replace(index, route.locked() + 1, route.size() + 1, kept_);
+  const std::span<const Node> old = route.visits().subspan(route.locked());
+  const auto head = static_cast<int>(std::ranges::mismatch(old, kept_).in1 - old.begin());
+  const auto tail = static_cast<int>(
+      std::mismatch(old.rbegin(), old.rend() - head, kept_.rbegin(), kept_.rend() - head).first -
+      old.rbegin());
+  plan_.replace(index, route.locked() + 1 + head, route.size() + 1 - tail,
+                std::span(kept_).subspan(head, kept_.size() - head - tail));
 }
 
 }  // namespace shiftroute

@@ -7,7 +7,8 @@ int cheapest_idle_substitute(const WorkingPlan& plan, const Route& route, int ta
   Cost least = route.cost();
   for (const int type : route.vehicle().substitutes) {
     if (plan.idle(type) <= (type == taken ? 1 : 0)) continue;
-    const Cost cost = route.cost_as(type);
+    const Shift shift = route.shift();
+    const Cost cost = route.cost_as(type) + plan.ledger().added({shift, {type, shift.length}});
     const bool smaller = cost == least && cost < kInfeasible &&
                          plan.problem().vehicle(type).rank < plan.problem().vehicle(best).rank;
     if (cost < least || smaller) {

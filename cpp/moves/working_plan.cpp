@@ -12,7 +12,8 @@ constexpr int kSpareRoutes = 24;  // made ahead, so that the search does not all
 WorkingPlan::WorkingPlan(const Problem& problem)
     : fork_(problem.has(kRelated) ? problem.fork() : nullptr),
       problem_(fork_ ? fork_.get() : &problem),
-      route_limit_(problem.stop_count() + problem.type_count() + kSpareRoutes) {
+      route_limit_(problem.stop_count() + problem.type_count() + kSpareRoutes),
+      ledger_(problem) {
   routes_.reserve(route_limit_);  // references to routes stay valid
   blanks_.reserve(problem.type_count());
   for (int type = 0; type < problem.type_count(); ++type) blanks_.emplace_back(*problem_, type);
@@ -35,7 +36,7 @@ void WorkingPlan::load(const Region& region, const Penalties& penalties) {
   old_assignments_.clear();
   idle_type_bits_ = 0;
   missed_ = broken_ = 0;
-  route_cost_ = lost_prizes_ = 0;
+  route_cost_ = fixed_cost_ = lost_prizes_ = 0;
 
   for (const Tour& tour : tours) longest_ = std::max(longest_, count_of(tour.visits));
   if (!blanks_.empty()) {
@@ -76,7 +77,7 @@ void WorkingPlan::load(const Region& region, const Penalties& penalties) {
     route.assign(tours[index]);
     penalised_.set(index, route.penalised());
     account(route, 1);
-
+    fixed_cost_ += route.vehicle().rates.fixed;
     used_.set(index, true);
     for (const Node node : route.visits()) {
       if (!problem_->is_stop(node)) continue;
@@ -91,6 +92,19 @@ void WorkingPlan::load(const Region& region, const Penalties& penalties) {
     list_idle(vehicles.type);
   }
   commit();
+  set_incentives({.per_route = route_premium(*problem_, cost())});
+}
+
+void WorkingPlan::set_incentives(const Incentives& incentives) {
+  ledger_.clear(incentives);
+  if (ledger_.is_idle()) return;
+  for (const int index : used_routes()) ledger_.enter(routes_[index].shift(), 1);
+}
+
+Score WorkingPlan::rank(const Aim& aim) const {
+  const Score score{missed_, cost()};
+  if (problem_->terms().goal == Goal::kCost && !aim.evens_out()) return score;
+  return ledger_.rank(score, aim, routes_);
 }
 
 void WorkingPlan::set_penalties(const Penalties& penalties) {
@@ -115,6 +129,7 @@ Solution WorkingPlan::solution() const {
 void WorkingPlan::account(const Route& route, int sign) {
   if (route.feasible()) {
     route_cost_ += sign * route.cost();
+    if (!ledger_.is_idle()) ledger_.enter(route.shift(), sign);
   } else {
     broken_ += sign;
   }
@@ -138,6 +153,7 @@ void WorkingPlan::edit(int index, Change change) {
   for (const auto& [type, freed] : {std::pair(old_type, 1), std::pair(new_type, -1)}) {
     if (type == kNone) continue;
     idle_[type] += freed;
+    fixed_cost_ -= freed * problem_->vehicle(type).rates.fixed;
     list_idle(type);
   }
   used_.set(index, new_type != kNone);

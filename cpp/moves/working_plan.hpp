@@ -46,11 +46,17 @@ class WorkingPlan {
   void load(const Region& region, const Penalties& penalties = {});  // no tour may break a hard rule
   void set_penalties(const Penalties& penalties);  // between commits; no route may break one that turns hard
   const Penalties& penalties() const { return penalties_; }
+  void set_incentives(const Incentives& incentives);  // between commits, and after load()
+  const Ledger& ledger() const { return ledger_; }
   Solution solution() const;
 
   const Problem& problem() const { return *problem_; }
-  Score score() const { return {missed_, route_cost_ + lost_prizes_}; }  // of no use while a route is broken
-  bool feasible() const { return broken_ == 0; }
+  // These three are of no use while a route is broken. The score is what a search lowers, with incentives.
+  Cost cost() const { return route_cost_ + lost_prizes_; }
+  Score score() const { return {missed_, cost() + ledger_.price()}; }
+  Score rank(const Aim& aim) const;  // by the objective itself
+  Cost fixed_cost() const { return fixed_cost_; }
+  bool feasible() const { return broken_ == 0 && ledger_.holds(); }
 
   std::span<const int> penalised_routes() const { return penalised_.members(); }  // as of the last commit
   int route_of(Node stop) const { return route_of_[stop]; }
@@ -113,6 +119,7 @@ class WorkingPlan {
   std::vector<Node> stops_;
   std::vector<int> idle_;
   Penalties penalties_;
+  Ledger ledger_;
   IndexSet penalised_, used_, vacant_, idle_types_, missed_stops_;
   uint64_t idle_type_bits_ = 0;
   int unserved_count_ = 0;
@@ -120,6 +127,7 @@ class WorkingPlan {
 
   int64_t missed_ = 0;
   Cost route_cost_ = 0;
+  Cost fixed_cost_ = 0;
   Cost lost_prizes_ = 0;
   int broken_ = 0;
 

@@ -95,6 +95,7 @@ void Route::assign(const Tour& tour) {
 void Route::write_to(Tour& tour) const {
   tour.type = type();
   tour.cost = cost();
+  tour.duration = totals_.shift;
   tour.visits.assign(visits().begin(), visits().end());
   tour.starts.clear();
   for (const Node node : (stop_rules() & kTimeGap) != 0 ? visits() : std::span<const Node>()) {
@@ -300,6 +301,7 @@ void Route::reprice(Effort effort) {
     totals_.overloaded = false;
     totals_.penalty = totals_.warp = totals_.waiting = 0;
     totals_.cost = ask_authority(type(), Overload::kRefused, totals_.duration);
+    totals_.shift = totals_.duration;
     return;
   }
   const double excess = excess_load(*vehicle_);
@@ -309,6 +311,7 @@ void Route::reprice(Effort effort) {
   Tick duration = totals_.duration;
   totals_.cost =
       totals_.penalty + (totals_.penalty < kInfeasible ? price(type(), totals_.barred, effort, duration) : 0);
+  totals_.shift = duration;
   const int64_t spent = std::max<int64_t>(work(), totals_.planned_busy) +
                         (vehicle_->pauses() ? vehicle_->least_pause(work()) : 0);
   totals_.waiting = static_cast<Tick>(std::max<int64_t>(0, std::max(duration, vehicle_->min_paid) - spent));
@@ -321,7 +324,7 @@ void Route::set_penalties(const Penalties& penalties) {
 
 Cost Route::ask_authority(int type, Overload overload, Tick& duration) const {
   const Evaluation evaluation = evaluate(*problem_, type, visits(), overload);
-  duration = static_cast<Tick>(evaluation.duration);
+  duration = evaluation.ticks();
   return evaluation.cost;
 }
 

@@ -80,6 +80,7 @@ class Route {
   Tick setup_at(int position) const;                       // one of those
   Tick work_at(int position) const;                        // service, with any such set-up
   Tick duration() const { return totals_.duration; }       // by the caches
+  Shift shift() const { return empty() ? Shift{} : Shift{type(), totals_.shift}; }  // with the true one
   // Under traffic, where the caches count each leg at its quickest: the best timetable without pauses.
   const std::optional<Schedule>& schedule() const { return totals_.schedule; }
   Tick planned_busy() const { return totals_.planned_busy; }
@@ -123,6 +124,7 @@ class Route {
     bool overloaded = false;
     Tick warp = 0;  // lateness, where each late visit is taken to start as its window closes
     Tick duration = 0;
+    Tick shift = 0;
     Tick waiting = 0;  // what neither work nor a pause accounts for
     int64_t setup = 0;
     int64_t driving = 0;

@@ -205,7 +205,7 @@ Cost Route::price_in_traffic(int type, Effort effort, Tick& duration) const {
       type == this->type() ? totals_.schedule : schedule_as(vehicle, effort);
   if (is_exact(Shortcut::kTraffic, stop_rules() | vehicle.rules)) {
     if (!schedule) return kInfeasible;
-    duration = static_cast<Tick>(schedule->duration);
+    duration = static_cast<Tick>(std::ceil(schedule->duration));
     return vehicle.rates.fixed + schedule->cost + surcharge_as(vehicle) +
            vehicle.metered_cost([&](int meter) { return metered(meter); }) +
            vehicle.rates.task * static_cast<Cost>(totals_.service - totals_.reload_service);
@@ -218,7 +218,7 @@ Cost Route::price_in_traffic(int type, Effort effort, Tick& duration) const {
                pause = static_cast<double>(vehicle.least_pause(totals_.planned_busy));
   const std::array departures{best, best - (pause > 0 ? pause : schedule->duration / 8), 0.0};
   const Evaluation evaluation = evaluate(*problem_, type, visits(), Overload::kIgnored, departures);
-  duration = static_cast<Tick>(evaluation.duration);
+  duration = evaluation.ticks();
   return evaluation.cost;
 }
 

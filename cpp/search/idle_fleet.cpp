@@ -104,7 +104,8 @@ void IdleFleet::deal(std::span<Part> parts, Bundles& bundles, Random& random) {
       };
       random.shuffle(pool.idle);
       for (const Vehicles& idle : pool.idle) {
-        if (const int bundle = bundles.of_idle(idle.type); !bundles.is_alone(bundle)) {
+        const int bundle = bundles.of_idle(idle.type);
+        if (!bundles.is_alone(bundle) || problem_.vehicle(idle.type).driver != kNone) {
           int& part = bundles.part_of(bundle);
           if (part == kNone) part = claims[claimant_at(random.unit() * ends.back())].first;
           parts[part].idle.push_back(idle);

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <atomic>
+#include <cmath>
 #include <memory>
 #include <mutex>
+#include <utility>
 
 #include "construction/construction.hpp"
 #include "model/solution.hpp"
@@ -13,6 +15,7 @@ namespace shiftroute {
 struct Outcome {
   std::shared_ptr<const Solution> solution;  // it keeps every rule
   Score score;
+  Cost cheapest = 0;  // what the cheapest plan that is as good but for its balance costs
   int64_t iterations = 0;
   double fraction = 0;    // of the budget
   bool timed_out = true;  // not every stop has been tried yet
@@ -26,7 +29,23 @@ class Monitor {
 
   Outcome latest() const {
     const std::scoped_lock lock(mutex_);
-    return outcome_;
+    Outcome outcome = outcome_;
+    const Cost cost = outcome.score.cost;
+    outcome.cheapest = outcome.score.overspent > 0 ? cost : std::min(cheapest_, cost);
+    outcome.iterations += earlier_iterations_;
+    outcome.fraction = std::lerp(stage_from_, stage_to_, outcome.fraction);
+    return outcome;
+  }
+
+  // A search in stages counts each from nothing. This one ends at the fraction `until` of the whole budget.
+  void begin_stage(const Problem& problem, const Aim& aim, double until) {
+    const std::scoped_lock lock(mutex_);
+    aim_ = {.allowance = aim.allowance};
+    if (aim.evens_out()) cheapest_ = outcome_.score.cost;
+    outcome_.score = outcome_.solution->score(problem, aim_);
+    earlier_iterations_ += std::exchange(outcome_.iterations, 0);
+    stage_from_ = std::lerp(stage_from_, stage_to_, std::exchange(outcome_.fraction, 0));
+    stage_to_ = until;
   }
 
   template <class Change>
@@ -37,7 +56,7 @@ class Monitor {
 
   // Keeps the solution if it is the best so far, or `regardless`.
   void offer(const Problem& problem, Solution solution, bool regardless = false) {
-    const Score score = solution.score(problem);
+    const Score score = solution.score(problem, aim_);
     const std::scoped_lock lock(mutex_);
     if (outcome_.solution && !(score < outcome_.score) && !regardless) return;
     outcome_.solution = std::make_shared<const Solution>(std::move(solution));
@@ -48,6 +67,10 @@ class Monitor {
   std::atomic<bool> cancelled_ = false;
   mutable std::mutex mutex_;
   Outcome outcome_;
+  Aim aim_;
+  Cost cheapest_ = kInfeasible;
+  int64_t earlier_iterations_ = 0;
+  double stage_from_ = 0, stage_to_ = 1;
 };
 
 }  // namespace shiftroute

@@ -21,7 +21,9 @@ SelectionRules rules_of(const Problem& problem, const RoutePool& pool) {
   }
   // Selection knows required stops and prices. Priorities become prices above that of any route.
   Cost dearest = 1;
-  for (int route = 0; route < pool.size(); ++route) dearest = std::max(dearest, pool.cost(route));
+  for (int route = 0; route < pool.size(); ++route) {
+    if (pool.cost(route) < kInfeasible) dearest = std::max(dearest, pool.cost(route));
+  }
   SelectionRules rules;
   for (const Stop& stop : problem.data().stops) {
     const Cost required = lightest >= heaviest ? kInfeasible : 8 * dearest * static_cast<Cost>(stop.weight);
@@ -68,17 +70,33 @@ std::vector<int> add_plan(RoutePool& pool, std::span<const Tour> tours, Cost pla
   return columns;
 }
 
+Selection select_at_prices(const Problem& problem, const RoutePool& pool,
+                           const std::function<Cost(int)>& added, std::span<const int> incumbent,
+                           const SelectionEffort& effort) {
+  RoutePool priced = pool.first_part(0);
+  for (int route = 0; route < pool.size(); ++route)
+    priced.add(pool.type(route), pool.visits(route), pool.cost(route) + added(route), pool.plan_cost(route));
+  return select_routes(priced, rules_of(problem, priced), incumbent, effort);
+}
+
+std::vector<Tour> tours_of(const RoutePool& pool, std::span<const int> routes) {
+  std::vector<Tour> tours;
+  for (const int route : routes)
+    tours.push_back(
+        {pool.type(route), {pool.visits(route).begin(), pool.visits(route).end()}, pool.cost(route)});
+  return tours;
+}
+
 // Replaces `tours` by a cover that is no worse, and returns the work that is left.
 int64_t improve_cover(const Problem& problem, RoutePool& pool, std::vector<Tour>& tours, Cost plan_cost,
                       int64_t work, const Deadline& deadline) {
   const std::vector<int> columns = add_plan(pool, tours, plan_cost);
-  const Selection chosen =
-      select_routes(pool, rules_of(problem, pool), columns, {work, [&] { return deadline.passed(); }});
-  tours.clear();
-  for (const int column : chosen.routes) {
-    tours.push_back(
-        {pool.type(column), {pool.visits(column).begin(), pool.visits(column).end()}, pool.cost(column)});
-  }
+  const SelectionEffort effort{work, [&] { return deadline.passed(); }};
+  const Cost premium = route_premium(problem, plan_cost);
+  const Selection chosen = premium > 0 ? select_at_prices(
+                                             problem, pool, [&](int) { return premium; }, columns, effort)
+                                       : select_routes(pool, rules_of(problem, pool), columns, effort);
+  tours = tours_of(pool, chosen.routes);
   return chosen.work_left;
 }
 
@@ -136,6 +154,20 @@ Solution recombine_apart(const Problem& problem, RoutePool& pool, const Solution
   const Solution& leader = *std::ranges::min_element(found, std::less(), score);
   Solution joined = recombine_best(problem, finalists, leader, kTuning.final_share * most_work, deadline);
   return score(joined) < score(leader) ? joined : leader;
+}
+
+std::vector<int> cover_at_prices(const Problem& problem, const RoutePool& pool,
+                                 const std::function<Cost(int)>& added, const Deadline& deadline) {
+  Cost dearest = 0;
+  for (int route = 0; route < pool.size(); ++route) dearest = std::max(dearest, pool.cost(route));
+  const Cost premium = route_premium(problem, dearest * std::min(pool.size(), problem.stop_count()));
+  const auto price = [&](int route) { return premium + added(route); };
+  return select_at_prices(problem, pool, price, {}, {.should_stop = [&] { return deadline.passed(); }})
+      .routes;
+}
+
+Solution plan_from_cover(const Problem& problem, const RoutePool& pool, std::span<const int> routes) {
+  return plan_from_cover(problem, tours_of(pool, routes));
 }
 
 RoutePool pool_of(const Problem& problem, std::span<const Tour> tours) {

@@ -1,6 +1,8 @@
 // The best plan that can be made of routes from different plans.
 #pragma once
 
+#include <functional>
+
 #include "model/deadline.hpp"
 #include "model/solution.hpp"
 #include "selection/route_pool.hpp"
@@ -20,6 +22,11 @@ Solution recombine_best(const Problem& problem, RoutePool& pool, const Solution&
 // Does that from each of `starts`, on a thread each, and then chooses among the routes of their results.
 Solution recombine_apart(const Problem& problem, RoutePool& pool, const Solution& incumbent,
                          std::span<const Solution> starts, double most_work, const Deadline& deadline);
+
+// The indices of the best routes, where each costs so much more. Infinity bars one.
+std::vector<int> cover_at_prices(const Problem& problem, const RoutePool& pool,
+                                 const std::function<Cost(int)>& added, const Deadline& deadline);
+Solution plan_from_cover(const Problem& problem, const RoutePool& pool, std::span<const int> routes);
 
 // The tours that keep every rule, priced.
 RoutePool pool_of(const Problem& problem, std::span<const Tour> tours);

@@ -1,5 +1,6 @@
 #include "search/region_search.hpp"
 
+#include "annealing/squeezer.hpp"
 #include "model/subproblem.hpp"
 #include "model/tuning.hpp"
 #include "search/division.hpp"
@@ -9,9 +10,17 @@
 namespace shiftroute {
 namespace {
 
-// `round` is this region's own share.
+struct Task {
+  Round round;  // this region's own share
+  Deadline whole_round;
+  uint64_t seed;
+  Cost plan_cost;
+  bool squeezes;
+};
+
 Annealed anneal_apart(const Problem& problem, const Layout& layout, Region region, const Cooling& cooling,
-                      const Round& round, const Deadline& whole_round, uint64_t seed) {
+                      const Task& task) {
+  const auto& [round, whole_round, seed, plan_cost, squeezes] = task;
   if (whole_round.passed() || (region.idle.empty() && region.solution.tours.empty())) {
     return {region.solution, region.solution};
   }
@@ -22,10 +31,13 @@ Annealed anneal_apart(const Problem& problem, const Layout& layout, Region regio
   phase.seed = seed;
   phase.first_tolerance = phase.last_tolerance = 0;
   phase.dear_detour = kTuning.region_dear_detour;
-  Annealed result = Annealer(part.problem(), neighbours).run(part.region(), phase);
+  phase.aim = phase.aim.for_part(part.region().solution.score(part.problem()).cost, plan_cost);
+  Annealed result = squeezes ? squeeze_and_anneal(part.problem(), neighbours, part.region(), phase)
+                             : Annealer(part.problem(), neighbours).run(part.region(), phase);
   return {.current = part.to_parent(std::move(result.current)),
           .best = part.to_parent(std::move(result.best)),
-          .iterations = result.iterations};
+          .iterations = result.iterations,
+          .squeezed = result.squeezed};
 }
 
 }  // namespace
@@ -33,10 +45,16 @@ Annealed anneal_apart(const Problem& problem, const Layout& layout, Region regio
 void search_regions(const Problem& problem, const Layout& layout, Solution current, Cooling cooling,
                     const Budget& budget, Monitor& monitor) {
   Random random(budget.seed);
+  int vain_squeezes = 0;  // rounds in a row
+  bool was_squeezed = false;
   while (!cooling.over()) {
+    const Cost plan_cost = current.score(problem).cost;
     // A multiple of the threads, so that none stands idle at the end of a round.
     const Division division(problem, layout, std::move(current), {.multiple_of = budget.threads}, random);
-    const Round round = cooling.next_round(kTuning.region_iterations * problem.stop_count(),
+    const bool squeezes = vain_squeezes < 2 && cooling.may_squeeze() && &division.problem() == &problem;
+    const double length =
+        squeezes && was_squeezed ? kTuning.squeezed_region_iterations : kTuning.region_iterations;
+    const Round round = cooling.next_round(length * problem.stop_count(),
                                            kTuning.fewest_region_iterations * problem.stop_count());
     const uint64_t seed = random.next();
     const int tasks = division.count();
@@ -50,8 +68,9 @@ void search_regions(const Problem& problem, const Layout& layout, Solution curre
         const double now = seconds_now();
         share.deadline.at = now + (round.deadline.at - now) / turns_left;
       }
-      results[index] = anneal_apart(division.problem(), layout, division.region(index), cooling, share,
-                                    round.deadline, Random(seed + index).next());
+      results[index] =
+          anneal_apart(division.problem(), layout, division.region(index), cooling,
+                       {share, round.deadline, Random(seed + index).next(), plan_cost, squeezes});
       monitor.update([&](Outcome& outcome) {
         outcome.iterations += results[index].iterations;
         outcome.fraction += (round.to - round.from) / tasks;
@@ -66,6 +85,8 @@ void search_regions(const Problem& problem, const Layout& layout, Solution curre
       iterations += result.iterations;
     }
     cooling.spend(round, iterations);
+    was_squeezed = std::ranges::any_of(results, &Annealed::squeezed);
+    vain_squeezes = was_squeezed ? 0 : vain_squeezes + static_cast<int>(squeezes);
     current = division.join(std::move(latest));
     monitor.offer(problem, division.join(std::move(best)));
     if (insert_leftovers(problem, current, cooling.deadline(), random)) monitor.offer(problem, current);

@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "annealing/squeezer.hpp"
 #include "model/tuning.hpp"
 #include "search/first_plan.hpp"
 #include "search/parallel.hpp"
@@ -30,32 +31,76 @@ class WholeSearch {
         random_(budget.seed) {}
 
   void run() {
-    Constructed first =
-        fill(problem_, neighbours_, whole_.region(), options_for_search(problem_.stop_count()), deadline_);
+    Constructed first{whole_.region().solution, {.moves = {}, .finished = false}};
+    if (budget_.aim.is_first())
+      first =
+          fill(problem_, neighbours_, whole_.region(), options_for_search(problem_.stop_count()), deadline_);
     best_ = current_ = feasible_ = std::move(first.solution);
     monitor_.offer(parent_, whole_.to_parent(best_));
-    monitor_.update([&](Outcome& outcome) { outcome.timed_out = !first.log.finished; });
+    monitor_.update([&](Outcome& outcome) { outcome.timed_out &= !first.log.finished; });
     if (deadline_.passed()) return;
 
     unit_ = temperature_unit(problem_, neighbours_);
-    Cooling cooling(budget_, deadline_, problem_.stop_count(), whole_.region().solution.is_mostly_planned());
-    apart_ = budget_.threads > 1 && (region_count() <= 1 || is_ample(cooling));
+    Cooling cooling(budget_, deadline_, problem_.stop_count());
     const double per_round =
         std::max(kTuning.round_iterations * problem_.stop_count(), 500.0 * budget_.threads);
+    for (int thread = 0; thread < budget_.threads; ++thread) annealers_.emplace_back(problem_, neighbours_);
+    squeeze(cooling, per_round);
+    apart_ = budget_.threads > 1 && (region_count() <= 1 || is_ample(cooling));
     while (!cooling.over()) {
       anneal(cooling, cooling.next_round(per_round));
       if (!pools_.empty() && selections_ < selecting().times && cooling.fraction() >= next_selection() &&
           !cooling.over())
         select(cooling);
-      monitor_.update([&](Outcome& outcome) {
-        outcome.iterations = cooling.iterations();
-        outcome.fraction = cooling.fraction();
-      });
+      report(cooling);
     }
     if (budget_.stage_to < 1) monitor_.offer(parent_, whole_.to_parent(feasible_), true);
   }
 
  private:
+  void report(const Cooling& cooling) {
+    monitor_.update([&](Outcome& outcome) {
+      outcome.iterations = cooling.iterations();
+      outcome.fraction = cooling.fraction();
+    });
+  }
+
+  // Each thread squeezes the whole plan, and all go on from the first that gains.
+  void squeeze(Cooling& cooling, double per_round) {
+    if (!cooling.may_squeeze()) return;
+    const int threads = budget_.threads;
+    std::deque<Squeezer> squeezers;
+    for (Annealer& annealer : annealers_)
+      squeezers.emplace_back(problem_, neighbours_, annealer, as_region(current_), unit_);
+    if (squeezers[0].finished()) return;
+    while (cooling.may_squeeze() && !std::ranges::all_of(squeezers, &Squeezer::finished)) {
+      const Round round = cooling.next_round(per_round);
+      const uint64_t seed = random_.next();
+      std::atomic<int64_t> iterations = 0;
+      run_in_parallel(threads, threads, [&](int thread) {
+        Phase phase = cooling.phase(round, unit_);
+        phase.seed = Random(seed + thread).next();
+        if (round.iterations != kNone) phase.iterations = (round.iterations + thread) / threads;
+        iterations += squeezers[thread].run(phase, round.to - round.from);
+      });
+      cooling.spend({.iterations = iterations}, iterations);
+      const Squeezer& leader = *std::ranges::max_element(squeezers, {}, &Squeezer::gains);
+      for (Squeezer& squeezer : squeezers) {
+        if (squeezer.gains() < leader.gains()) squeezer.take_over(leader);
+      }
+      current_ = feasible_ = leader.region().solution;
+      offer(current_);
+      report(cooling);
+    }
+    cooling.cool_from_here();
+  }
+
+  // Or else the pool, which knows routes by their cost, is of no use.
+  bool is_by_cost() const {
+    return !budget_.aim.evens_out() &&
+           (problem_.terms().goal != Goal::kMinMaxShift || budget_.aim.caps_shifts());
+  }
+
   int region_count() const {
     return std::min({budget_.threads, problem_.stop_count() / kTuning.shared_region_stops,
                      count_of(current_.tours) / kTuning.shared_region_routes});
@@ -86,12 +131,11 @@ class WholeSearch {
     if (!stay_apart) islands_.clear();
     const std::vector<Region> regions = cut(stay_apart ? 1 : region_count());
     const int parts = count_of(regions), threads = budget_.threads;
-    const bool pooling = stage >= selecting().pool_from && selections_ < selecting().times &&
+    const bool pooling = is_by_cost() && stage >= selecting().pool_from && selections_ < selecting().times &&
                          cooling.expected_iterations() >= kTuning.pool_iterations * problem_.stop_count();
     const Cost total = current_.score(problem_).cost;
     std::vector<Phase> phases(threads, cooling.phase(round, unit_));
     for (int thread = 0; thread < threads; ++thread) {
-      if (thread == count_of(annealers_)) annealers_.emplace_back(problem_, neighbours_);
       if (pooling && thread == count_of(pools_))
         pools_.emplace_back(problem_.stop_count(), kPoolRoutes, kPoolVisits);
       Phase& phase = phases[thread];
@@ -99,7 +143,9 @@ class WholeSearch {
       phase.seed = random_.next();
       if (round.iterations != kNone) phase.iterations = (round.iterations + thread) / threads;
       phase.pool = pooling ? &pools_[thread] : nullptr;
-      phase.outside_cost = total - regions[thread % parts].solution.score(problem_).cost;
+      const Cost own = regions[thread % parts].solution.score(problem_).cost;
+      phase.outside_cost = total - own;
+      if (parts > 1) phase.aim = phase.aim.for_part(own, total);
     }
     std::vector<Annealed> results(threads);
     run_in_parallel(threads, threads, [&](int thread) {
@@ -107,16 +153,18 @@ class WholeSearch {
           islands_.empty() ? regions[thread % parts] : as_region(islands_[thread].relaxed), phases[thread]);
     });
     if (stay_apart) islands_ = results;
-    gather(cooling, round, std::move(results), parts);
+    gather(cooling, round, std::move(results), phases, parts);
   }
 
-  void gather(Cooling& cooling, const Round& round, std::vector<Annealed> results, int parts) {
+  void gather(Cooling& cooling, const Round& round, std::vector<Annealed> results,
+              std::span<const Phase> phases, int parts) {
     int64_t iterations = 0;
     for (int thread = count_of(results) - 1; thread >= 0; --thread) {
       iterations += results[thread].iterations;
       for (Solution Annealed::*kept : {&Annealed::relaxed, &Annealed::current, &Annealed::best}) {
         Solution& leader = results[thread % parts].*kept;
-        if ((results[thread].*kept).score(problem_) < leader.score(problem_))
+        const Aim& aim = phases[thread].aim;
+        if ((results[thread].*kept).score(problem_, aim) < leader.score(problem_, aim))
           leader = std::move(results[thread].*kept);
       }
     }
@@ -164,7 +212,7 @@ class WholeSearch {
   }
 
   void offer(Solution solution) {
-    if (!(solution.score(problem_) < best_.score(problem_))) return;
+    if (!(solution.score(problem_, budget_.aim) < best_.score(problem_, budget_.aim))) return;
     best_ = std::move(solution);
     monitor_.offer(parent_, whole_.to_parent(best_));
   }

@@ -330,12 +330,15 @@ Score evaluate(const Problem& problem, const Solution& solution) {
     for (const int visit : tour.visits) {
       if (visit >= 0) ++listed[visit];
     }
-    tour.cost = evaluate(*held, tour.type, tour.nodes(problem)).cost;
+    const Evaluation evaluation = evaluate(*held, tour.type, tour.nodes(problem));
+    tour.cost = evaluation.cost;
+    tour.duration = evaluation.ticks();
   }
   for (const Node stop : solution.unserved)
     holds &= ++listed[stop] == 1 && problem.stop(stop).bound_type == kNone;
   for (int type = 0; type < problem.type_count(); ++type)
     holds &= used[type] > 0 || problem.vehicle(type).locked.empty();
+  holds &= priced.ledger(problem).holds();
   Score score = priced.score(problem);
   if (!holds || std::ranges::count(listed, 1) < problem.stop_count()) score.cost = kInfeasible;
   return score;

@@ -2,6 +2,8 @@
 // takes no short cuts, so a new rule is right once it is here.
 #pragma once
 
+#include <cmath>
+
 #include "model/solution.hpp"
 #include "timetable/timetable.hpp"
 
@@ -10,6 +12,8 @@ namespace shiftroute {
 struct Evaluation {
   Cost cost = kInfeasible;
   double duration = 0;
+
+  Tick ticks() const { return static_cast<Tick>(std::ceil(duration)); }
 };
 
 enum class Overload : uint8_t { kRefused, kIgnored };  // of the capacity, or the limit on stops

@@ -103,6 +103,9 @@ class Outcome:
     def cost(self) -> float:
         """Of the routes, plus the prizes left out."""
     @property
+    def cheapest(self) -> float:
+        """The cost of the cheapest plan found, which is this one unless shifts were evened out."""
+    @property
     def unserved(self) -> int:
         """Required stops left out."""
     @property
@@ -183,8 +186,20 @@ def cover(
     A stop's skip cost is inf where it is required.
     """
 
-def score(model: Model, visits: NDArray[np.int32], cost: float) -> tuple[float, ...]:
-    """What ranks a plan that makes these visits for this cost, with the prizes left out. Less is better."""
+def score(
+    model: Model,
+    visits: NDArray[np.int32],
+    cost: float,
+    *,
+    routes: _Routes | None = None,
+    shifts: Sequence[int] | None = None,
+    cheapest: float = ...,
+) -> tuple[float, ...]:
+    """What ranks a plan that makes these visits for this cost, with the prizes left out. Less is better.
+
+    The goal and the balance go by `routes`, whose `shifts` are timed here unless they are given, in any unit.
+    The balance counts only once the cost of the `cheapest` plan is known.
+    """
 
 def timetables(itineraries: Mapping[str, NDArray[Any]], *, tolerance: float) -> dict[str, NDArray[Any]]:
     """The best timetable of each route, in the caller's own numbers: the cheapest, shortest, then earliest.

@@ -22,6 +22,8 @@ SMALLEST_REGION = 300
 """Stops. Below this, borders lose more than the extra iterations gain."""
 ROUNDS = 12
 """Enough that no border lasts, and few enough that sending and setting up stay a small share."""
+WORKERS_SHARE = 0.4
+"""Of the budget, where shifts are then to be evened out."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ class Found:
     fraction: float = 0.0
     starts: Indices = field(default_factory=lambda: np.empty(0, np.int32))
     """May be empty where there is no time gap."""
+    cheapest: float = math.inf
 
     @classmethod
     def of(cls, outcome: _core.Outcome) -> Found:
@@ -56,6 +59,7 @@ class Found:
             outcome.timed_out,
             outcome.error,
             starts=outcome.starts,
+            cheapest=outcome.cheapest,
         )
 
 
@@ -109,12 +113,34 @@ class Rounds:
         self._workers: Workers[Found] = Workers(executor, budget.threads)
         self._stopped = False
         self._fraction = 0.0
+        self._share = 1.0
         self._delay = 0.02
         """What a round takes beyond the workers' own time, as last seen."""
         self._chains: list[TickRoutes] = []
         self._pool: list[TickRoutes] = []
 
     def run(self, start: TickRoutes | None) -> Found:
+        if not self._ticks.shared.get("balance", np.zeros(1)).any():
+            return self._with_workers(start)
+        # Workers look for the cheapest plan. Its cost bounds the whole plan, so the evening out is done here.
+        whole, self._share = self._budget, WORKERS_SHARE
+        steps = whole.iterations if whole.iterations < 0 else int(self._share * whole.iterations)
+        deadline = time.perf_counter() + self._share * self._time_left()
+        self._budget = replace(whole, deadline=deadline, iterations=steps)
+        found = self._with_workers(start)
+        self._budget = whole
+        if found.error is not None or self._stopped:
+            return found
+
+        def poll(outcome: _core.Outcome) -> bool:
+            self._fraction = self._share + (1 - self._share) * outcome.fraction
+            return self._report(Found.of(outcome))
+
+        steps = steps if steps < 0 else whole.iterations - steps
+        task = Task(self._ticks, found.routes, self._time_left(), steps, whole.seed, (0.0, 1.0), 0.0)
+        return task.on(self._model, time.perf_counter(), whole.threads, poll)
+
+    def _with_workers(self, start: TickRoutes | None) -> Found:
         began = time.perf_counter()
         self._best = self._settled(start, lambda outcome: self._report(Found.of(outcome)))
         if self._best.error is not None or self._best.timed_out:
@@ -159,7 +185,7 @@ class Rounds:
                 current = self._round_of_regions(task, regions)
             else:
                 current = self._round_of_seeds(task, free)
-            self._fraction = stage[1]
+            self._fraction = self._share * stage[1]
         if len(self._pool) > 1 and self._time_left() > 0.005 and not self._stopped:
             pool = join_routes([self._best.routes, *self._pool])
             self._keep(Found.of(_core.select(self._model, pool, time_limit=0.8 * self._time_left())))
@@ -263,7 +289,7 @@ class Rounds:
             raise found.error
 
     def _score(self, found: Found) -> tuple[float, ...]:
-        return _core.score(self._model, found.routes[2], found.cost)
+        return _core.score(self._model, found.routes[2], found.cost, routes=found.routes)
 
     def _report(self, found: Found) -> bool:
         self._stopped = self._stopped or self._poll(replace(found, fraction=self._fraction))

@@ -78,7 +78,7 @@ class Run:
             return
         began = time.perf_counter()
         plan = Plan(self.problem, routes, Assessment, _outliers=self._outliers)
-        if plan.valid and (self._to_beat is None or self._score(plan) < self._score(self._to_beat)):
+        if plan.valid and (self._to_beat is None or self._beats(plan, self._to_beat)):
             if self._to_beat is None:
                 # The result will have to be priced as well.
                 self._deadline -= 1.2 * (time.perf_counter() - began)
@@ -100,17 +100,18 @@ class Run:
         hints: Floats | None = None,
         moves: tuple[Move, ...] = (),
         timed_out: bool = False,
+        saving: float = 0,
     ) -> Plan:
+        """`saving` is how much less the cheapest plan cost, where shifts were then evened out."""
         if timed_out and self._earlier is not None and self._to_beat is None:
             # The core may not have had time to take all of the start in.
             self.must_beat(self._earlier)
         arrays = replace(self.types.from_core(routes or join_routes([]), self._earlier), hints=hints)
         plan = Plan(self.problem, arrays, Assessment, moves, timed_out, self._outliers)
-        return (
-            self._to_beat
-            if self._to_beat is not None and self._score(self._to_beat) < self._score(plan)
-            else plan
-        )
+        cheapest = plan.cost + plan.missed_prizes - saving if self.problem.balance else math.inf
+        if self._to_beat is not None and self._beats(self._to_beat, plan, cheapest):
+            plan = self._to_beat
+        return replace(plan, _cheapest=cheapest) if self.problem.balance else plan
 
     def finish(
         self, outcome: _core.Outcome | Found | None, *, timed_out: bool, moves: tuple[Move, ...] = ()
@@ -120,7 +121,8 @@ class Run:
         if error is not None and not isinstance(error, KeyboardInterrupt):
             raise error
         routes, hints = (outcome.routes, self.hints(outcome)) if outcome else (None, None)
-        plan = self.plan(routes, hints=hints, moves=moves, timed_out=timed_out)
+        saving = max(0.0, outcome.cost - outcome.cheapest) if outcome else 0.0
+        plan = self.plan(routes, hints=hints, moves=moves, timed_out=timed_out, saving=saving)
         if error is not None:
             raise Interrupted(plan) from None
         if plan._timed_out and len(plan._unserved_rows):
@@ -131,12 +133,28 @@ class Run:
             warn(message)
         return plan
 
-    def _score(self, plan: Plan) -> tuple[float, ...]:
-        """Less is better. With no vehicle that the core can use, only given routes serve anything."""
+    def _beats(self, plan: Plan, other: Plan, cheapest: float = math.inf) -> bool:
+        """With no vehicle that the core can use, only given routes serve anything."""
         if self.ticks is None:
-            return (len(plan._unserved_rows),)
+            return len(plan._unserved_rows) < len(other._unserved_rows)
+        cheapest = min(cheapest, *(each.cost + each.missed_prizes for each in (plan, other)))
+        by_shifts = self.problem.goal == "min_max_shift" or self.problem.balance > 0
+        longest = (
+            max((route.duration for route in (*plan.routes, *other.routes)), default=0) if by_shifts else 0
+        )
+
+        def score(each: Plan) -> tuple[float, ...]:
+            routes, shifts = self.types.to_core(each._arrays), None
+            # Rounding may bar a valid route from the core, which could then not time it.
+            if longest and len(routes[0]) == len(each.routes):
+                shifts = [round(route.duration / longest * _core.MAX_TICKS) for route in each.routes]
+            cost = each.cost + each.missed_prizes
+            return _core.score(
+                self.model, each._arrays.visits, cost, routes=routes, shifts=shifts, cheapest=cheapest
+            )
+
         with self.refusals():
-            return _core.score(self.model, plan._arrays.visits, plan.cost + plan.missed_prizes)
+            return score(plan) < score(other)
 
     @contextmanager
     def refusals(self) -> Iterator[None]:

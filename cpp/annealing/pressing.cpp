@@ -1,0 +1,45 @@
+// The Annealer's search for a plan that serves every stop, through plans that serve fewer.
+#include <algorithm>
+
+#include "annealing/annealing.hpp"
+
+namespace shiftroute {
+
+void Annealer::forget_claims() { std::ranges::fill(claims_, 0); }
+
+Annealed Annealer::press(const Region& region, int most_routes, const Phase& phase) {
+  begin(region, phase);
+  plan_.set_incentives({.most_routes = most_routes});
+  unit_ = phase.unit > 0 ? phase.unit : 1;  // where nothing costs, claims still count
+  for (const Node stop : plan_.stops()) {
+    if (problem_.stop(stop).weight > 0) claims_[stop] = std::max(claims_[stop], kTuning.first_claim * unit_);
+  }
+  const Cost temperature = kTuning.pressing_heat * unit_;
+  int64_t done = 0;
+  for (; done != phase.iterations && !plan_.missed_stops().empty(); ++done) {
+    if ((done & clock_mask()) == 0 && phase.deadline.passed()) break;
+    const Node seed =
+        random_.chance(kTuning.missed_seed_chance) ? random_.pick(plan_.missed_stops()) : next_in_sweep();
+    relink(seed, temperature);
+    settle(press_once(seed, temperature));
+    if (plan_.missed_stops().empty()) continue;
+    claims_[problem_.leader(random_.pick(plan_.missed_stops()))] += kTuning.claim_step * unit_;
+  }
+  return {.current = plan_.solution(), .best = best(), .iterations = done};
+}
+
+// The vehicles are paid for, so fixed costs do not count.
+bool Annealer::press_once(Node seed, Cost temperature) {
+  Cost bar = plan_.score().cost - plan_.fixed_cost() + draw(temperature);
+  if (!ruin(seed, kTuning.pressed_nearby)) return false;
+  for (const Node stop : retried_) bar += claims_[stop];
+  if (!recreator_.recreate(remover_.removed(), {0, bar}, unit_, random_, claims_)) return false;
+  if (problem_.has(kTimeGap)) shifter_.settle_touched_routes();
+  Cost value = plan_.score().cost - plan_.fixed_cost();
+  for (const Node stop : remover_.removed()) {
+    if (plan_.route_of(stop) == WorkingPlan::kUnserved && !plan_.is_spare(stop)) value += claims_[stop];
+  }
+  return value <= bar || plan_.score().missed == 0;
+}
+
+}  // namespace shiftroute
