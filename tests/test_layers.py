@@ -29,6 +29,7 @@ PYTHON = [
     "reasons",
     "booking",
     "solver",
+    "scenarios",
     "formats",
     "report",
     "entry",

@@ -7,8 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from shiftroute.booking.bookings import Bookings, Quote
     from shiftroute.entry.checking import check
     from shiftroute.entry.solving import construct, select, solve
+    from shiftroute.entry.what_if import Comparison, what_if
     from shiftroute.errors import (
         InputError,
         Interrupted,
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
         Stop,
         Vehicle,
     )
+    from shiftroute.scenarios.scenario import Scenario
     from shiftroute.travel.euclidean import Euclidean
     from shiftroute.travel.matrix import Matrix
     from shiftroute.travel.osrm import Osrm
@@ -41,7 +44,9 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Bookings",
     "Break",
+    "Comparison",
     "Costs",
     "Driver",
     "Euclidean",
@@ -55,11 +60,13 @@ __all__ = [
     "Plan",
     "Problem",
     "Progress",
+    "Quote",
     "Relation",
     "Reload",
     "Rest",
     "Roads",
     "Route",
+    "Scenario",
     "ServiceError",
     "ShiftrouteError",
     "ShiftrouteWarning",
@@ -75,16 +82,20 @@ __all__ = [
     "read",
     "select",
     "solve",
+    "what_if",
 ]
 
 # Names load on first use, so that `shiftroute --help` never waits for NumPy.
 _NAMES_BY_MODULE = {
+    "booking.bookings": "Bookings Quote",
     "entry.checking": "check",
     "entry.solving": "construct select solve",
+    "entry.what_if": "Comparison what_if",
     "errors": "InputError Interrupted OutputError ServiceError ShiftrouteError ShiftrouteWarning",
     "formats": "read",
     "plan": "Move Plan Progress Route Unserved Violation Visit",
     "problem": "Break Costs Driver Period Problem Relation Reload Rest Shipment Stop Vehicle",
+    "scenarios.scenario": "Scenario",
     "travel.euclidean": "Euclidean",
     "travel.matrix": "Matrix",
     "travel.osrm": "Osrm",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
@@ -18,7 +18,6 @@ from shiftroute.checker.assessment import Assessment
 from shiftroute.checker.breaches import breaches
 from shiftroute.checker.walk import Walk
 from shiftroute.plan import Plan, Reason, RouteArrays, Violation
-from shiftroute.reasons import reasons
 from shiftroute.timing.authority import best_timetable
 from shiftroute.timing.itineraries import in_blocks, packed
 from shiftroute.timing.segments import Flags, Positions
@@ -67,7 +66,11 @@ class Placing:
         every_visit = np.concatenate([arrays.visits[:first], visits, arrays.visits[first + lengths[route] :]])
         lengths[route] = len(visits)
         offsets = np.concatenate([[0], np.cumsum(lengths)])
-        return Plan(self.order.problem, RouteArrays(vehicle, number, offsets, every_visit), Assessment)
+        return Plan(
+            self.order.problem,
+            replace(arrays, vehicle=vehicle, number=number, offsets=offsets, visits=every_visit),
+            Assessment,
+        )
 
     def why_not(self, slot: int) -> tuple[Reason, str]:
         if slot in self._refused:
@@ -77,18 +80,19 @@ class Placing:
         return self._reasons[self.order.row(slot)]
 
     @cached_property
-    def _reasons(self) -> dict[int, tuple[Reason, str]]:
+    def _reasons(self) -> Mapping[int, tuple[Reason, str]]:
         order = self.order
         rows = [row for slot, best in enumerate(self.best) if best is None for row in self._rows(slot)]
-        return reasons(order.problem, self._arrays, np.array(rows, np.intp), timed_out=False, outliers={})
+        return Plan(order.problem, self._arrays, Assessment)._assessment.reasons(np.array(rows, np.intp))
 
     @cached_property
     def _arrays(self) -> RouteArrays:
         """The plan's routes, in the rows of the order's problem."""
-        plan = self.openings.plan
-        return replace(
-            plan._arrays, visits=moved(plan._arrays.visits, plan.problem._columns, self.order.columns)
-        )
+        plan, hints = self.openings.plan, self.openings.plan._arrays.hints
+        if hints is not None:
+            hints = np.insert(hints, self.order.row(0), np.full(len(self.order.columns), np.nan))
+        visits = moved(plan._arrays.visits, plan.problem._columns, self.order.columns)
+        return replace(plan._arrays, visits=visits, hints=hints)
 
     def _rows(self, slot: int) -> range:
         return range(self.order.row(slot), self.order.row(slot + 1))

@@ -65,5 +65,9 @@ def _run(args: argparse.Namespace) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("always", ShiftrouteWarning)
         warnings.showwarning = tell_once
+        if args.command == "what-if":
+            from shiftroute.cli import what_if
+
+            return what_if.run(args)
         command = {"solve": commands.solve, "check": commands.check, "template": commands.template}
         return command[args.command](args)

@@ -57,6 +57,32 @@ def build_parser() -> argparse.ArgumentParser:
     check.add_argument("plan", metavar="PLAN", help="the plan: .sol, .json, or a spreadsheet")
     _add_outputs(check)
 
+    what_if = command("what-if", "compare a day with the same day under a few changes")
+    _add_problem(what_if)
+    what_if.add_argument(
+        "--change",
+        dest="changes",
+        action="append",
+        metavar="CHANGE",
+        help="such as vehicles=-1, shifts:van=+1h, windows=+30m or capacity=+10%%; may be repeated",
+    )
+    what_if.add_argument(
+        "--no-remedies",
+        dest="remedies",
+        action="store_false",
+        help="do not look for the smallest change that serves the stops left out",
+    )
+    what_if.add_argument(
+        "-o",
+        "--output",
+        dest="outputs",
+        action="append",
+        default=[],
+        metavar="OUT",
+        help="write the table and the plot as .html, the plot as .svg or the table as .csv; may be repeated",
+    )
+    _add_budget(what_if.add_argument_group("the search, for each change"))
+
     template = command("template", "write a filled-in workbook to start from")
     template.add_argument("file", nargs="?", default="day.xlsx", metavar="FILE", help="default: day.xlsx")
     return parser
@@ -145,6 +171,11 @@ def _add_outputs(parser: argparse.ArgumentParser) -> None:
 
 def _add_search(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the search")
+    _add_budget(group)
+    group.add_argument("--cluster", metavar="ADDRESS", help="search on the workers of this Dask scheduler")
+
+
+def _add_budget(group: argparse._ArgumentGroup) -> None:
     group.add_argument(
         "--time-limit",
         type=_seconds,
@@ -160,7 +191,6 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--threads", type=_whole(1, 1024), metavar="N", help="default: every core")
     group.add_argument("--seed", type=_whole(0, 2**63 - 1), metavar="N", help="another seed, another plan")
     group.add_argument("--start-from", metavar="PLAN", help="carry on from an earlier plan")
-    group.add_argument("--cluster", metavar="ADDRESS", help="search on the workers of this Dask scheduler")
 
 
 def _column(text: str) -> tuple[str, str]:
