@@ -33,6 +33,8 @@ PYTHON = [
     "formats",
     "report",
     "entry",
+    "service",
+    "server",
     "cli",
 ]
 # Methods that hand their object to a writer or to the reasons, by a late import.

@@ -1,0 +1,129 @@
+"""The requests under /v1, each with the shape of its body."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Annotated, Any, TypeAlias, TypeVar
+
+import msgspec
+from msgspec import Meta, Raw
+
+import shiftroute as sr
+from shiftroute.booking.bookings import Bookings
+from shiftroute.booking.order import End
+from shiftroute.errors import InputError
+from shiftroute.formats.vroom import schema
+from shiftroute.formats.vroom.parsing import load
+from shiftroute.plan import Plan, Progress
+from shiftroute.problem import Problem
+from shiftroute.service import vroom
+from shiftroute.service.context import Document, Service, as_json, document_of
+from shiftroute.service.failures import TooLargeError
+from shiftroute.service.orders import Order, described
+from shiftroute.solver.options import default_seconds
+
+ProblemText: TypeAlias = Annotated[Raw, Meta(extra_json_schema={"$ref": "#/components/schemas/problem"})]
+PlanText: TypeAlias = Annotated[Raw, Meta(extra_json_schema={"$ref": "#/components/schemas/plan"})]
+_NULL = Raw(b"null")
+
+
+class Request(msgspec.Struct, forbid_unknown_fields=True, kw_only=True):
+    problem: ProblemText
+    geometry: Annotated[bool, Meta(description="Draw each route, where the server has roads.")] = False
+
+
+class Search(Request, kw_only=True):
+    time_limit: Annotated[float, Meta(gt=0, description="Seconds. By default, by the size.")] | None = None
+    iterations: Annotated[int, Meta(ge=0, le=2**62, description="For a repeatable plan.")] | None = None
+    threads: Annotated[int, Meta(ge=1, description="Up to the server's own number.")] | None = None
+    seed: Annotated[int, Meta(ge=0)] = 0
+
+
+class Solve(Search, kw_only=True):
+    start_from: PlanText = msgspec.field(default_factory=lambda: _NULL)
+
+
+class Check(Request, kw_only=True):
+    plan: PlanText
+
+
+class Quote(Request, kw_only=True):
+    plan: PlanText
+    job: Annotated[Document, Meta(description="The order, with the keys of a problem's job.")] | None = None
+    shipment: Annotated[Document, Meta(description="In place of a job.")] | None = None
+    slots: Annotated[list[schema.Window], Meta(description="A quote is made for each.")] | None = None
+    end: Annotated[End, Meta(description="The end of a shipment that the slots are for.")] = "delivery"
+    accept: Annotated[int, Meta(ge=0, description="Book the quote at this position, from 0.")] | None = None
+
+
+Shape = TypeVar("Shape", bound=Request)
+
+
+def _read(service: Service, body: bytes, shape: type[Shape]) -> tuple[Shape, Problem]:
+    try:
+        request = msgspec.json.decode(body, type=shape)
+    except (msgspec.DecodeError, UnicodeError) as error:
+        raise InputError(f"the request: {error}") from None
+    except RecursionError:
+        raise InputError("the request: its lists and objects nest too deeply") from None
+    if isinstance(request, Search) and (request.time_limit or 0) > service.caps.seconds:
+        raise TooLargeError(f"time_limit may be at most {service.caps.seconds:g} seconds on this server")
+    return request, service.problem(as_json(bytes(request.problem), "problem"), geometry=request.geometry)
+
+
+def _searching(
+    service: Service, request: Search, problem: Problem, answer: Callable[[Plan], Document]
+) -> dict[str, Any]:
+    def watch(progress: Progress) -> bool:
+        return service.watch(progress, answer)
+
+    usual = default_seconds(len(problem._columns)) if request.iterations is None else math.inf
+    return {
+        "time_limit": min(request.time_limit or usual, service.caps.seconds),
+        "iterations": request.iterations,
+        "threads": min(request.threads or service.caps.threads, service.caps.threads),
+        "seed": request.seed,
+        "progress": watch,
+    }
+
+
+def solve(service: Service, body: bytes) -> Document:
+    request, problem = _read(service, body, Solve)
+    start = None if request.start_from == _NULL else as_json(bytes(request.start_from), "start_from")
+    return document_of(
+        sr.solve(problem, start_from=start, **_searching(service, request, problem, document_of))
+    )
+
+
+def check(service: Service, body: bytes) -> Document:
+    request, problem = _read(service, body, Check)
+    plan = sr.check(problem, as_json(bytes(request.plan), "plan"))
+    return {"valid": plan.valid, **document_of(plan)}
+
+
+def quote(service: Service, body: bytes) -> Document:
+    request, problem = _read(service, body, Quote)
+    order = Order(problem, request.job, request.shipment)
+    service.require_room(len(problem._columns) + (2 if request.job is None else 1))
+    bookings = Bookings(sr.check(problem, as_json(bytes(request.plan), "plan")))
+    quotes = bookings.quote(order.job, request.slots, end=request.end)
+    answer: Document = {"code": 0, "quotes": list(map(described, quotes))}
+    if request.accept is not None:
+        if request.accept >= len(quotes):
+            raise InputError(f"accept is {request.accept}, but the quotes count from 0 to {len(quotes) - 1}")
+        answer["plan"] = document_of(bookings.accept(chosen := quotes[request.accept]))
+        answer["problem"] = order.added_to(load(as_json(bytes(request.problem), "problem")), chosen)
+    return answer
+
+
+def as_vroom(service: Service, body: bytes) -> Document:
+    return vroom.answer(service, as_json(body, "the request"))
+
+
+OPERATIONS: dict[str, Callable[[Service, bytes], Document]] = {
+    "vroom": as_vroom,
+    "solve": solve,
+    "check": check,
+    "quotes": quote,
+}
