@@ -119,6 +119,7 @@ void Pricer::add_rich_terms(ScanJob& job, const Route& route, const Vehicle& veh
   job.overload_limit = static_cast<float>(leeway / per_overload);
   job.per_overload = per_overload < kInfeasible ? static_cast<float>(per_overload) : 0;
   job.per_delay = static_cast<float>(route.least_lateness_rate());
+  job.has_rides = (route.stop_rules() & kRide) != 0;
   job.open_gaps = vehicle.end_empty && problem_.stop(stop_).collects ? route.last_trip() : job.gaps;
   if (vehicle.loading > vehicle.most_work && route.empty()) job.detour_limit = -1;
   for (int index = 0; index < kMeters; ++index) {

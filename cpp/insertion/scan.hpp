@@ -45,6 +45,7 @@ struct ScanJob {
   int32_t min_paid;
   float per_delay;    // an estimate, for arriving after kPunctualBy
   int32_t open_gaps;  // those past these are barred
+  bool has_rides;
   const int32_t* capacity;
   float overload_limit;  // the most that may be added, in usual stops' loads
   float per_overload;

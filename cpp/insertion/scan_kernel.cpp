@@ -54,6 +54,7 @@ template <int level>
   const Ints out = gaps.legs_from(job.time);
   const Ints detour = in + out - leg;
   fits &= detour <= job.detour_limit;
+  if constexpr (level == kRich) fits &= gaps.keep_rides(detour + job.service);
   Floats price = job.base + job.per_detour * to_floats(detour);
 
   if constexpr (level >= kWindows) {

@@ -131,6 +131,7 @@ struct Gaps {
   Ints legs_from(const ScanRows& rows) const { return gather(rows.from, rows.narrow, nodes() + 1); }
   Ints before(int field) const { return load(job.cells + (field * job.stride + gap)); }
   Ints after(int field) const { return load(job.cells + ((field + 1) * job.stride - job.gaps + gap)); }
+  Mask keep_rides(Ints added) const { return added <= (job.has_rides ? before(kRideSlack) : all(INT32_MAX)); }
 };
 
 Ints earliest_start(const ScanStop& stop, Ints arrival) {

@@ -84,7 +84,8 @@ class PairScan {
       const Ints in = gaps.legs_to(delivery_.time), out = gaps.legs_from(delivery_.time);
       const Ints start_by = min(gaps.after(kArriveBy) - delivery_.service - out, all(pair_.delivery.closes));
       const Ints latest = start_by + was_late(gaps) + job_.lateness_limit;
-      fits &= pair_.delivery.opens <= latest;
+      fits &= (pair_.delivery.opens <= latest) &
+              gaps.keep_rides(in + out - gaps.before(kLeg) + delivery_.service);
       store(column(kIn) + gap, in);
       store(column(kOut) + gap, fits ? out : all(kUnfit));
       last = fits ? -gaps.numbers() : last;
@@ -140,7 +141,8 @@ class PairScan {
       next.metered[index] =
           there + delivery_.direct_metrics[index] + gaps.legs_from(delivery_.metrics[index]);
     }
-    list(deliver(next, gaps, fits, 0), gaps.numbers(), gaps.numbers());
+    list(deliver(next, gaps, fits & gaps.keep_rides(next.detour + job_.service + delivery_.service), 0),
+         gaps.numbers(), gaps.numbers());
 
     // Or other visits come between. Any lateness that the pickup causes them is charged here.
     const Ints out = gaps.legs_from(job_.time), detour = in + out - leg;
@@ -151,6 +153,7 @@ class PairScan {
     fits &= gaps.numbers() < last_;
     fits &= late <= job_.lateness_limit;
     fits &= bound <= bar();
+    fits &= gaps.keep_rides(detour + job_.service);
     const Floats delay_cost = lateness_cost(pickup_, start, start + job_.service + out, gaps);
     const Ints origin = min(start, start_by) - lead;
     const Ints leave_by = min(gaps.before(kLeaveBy), start_by - lead);

@@ -27,6 +27,7 @@ enum GapField : uint8_t {
   kTripElapsed,  // kElapsed and kLeaveBy, from the start of the trip
   kTripLeaveBy,
   kPunctualBy,    // the latest arrival at position g + 1 that adds to no lateness
+  kRideSlack,     // the most that can be added to the gap without making a ride too long
   kOpenRequests,  // a hash of those begun and not ended: 0 if none, and equal around a stretch of whole ones
   kPlannedElapsed,  // under traffic: kElapsed at the best departure, with an entry for the end
   kFirstLoadField,  // then a LoadField for each dimension

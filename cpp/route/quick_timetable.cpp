@@ -1,14 +1,20 @@
 #include "route/quick_timetable.hpp"
 
-#include <tuple>
+#include <memory>
+#include <optional>
 
 #include "route/moments.hpp"
+#include "route/simple_schedules.hpp"
 
 namespace shiftroute {
 namespace {
 
-constexpr int kStepsPerVisit = 40;  // a walk with no choices takes two
+constexpr int kStepsPerVisit = 24;  // a walk takes up to two
 constexpr int kMostRestsInLeg = 1000;
+
+bool may_pay_to_be_late(const Route& route, const Vehicle& vehicle) {
+  return vehicle.rates.duration + vehicle.rates.overtime >= route.least_lateness_rate();
+}
 
 // The time that counts against a rest rule.
 struct Spell {
@@ -24,6 +30,7 @@ struct Walk {
   bool rested = false;   // since the last leg or service
   int breaks = 0, moments = 0, limits = 0;
   Tick time = 0, elapsed = 0, leave_by = kMaxTicks;
+  Tick punctual_by = kMaxTicks;  // leaving later adds lateness
   Tick work_left = 0, driving_left = 0;
   Cost lateness_cost = 0;
   std::array<Spell, kMaxRests> spells{};
@@ -84,9 +91,11 @@ class TimetableSearch {
       if (!rest.counts_driving && rest.after <= vehicle_->max_work)
         sure_pause_ = std::max<int64_t>(sure_pause_, rest.duration);
     }
+    const std::pair<Cost, int64_t> ideal = bound(walk);
     untried_.clear();
     for (int steps = kStepsPerVisit * (route_->size() + 4); steps > 0; --steps) {
-      if (may_improve(walk) && take(walk, list_steps(walk))) continue;
+      if (may_improve(walk) && coast(walk) && take(walk, list_steps(walk))) continue;
+      if (!is_better(ideal.first, ideal.second)) return;
       for (bool resumed = false; !resumed; untried_.pop_back(), --steps) {
         if (untried_.empty()) return;
         walk = untried_.back().first;
@@ -126,16 +135,82 @@ class TimetableSearch {
     const Break* pause = next_break(walk);
     if (pause != nullptr && walk.time > pause->windows.back().closes) return false;
     if (walk.arrived || (rests_ == 0 && best_cost_ == kInfeasible)) return true;
+    const auto [cost, duration] = bound(walk);
+    return is_better(cost, duration);
+  }
+
+  // The least cost and duration that a walk which is about to drive can come to.
+  std::pair<Cost, int64_t> bound(const Walk& walk) const {
     const int64_t left = walk.work_left + least_pause(walk);
     const int64_t end = std::max<int64_t>(walk.time + left, route_->after(kFinish)[walk.gap]);
-    const Tick set_out_by = route_->after(kArriveBy)[walk.gap] - route_->before(kLeg)[walk.gap];
-    const int64_t least =
-        std::max(walk.elapsed + left, end - std::min(walk.leave_by, set_out_by - walk.elapsed));
-    return end <= vehicle_->hours.closes && least <= vehicle_->longest_shift &&
-           is_better(vehicle_->pay_for(static_cast<Tick>(least)) + walk.lateness_cost, least);
+    const Tick leg = route_->before(kLeg)[walk.gap];
+    Tick leaves = std::min(walk.leave_by, route_->after(kArriveBy)[walk.gap] - leg - walk.elapsed);
+    Cost lateness_cost = walk.lateness_cost;
+    if (const Cost rate = route_->least_lateness_rate(); rate > 0) {
+      const Tick punctual_by = route_->before(kPunctualBy)[walk.gap] - leg;
+      lateness_cost += rate * std::max(0, walk.time - punctual_by);
+      if (!may_pay_to_be_late(*route_, *vehicle_))
+        leaves = std::min({leaves, walk.punctual_by, std::max(walk.time, punctual_by) - walk.elapsed});
+    }
+    const int64_t least = std::max(walk.elapsed + left, end - leaves);
+    if (end > vehicle_->hours.closes || walk.elapsed + left > vehicle_->longest_shift)
+      return {kInfeasible, kNoRoad};
+    // A limit on the shift may force a later departure.
+    const auto duration = static_cast<Tick>(std::min<int64_t>(least, vehicle_->longest_shift));
+    return {vehicle_->pay_for(duration) + lateness_cost, duration};
   }
   bool is_better(Cost cost, int64_t duration) const {
     return cost < best_cost_ || (cost == best_cost_ && duration < best_.duration);
+  }
+
+  // Goes past the stops where there is nothing to choose. Returns false if the walk ends.
+  bool coast(Walk& walk) {
+    if (walk.arrived) return true;
+    const Break* pause = next_break(walk);
+    const Tick break_ends = pause == nullptr ? INT32_MAX : pause->windows.front().opens + pause->duration;
+    Tick duty_by = INT32_MAX, least_driving_left = -1;  // beyond which a rest is due
+    for (int rule = 0; rule < rests_; ++rule) {
+      const Tick room = vehicle_->rests[rule].after - spell_length(walk, rule);
+      if (vehicle_->rests[rule].counts_driving) {
+        least_driving_left = std::max(least_driving_left, walk.driving_left - room);
+      } else {
+        duty_by = std::min(duty_by, walk.time + room);
+      }
+    }
+    const Tick *legs = route_->before(kLeg), *ready = route_->before(kReady),
+               *arrive_bys = route_->after(kArriveBy);
+    Walk on = walk;
+    Tick leave_by = kMaxTicks;
+    for (const int last = route_->size(); on.gap < last; ++on.gap) {
+      const Timing timing = next_timing(on);
+      const Tick leg = legs[on.gap], arrival = on.time + leg;
+      if (arrival > arrive_bys[on.gap]) return false;
+      if ((timing.rules & (kLooseTiming | kFinishInWindow)) != 0 || break_ends <= arrive_bys[on.gap + 1] ||
+          ready[on.gap] > on.time ||
+          (rests_ > 0 && (arrival < timing.opens || arrival + timing.service > duty_by ||
+                          on.driving_left - leg < least_driving_left)))
+        break;
+      on.time = std::max(arrival, timing.opens);
+      on.elapsed += leg;
+      on.driving_left -= leg;
+      leave_by = std::min(leave_by, timing.closes - on.elapsed);
+      moments_[on.moments++] = {on.time, on.elapsed, timing.closes};
+      if (!mind_lateness_and_ride(on, on.gap + 1, timing)) return false;
+      on.time += timing.service;
+      on.elapsed += timing.service;
+    }
+    if (on.gap == walk.gap) return true;
+    on.rested = false;
+    on.work_left -= on.elapsed - walk.elapsed;
+    on.leave_by = std::min(on.leave_by, leave_by);
+    for (int rule = 0; rule < rests_; ++rule) {
+      Spell& spell = on.spells[rule];
+      spell.counted += vehicle_->rests[rule].counts_driving ? walk.driving_left - on.driving_left
+                                                            : on.elapsed - walk.elapsed;
+      spell.latest = std::min(spell.latest, leave_by + moments_[spell.began].elapsed);
+    }
+    walk = on;
+    return true;
   }
 
   // Returns the step to take now, and keeps the others for later.
@@ -297,6 +372,13 @@ class TimetableSearch {
     if (!reach(walk,
                {std::max(timing.opens, step.window.opens), std::min(timing.closes, step.window.closes)}))
       return false;
+    if (!mind_lateness_and_ride(walk, position, timing)) return false;
+    const Tick ends_by = (timing.rules & kFinishInWindow) != 0 ? step.window.closes : kMaxTicks;
+    return spend(walk, route_->work_at(position), step, ends_by);
+  }
+
+  // As service starts.
+  [[gnu::always_inline]] bool mind_lateness_and_ride(Walk& walk, int position, const Timing& timing) {
     served_at_[position] = walk.moments - 1;
     if ((timing.rules & kLateness) != 0) {
       // The walk began with the lateness that the caches find.
@@ -305,16 +387,15 @@ class TimetableSearch {
       moment.due = std::max(stop.due, route_->before(kDepart)[position] - timing.service);
       moment.per_lateness = stop.per_lateness;
       walk.lateness_cost += stop.per_lateness * std::max(0, walk.time - moment.due);
+      walk.punctual_by = std::min(walk.punctual_by, std::max(walk.time, moment.due) - walk.elapsed);
     }
     if ((timing.rules & kRide) != 0) {
       const Stop& stop = route_->problem().stop((*route_)[position]);
-      int pickup = position - 1;
-      while (pickup > 0 && (*route_)[pickup] != stop.ride_from) --pickup;
+      const int pickup = route_->ride_start(position);
       if (pickup > 0 && !limit_lag(walk, served_at_[pickup], route_->work_at(pickup) + stop.max_ride))
         return false;
     }
-    const Tick ends_by = (timing.rules & kFinishInWindow) != 0 ? step.window.closes : kMaxTicks;
-    return spend(walk, route_->work_at(position), step, ends_by);
+    return true;
   }
 
   void finish(Walk& walk) {
@@ -377,22 +458,39 @@ class TimetableSearch {
   MomentChain chain_;
 };
 
+// The caches' own timetable, if it is the best and needs no pause. It leaves as late as adds no lateness.
+std::optional<QuickTimetable> without_pauses(const Route& route, const Vehicle& vehicle) {
+  if ((route.stop_rules() & (kLooseTiming | kRide | kFinishInWindow)) != 0) return std::nullopt;
+  const Tick back = route.before(kDepart)[route.size()] + route.before(kLeg)[route.size()];
+  Tick duration = route.duration();
+  if (route.least_lateness_rate() > 0)
+    duration =
+        std::max(duration, back - (route.before(kPunctualBy)[0] - route.before(kLeg)[0] - vehicle.loading));
+  const auto is_due = [&](const Rest& rest) {
+    return rest.elapsed + (rest.counts_driving ? route.driving() : duration) > rest.after;
+  };
+  const auto is_owed = [&](const Break& pause) {
+    return pause.excused_from == kNone || back > pause.windows.back().closes;
+  };
+  if (duration > std::min(vehicle.shift_limit, vehicle.max_work) ||
+      std::ranges::any_of(vehicle.rests, is_due) || std::ranges::any_of(vehicle.breaks, is_owed) ||
+      (duration > route.duration() && may_pay_to_be_late(route, vehicle)))
+    return std::nullopt;
+  return QuickTimetable{duration, route.least_lateness_cost(), true};
+}
+
 }  // namespace
 
 QuickTimetable quick_timetable(const Route& route, const Vehicle& vehicle) {
   if (route.work() > vehicle.most_work) return {.proven = true};
-  if (is_exact(Shortcut::kCaches, (route.stop_rules() | vehicle.rules) & ~kLateness)) {
-    // It leaves as late as it can without being later anywhere, unless being later could pay.
-    const int last = route.size();
-    const Tick departure = route.before(kPunctualBy)[0] - route.before(kLeg)[0] - vehicle.loading;
-    const Tick back = route.before(kDepart)[last] + route.before(kLeg)[last];
-    const Tick duration = std::max(route.duration(), back - departure);
-    const bool may_pay = vehicle.rates.duration + vehicle.rates.overtime >= route.least_lateness_rate();
-    if (duration <= vehicle.longest_shift && (duration == route.duration() || !may_pay))
-      return {duration, route.least_lateness_cost(), true};
-  }
-  thread_local TimetableSearch search;
-  QuickTimetable found = search.run(route, vehicle);
+  if (const std::optional<QuickTimetable> plain = without_pauses(route, vehicle)) return *plain;
+  if (is_exact(Shortcut::kScheduler,
+               (route.stop_rules() | vehicle.rules) & ~(kExcusedBreak | kInterruptingBreak)) &&
+      has_only_one_break(route, vehicle))
+    return {shortest_with_one_break(route, vehicle), 0, true};
+  // Behind a pointer, or each use of a member would look up the thread's storage.
+  thread_local const auto search = std::make_unique<TimetableSearch>();
+  QuickTimetable found = search->run(route, vehicle);
   // Rests are not tried in every place, so only a timetable that loses nothing to them is sure to be best.
   if (!vehicle.rests.empty()) {
     found.proven = found.lateness_cost == route.least_lateness_cost() &&

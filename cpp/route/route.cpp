@@ -28,8 +28,8 @@ uint32_t unused_fields(const Problem& problem) {
   const auto unless = [&](Rules rules, uint32_t fields) { return problem.has(rules) ? 0 : fields; };
   return unless(kMeter, 1U << kMeteredLeg | 1U << kSecondMeteredLeg) |
          unless(kRelease, 1U << kReady | 1U << kTripElapsed | 1U << kTripLeaveBy) |
-         unless(kLateness, 1U << kPunctualBy) | unless(kRequests, 1U << kOpenRequests) |
-         unless(kTraffic, 1U << kPlannedElapsed);
+         unless(kRide, 1U << kRideSlack) | unless(kLateness, 1U << kPunctualBy) |
+         unless(kRequests, 1U << kOpenRequests) | unless(kTraffic, 1U << kPlannedElapsed);
 }
 
 void copy_fields(const int32_t* from, ptrdiff_t from_stride, int32_t* to, ptrdiff_t to_stride, int fields,
@@ -199,6 +199,7 @@ void Route::refresh(int first, int last) {
     if (totals_.in_order && vehicle_->traffic != kNone) totals_.in_order = update_traffic_times();
     if (totals_.in_order && problem_->has(kRelease)) update_trip_times();
     if (totals_.in_order && problem_->has(kLateness)) update_lateness();
+    if (totals_.in_order && (stop_rules() & kRide) != 0) totals_.in_order = update_rides();
   }
   reprice();
 }

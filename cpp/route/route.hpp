@@ -93,6 +93,7 @@ class Route {
   Tick last_departure() const {
     return std::min(before(kLeaveBy)[0], after(kArriveBy)[0] - before(kLeg)[0] - vehicle_->loading);
   }
+  int ride_start(int position) const;   // the position of its pickup, or 0
   int last_trip() const;                // the gap at which it starts
   Tick waiting_at(int position) const;  // on leaving as late as pays
   Tick detour_of(int position) const;   // the driving that leaving this visit out would save
@@ -173,6 +174,7 @@ class Route {
   void update_trip_times();
   void update_meter(int meter);
   void update_lateness();
+  bool update_rides();
   bool ends_empty() const;
   Cost surcharge_as(const Vehicle& vehicle) const {
     if ((stop_rules() & kSurcharge) == 0) return 0;

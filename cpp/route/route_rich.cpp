@@ -145,6 +145,30 @@ void Route::update_lateness() {
   totals_.lateness_rate = rate < kInfeasible ? rate : 0;
 }
 
+int Route::ride_start(int position) const {
+  const Node pickup = problem_->stop(cells_[position]).ride_from;
+  while (--position > 0 && cells_[position] != pickup) {
+  }
+  return position;
+}
+
+// Returns whether each would be short enough with no waiting.
+bool Route::update_rides() {
+  Tick* slacks = edit(before(kRideSlack));
+  const Tick* elapseds = before(kElapsed);
+  std::fill_n(slacks, size() + 1, kMaxTicks);
+  for (int position = 2; position <= size(); ++position) {
+    const Timing& timing = vehicle_->timings[cells_[position]];
+    const int pickup = (timing.rules & kRide) != 0 ? ride_start(position) : 0;
+    if (pickup == 0) continue;
+    const Tick slack =
+        problem_->stop(cells_[position]).max_ride - (elapseds[position] - timing.service - elapseds[pickup]);
+    if (slack < 0) return false;
+    for (int gap = pickup; gap < position; ++gap) slacks[gap] = std::min(slacks[gap], slack);
+  }
+  return true;
+}
+
 int Route::last_trip() const {
   int gap = size();
   while (problem_->is_stop(cells_[gap])) --gap;

@@ -73,20 +73,39 @@ bool has_only_one_break(const Route& route, const Vehicle& vehicle) {
 Tick shortest_with_one_break(const Route& route, const Vehicle& vehicle) {
   const Break& pause = vehicle.breaks.front();
   const Tick *departs = route.before(kDepart), *arrive_bys = route.after(kArriveBy);
+  if (pause.excused_from != kNone &&
+      (pause.excused_from <= route.last_departure() ||
+       departs[route.size()] + route.before(kLeg)[route.size()] <= pause.windows.back().closes))
+    return route.duration();
   const Tick least = std::max(route.duration(), route.busy() + pause.duration);
   Tick shortest = kNoRoad;
+  const auto finish = [&](Label label, int gap) {  // from its end
+    if (!label.keep({0, arrive_bys[gap]})) return;
+    label.advance(route.busy() - route.before(kElapsed)[gap] - route.before(kLeg)[gap]);
+    label.keep({route.after(kFinish)[gap], vehicle.hours.closes});
+    shortest = std::min(shortest, label.duration());
+  };
+  const auto take_within = [&](Label label, Tick time, Window window) {  // which fills the wait for it
+    label.keep({0, window.closes});
+    label.advance(time + pause.duration);
+    label.keep({window.opens + pause.duration, kMaxTicks});
+    return label;
+  };
   for (const Window& window : pause.windows) {
     int gap = 0;
     while (gap <= route.size() && arrive_bys[gap] < window.opens + pause.duration) ++gap;
-    for (; gap <= route.size() && departs[gap] <= window.closes && shortest > least; ++gap) {
+    for (gap = std::max(0, gap - (pause.interrupts ? 1 : 0));
+         gap <= route.size() && departs[gap] <= window.closes && shortest > least; ++gap) {
       const Tick elapsed = route.before(kElapsed)[gap], leg = route.before(kLeg)[gap];
       Label label{departs[gap], elapsed, route.before(kLeaveBy)[gap], 0, 0, 0};
-      label.keep({0, window.closes});
-      label.advance(leg + pause.duration);
-      if (!label.keep({window.opens + pause.duration, arrive_bys[gap]})) continue;  // driving fills the wait
-      label.advance(route.busy() - elapsed - leg);
-      label.keep({route.after(kFinish)[gap], vehicle.hours.closes});
-      shortest = std::min(shortest, label.duration());
+      finish(take_within(label, leg, window), gap);
+      if (!pause.interrupts || gap == route.size()) continue;
+      const Timing& timing = vehicle.timings[route[gap + 1]];
+      label.advance(leg);
+      if (!label.keep({timing.opens, std::min(timing.closes, window.closes)})) continue;
+      label = take_within(label, timing.service, window);
+      label.advance(route.before(kLeg)[gap + 1]);
+      finish(label, gap + 1);
     }
   }
   return shortest;

@@ -81,7 +81,8 @@ TEST_CASE("a long route with pauses nearly always does, and always when it is gi
 TEST_CASE("a long route gets its cheapest timetable under lateness, rides and one break") {
   for (const Rules rules :
        {Rules{kLateness}, kLateness | kMinPaid | kOvertime | kLoading | kLatestStart, kRide | kLateness,
-        kLateness | kExcusedBreak | kMaxWork, kInterruptingBreak | kFinishInWindow | kRide}) {
+        kLateness | kExcusedBreak | kMaxWork, kInterruptingBreak | kFinishInWindow | kRide,
+        kInterruptingBreak | kExcusedBreak, kInterruptingBreak | kLoading}) {
     CAPTURE(rules);
     const auto [timed, equal] = compared(rules);
     CHECK(equal == timed);
