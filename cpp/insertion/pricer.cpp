@@ -189,6 +189,20 @@ const Placement& Pricer::settle() {
   return best_;
 }
 
+[[gnu::noinline]] bool Pricer::is_for_scan(const Offer& offer) {
+  const Rules rules = rules_of(*offer.route, offer.type);
+  if ((rules & kEndEmpty) != 0) try_with_last_reload(offer);
+  if (!understands(scan_in_use(), rules)) {
+    try_everywhere(offer, false);
+    return false;
+  }
+  if (is_shipment_ && (offer.route->stop_count() + 2 > problem_.vehicle(offer.type).max_stops ||
+                       !problem_.may_serve(offer.type, problem_.stop(stop_).next)))
+    return false;
+  offered_rules_ |= rules;
+  return true;
+}
+
 void Pricer::try_everywhere(Offer offer, bool new_trip) {
   const Route& route = *offer.route;
   if ((stop_rules_ & kLongRequest) != 0) return;

@@ -99,6 +99,7 @@ class Pricer {
   Rules rules_of(const Route& route, int type) const {
     return stop_rules_ | route.stop_rules() | problem_.vehicle(type).rules;
   }
+  bool is_for_scan(const Offer& offer);  // tries any places that the scan cannot price
   void try_everywhere(Offer offer, bool new_trip);
   void try_with_last_reload(Offer offer);
   void list_gaps();
@@ -138,15 +139,7 @@ class Pricer {
 
 inline void Pricer::offer(const Route& route, int id, int type, Cost surcharge, Cost leeway) {
   if (offer_count_ == kMaxOffers || new_trips_) settle();
-  if (problem_.level() == Level::kRich) {
-    const Rules rules = rules_of(route, type);
-    if ((rules & kEndEmpty) != 0) try_with_last_reload({&route, id, type, surcharge});
-    if (!understands(scan_in_use(), rules)) return try_everywhere({&route, id, type, surcharge}, false);
-    if (is_shipment_ && (route.stop_count() + 2 > problem_.vehicle(type).max_stops ||
-                         !problem_.may_serve(type, problem_.stop(stop_).next)))
-      return;
-    offered_rules_ |= rules;
-  }
+  if (problem_.level() == Level::kRich && !is_for_scan({&route, id, type, surcharge})) return;
   const Vehicle& vehicle = problem_.vehicle(type);
   const Rates& rates = vehicle.rates;
   ScanJob& job = jobs_[offer_count_];

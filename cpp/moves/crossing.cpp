@@ -67,8 +67,16 @@ class CrossedRoute {
   // Takes on the other's visits one by one, and returns how many it can for a penalty of `leeway`.
   int take_from(const CrossedRoute& other, Tick link, Cost leeway, int64_t most_load) {
     const Problem& problem = route_.problem();
+    const bool is_plain = !problem.has(kAccess) && !problem.has_leg_loads() && problem.dimensions() > 0;
+    return is_plain ? take_from<true>(other, link, leeway, most_load)
+                    : take_from<false>(other, link, leeway, most_load);
+  }
+  template <bool is_plain>
+  int take_from(const CrossedRoute& other, Tick link, Cost leeway, int64_t most_load) {
+    const Problem& problem = route_.problem();
     const int offered = other.most_offered();
     const int64_t most_late = affordable(leeway, route_.penalties().time);
+    const bool timed = problem.level() != Level::kUntimed;
     Segment segment = segments_[0];
     int taken = 0;
     for (; taken < offered; link = other.leg(taken)) {
@@ -77,10 +85,12 @@ class CrossedRoute {
       const int64_t opens = kOnward ? timing.opens : -timing.closes - timing.service;
       const int64_t closes = kOnward ? timing.closes : -timing.opens - timing.service;
       const int64_t start = std::max(segment.clock + link, opens);
-      if (problem.level() != Level::kUntimed) segment.late += std::max<int64_t>(0, start - closes);
+      if (timed) segment.late += std::max<int64_t>(0, start - closes);
       // A shipment is off again by the end of the stretch.
-      segment.load += (timing.rules & kShipment) != 0 ? 0 : problem.bulk(stop);
-      if (segment.late > most_late || segment.load > most_load || !problem.may_serve(route_.type(), stop))
+      segment.load +=
+          is_plain ? *problem.delivery(stop) : ((timing.rules & kShipment) != 0 ? 0 : problem.bulk(stop));
+      if (segment.late > most_late || segment.load > most_load ||
+          !(is_plain || problem.may_serve(route_.type(), stop)))
         break;
       segment.clock = std::min(start, closes) + timing.service;
       segment.leave_by = std::min(segment.leave_by, closes - segment.work - link);

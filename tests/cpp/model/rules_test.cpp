@@ -193,6 +193,24 @@ TEST_CASE("the authority refuses a plan that repeats a stop, loses one or uses t
   CHECK(cost_after([](auto& tours) { tours.resize(tours.size() + 20); }) == kInfeasible);
 }
 
+TEST_CASE("a visit that must finish in a window starts early enough, in one that is long enough") {
+  const std::vector<int32_t> legs{0, 100, 100, 0};
+  ProblemData data;
+  data.tables = {Table::matrix(legs.data(), 2)};
+  data.stops = {{.location = 1, .finish_in_window = true}};
+  data.window_offsets = {0, 3};
+  data.windows = {{0, 129}, {200, 229}, {300, 330}};
+  data.service = {30};
+  data.types.resize(1);
+  data.types[0].start = data.types[0].end = 0;
+  data.types[0].fixed_start = true;
+  data.types[0].rates.duration = 1;
+  const Problem problem(data, Problem::Tables::kComputed);
+  Route route(problem, 0);
+  route.insert(0, 0);
+  CHECK(route.cost() == 300 + 30 + 100);
+}
+
 TEST_CASE("a vehicle under way owes what is left of its rest, its breaks and its shift") {
   const std::vector<int32_t> legs{0, 100, 100, 0};
   ProblemData data;
