@@ -1,4 +1,12 @@
 cmake_minimum_required(VERSION 3.18)
+if(CMAKE_HOST_WIN32 AND NOT CMAKE_CXX_COMPILER AND NOT DEFINED ENV{CXX} AND NOT CMAKE_TOOLCHAIN_FILE)
+  find_program(SHIFTROUTE_MINGW NAMES x86_64-w64-mingw32-g++.exe g++.exe)
+  if(NOT SHIFTROUTE_MINGW)
+    message(FATAL_ERROR "On Windows, shiftroute is built with MinGW-w64, and no g++ is on the PATH. "
+                        "Install it, as from MSYS2 or WinLibs, add its bin folder to the PATH, and try again.")
+  endif()
+  set(CMAKE_CXX_COMPILER "${SHIFTROUTE_MINGW}")
+endif()
 project(shiftroute LANGUAGES CXX)
 
 option(SHIFTROUTE_PYTHON "Build the Python module" OFF)

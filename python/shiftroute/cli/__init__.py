@@ -22,6 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # As a program, nearly all that is made lives to the end. Looking for cycles among the modules, as they
     # load and again at exit, would take a fifth of a short run.
     gc.set_threshold(200_000)
+    terminal.prepare()
     try:
         return _main(None)
     finally:

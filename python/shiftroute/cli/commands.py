@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import re
 import shlex
+import sys
 from typing import Any
 
 import shiftroute as sr
@@ -44,9 +46,15 @@ def check(args: argparse.Namespace) -> int:
 
 def template(args: argparse.Namespace) -> int:
     formats.write_template(args.file)
-    command = f"shiftroute solve {shlex.quote(args.file)} -o plan.html"
+    command = f"shiftroute solve {_for_shell(args.file)} -o plan.html"
     terminal.show([f"Wrote {args.file}. Put in your own stops and vehicles, then run: {command}"])
     return 0
+
+
+def _for_shell(path: str) -> str:
+    if sys.platform == "win32":
+        return path if re.fullmatch(r"[-\w.:/\\]+", path) else f'"{path}"'
+    return shlex.quote(path)
 
 
 def _traffic_files(args: argparse.Namespace) -> list[str]:

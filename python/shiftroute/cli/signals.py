@@ -6,7 +6,8 @@ import signal
 import threading
 from typing import Any
 
-_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+_NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")  # The last is Ctrl-Break on Windows.
+_SIGNALS = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
 _SIGNALS_TO_FORCE_A_STOP = 3
 
 

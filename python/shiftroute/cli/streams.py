@@ -51,10 +51,9 @@ def write_stdout(plan: sr.Plan, format: str, summary: list[str]) -> None:
             # Past sys.stdout, in whose buffer nothing is then left to fail again as Python exits.
             with open(sys.stdout.fileno(), "wb", closefd=False) as stream:
                 stream.write(content)
-        except BrokenPipeError:
-            pass
         except OSError as error:
-            raise sr.OutputError(f"cannot be written: {files.cause_of(error)}") from None
+            if not terminal.reader_has_left(error):
+                raise sr.OutputError(f"cannot be written: {files.cause_of(error)}") from None
 
 
 def _read_stdin(outputs: list[str]) -> files.PathLike:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import contextlib
+import errno
+import io
 import os
 import re
 import sys
@@ -16,6 +18,21 @@ from shiftroute.errors import OutputError
 _HARMFUL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
+def prepare() -> None:
+    """Has Windows obey the codes that clear a line, and write UTF-8 to files and pipes, as others do."""
+    if sys.platform == "win32":
+        import colorama
+
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper) and "PYTHONIOENCODING" not in os.environ:
+                stream.reconfigure(encoding="utf-8", errors=stream.errors)
+        colorama.just_fix_windows_console()
+
+
+def reader_has_left(error: OSError) -> bool:
+    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL)
+
+
 def harmless(text: object) -> str:
     """The text on one line, with each control character spelt out."""
     return _HARMFUL.sub(lambda match: ascii(match[0])[1:-1], str(text))
@@ -25,10 +42,9 @@ def show(lines: Iterable[str]) -> None:
     """To stdout. A reader that has left, as `head` does, is no fault; a full disk is."""
     try:
         _write(sys.stdout, "".join(harmless(line) + "\n" for line in lines))
-    except BrokenPipeError:
-        pass
     except OSError as error:
-        raise OutputError(f"the summary cannot be written: {error.strerror or error}") from None
+        if not reader_has_left(error):
+            raise OutputError(f"the summary cannot be written: {error.strerror or error}") from None
 
 
 def tell(label: str, message: object) -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from shiftroute.errors import InputError, OutputError
+from shiftroute.formats import windows_files
 
 PathLike = str | os.PathLike[str]
 
@@ -97,10 +98,13 @@ def same_file(first: PathLike, second: PathLike) -> bool:
 def check_writable(path: PathLike) -> None:
     """Raises the OutputError that writing would, as far as can be told, and changes nothing."""
     try:
+        windows_files.check_name(path)
         if not is_stream(path):
-            descriptor, draft = _open_draft(_target(path))
+            target = _target(path)
+            descriptor, draft = _open_draft(target)
             os.close(descriptor)
             draft.unlink()
+            windows_files.check_closed(target)
     except (OSError, ValueError) as error:
         raise OutputError(f"{path}: cannot be written: {cause_of(error)}") from None
 
@@ -108,6 +112,7 @@ def check_writable(path: PathLike) -> None:
 def write_bytes(path: PathLike, data: bytes) -> None:
     """Replaces the file in one step. After any failure the earlier file is as it was."""
     try:
+        windows_files.check_name(path)
         if is_stream(path):
             Path(path).write_bytes(data)
             return
@@ -120,7 +125,7 @@ def write_bytes(path: PathLike, data: bytes) -> None:
                 os.fsync(file.fileno())
             with contextlib.suppress(OSError):
                 draft.chmod(stat.S_IMODE(target.stat().st_mode))
-            draft.replace(target)
+            windows_files.replace(draft, target)
         finally:
             draft.unlink(missing_ok=True)
     except (OSError, ValueError) as error:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 import re
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -22,6 +23,10 @@ def require_memory(size: float, what: str, way_out: str) -> None:
 
 def free_memory() -> float:
     """Bytes, by the tightest of the machine, the container and the process's own limit."""
+    if sys.platform == "win32":
+        import psutil
+
+        return float(psutil.virtual_memory().available)
     bounds = [math.inf]
     with suppress(AttributeError, OSError, ValueError):
         bounds.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
@@ -38,4 +43,4 @@ def free_memory() -> float:
 
 
 def _figure(path: str, label: str) -> int:
-    return int(re.findall(rf"^{label}[ \t]*(\d+)", Path(path).read_text(), re.MULTILINE)[0])
+    return int(re.findall(rf"^{label}[ \t]*(\d+)", Path(path).read_text("utf-8"), re.MULTILINE)[0])

@@ -90,8 +90,8 @@ def progress_line(step: str) -> Iterator[Callable[[str], None]]:
 
     def show(latest: str) -> None:
         line = f"{step}  {time.monotonic() - began:.0f} s  {latest}"
-        width = shutil.get_terminal_size().columns - 1
-        print(f"\r{line[:width]}\x1b[K", end="", file=sys.stderr, flush=True)
+        width = max(1, shutil.get_terminal_size().columns - 1)
+        print(f"\r{line[:width]:{width}}", end="", file=sys.stderr, flush=True)
 
     show("")
     try:

@@ -93,7 +93,15 @@ def _locked(folder: Path, *, wait: bool) -> Iterator[bool]:
     """False if another holds the lock, or if the system has none."""
     held = False
     with ExitStack() as stack:
-        if sys.platform != "win32":
+        if sys.platform == "win32":
+            from filelock import FileLock
+
+            # Beside a draft and not in it, since a folder with an open file cannot be renamed.
+            file = f"{folder}.lock" if folder.name.startswith(_DRAFT_PREFIX) else folder / "cache.lock"
+            with suppress(OSError):
+                stack.enter_context(FileLock(file, timeout=-1 if wait else 0))
+                held = True
+        else:
             import fcntl
 
             with suppress(OSError):

@@ -54,13 +54,29 @@ def read_sheets_capped(data: bytes, most_cells: int, most_bytes: int) -> list[Sh
     return sheets
 
 
-def _serve(most_cells: str, most_bytes: str, *module_path: str) -> None:
-    sys.path[:] = module_path
-    with suppress(ImportError, OSError, ValueError):  # Not every system has these limits.
+def _cap_memory(most_bytes: int) -> None:
+    if sys.platform == "win32":
+        import ctypes
+
+        # JOBOBJECT_EXTENDED_LIMIT_INFORMATION, of which only LimitFlags and ProcessMemoryLimit are set.
+        limits = (ctypes.c_uint64 * 18)()
+        extended_limits, limit_memory, crash_without_a_dialog = 9, 0x100, 0x400
+        limits[2], limits[14] = limit_memory | crash_without_a_dialog, most_bytes
+        kernel, this_process = ctypes.windll.kernel32, ctypes.c_void_p(-1)
+        job = ctypes.c_void_p(kernel.CreateJobObjectW(None, None))
+        kernel.SetInformationJobObject(job, extended_limits, limits, ctypes.sizeof(limits))
+        kernel.AssignProcessToJobObject(job, this_process)
+    else:
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_AS, (int(most_bytes), int(most_bytes)))
+        resource.setrlimit(resource.RLIMIT_AS, (most_bytes, most_bytes))
+
+
+def _serve(most_cells: str, most_bytes: str, *module_path: str) -> None:
+    sys.path[:] = module_path
+    with suppress(ImportError, OSError, ValueError):  # Not every system has these limits.
+        _cap_memory(int(most_bytes))
     pickle.dump(read_sheets(sys.stdin.buffer.read(), int(most_cells)), sys.stdout.buffer)
 
 
