@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import get_args
 
 import shiftroute as sr
+from shiftroute.cli import serve, vroom
 from shiftroute.cli.arguments import build_parser
 from shiftroute.formats.sheets.columns import FLEET_FIELDS, PLAN_FIELDS, STOP_FIELDS
 from shiftroute.formats.vroom import schema
@@ -45,6 +46,7 @@ def surface():
     yield from (f"Interrupted.{name}" for name in vars(sr.Interrupted(None)))
     yield from (f"shiftroute {flag}" for action in build_parser()._actions for flag in action.option_strings)
     commands = next(a for a in build_parser()._actions if isinstance(a, argparse._SubParsersAction))
+    commands.choices.update(serve=serve.build_parser(), vroom=vroom.build_parser())
     for command, parser in commands.choices.items():
         for action in parser._actions:
             yield from (f"shiftroute {command} {flag}" for flag in action.option_strings or [action.dest])

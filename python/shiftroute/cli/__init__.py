@@ -5,8 +5,10 @@ from __future__ import annotations
 import argparse
 import gc
 import os
+import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 
 import shiftroute
 from shiftroute.cli import terminal
@@ -32,6 +34,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _main(argv: Sequence[str] | None) -> int:
     # Nothing here needs linear algebra, and OpenBLAS would start a busy thread for each core as NumPy loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    words = sys.argv[1:] if argv is None else argv
+    if words and words[0] in ("serve", "vroom"):  # Each has a parser and exit codes of its own.
+        return int(import_module(f"shiftroute.cli.{words[0]}").main(words[1:]))
     parser = build_parser()
     args = parse(parser, argv)
     if not args.version and args.command is None:

@@ -85,6 +85,10 @@ def build_parser() -> argparse.ArgumentParser:
 
     template = command("template", "write a filled-in workbook to start from")
     template.add_argument("file", nargs="?", default="day.xlsx", metavar="FILE", help="default: day.xlsx")
+
+    # Only for the list in --help: each has a parser of its own.
+    command("serve", "answer over HTTP, as vroom-express does")
+    command("vroom", "take the place of the vroom command")
     return parser
 
 
