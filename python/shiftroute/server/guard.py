@@ -25,16 +25,16 @@ class Guard:
         self._names = {name.lower() for name in (*own, *settings.allowed_hosts)}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        fault = self.fault(Headers(scope=scope), scope["method"], scope["path"])
+        fault = self._fault(Headers(scope=scope), scope["path"])
         await (self._app if fault is None else refusal(scope, *fault))(scope, receive, send)
 
-    def fault(self, headers: Headers, method: str, path: str) -> tuple[int, str] | None:
+    def _fault(self, headers: Headers, path: str) -> tuple[int, str] | None:
         host, origin = headers.get("host", "").lower(), headers.get("origin")
         if not self._knows(host):
             return 403, "this server does not answer to that Host; --allow-host adds a name"
         if origin not in (None, f"http://{host}", f"https://{host}", *self._settings.allowed_origins):
             return 403, "pages from that Origin may not use this server; --allow-origin adds one"
-        if self._settings.token and path not in self._public and method != "OPTIONS":
+        if self._settings.token and path not in self._public:
             given = re.sub(r"(?i)^bearer +", "", headers.get("authorization", ""))
             if not secrets.compare_digest(given.encode(), self._settings.token.encode()):
                 return 401, "the token is missing or wrong; send it as 'Authorization: Bearer TOKEN'"

@@ -133,7 +133,7 @@ class _Seat(threading.Thread):
             self.failed_starts += 1
             try:
                 self._employ_one()
-            except (EOFError, OSError) as error:
+            except Exception as error:
                 _log.warning("a worker was lost: %s", str(error) or "its process ended")
             self.has_tried.set()
             self._pool.restarts += 1

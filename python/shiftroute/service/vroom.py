@@ -16,11 +16,12 @@ from shiftroute.errors import InputError, located, warn
 from shiftroute.formats.files import InMemory
 from shiftroute.formats.vroom.keys import fitted
 from shiftroute.formats.vroom.parsing import load
+from shiftroute.formats.vroom.schema import DEFAULT_PROFILE
 from shiftroute.plan import Plan, Progress
 from shiftroute.problem import Problem
 from shiftroute.problem.places import Places
 from shiftroute.service import plan_mode
-from shiftroute.service.context import Document, Service, document_of, gathered_warnings
+from shiftroute.service.context import Document, Service, as_json, document_of, gathered_warnings
 from shiftroute.service.routers import Router
 from shiftroute.solver.options import default_seconds, usable_cores
 from shiftroute.travel.base import Travel
@@ -55,6 +56,9 @@ def answer(service: Service, text: InMemory, options: Options | None = None) -> 
         options = options or _options_in(values, text)
         if "vehicles" not in values or not ("jobs" in values or "shipments" in values):
             raise InputError("it needs 'vehicles', and 'jobs' or 'shipments'")
+    if (profile := _profile_of_older_matrix(values)) != DEFAULT_PROFILE:
+        values["matrices"] = {profile: {"durations": values.pop("matrix")}}
+        text = as_json(msgspec.json.encode(values), text.label)
     problem = service.problem(text, geometry=bool(options.g), values=values)
     if options.g and not problem._places.geographic:
         raise InputError(f"{text}: geometry needs [lon, lat] for every location")
@@ -75,7 +79,8 @@ def answer(service: Service, text: InMemory, options: Options | None = None) -> 
             document, plan, Router(service.sources, True) if service.sources else StraightLine()
         )
     has_table = any("distances" in tables for tables in (values.get("matrices") or {}).values())
-    _keep_to_vroom(document, distances=bool(options.g) or has_table)
+    pays_by_distance = any(vehicle.costs.distance for vehicle in problem.vehicles)
+    _keep_to_vroom(document, distances=bool(options.g) or has_table or pays_by_distance)
     spans = (loaded - began, solved - loaded, time.perf_counter() - solved if options.g else 0)
     document["summary"]["computing_times"] = {
         key: int(1000 * span) for key, span in zip(("loading", "solving", "routing"), spans, strict=True)
@@ -90,6 +95,15 @@ def budget(stops: int, options: Options) -> tuple[int, float]:
     return round(share * _ITERATIONS_A_STOP * stops), min(
         seconds, math.inf if options.l is None else options.l
     )
+
+
+def _profile_of_older_matrix(values: Document) -> str:
+    """The openrouteservice client sends `matrix` for vehicles whose profile is driving-car."""
+    vehicles = values["vehicles"]
+    if not values.get("matrix") or values.get("matrices") or not isinstance(vehicles, list):
+        return DEFAULT_PROFILE
+    profiles = {str(v.get("profile") or DEFAULT_PROFILE) for v in vehicles if isinstance(v, dict)}
+    return profiles.pop() if len(profiles) == 1 else DEFAULT_PROFILE
 
 
 def _options_in(values: Document, text: InMemory) -> Options:
