@@ -173,3 +173,16 @@ def test_every_is_a_share_a_count_the_end_or_never():
 def test_a_wrong_option_is_refused(options):
     with pytest.raises(sr.InputError, match="must be"):
         sr.construct(SWAP, **options)
+
+
+def test_stops_that_few_vehicles_may_serve_go_in_before_others_fill_those_vehicles():
+    places = np.random.default_rng(1).uniform(-1000, 1000, (200, 2)).tolist()
+    stops = [
+        sr.Stop(i, tuple(place), demand=1, skills=["cold"] if i % 10 == 0 else [])
+        for i, place in enumerate(places)
+    ]
+    vans = [
+        sr.Vehicle("chilled", start=(0, 0), count=2, capacity=10, skills=["cold"]),
+        sr.Vehicle("plain", start=(0, 0), count=18, capacity=10),
+    ]
+    assert not checked(sr.construct(sr.Problem(stops, vans, sr.Euclidean()))).unserved
