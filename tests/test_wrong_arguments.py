@@ -60,6 +60,7 @@ CALLS = [
     (sr.Reload, {"location": 0}, lambda reload: with_van(reloads=[reload])),
     (sr.Relation, {"kind": "time_gap", "stops": ["a", "b"]}, lambda tie: DAY.replace(relations=[tie])),
     (sr.Period, {"start": 1, "factor": 2}, lambda period: DAY.replace(traffic=[period])),
+    (sr.Driver, {"name": "first", "vehicles": ["van"]}, lambda driver: DAY.replace(drivers=[driver])),
     (DAY.replace, {}, None),
     (sr.Matrix, {"durations": np.ones((3, 3))}, lambda travel: sr.Problem(STOPS, VANS, travel)),
     (sr.Euclidean, {}, on_the_map),
