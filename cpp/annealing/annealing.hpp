@@ -28,7 +28,7 @@ struct Phase {
   Cost last_temperature = 0;
   double first_stage = 0;  // from hot, 0, to cold, 1
   double last_stage = 0;
-  Aim aim;                     // for this region
+  Aim aim{};                   // for this region
   int64_t iterations = kNone;  // if none, it lasts until the deadline
   Deadline deadline;
   double urgency = 1;  // how hard stops that stay unserved press to push others out, from 0 to 1
