@@ -58,6 +58,7 @@ void Pricer::begin(Node stop, const Pricing& pricing) {
   query_.opens = timing.opens;
   query_.closes = timing.closes;
   query_.blink = pricing.blink;
+  is_plain_ = problem_.level() != Level::kRich && problem_.stored() && !weighs_shifts();
   if (problem_.level() != Level::kRich) return;
   describe_windows(stop, query_);
   is_shipment_ = problem_.stop(stop).in_request();
@@ -94,6 +95,14 @@ ScanRows Pricer::compute_rows(const Travel& travel, Node stop, const Route& rout
   Tick* from = to + problem_.node_count();
   travel.compute_for(stop, {route.before(kNode), static_cast<size_t>(route.size()) + 2}, from, to);
   return {to, from, false};
+}
+
+[[gnu::noinline]] void Pricer::complete_offer(ScanJob& job, Cost leeway) {
+  const Offer& offer = offers_[offer_count_ - 1];
+  if (problem_.level() == Level::kRich)
+    add_rich_terms(job, *offer.route, problem_.vehicle(offer.type), leeway);
+  if (weighs_shifts()) add_shift_terms(job, offer);
+  if (!problem_.stored()) settle();  // the next offer overwrites the rows
 }
 
 void Pricer::add_pay_terms(ScanJob& job, const Route& route, const Vehicle& vehicle) const {

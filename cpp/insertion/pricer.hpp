@@ -90,6 +90,7 @@ class Pricer {
   void describe_windows(Node stop, ScanStop& query) const;
   void add_delivery(ScanJob& job, const Route& route, const Vehicle& vehicle);
   Shortcut scan_in_use() const { return is_shipment_ ? Shortcut::kPairScan : Shortcut::kScan; }
+  void complete_offer(ScanJob& job, Cost leeway);
   void add_pay_terms(ScanJob& job, const Route& route, const Vehicle& vehicle) const;
   void add_rich_terms(ScanJob& job, const Route& route, const Vehicle& vehicle, Cost leeway);
   bool weighs_shifts() const { return ledger_ != nullptr && !pricing_.alone && ledger_->weighs_shifts(); }
@@ -116,6 +117,7 @@ class Pricer {
   ScanFunction scan_, pair_scan_;
   Node stop_ = 0;
   bool is_shipment_ = false;
+  bool is_plain_ = false;    // an offer needs no completing
   Rules stop_rules_ = 0;     // of its whole request
   Rules offered_rules_ = 0;  // of the waiting offers, with the stop
   Pricing pricing_;
@@ -164,9 +166,7 @@ inline void Pricer::offer(const Route& route, int id, int type, Cost surcharge, 
   job.base = static_cast<float>(surcharge + (rates.task + unblended) * job.service);
   job.per_detour = static_cast<float>(rates.driving + unblended);
   job.per_duration = static_cast<float>(rates.duration - unblended);
-  if (problem_.level() == Level::kRich) add_rich_terms(job, route, vehicle, leeway);
-  if (weighs_shifts()) add_shift_terms(job, offers_[offer_count_ - 1]);
-  if (!problem_.stored()) settle();  // the next offer overwrites the rows
+  if (!is_plain_) complete_offer(job, leeway);
 }
 
 }  // namespace shiftroute
