@@ -79,7 +79,10 @@ class Dominance {
 
   Dominance(const Itinerary& route, Options options, Comparer& compare)
       : rests_(count_of(route.rests)),
-        by_driving_(!route.periods.empty()),
+        in_traffic_(!route.periods.empty()),
+        by_driving_(in_traffic_ &&
+                    (route.shift.pay.per_driving > 0 ||
+                     route.shift.max_driving < route.shift.hours.closes - route.shift.hours.opens)),
         options_(options),
         compare_(compare) {}
 
@@ -101,13 +104,19 @@ class Dominance {
         latest_of_peers = -kNever;
       }
       // Any stop may be the first to use a later window, and none of those many ways beats another.
+      // A label that is kept does no harm, so only the comparisons that drop one limit the next departure.
+      const Comparer undisturbed = compare_;
       const double leaves = value_of(compare_.min(label.shift.latest, label.earliest - label.shift.elapsed));
       const bool stands_apart = options_.by_departure && compare_.less(latest_of_peers, leaves);
       latest_of_peers = std::max(latest_of_peers, value_of(label.shift.latest));
-      const auto absorbs = [&](Label<N>& peer) { return this->absorb(peer, label); };
+      const auto absorbs = [&](Label<N>& peer) {
+        compare_ = undisturbed;
+        return this->absorb(peer, label);
+      };
       if (kept - first_peer == options_.most ||
           (!stands_apart && std::ranges::any_of(std::span(labels).first(kept).subspan(first_peer), absorbs)))
         continue;
+      compare_ = undisturbed;
       if (kept != index) labels[kept] = std::move(label);
       ++kept;
     }
@@ -132,11 +141,13 @@ class Dominance {
   bool absorb(Label<N>& peer, const Label<N>& label) {
     const auto shorter = [&](const Lag<N>& a, const Lag<N>& b) { return at_most(a.elapsed, b.elapsed); };
     const auto later = [&](const Lag<N>& a, const Lag<N>& b) { return at_most(b.latest, a.latest); };
+    // Under traffic the departure is given, so `earliest` says how long the shift is.
     if (peer.on_duty.opens != label.on_duty.opens || peer.on_duty.closes != label.on_duty.closes ||
-        !shorter(peer.shift, label.shift) || !at_most(peer.earliest, label.earliest) ||
-        !all_but_shift(peer, label, shorter) || peer.awkwardness > label.awkwardness ||
-        !at_most(peer.left, label.left) || !at_most(peer.lateness_cost, label.lateness_cost) ||
-        !at_most(peer.fault, label.fault) || (by_driving_ && !at_most(peer.driving, label.driving)) ||
+        (in_traffic_ ? peer.rested > label.rested : !shorter(peer.shift, label.shift)) ||
+        !at_most(peer.earliest, label.earliest) || !all_but_shift(peer, label, shorter) ||
+        peer.awkwardness > label.awkwardness || !at_most(peer.left, label.left) ||
+        !at_most(peer.lateness_cost, label.lateness_cost) || !at_most(peer.fault, label.fault) ||
+        (by_driving_ && !at_most(peer.driving, label.driving)) ||
         (options_.by_rests && peer.rested < label.rested))
       return false;
     if ((!options_.by_departure || later(peer.shift, label.shift)) && all_but_shift(peer, label, later))
@@ -145,8 +156,8 @@ class Dominance {
     const auto runs_into = [&](const Lag<N>& a, const Lag<N>& b) {
       return shorter(b, a) && at_most(label.earliest - a.elapsed, a.latest) && later(b, a);
     };
-    if (!options_.merges || !at_most(label.left, peer.left) || !runs_into(peer.shift, label.shift) ||
-        !all_but_shift(peer, label, runs_into))
+    if (!options_.merges || in_traffic_ || !at_most(label.left, peer.left) ||
+        !runs_into(peer.shift, label.shift) || !all_but_shift(peer, label, runs_into))
       return false;
     peer.shift = label.shift;
     peer.spells = label.spells;
@@ -155,7 +166,7 @@ class Dominance {
   }
 
   int rests_;
-  bool by_driving_;
+  bool in_traffic_, by_driving_;
   Options options_;
   Comparer& compare_;
 };

@@ -48,7 +48,7 @@ auto LabelSearch<N>::run(const Itinerary& route, const Bounds& bounds, N first, 
     drive(call);
     linger(call, std::max(route.windows[here.windows.last - 1].opens, here.starts.opens), here.work);
     serve(call);
-    linger(call + 1, next.ready, next.leg);
+    linger(call + 1, next.ready, longest_leg(next));
   }
   drive(end);
   finish();
@@ -191,6 +191,14 @@ void LabelSearch<N>::finish() {
   });
 }
 
+template <class N>
+double LabelSearch<N>::longest_leg(const Call& call) const {
+  double longest = call.leg;
+  for (int period = 0; period < count_of(route_->periods) && !route_->rests.empty(); ++period)
+    longest = std::max(longest, route_->leg_in(call, period));
+  return longest;
+}
+
 // Adds the ways to rest and take breaks at an address, with the load of `leg` on board. Next comes so much
 // work or driving, which may have to wait until `opens`.
 template <class N>
@@ -204,7 +212,7 @@ void LabelSearch<N>::linger(int leg, double opens, double next) {
   while (!labels_.empty()) {
     next_.clear();
     for (const Label<N>& label : labels_) {
-      if (route.rests.empty() || !may_gain_by_rest(label, opens, next)) continue;
+      if (route.rests.empty() || !may_gain_by_rest(label, leg, opens, next)) continue;
       for (const RestRule& rest : route.rests) {
         const unsigned ended = spells_ended_by(rest.duration, true);
         if (!pause(next_.emplace_back(label), {Kind::kTakeRest, leg, {}, rest.duration, 0, ended}, leg))
@@ -388,14 +396,13 @@ bool LabelSearch<N>::may_finish(const Label<N>& label, int leg) {
   return false;
 }
 
-// A rest that is not due and fills no wait, for work or a break, is no worse for coming later.
+// A rest that is not due and fills no wait, for work or a break, is no worse for coming later, unless a
+// ride begins. None is taken to sit out the traffic.
 template <class N>
-bool LabelSearch<N>::may_gain_by_rest(const Label<N>& label, double opens, double next) {
+bool LabelSearch<N>::may_gain_by_rest(const Label<N>& label, int leg, double opens, double next) {
   const Itinerary& route = *route_;
-  if (mode_.lenient || mode_.rests_freely || !route.periods.empty() ||
-      compare_->less(label.earliest, N(opens)))
+  if (mode_.lenient || mode_.rests_freely || begins_ride_[leg] || compare_->less(label.earliest, N(opens)))
     return true;
-  if (std::ranges::find(begins_ride_, true) != begins_ride_.end()) return true;
   for (const DueBreak& due : std::span(route.breaks).subspan(label.breaks)) {
     if (compare_->less(label.earliest, N(route.windows[due.windows.last - 1].opens))) return true;
   }

@@ -42,13 +42,14 @@ class LabelSearch {
   void serve(int call);
   void finish();
   void linger(int leg, double opens, double next);
+  double longest_leg(const Call& call) const;
   void cover(Labels& labels, const Stretch& stretch);
   void break_within(const Label<N>& label, const Stretch& stretch, N takes, N room);
   std::span<const N> changes_of_pace(N from, N until, double duration);
   void rest_within(Label<N>& label, const Stretch& stretch, N room);
 
   bool may_finish(const Label<N>& label, int leg);
-  bool may_gain_by_rest(const Label<N>& label, double opens, double next);
+  bool may_gain_by_rest(const Label<N>& label, int leg, double opens, double next);
   unsigned spells_ended_by(double duration, bool at_address) const;
 
   bool keep(Label<N>& label, N opens, N closes);
