@@ -43,7 +43,7 @@ struct Tuning {
 
   // Traffic
   int most_departures = 48;         // that are followed exactly; with more, a sample of them is
-  int short_route_in_traffic = 8;   // visits; up to here every departure is tried, with any rule
+  int short_route_in_traffic = 8;   // visits; up to here every departure is tried, unless there are rests
   int places_timed_in_traffic = 6;  // of those that the scan ranks first, and that fit
 
   // Related stops

@@ -210,7 +210,7 @@ Cost Route::price_in_traffic(int type, Effort effort, Tick& duration) const {
            vehicle.metered_cost([&](int meter) { return metered(meter); }) +
            vehicle.rates.task * static_cast<Cost>(totals_.service - totals_.reload_service);
   }
-  if (effort != Effort::kQuick || size() <= kTuning.short_route_in_traffic)
+  if (effort != Effort::kQuick || (size() <= kTuning.short_route_in_traffic && vehicle.rests.empty()))
     return ask_authority(type, Overload::kIgnored, duration);
   if (!schedule) return kInfeasible;
   // Pauses and due times may call for leaving earlier than is best without them.

@@ -404,7 +404,13 @@ bool LabelSearch<N>::may_gain_by_rest(const Label<N>& label, int leg, double ope
   if (mode_.lenient || mode_.rests_freely || begins_ride_[leg] || compare_->less(label.earliest, N(opens)))
     return true;
   for (const DueBreak& due : std::span(route.breaks).subspan(label.breaks)) {
-    if (compare_->less(label.earliest, N(route.windows[due.windows.last - 1].opens))) return true;
+    // Under traffic every departure is tried in turn, so only the wait that comes next is looked at.
+    const bool works_on =
+        !route.periods.empty() && leg + 1 < count_of(route.calls) &&
+        due.barred_legs.first == due.barred_legs.last &&
+        !compare_->exceeds(label.earliest + next, N(route.windows[due.windows.first].closes));
+    if (!works_on && compare_->less(label.earliest, N(route.windows[due.windows.last - 1].opens)))
+      return true;
   }
   for (size_t rule = 0; rule < route.rests.size(); ++rule) {
     if (compare_->exceeds(label.least(label.spells[rule], *compare_) + next, N(route.rests[rule].after)))

@@ -63,7 +63,11 @@ class Timetabler {
           best_between(departure, departure, {.traces = puts_off_}, compare);
       if (found && (!best || beats(*found, *best))) best = found;
     }
-    return best;
+    if (!best || route_.breaks.empty() || best->duration <= best->elapsed + route_.tolerance) return best;
+    // A wait for a break may be saved by leaving later.
+    const double later = std::min(best->departure() + best->duration - best->elapsed, last);
+    const std::optional<Candidate> found = best_between(later, later, {.traces = puts_off_}, compare);
+    return found && beats(*found, *best) ? found : best;
   }
 
   // Where there were choices, it runs the search again from that departure alone, so as to keep its steps.

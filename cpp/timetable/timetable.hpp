@@ -14,7 +14,8 @@ struct Schedule {
   Cost cost = 0;  // at the itinerary's rates, with its lateness
 };
 
-// Nothing if no timetable keeps the rules. With `departures`, it tries only those, as far as its hours allow.
+// Nothing if no timetable keeps the rules. With `departures`, it tries only those, as far as its hours allow,
+// and one that saves their waiting.
 std::optional<Schedule> best_schedule(const Itinerary& route, std::span<const double> departures = {});
 
 // Appends that timetable or, where there is none, one that breaks the rules by little: a vehicle that is late

@@ -80,8 +80,9 @@ TEST_CASE("caches, the scheduler, substitutes and the floor agree with the autho
         const auto agrees = [&](Cost cost, int type) {
           const Cost exact = ruled.authority(type, route.visits());
           const Rules rules = route.stop_rules() | ruled.problem.vehicle(type).rules;
-          const bool may_overrate = (rules & kTraffic) != 0 && !is_exact(Shortcut::kTraffic, rules) &&
-                                    route.size() > kTuning.short_route_in_traffic;
+          const bool may_overrate =
+              (rules & kTraffic) != 0 && !is_exact(Shortcut::kTraffic, rules) &&
+              (route.size() > kTuning.short_route_in_traffic || !ruled.problem.vehicle(type).rests.empty());
           return same_cost(cost, exact) || (may_overrate && cost > exact);
         };
         REQUIRE(agrees(route.cost(), route.type()));
