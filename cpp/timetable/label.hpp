@@ -74,7 +74,7 @@ class Dominance {
     // such ranges become one where the ranges touch; that is exact, but loses their steps.
     bool merges = false;
     size_t most = SIZE_MAX;  // for each number of breaks
-    bool by_rests = false;   // more time in rests counts for it
+    double wanted_rest = 0;  // up to this much, more time in rests counts for it
   };
 
   Dominance(const Itinerary& route, Options options, Comparer& compare)
@@ -148,7 +148,7 @@ class Dominance {
         peer.awkwardness > label.awkwardness || !at_most(peer.left, label.left) ||
         !at_most(peer.lateness_cost, label.lateness_cost) || !at_most(peer.fault, label.fault) ||
         (by_driving_ && !at_most(peer.driving, label.driving)) ||
-        (options_.by_rests && peer.rested < label.rested))
+        peer.rested < std::min(label.rested, options_.wanted_rest))
       return false;
     if ((!options_.by_departure || later(peer.shift, label.shift)) && all_but_shift(peer, label, later))
       return true;

@@ -39,7 +39,7 @@ auto LabelSearch<N>::run(const Itinerary& route, const Bounds& bounds, N first, 
   dominance_.emplace(
       route,
       typename Dominance<N>::Options{!mode.scouts, !mode.traces && !mode.lenient,
-                                     mode.lenient ? kLenientLabels : SIZE_MAX, mode.rests_freely},
+                                     mode.lenient ? kLenientLabels : SIZE_MAX, mode.wanted_rest},
       compare);
   set_out(first, last);
   const int end = count_of(route.calls) - 1;
@@ -401,7 +401,8 @@ bool LabelSearch<N>::may_finish(const Label<N>& label, int leg) {
 template <class N>
 bool LabelSearch<N>::may_gain_by_rest(const Label<N>& label, int leg, double opens, double next) {
   const Itinerary& route = *route_;
-  if (mode_.lenient || mode_.rests_freely || begins_ride_[leg] || compare_->less(label.earliest, N(opens)))
+  if (mode_.lenient || label.rested < mode_.wanted_rest || begins_ride_[leg] ||
+      compare_->less(label.earliest, N(opens)))
     return true;
   for (const DueBreak& due : std::span(route.breaks).subspan(label.breaks)) {
     // Under traffic every departure is tried in turn, so only the wait that comes next is looked at.

@@ -12,10 +12,10 @@ namespace shiftroute {
 struct SearchMode {
   // A route that cannot keep its rules needs a sensible timetable, not a proven least bad one.
   bool lenient = false;
-  bool scouts = false;        // finds a timetable quickly if there is one, though it may leave too early
-  bool traces = false;        // keeps the steps
-  bool tidy = false;          // and prefers the pauses that a driver would
-  bool rests_freely = false;  // rather than wait, which is work
+  bool scouts = false;     // finds a timetable quickly if there is one, though it may leave too early
+  bool traces = false;     // keeps the steps
+  bool tidy = false;       // and prefers the pauses that a driver would
+  double wanted_rest = 0;  // up to this much, rests are taken in place of waiting, which is work
   // Labels that cannot be shorter than this, or else end earlier, or else rest less, are dropped.
   struct {
     double duration = kNever, end = kNever, elapsed = kNever;

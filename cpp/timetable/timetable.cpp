@@ -13,6 +13,7 @@ struct Candidate {
   double fault, over_limits, cost, duration, end, elapsed, awkwardness;
   double driving, lateness_cost;
   int last_step;
+  double wanted_rest;  // in all, if that would bring it within `max_work`; otherwise 0
 
   double departure() const { return end - duration; }
 };
@@ -45,10 +46,15 @@ class Timetabler {
   std::optional<Candidate> best(bool to_append) {
     traced_ = to_append && !needs_sweep() && route_.breaks.empty() && route_.rests.empty() &&
               route_.windows.size() == route_.calls.size();
-    const auto search = [&] { return needs_sweep() ? sweep() : best_of_all_departures(); };
-    const std::optional<Candidate> found = search();
-    rests_freely_ = waits_past_max_work_ && !lenient_ && !route_.rests.empty();
-    return rests_freely_ ? search() : found;
+    const std::optional<Candidate> found = needs_sweep() ? sweep() : best_of_all_departures();
+    if (!overworked_ || (found && !beats(*overworked_, *found))) return found;
+    // Waiting is work, so rests that are not due may save the better timetable.
+    wanted_rest_ = overworked_->wanted_rest;
+    const std::optional<Candidate> rested =
+        needs_sweep() ? best_among(std::array{overworked_->departure()}) : best_of_all_departures();
+    if (rested && (!found || beats(*rested, *found))) return rested;
+    wanted_rest_ = 0;
+    return found;
   }
 
   std::optional<Candidate> best_among(std::span<const double> departures) {
@@ -157,7 +163,7 @@ class Timetabler {
   std::optional<Candidate> best_between(N first, N last, SearchMode mode, Comparer& compare) {
     auto& [search, replay] = Workspace<N>::own();
     mode.lenient = lenient_;
-    mode.rests_freely = rests_freely_;
+    mode.wanted_rest = wanted_rest_;
     least_lateness_cost_ = kNever;
     std::optional<Candidate> best;
     for (const Label<N>& label : search.run(route_, bounds_, first, last, mode, compare)) {
@@ -170,6 +176,11 @@ class Timetabler {
         outturn.fault = compare.max(outturn.fault, label.fault);
       }
       const Candidate candidate = rate(label, outturn, compare);
+      if (!lenient_ && candidate.fault == 0 && candidate.wanted_rest > 0) {
+        Candidate mended = candidate;
+        mended.over_limits = 0;
+        if (!overworked_ || beats(mended, *overworked_)) overworked_ = mended;
+      }
       if (!lenient_ && candidate.fault + candidate.over_limits > 0) continue;
       if (!best || beats(candidate, *best)) best = candidate;
     }
@@ -177,18 +188,19 @@ class Timetabler {
   }
 
   template <class N>
-  Candidate rate(const Label<N>& label, const Outturn<N>& outturn, Comparer& compare) {
+  Candidate rate(const Label<N>& label, const Outturn<N>& outturn, Comparer& compare) const {
     const N waiting = outturn.duration - outturn.elapsed;
     const N work =
         shift_.loading + outturn.driving + (bounds_.ahead(0).busy - bounds_.ahead(0).driving) + waiting;
-    waits_past_max_work_ |= value_of(work) > shift_.max_work + route_.tolerance &&
-                            value_of(work - waiting) <= shift_.max_work + route_.tolerance;
     double over_limits = 0;
     for (const auto& [used, limit] : {std::pair(outturn.duration, shift_.shift_limit),
                                       {outturn.driving, shift_.max_driving},
                                       {work, shift_.max_work}}) {
       if (compare.exceeds(used, N(limit))) over_limits += value_of(used) - limit;
     }
+    const double overwork = value_of(work) - shift_.max_work;
+    const bool rests_may_mend = !route_.rests.empty() && over_limits > 0 && over_limits == overwork &&
+                                overwork <= value_of(waiting) + route_.tolerance;
     const N cost = pay(outturn.duration, outturn.driving, compare) + outturn.lateness_cost;
     return {value_of(outturn.fault),
             over_limits,
@@ -199,7 +211,8 @@ class Timetabler {
             1.0 * label.awkwardness,
             value_of(outturn.driving),
             value_of(outturn.lateness_cost),
-            label.last_step};
+            label.last_step,
+            rests_may_mend ? label.rested + overwork : 0};
   }
 
   // `elapsed` grows with each rest, so its least value means that none is needless.
@@ -220,9 +233,9 @@ class Timetabler {
   bool lenient_;
   bool puts_off_ = false;  // some lag has a limit, which an earlier step may have to wait for
   bool may_be_late_ = false;
-  bool traced_ = false;               // the last search had no choices, and kept its steps
-  bool waits_past_max_work_ = false;  // then a second search takes rests that are not due
-  bool rests_freely_ = false;
+  bool traced_ = false;                  // the last search had no choices, and kept its steps
+  std::optional<Candidate> overworked_;  // the best that only its waiting takes past `max_work`
+  double wanted_rest_ = 0;
   double rates_ = 0;
   double least_lateness_cost_ = 0;  // of the last search's labels
 };
