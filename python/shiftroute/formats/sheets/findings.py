@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from shiftroute.errors import InputError, warn
+
+if TYPE_CHECKING:
+    from .table import Table
 
 MAX_FAULTS_LISTED = 1000
 
@@ -20,6 +24,9 @@ class Misfit(Exception):
 class Findings:
     def __init__(self) -> None:
         self.notes: list[str] = []
+        self.tables: list[Table] = []
+        """The stops and the fleet, as far as they were read."""
+        self.row_of_stop: dict[str, int] = {}
         self._doubts: list[str] = []
         self._hints: list[str] = []
         self._faults: list[tuple[str, int, int, str]] = []

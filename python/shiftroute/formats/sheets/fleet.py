@@ -163,7 +163,7 @@ class FleetSheet:
                         row, self._table.find(name), f"no stop is named {quoted(unknown)}{hint}"
                     )
 
-    def roster(self, wanted: set[str]) -> Roster:
+    def roster(self, wanted: set[str] | None) -> Roster:
         return Roster(self._table, self._timeline, self._hours, self._scalars.cells["count"], wanted)
 
     def drivers(self, roster: Roster) -> list[Driver]:

@@ -47,9 +47,13 @@ def read_problem(
     group_by: str | None = None,
     timezone: str | None = None,
     finish_in_window: bool = False,
+    findings: Findings | None = None,
+    apart: bool = False,
 ) -> Problem:
-    findings, timeline = Findings(), Timeline(timezone)
+    """`findings` keeps what was made of the cells. With `apart`, a row with a count is so many vehicles."""
+    findings, timeline = findings or Findings(), Timeline(timezone)
     stop_table, fleet_table, traffic = _open_tables(path, fleet, GivenColumns(columns), findings)
+    findings.tables += stop_table, fleet_table
     rushes = read_rushes(traffic, findings) if traffic else []
     weigh_guesses(stop_table, fleet_table)
     settle_time_shapes(stop_table, fleet_table)
@@ -66,7 +70,9 @@ def read_problem(
     if any(stop_sheet.prizes) and not vehicle_sheet.priced:
         stop_table.doubt('a prize counts as that many seconds of work, as the fleet has no "cost per hour"')
     timeline.settle()
-    roster = vehicle_sheet.roster({name for names in stop_sheet.usual_drivers for name in names})
+    wanted = {name for names in stop_sheet.usual_drivers for name in names}
+    roster = vehicle_sheet.roster(None if apart else wanted)
+    findings.row_of_stop = {call.name: stop_table.row_numbers[call.row] for call in stop_sheet.calls}
     findings.raise_faults()
 
     hours = [shift.hours for shift in roster.shifts]

@@ -47,7 +47,10 @@ def name_columns(fleet: Table) -> list[Column]:
 
 
 class Roster:
-    """`wanted` holds the names that stops give their usual drivers: "Van 2" has to be listed apart."""
+    """`wanted` holds the names that stops give their usual drivers: "Van 2" has to be listed apart.
+
+    With None, every vehicle is.
+    """
 
     def __init__(
         self,
@@ -55,7 +58,7 @@ class Roster:
         timeline: Timeline,
         hours: list[list[TypedWindow]],
         counts: Sequence[float | None],
-        wanted: set[str],
+        wanted: set[str] | None,
     ) -> None:
         self._table = table
         days = [timeline.shifts(table, row, typed) for row, typed in enumerate(hours)]
@@ -67,13 +70,13 @@ class Roster:
         doubled = {person for (person, day), times in worked.items() if times > 1 or day is None}
         joins = [bool(person) and folded(person) not in doubled for person in people]
         self.names = read_names(table, "vehicle", may_repeat=joins)
-        apart = {folded(parts[0]) for name in wanted if (parts := split_route_name(name))}
+        apart = {folded(parts[0]) for name in wanted or () if (parts := split_route_name(name))}
         self.shifts: list[Shift] = []
         for row, its_days in enumerate(days):
             name, count = self.names[row], 1 if (typed := counts[row]) is None else int(typed)
             person = people[row] if joins[row] else name
             by_day = len(its_days) > 1 or timeline.names_days(table, row, hours[row])
-            one_by_one = count > 1 and (by_day or folded(name) in apart)
+            one_by_one = count > 1 and (by_day or wanted is None or folded(name) in apart)
             if len(self.shifts) + len(its_days) * (count if one_by_one else 1) > _MOST_SHIFTS and (
                 by_day or one_by_one
             ):
