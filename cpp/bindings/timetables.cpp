@@ -15,11 +15,12 @@ constexpr double kLargestTime = 1e100;  // sums of them stay finite
 // One value for each row, or the same for all if the column is left out.
 template <class Value>
 struct Column {
-  Column(const Columns& columns, const char* name, size_t rows, Value usual)
+  Column(const Columns& columns, const char* name, size_t rows, Value usual, bool may_be_negative = false)
       : values(columns.optional<Value>(name, rows)), otherwise(usual) {
     // Lengths and rates are 0 unless given, and must be finite. The rest may be endless on their usual side.
     for (const double value : values) {
-      if (!(value == usual || (value <= kLargestTime && value >= (usual == 0 ? 0 : -kLargestTime))))
+      if (!(value == usual ||
+            (value <= kLargestTime && value >= (usual == 0 && !may_be_negative ? 0 : -kLargestTime))))
         throw py::value_error(std::string(name) + " out of range");
     }
   }
@@ -183,7 +184,7 @@ class Itineraries {
   Reals rest_after_{in_, "rest_after", rests_, 0};
   Reals rest_duration_{in_, "rest_duration", rests_, 0};
   Wholes counts_driving_{in_, "rest_counts_driving", rests_, 0};
-  Reals rest_elapsed_{in_, "rest_elapsed", rests_, 0};
+  Reals rest_elapsed_{in_, "rest_elapsed", rests_, 0, /*may_be_negative=*/true};
 
   std::vector<Period> periods_ = in_.periods();
   std::vector<double> period_legs_ = Reals(in_, "period_legs", Columns::kAnySize, 0).values;

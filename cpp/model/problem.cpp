@@ -69,7 +69,7 @@ Vehicle::Vehicle(VehicleType type) : VehicleType(std::move(type)), breaks_from(b
   for (Tick* limit : {&hours.closes, &shift_limit, &max_driving}) *limit = std::min(*limit, kMaxTicks);
   for (Meter& meter : meters) meter.limit = std::min(meter.limit, kMaxTicks);
   for (const Rest& rest : rests) {
-    if (rest.counts_driving || rest.elapsed > 0 || must_rest()) continue;
+    if (rest.counts_driving || rest.elapsed != 0 || must_rest()) continue;
     rest_after = rest.after;
     rest_duration = rest.duration;
   }

@@ -132,7 +132,8 @@ void validate_type(const ProblemData& data, const VehicleType& type, int locatio
   }
   require(type.rests.size() <= kMaxRests, "number of rests");
   for (const Rest& rest : type.rests)
-    require(all_within({rest.after, rest.duration, rest.elapsed}, 0, kNoRoad), "rest");
+    require(all_within({rest.after, rest.duration, std::abs(std::max(rest.elapsed, -kNoRoad))}, 0, kNoRoad),
+            "rest");
   for (const Reload& reload : type.reloads) {
     validate_windows(reload.windows);
     require(within(reload.location, 0, locations - 1) && within(reload.service, 0, kNoRoad), "reload");

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
         ShiftrouteWarning,
     )
     from shiftroute.formats import read
-    from shiftroute.plan import Move, Plan, Progress, Route, Unserved, Violation, Visit
+    from shiftroute.plan import Change, Event, Move, Plan, Progress, Route, Unserved, Violation, Visit
     from shiftroute.problem import (
         Break,
         Costs,
@@ -46,10 +46,12 @@ __version__ = "0.1.0"
 __all__ = [
     "Bookings",
     "Break",
+    "Change",
     "Comparison",
     "Costs",
     "Driver",
     "Euclidean",
+    "Event",
     "InputError",
     "Interrupted",
     "Matrix",
@@ -93,7 +95,7 @@ _NAMES_BY_MODULE = {
     "entry.what_if": "Comparison what_if",
     "errors": "InputError Interrupted OutputError ServiceError ShiftrouteError ShiftrouteWarning",
     "formats": "read",
-    "plan": "Move Plan Progress Route Unserved Violation Visit",
+    "plan": "Change Event Move Plan Progress Route Unserved Violation Visit",
     "problem": "Break Costs Driver Period Problem Relation Reload Rest Shipment Stop Vehicle",
     "scenarios.scenario": "Scenario",
     "travel.euclidean": "Euclidean",

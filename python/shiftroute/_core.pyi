@@ -225,7 +225,7 @@ def timetables(itineraries: Mapping[str, NDArray[Any]], *, tolerance: float) -> 
         [barred_offsets (b + 1), barred_legs]: ascending, from 0 in the route: its load is too much on them
     s rests, at most four a route:
         [rest_offsets (r + 1), rest_after, rest_duration, rest_counts_driving]
-        [rest_elapsed]: what counts against it already as the route begins
+        [rest_elapsed]: what counts against it already as the route begins; it may be negative
     traffic:
         [traffic (r)]: the route's periods, or -1; [period_offsets, period_from, period_factor] as in Model
         [period_leg_offsets (c + 1), period_legs]: a call's leg in each period; none where factors say that

@@ -66,6 +66,7 @@ class Assessment:
         inspector, walked = Inspector(self._problem, self._arrays), self._walked
         return (
             *walked.violations,
+            *(self._arrays.past.violations if self._arrays.past else ()),
             *inspector.of_fleet(),
             *inspector.of_relations(walked.starts),
             *inspector.of_drivers(self._shifts_of_drivers(), walked.clock),
@@ -77,6 +78,8 @@ class Assessment:
             return ()
         names, reader = problem._columns.names, _VisitReader(problem, arrays, self.timetable)
 
+        unserved = {*arrays.past.failed, *arrays.past.waypoints} if arrays.past else set()
+
         def make(route: int) -> Route:
             departure, figures = walked.departures.item(route), walked.figures[route].tolist()
             return Route(
@@ -85,7 +88,9 @@ class Assessment:
                 number=arrays.number.item(route),
                 departure=tidy(departure),
                 arrival=tidy(departure + figures[_TOTALS.index("duration")]),
-                stops=tuple([names[visit] for visit in arrays[route].tolist() if visit >= 0]),
+                stops=tuple(
+                    [names[visit] for visit in arrays[route].tolist() if visit >= 0 and visit not in unserved]
+                ),
                 visits=_Visits(partial(reader.visits, route)),
             )
 
@@ -94,6 +99,8 @@ class Assessment:
     def reasons(self, rows: Positions) -> Mapping[int, tuple[Reason, str]]:
         from shiftroute.reasons import reasons
 
+        if past := self._arrays.past:
+            return past.explain(rows.tolist())
         shifts = self._shifts_of_drivers() if self._problem.drivers else np.zeros(0)
         return reasons(
             self._problem,
@@ -143,7 +150,8 @@ class Assessment:
 def _carried(routes: Itineraries) -> Floats:
     columns, rows = routes.problem._columns, routes.rows
     handled = columns.demand[rows] + columns.pickup[rows] + np.maximum(columns.carried[rows], 0)
-    return routes.total(handled * routes.is_stop[:, None])
+    served = routes.is_stop & ~np.isin(rows, routes.past.failed) if routes.past else routes.is_stop
+    return routes.total(handled * served[:, None])
 
 
 class _VisitReader:

@@ -86,7 +86,9 @@ def _faults(walk: Walk) -> Iterator[Breach]:
         & (times.arrival + walk.origin - walk.driven < routes.ready[leg] - slack),
     }
     for fault, wrong in faults.items():
-        for breach in _found("timetable", wrong, route, call=routes.number[leg] if wrong.any() else -1):
+        for breach in _found(
+            "timetable", wrong & ~walk.settled, route, call=routes.number[leg] if wrong.any() else -1
+        ):
             yield breach._replace(fault=fault)
 
 
@@ -202,11 +204,13 @@ def _rides(walk: Walk) -> list[Breach]:
 
 
 def _rests(walk: Walk) -> Iterator[Breach]:
-    for after, duration, counts_driving in walk.routes.rests.swapaxes(0, 1):
+    rules = zip(walk.routes.rests.swapaxes(0, 1), walk.routes.rests_elapsed(), strict=True)
+    for (after, duration, counts_driving), elapsed in rules:
         for which, spells in enumerate((spells_on_duty, spells_of_driving)):
             if (applies := counts_driving == which).any():
                 event, spell = spells(walk, duration)
                 route = walk.route[event]
+                spell = spell + elapsed[route] * (np.diff(route, prepend=-1) > 0)
                 too_long = applies[route] & (spell > after[route] + walk.noise[event])
                 yield from _found("driving_rest" if which else "rest", too_long, route, spell, after[route])
 

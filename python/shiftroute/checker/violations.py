@@ -143,6 +143,8 @@ class Inspector:
         position = {end: order for order, end in enumerate(ends)}
         for (route, row), order in position.items():
             partner = columns.partner(row)
+            if (route, partner) not in position and routes.past and routes.past.excuses(row, partner):
+                continue
             if (route, partner) not in position:
                 text = f"serves {say.stop(row)} but not its {say.stop(partner)}"
                 yield self._violation("shipment", route, text, row)

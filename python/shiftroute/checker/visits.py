@@ -22,7 +22,7 @@ class VisitTable:
         time, distance = walk.driving[leg], routes.distance[leg]
         there, number = walk.at_next, np.full(len(leg), -1)
         number[walk.breaks] = routes.breaks.position[walk.owed]
-        self._vehicles = routes.vehicle
+        self._vehicles, self._past = routes.vehicle, routes.past
         part = distance * driven / np.where(time > 0, time, 1)
         covered = np.where(there, distance, np.where(distance % 1 == 0, np.round(part), part))
         visit = routes.visit[leg]
@@ -43,15 +43,16 @@ class VisitTable:
 
     def visits(self, route: int) -> tuple[Visit, ...]:
         """`route` is a position in the plan."""
-        problem, visits = self._problem, []
+        problem, past, visits = self._problem, self._past, []
         first, last = self._offsets[route - self.routes.start :][:2]
         reloads = problem.vehicles[self._vehicles[route - self.routes.start]].reloads
         for line in zip(*(column[first:last].tolist() for column in self._columns), strict=True):
             kind, is_stop, index, place, arrival, start, departure, waiting, setup, service, *more = line
             lateness, load, driving, distance = more
-            stop = problem._stop(index) if is_stop else None
+            is_waypoint = is_stop and past is not None and index in past.waypoints
+            stop = problem._stop(index) if is_stop and not is_waypoint else None
             visit = Visit(
-                kind=problem._columns.kind(index) if is_stop else _KINDS[kind],
+                kind="waypoint" if is_waypoint else problem._columns.kind(index) if is_stop else _KINDS[kind],
                 stop=stop,
                 location=stop.location if stop else None if place < 0 else problem._places.location(place),
                 arrival=tidy(arrival),
@@ -64,6 +65,7 @@ class VisitTable:
                 load=tuple(map(tidy, load)),
                 driving=tidy(driving),
                 distance=tidy(distance),
+                status=past.statuses.get(index) if past and stop else None,
                 _index=index,
                 _place=place,
                 _name=reloads[index].name if kind == CALL and not is_stop else None,

@@ -65,6 +65,12 @@ class Walk:
         self.arrived = np.isnan(times.driven)
         self.driving = self._legs_in_traffic(free) if routes.meets_traffic else routes.driving
         """Of each call's leg."""
+        self.settled = np.zeros(len(self.route), bool)
+        """It stands as it is, having begun when the plan was made."""
+        if routes.past:
+            self.driving = np.where(routes.driven_already, routes.driving, self.driving)
+            position = np.arange(len(self.route)) - self.first[self.route]
+            self.settled = position < routes.past.settled[routes.routes][self.route]
         self.driven = np.where(self.arrived, self.driving[self.leg], times.driven)
         self.at_next = self.arrived | (
             (self.driven > 0) & (self.driven >= self.driving[self.leg] - self.noise)
@@ -78,6 +84,7 @@ class Walk:
         """How long the event must last, apart from what interrupts it."""
         self.length += routes.work[self.leg] * self.is_call
         self.length[self.breaks] = routes.breaks.duration[self.owed]
+        self.length = np.where(self.settled & self.is_pause, times.departure - times.start, self.length)
         self.length[self.first] = routes.terms["loading"]
         overdue = times.start + self.origin - routes.due[self.leg]
         self.lateness = np.where(self.is_call & (overdue > self.noise), overdue, 0)
@@ -110,6 +117,8 @@ class Walk:
         routes = self.routes
         totals = {key: routes.total(getattr(routes, key)) for key in ("distance", "toll", "setup")}
         totals["driving"], totals["stops"] = routes.total(self.driving), routes.total(routes.is_stop)
+        if routes.past:
+            totals["stops"] -= routes.total(np.isin(routes.visit, list(routes.past.waypoints)))
         totals["service"] = routes.total(routes.service) + routes.terms["loading"]
         totals["task"] = routes.total(routes.work * routes.is_stop)
         totals["waiting"] = self.total(self.waiting + self.idle * (self.idle > self.noise))

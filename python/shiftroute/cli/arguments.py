@@ -19,6 +19,7 @@ _EXAMPLES = """examples:
   shiftroute solve day.xlsx -o plan.html -o plan.xlsx
   shiftroute solve stops.csv --fleet fleet.csv --roads region.osm.pbf -o plan.html
   shiftroute solve day.xlsx --balance 0.05 --traffic 07:30-09:30=1.4 -o plan.html
+  shiftroute solve day.xlsx --start-from plan.xlsx --now 11:00 --move-cost 600 -o noon.xlsx
   shiftroute solve day.vrp --objective duration --time-limit 3 -o day.sol
   shiftroute check day.vrp day.sol --objective duration"""
 
@@ -30,6 +31,8 @@ def parse(parser: argparse.ArgumentParser, argv: Sequence[str] | None) -> argpar
         if args.command in ("solve", "check") and not unknown[0].startswith("-"):
             hint = "a file of vehicles goes after --fleet, and each output after -o"
         parser.error(f"unrecognized arguments: {' '.join(unknown)}; {hint}")
+    if args.command == "solve" and args.start_from is None and (args.now, args.move_cost) != (None, None):
+        parser.error("--now and --move-cost need the earlier plan: add --start-from PLAN")
     return args
 
 
@@ -195,6 +198,17 @@ def _add_budget(group: argparse._ArgumentGroup) -> None:
     group.add_argument("--threads", type=_whole(1, 1024), metavar="N", help="default: every core")
     group.add_argument("--seed", type=_whole(0, 2**63 - 1), metavar="N", help="another seed, another plan")
     group.add_argument("--start-from", metavar="PLAN", help="carry on from an earlier plan")
+    group.add_argument(
+        "--now",
+        metavar="TIME",
+        help="keep what that plan had begun by this time, such as 11:00, and plan the rest of the day",
+    )
+    group.add_argument(
+        "--move-cost",
+        type=_cost,
+        metavar="COST",
+        help="what it is worth to keep a stop on its vehicle in that plan",
+    )
 
 
 def _column(text: str) -> tuple[str, str]:
@@ -222,6 +236,16 @@ def _share(text: str) -> float:
     if not 0 <= share < math.inf:
         raise argparse.ArgumentTypeError(f"expected a share of 0 or more, such as 0.05 or 5%, not {text!r}")
     return share
+
+
+def _cost(text: str) -> float:
+    try:
+        cost = float(text)
+    except ValueError:
+        cost = math.nan
+    if not 0 <= cost < math.inf:
+        raise argparse.ArgumentTypeError(f"expected a cost of 0 or more, such as 600, not {text!r}")
+    return cost
 
 
 def _seconds(text: str) -> float:

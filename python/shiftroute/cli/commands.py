@@ -88,7 +88,7 @@ def _read(args: argparse.Namespace) -> sr.Problem:
 
 
 def _search(problem: sr.Problem, args: argparse.Namespace, signals: StopSignals) -> sr.Plan:
-    flags = ("time_limit", "iterations", "threads", "seed", "start_from")
+    flags = ("time_limit", "iterations", "threads", "seed", "start_from", "now", "move_cost")
     options: dict[str, Any] = {flag: value for flag in flags if (value := getattr(args, flag)) is not None}
     bar, autosave = ProgressBar(), Autosave(args.outputs, len(problem._columns))
     latest: sr.Progress | None = None

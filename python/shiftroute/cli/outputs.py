@@ -41,7 +41,7 @@ def check_replacing(outputs: Sequence[str], earlier: str, problem: sr.Problem) -
             continue
         try:
             plan = sr.check(problem, earlier)
-            harmless = plan.valid and formats.render_plan(plan, output) == files.read_bytes(earlier)
+            harmless = plan.valid and _holds_the_same(formats.render_plan(plan, output), earlier)
         except sr.InputError:
             harmless = False
         if not harmless:
@@ -49,6 +49,21 @@ def check_replacing(outputs: Sequence[str], earlier: str, problem: sr.Problem) -
                 f"{output}: would overwrite the plan to start from, which may hold edits or belong to "
                 "an earlier problem; choose another name"
             )
+
+
+def _holds_the_same(content: bytes, path: str) -> bool:
+    """A workbook's list of changes is made anew each time, so it is not compared."""
+    if content == files.read_bytes(path):
+        return True
+    if Path(path).suffix.lower() != ".xlsx":
+        return False
+    from shiftroute.formats.sheets.opening import read_grids
+    from shiftroute.formats.sheets.plan_workbook import CHANGES
+    from shiftroute.formats.sources import as_file
+
+    ours, theirs = (read_grids(as_file(each, "plan")) for each in (content, path))
+    kept = [(grid.sheet, grid.rows) for grid in theirs if grid.sheet != CHANGES]
+    return len(kept) < len(theirs) and kept == [(grid.sheet, grid.rows) for grid in ours]
 
 
 def write_outputs(plan: sr.Plan, outputs: Iterable[str]) -> tuple[list[str], list[str]]:

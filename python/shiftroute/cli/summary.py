@@ -12,13 +12,14 @@ from shiftroute.plan import Plan, Route, Visit
 from shiftroute.plan.overview import Overview, is_late
 from shiftroute.problem import Problem
 from shiftroute.problem.values import counted
+from shiftroute.report.changes import changes_by_route, tally
 from shiftroute.report.loads import LoadWords
 from shiftroute.report.units import Units, figure
 
 _MOST_ROUTES = 20
 _MOST_DAYS = 14
 _MOST_UNSERVED = _MOST_LATE = 10
-_MOST_VIOLATIONS = 30
+_MOST_VIOLATIONS = _MOST_CHANGES = 30
 _MOST_TIMETABLED_STOPS = 100
 _MOST_REASONS_COUNTED = 100  # Each reason takes a search for the nearest miss.
 _GOALS = {"fewest_vehicles": "the fewest vehicles", "min_max_shift": "the shortest longest shift"}
@@ -39,7 +40,7 @@ def describe(plan: Plan, *, timetables: bool) -> list[str]:
         blocks += [_timetable(route, overview, units) for route in plan.routes]
     elif timetables:
         blocks.append(["For the timetable of a plan this long, add -o plan.html or -o plan.csv."])
-    blocks += [_late(plan, overview, units), _unserved(plan)]
+    blocks += [_changes(plan, units), _late(plan, overview, units), _unserved(plan)]
     return [line for block in blocks if block for line in ("", *block)][1:]
 
 
@@ -98,6 +99,8 @@ def _totals(plan: Plan, overview: Overview, units: Units) -> list[str]:
 
 def _remarks(plan: Plan, overview: Overview) -> list[str]:
     lines = []
+    if plan.now is not None:
+        lines.append(f"Planned again at {Units.of(plan).time(plan.now)}; what had begun by then stands.")
     if not plan.problem._source.rounding and (loads := LoadWords(plan.problem).amounts(plan.carried)):
         lines.append(f"Carried {', '.join(loads)} in {counted(plan.trips, 'trip')}.")
     if (usual := overview.with_usual_driver())[1]:
@@ -137,6 +140,21 @@ def _late(plan: Plan, overview: Overview, units: Units) -> list[str]:
     ]
     title = f"Late: {counted(len(overview.late), 'visit')}, by {units.duration(plan.lateness)} in all"
     return [title, *table(rows, left=(0, 1, 3)), *_more(len(overview.late) - len(shown))] if rows else []
+
+
+def _changes(plan: Plan, units: Units) -> list[str]:
+    if plan._compare is None:
+        return []
+    lines = [(route, words) for route, own in changes_by_route(plan, units).items() for words in own]
+    shown = lines[:_MOST_CHANGES]
+    rows = [
+        ("" if k and shown[k - 1][0] == route else route, words) for k, (route, words) in enumerate(shown)
+    ]
+    return [
+        f"Changes: {tally(plan)}",
+        *(table(rows, left=(0, 1)) if rows else []),
+        *_more(len(lines) - len(shown)),
+    ]
 
 
 def _on_day_of(route: Route, overview: Overview, units: Units) -> Units:
@@ -181,7 +199,7 @@ def _timetable(route: Route, overview: Overview, units: Units) -> list[str]:
             units.time(visit.start),
             units.time(visit.departure),
             units.load(visit.load),
-            f"LATE by {units.duration(visit.lateness)}" if is_late(visit) else "",
+            f"LATE by {units.duration(visit.lateness)}" if is_late(visit) else visit.status or "",
         ]
 
     titles = [route.name, "arrives", "waits", "starts", "leaves", "load" if route.visits[0].load else "", ""]
@@ -201,8 +219,8 @@ def _unserved(plan: Plan) -> list[str]:
         wanted = np.array(sorted({*shown, *map(columns.partner, shown)}.intersection(rows.tolist())))
     found = plan._assessment.reasons(wanted)
     if len(shown) < len(wanted) == len(rows):
-        tally = Counter(reason for reason, _ in found.values())
-        title += f" ({', '.join(f'{count:,} {reason}' for reason, count in tally.most_common())})"
+        counts = Counter(reason for reason, _ in found.values())
+        title += f" ({', '.join(f'{count:,} {reason}' for reason, count in counts.most_common())})"
     cells = [
         (str(columns.names[row]) + ("" if row < columns.plain else f" ({columns.kind(row)})"), *found[row])
         for row in shown

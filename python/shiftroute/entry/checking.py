@@ -12,6 +12,12 @@ def check(problem: Problem, routes: Given) -> Plan:
     """The timetable, cost and broken rules of anyone's routes, worked out without the search.
 
     `routes` is a plan, a plan's file, or a mapping or pairs from a vehicle's name to its stops' names.
+    A plan that was made during the day keeps its past.
     """
     require_problem(problem)
-    return Plan(problem, resolve_routes(problem, loaded(problem, routes)), Assessment)
+    given = loaded(problem, routes)
+    if getattr(given, "now", None) is not None:
+        from shiftroute.entry.replanning import check_with_past
+
+        return check_with_past(problem, given)
+    return Plan(problem, resolve_routes(problem, given), Assessment)

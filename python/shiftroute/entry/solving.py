@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
 from shiftroute.entry.arguments import Given, loaded, require_problem
+from shiftroute.errors import InputError
 from shiftroute.formats.sources import is_stored_plan
-from shiftroute.plan import Plan, Progress, RouteArrays
+from shiftroute.plan import Event, Plan, Progress, RouteArrays
 from shiftroute.problem import Problem, values
-from shiftroute.problem.values import DurationLike
+from shiftroute.problem.values import DurationLike, TimeLike
 from shiftroute.solver import stages
 
 if TYPE_CHECKING:
@@ -24,6 +25,9 @@ def solve(
     threads: int | None = None,
     seed: int = 0,
     start_from: Given | None = None,
+    now: TimeLike | None = None,
+    events: Iterable[Event] = (),
+    move_cost: float = 0,
     progress: Callable[[Progress], object] | None = None,
     executor: Executor | None = None,
 ) -> Plan:
@@ -34,15 +38,37 @@ def solve(
     `start_from` is an earlier plan, which is repaired where it no longer fits. `progress` is called about
     every 50 ms, and ends the search by returning True. With an `executor`, its workers do the searching.
     Ctrl-C raises `Interrupted`, which holds the best plan so far.
+
+    With `now`, what `start_from` had begun by then stands, as corrected by the `events`, and the rest of the
+    day is planned again. Only such a past can break a rule. The search pays `move_cost` for each stop that
+    changes vehicle, and `Plan.changes` lists what differs.
     """
     require_problem(problem)
+    if start_from is not None:
+        from shiftroute.entry.replanning import solve_from
+
+        return solve_from(
+            problem,
+            lambda: loaded(problem, start_from),
+            now=now,
+            events=events,
+            move_cost=move_cost,
+            time_limit=time_limit,
+            progress=progress,
+            iterations=iterations,
+            threads=threads,
+            seed=seed,
+            executor=executor,
+        )
+    if now is not None or events or move_cost:
+        raise InputError("now, events and move_cost need an earlier plan to start from")
     return stages.solve(
         problem,
         time_limit=time_limit,
         iterations=iterations,
         threads=threads,
         seed=seed,
-        start_from=lambda: None if start_from is None else loaded(problem, start_from),
+        start_from=None,
         progress=progress,
         executor=executor,
     )

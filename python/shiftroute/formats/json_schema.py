@@ -13,6 +13,7 @@ from msgspec import Struct
 from shiftroute.formats.json_output import Block, rendered
 from shiftroute.formats.vroom import plan_reader, schema
 from shiftroute.plan import Reason
+from shiftroute.plan.record import EventKind
 from shiftroute.problem.values import Name
 
 # The plan's reader passes over whatever can be worked out again. These add what is written beside its keys.
@@ -70,16 +71,33 @@ class Unassigned(_Own, kw_only=True):
     detail: str = ""
 
 
+class Event(Struct):
+    """Of a stop, by its `id`, or of a `vehicle`."""
+
+    type: EventKind
+    id: Name | None = None
+    vehicle: Name | None = None
+    number: int | None = None
+    time: float | str | None = None
+
+
 def _list_of(shape: Any) -> Any:
     return list[shape]
 
 
 def _plan() -> Any:
-    step = _joined("Step", plan_reader._Step, _Own, _Figures, arrival=float | None, load=list[float])
+    marks: dict[str, Any] = {"status": EventKind, "status_time": float | str}
+    step = _joined("Step", plan_reader._Step, _Own, _Figures, arrival=float | None, load=list[float], **marks)
     route = _joined("Route", plan_reader._Route, _Own, _Totals, steps=_list_of(step), geometry=str)
     summary = _joined("Summary", _Totals, routes=int, unassigned=int)
     routes = msgspec.defstruct("Routes", [("routes", _list_of(route))])
-    return _joined("Plan", routes, code=int, format_version=int, summary=summary, unassigned=list[Unassigned])
+    own: dict[str, Any] = {
+        "summary": summary,
+        "unassigned": list[Unassigned],
+        "now": float,
+        "events": list[Event],
+    }
+    return _joined("Plan", routes, code=int, format_version=int, **own)
 
 
 _TABLE = {

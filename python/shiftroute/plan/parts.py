@@ -10,7 +10,9 @@ from shiftroute.problem import Stop, Vehicle
 from shiftroute.problem.names import route_name
 from shiftroute.problem.values import Location, Name, counted
 
-VisitKind: TypeAlias = Literal["start", "stop", "pickup", "delivery", "reload", "break", "rest", "end"]
+VisitKind: TypeAlias = Literal[
+    "start", "stop", "pickup", "delivery", "reload", "break", "rest", "waypoint", "end"
+]
 Reason: TypeAlias = Literal[
     "capacity",
     "skills",
@@ -21,6 +23,8 @@ Reason: TypeAlias = Literal[
     "fleet_full",
     "not_worth_it",
     "relation",
+    "failed",
+    "out_of_action",
 ]
 Rule: TypeAlias = Literal[
     "capacity",
@@ -82,6 +86,8 @@ class Visit:
     driving: float = 0
     """Since the route's start, as is `distance`."""
     distance: float = 0
+    status: Literal["done", "failed"] | None = None
+    """Of a stop that was over when the plan was made."""
     _index: int = field(default=-1, repr=False)
     """The stop's row, or the position in the vehicle's `reloads` or `breaks`."""
     _place: int = field(default=-1, repr=False)

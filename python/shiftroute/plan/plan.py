@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.plan.alternatives import alternatives_of, prizes_of
+from shiftroute.plan.changes import Change
 from shiftroute.plan.exports import PlanExports
 from shiftroute.plan.parts import Move, Reason, Route, Totals, Unserved, Violation
 from shiftroute.plan.routes import RouteArrays
@@ -57,6 +58,18 @@ class Plan(PlanExports):
     """Times to keep as they are, such as those that the plan had when it was pickled."""
     _cheapest: float | None = field(default=None, compare=False)
     """The least cost, with prizes left out, that the search found before it evened the shifts out."""
+    _compare: Callable[[Plan], Sequence[Change]] | None = field(default=None, compare=False)
+    """Lists its changes, if it was made from an earlier plan."""
+
+    @property
+    def now(self) -> float | None:
+        """The time of day at which it was made, before which all stands; or None."""
+        return None if self._arrays.past is None else plain(self._arrays.past.now)
+
+    @cached_property
+    def changes(self) -> Sequence[Change]:
+        """What differs from the plan that it was made from, route by route."""
+        return self._compare(self) if self._compare else ()
 
     @cached_property
     def routes(self) -> Sequence[Route]:
@@ -168,6 +181,8 @@ class Plan(PlanExports):
     def _unserved_rows(self) -> NDArray[np.intp]:
         left_out = np.ones(len(self.problem._columns), bool)
         left_out[self._arrays.visits[self._arrays.visits >= 0]] = False
+        if past := self._arrays.past:
+            left_out[past.failed] = True
         for rows in alternatives_of(self.problem):
             none_is_served = left_out[rows].all()
             left_out[rows] = False
@@ -177,15 +192,21 @@ class Plan(PlanExports):
     @property
     def _stops_wanted(self) -> int:
         """Alternatives count as one."""
-        return len(self.problem._columns) - sum(len(rows) - 1 for rows in alternatives_of(self.problem))
+        stops = len(self.problem._columns) - (len(self._arrays.past.waypoints) if self._arrays.past else 0)
+        return stops - sum(len(rows) - 1 for rows in alternatives_of(self.problem))
 
     def __reduce__(self) -> tuple[Any, ...]:
+        compare = partial(_as_listed, self.changes) if self._compare else None
         run = self.moves, self._timed_out, self._outliers, self._assessment.timetable
-        return Plan, (self.problem, self._arrays, self._assess, *run, self._cheapest)
+        return Plan, (self.problem, self._arrays, self._assess, *run, self._cheapest, compare)
 
     def __repr__(self) -> str:
         routes, unserved = len(self._arrays), len(self._unserved_rows)
         return f"<Plan: {counted(routes, 'route')}, {unserved:,} unserved, cost {self.cost:.10g}>"
+
+
+def _as_listed(changes: Sequence[Change], _: Plan) -> Sequence[Change]:
+    return changes
 
 
 @dataclass(frozen=True)

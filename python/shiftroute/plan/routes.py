@@ -18,6 +18,7 @@ from shiftroute.problem.values import Name
 from shiftroute.problem.vehicle import StepLike, Vehicle, steps_of
 
 if TYPE_CHECKING:
+    from shiftroute.plan.past import Past
     from shiftroute.plan.plan import Plan
 
 
@@ -51,6 +52,8 @@ class RouteArrays:
     visits: NDArray[np.int32]
     hints: NDArray[np.float64] | None = None
     """For each stop's row, NaN or a start at which its gaps to other stops are known to hold."""
+    past: Past | None = None
+    """What stands, where the routes were planned during the day."""
 
     @classmethod
     def of(cls, routes: Iterable[tuple[int, int | None, Sequence[int]]]) -> RouteArrays:
@@ -83,7 +86,8 @@ class RouteArrays:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, RouteArrays):
             return NotImplemented
-        return all(np.array_equal(vars(self)[key], vars(other)[key]) for key in vars(self) if key != "hints")
+        keys = ("vehicle", "number", "offsets", "visits")
+        return all(np.array_equal(vars(self)[key], vars(other)[key]) for key in keys)
 
 
 RoutesLike: TypeAlias = Union[
@@ -100,11 +104,11 @@ def resolve_routes(problem: Problem, routes: RoutesLike, *, drop_unknown: bool =
         return routes
     arrays = getattr(routes, "_arrays", None)
     if isinstance(arrays, RouteArrays) and getattr(routes, "problem", None) is problem:
-        return arrays
+        return replace(arrays, past=None) if arrays.past else arrays
     dropped: list[str] = []
     resolved = []
     hints = np.full(len(problem._columns), np.nan) if problem._ties else None
-    for route in _named(routes):
+    for route in named_routes(routes):
 
         def unknown(what: str, route: NamedRoute = route) -> None:
             if not drop_unknown:
@@ -113,7 +117,7 @@ def resolve_routes(problem: Problem, routes: RoutesLike, *, drop_unknown: bool =
 
         if not len(route.steps):
             continue
-        vehicle, number = _find_vehicle(problem, route)
+        vehicle, number = find_vehicle(problem, route)
         if vehicle is None:
             unknown(f"vehicle named {route.vehicle!r}")
         else:
@@ -130,7 +134,7 @@ def resolve_routes(problem: Problem, routes: RoutesLike, *, drop_unknown: bool =
     return replace(RouteArrays.of(resolved), hints=hints)
 
 
-def _find_vehicle(problem: Problem, route: NamedRoute) -> tuple[int | None, int | None]:
+def find_vehicle(problem: Problem, route: NamedRoute) -> tuple[int | None, int | None]:
     """By its name, or by `Route.name`: "van 2", which may since have been listed apart to lock its stops."""
     find = problem._vehicle_index.find
     vehicle = find(route.vehicle)
@@ -145,7 +149,7 @@ def _find_vehicle(problem: Problem, route: NamedRoute) -> tuple[int | None, int 
     return vehicle, number
 
 
-def _named(routes: Any) -> Iterator[NamedRoute]:
+def named_routes(routes: Any) -> Iterator[NamedRoute]:
     if isinstance(arrays := getattr(routes, "_arrays", None), RouteArrays):
         for r in range(len(arrays)):
             vehicle, columns = routes.problem.vehicles[arrays.vehicle[r]], routes.problem._columns

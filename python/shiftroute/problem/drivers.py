@@ -58,6 +58,15 @@ class Preferences:
         return 0.0 if vehicle in self.vehicles[self.of_stop.item(row)] else self.penalty.item(row)
 
 
+@dataclass(frozen=True, eq=False)
+class Moves:
+    """What the search pays for a stop that changes vehicle. It is no part of a plan's cost."""
+
+    vehicle: Indices
+    """Each stop's in the earlier plan, or -1."""
+    cost: float
+
+
 def drivers_of_vehicles(drivers: Sequence[Driver], vehicles: Sequence[Vehicle], index: NameIndex) -> Indices:
     """The position of each vehicle's driver, or -1."""
     NameIndex(tuple(driver.name for driver in drivers)).refuse_repeats("drivers")

@@ -19,6 +19,7 @@ from shiftroute.problem.clock import NUMBERS, TIME_OF_DAY, Clock, ClockKind, clo
 from shiftroute.problem.columns import Indices, StopColumns, columns_of
 from shiftroute.problem.drivers import (
     Driver,
+    Moves,
     Preferences,
     drivers_of_vehicles,
     preferences_of,
@@ -53,7 +54,7 @@ if TYPE_CHECKING:
 Goal: TypeAlias = Literal["cost", "fewest_vehicles", "min_max_shift"]
 _FINE_MOMENT = 0.001
 """The least step of a clock that is neither in seconds nor in whole numbers."""
-_PLAN_RULES = ("relations", "drivers", "traffic", "goal", "balance")
+PLAN_RULES = ("relations", "drivers", "traffic", "goal", "balance")
 
 
 class Problem(ProblemExports):
@@ -86,6 +87,7 @@ class Problem(ProblemExports):
     _driver_of: Indices
     """For each vehicle, a position in `drivers`, or -1."""
     _preferences: Preferences
+    _moves: Moves | None = None
     _stop_index: StopIndex
     _vehicle_index: NameIndex
     _time: Clock
@@ -162,7 +164,7 @@ class Problem(ProblemExports):
         written: list[float] = []
         columns = partial(array_columns, preferred=preferred, written=written, **given)
         problem = cls.__new__(cls)
-        rules = {key: arguments[key] for key in _PLAN_RULES}
+        rules = {key: arguments[key] for key in PLAN_RULES}
         problem._assemble(locations_of(locations), columns, written, vehicles, travel, name, **rules)
         return problem
 
@@ -192,7 +194,7 @@ class Problem(ProblemExports):
         given = locals()
         result = copy.copy(self)
         result._take_rules(
-            **{key: getattr(self, key) if given[key] is None else given[key] for key in _PLAN_RULES}
+            **{key: getattr(self, key) if given[key] is None else given[key] for key in PLAN_RULES}
         )
         if self._time.in_seconds:
             clock_of([self._time.mark(0), *result._period_starts()])
@@ -366,7 +368,7 @@ class Problem(ProblemExports):
             and self._places.indexed == other._places.indexed
             and np.array_equal(np.asarray(self._places.coordinates), np.asarray(other._places.coordinates))
             and self.travel == other.travel
-            and all(getattr(self, key) == getattr(other, key) for key in _PLAN_RULES if key != "traffic")
+            and all(getattr(self, key) == getattr(other, key) for key in PLAN_RULES if key != "traffic")
             and self._periods_by_profile() == other._periods_by_profile()
         )
 

@@ -105,6 +105,9 @@ class Rest:
     duration: float
     counts: RestCounts = "duty"
 
+    _elapsed = 0.0
+    """Added to the first spell of a vehicle that is under way. It may be negative."""
+
     def __init__(self, after: DurationLike, duration: DurationLike, *, counts: RestCounts = "duty") -> None:
         values.choice(counts, "rest: counts", get_args(RestCounts))
         vars(self).update(

@@ -14,6 +14,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from shiftroute.plan import Plan
 from shiftroute.plan.overview import Overview
 from shiftroute.problem.values import DAY, counted
+from shiftroute.report.changes import changes_by_route, tally
 from shiftroute.report.loads import LoadWords
 from shiftroute.report.map import Chart
 from shiftroute.report.sheets import Sheets
@@ -56,6 +57,8 @@ def whole_page(plan: Plan) -> str:
         totals=_totals(plan, overview, units),
         week=week,
         violations=plan.violations,
+        changes=changes_by_route(plan, units),
+        tally=tally(plan) if plan._compare else "",
         unserved=words.left_out(),
         sheets=sheets,
         legend={kind: label for kind, label in _LEGEND.items() if kind in drawn},
@@ -136,6 +139,8 @@ def _totals(plan: Plan, overview: Overview, units: Units) -> list[tuple[str, str
         totals.append(("Trips", f"{plan.trips:,}", False))
         if carried := LoadWords(plan.problem).amounts(plan.carried):
             totals.append(("Carried", ", ".join(carried), False))
+    if plan.now is not None:
+        totals.append(("Planned again", units.time(plan.now), False))
     if plan.missed_prizes:
         totals.append(("Prizes missed", figure(plan.missed_prizes), False))
     if plan.violations:

@@ -174,7 +174,9 @@ class Sheets:
             number += stop is not None
             yield Row(
                 name=_name(route, visit, self._overview.place_name(visit)),
-                tag=visit.kind if visit.kind in ("pickup", "delivery") else "",
+                tag=", ".join(
+                    filter(None, [visit.kind * (visit.kind in ("pickup", "delivery")), visit.status])
+                ),
                 other_end=self._other_end(visit._index, numbers) if stop else "",
                 number=number if stop else None,
                 point=self._chart.point(visit._place),

@@ -23,18 +23,29 @@ def with_locks(problem: Problem, routes: RouteArrays) -> RouteArrays:
     return RouteArrays.of([*result, *((vehicle, 1, head) for vehicle, head in heads.items())])
 
 
+class LocksRefused(InputError):
+    vehicle: int
+    """Its position."""
+
+
 def lock_error(problem: Problem, index: int) -> InputError:
+    error = LocksRefused(_why_locks_fail(problem, index))
+    error.vehicle = index
+    return error
+
+
+def _why_locks_fail(problem: Problem, index: int) -> str:
     vehicle, locked = problem.vehicles[index], problem._fleet.locked[index]
     message = f"vehicle {vehicle.name!r}: no route that begins with its locked visits keeps every rule"
     alone = Plan(problem, RouteArrays.of([(index, 1, locked)]), Assessment)
     if alone.valid:
-        return InputError(
+        return (
             f"vehicle {vehicle.name!r}: its locked visits keep a rule only to the last digit, and the search "
             "rounds to the safe side; widen their windows, or the vehicle's limits, a little"
         )
     # A locked pickup's delivery may still follow.
     broken = next((violation for violation in alone.violations if violation.rule != "shipment"), None)
     if broken is None:
-        return InputError(message)
+        return message
     hint = " Lock each Reload among them too." if broken.rule == "capacity" and vehicle.reloads else ""
-    return InputError(f"{message}. {broken.detail}{hint}")
+    return f"{message}. {broken.detail}{hint}"

@@ -82,23 +82,31 @@ def surcharge_columns(
     """The stops', the vehicles' and the shared ones. A type's identity is its position in `examples`."""
     preferences, plain = problem._preferences, problem._columns.plain
     always = on_any_vehicle.copy()
-    always[plain::2] += always[plain + 1 :: 2]
-    always[plain + 1 :: 2] = 0
-    charged = np.flatnonzero(preferences.penalty + always)
+    move: Floats
+    was_on, move = np.full(len(always), -1), np.zeros(len(always))
+    if problem._moves:
+        was_on, move = problem._moves.vehicle, problem._moves.cost * (problem._moves.vehicle >= 0)
+    for costs in (always, move):
+        costs[plain::2] += costs[plain + 1 :: 2]
+        costs[plain + 1 :: 2] = 0
+    charged = np.flatnonzero(preferences.penalty + always + move)
     if not len(charged):
         return {}, {}, {}
-    terms = np.column_stack([preferences.of_stop, preferences.penalty, always])[charged]
+    terms = np.column_stack([preferences.of_stop, was_on, preferences.penalty, move, always])[charged]
     distinct, which = np.unique(terms, axis=0, return_inverse=True)
     surcharge = np.full(len(always), -1, np.int32)
     surcharge[charged] = which.ravel()
     type_of = {vehicle: position for position, vehicle in enumerate(examples)}
-    types = [sorted(type_of[v] for v in vehicles if v in type_of) for vehicles in preferences.vehicles]
-    listed = [types[int(number)] for number in distinct[:, 0]]
-    offsets = offsets_of(listed)
+    types = [{type_of[v] for v in vehicles if v in type_of} for vehicles in preferences.vehicles]
+    listed, prices = [], []
+    for wanted, earlier, penalty, moving, anyway in distinct.tolist():
+        usual, own = types[int(wanted)], type_of.get(int(earlier), -1)
+        listed.append(sorted((usual | {own}) - {-1}))
+        prices += [anyway + penalty * (each not in usual) + moving * (each != own) for each in listed[-1]]
     shared: Columns = {
-        "surcharge_otherwise": distinct[:, 1] + distinct[:, 2],
-        "surcharge_offsets": offsets,
+        "surcharge_otherwise": distinct[:, 2:].sum(axis=1),
+        "surcharge_offsets": offsets_of(listed),
         "surcharge_identities": np.array([each for some in listed for each in some], np.int32),
-        "surcharge_costs": np.repeat(distinct[:, 2], np.diff(offsets)),
+        "surcharge_costs": np.array(prices, np.float64),
     }
     return {"surcharge": surcharge}, {"identity": np.arange(len(examples), dtype=np.int32)}, shared

@@ -32,11 +32,10 @@ def solve(
     iterations: int | None,
     threads: int | None,
     seed: int,
-    start_from: Callable[[], RoutesLike | None],
+    start_from: RoutesLike | None,
     progress: Callable[[Progress], object] | None,
     executor: Executor | None,
 ) -> Plan:
-    """`start_from` is called on the clock, since it may read a file."""
     seconds = options.seconds(time_limit)
     steps = -1 if iterations is None else values.whole(iterations, "iterations", most=2**62)
     if time_limit is None and iterations is None:
@@ -53,10 +52,8 @@ def solve(
         if threads is None
         else values.whole(threads, "threads", least=1, most=options.MAX_THREADS)
     )
-    began = time.perf_counter()
-    given = start_from()
-    run = Run(problem, seconds - (time.perf_counter() - began), afresh=given is None)
-    start = run.start(given)
+    run = Run(problem, seconds, afresh=start_from is None)
+    start = run.start(start_from)
     if run.ticks is None:
         return run.finish(None, timed_out=run.timed_out)
 

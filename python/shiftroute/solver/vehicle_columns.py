@@ -103,11 +103,12 @@ def _rest_columns(used: Sequence[Vehicle], clock: Scale, early: Indices) -> Colu
     lists = [vehicle._rests for vehicle in used]
     if not (rests := [rest for some in lists for rest in some]):
         return {}
-    offsets = offsets_of(lists)
+    offsets, elapsed = offsets_of(lists), np.array([rest._elapsed for rest in rests], np.float64)
     return {
         "rest_offsets": offsets,
         "rest_after": _shortened(clock.down([r.after for r in rests]), np.repeat(early, np.diff(offsets))),
         "rest_duration": clock.up([rest.duration for rest in rests]),
+        "rest_elapsed": clock.up(elapsed.clip(0)) - clock.down(-elapsed.clip(None, 0)),
         "rest_counts_driving": np.array([rest.counts == "driving" for rest in rests], np.int32),
     }
 

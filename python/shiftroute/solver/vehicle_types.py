@@ -53,6 +53,7 @@ class VehicleTypes:
         for number, preferred in enumerate(problem._preferences.vehicles):
             for position in preferred:
                 preferred_by.setdefault(position, []).append(number)
+        known = set(problem._moves.vehicle.tolist()) if problem._moves else set()
         members: dict[object, list[int]] = {}
         for position, (vehicle, legs) in enumerate(zip(problem.vehicles, problem._legs, strict=True)):
             if not (position + 1) % _BETWEEN_CLOCK_READINGS and time.perf_counter() > deadline:
@@ -68,7 +69,8 @@ class VehicleTypes:
                     problem._traffic[position],
                     drivers[position],
                     tuple(preferred_by.get(position, ())),
-                    position if vehicle.locked else None,
+                    position if vehicle.locked or position in known else None,
+                    tuple(rest._elapsed for rest in vehicle._rests),
                 )
                 members.setdefault(key, []).append(position)
         return cls(problem, list(members.values()))

@@ -123,6 +123,7 @@ def _rests(routes: Itineraries) -> _Columns:
         "rest_offsets": offsets_of(holds.sum(axis=1)),
         "rest_after": after[holds],
         "rest_duration": duration[holds],
+        "rest_elapsed": routes.rests_elapsed().T[holds],
         "rest_counts_driving": counts_driving[holds] > 0,
     }
 

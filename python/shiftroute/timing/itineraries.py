@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.plan import RouteArrays
+from shiftroute.plan.past import Past
 from shiftroute.problem import Break, Problem
 from shiftroute.problem.columns import Floats, window_columns
 from shiftroute.problem.values import ANYTIME, Window, or_endless
@@ -102,6 +103,9 @@ class Itineraries:
 
         self.place = columns.place[rows]
         self.place[self.is_end] = fleet.end[self.vehicle]
+        self.past = past = arrays.past
+        if past:
+            self.place[self.offsets[1:][past.cut_short[routes]] - 1] = -1
         self.full_setup, self.service = work_at(problem, self.terms, self.route, rows) * self.is_stop
         opening_hours = {}
         for call in np.flatnonzero(~self.is_stop & ~self.is_end).tolist():
@@ -128,6 +132,20 @@ class Itineraries:
         self.load = self._loads(rows)
         """(calls, dims): on board on the leg."""
         self.breaks = self._breaks()
+        self.driven_already = np.zeros(len(rows), bool)
+        if past:
+            self._as_they_went(past, slice(bounds[0] + routes.start, bounds[-1] + routes.stop))
+
+    def _as_they_went(self, past: Past, calls: slice) -> None:
+        """What is over took the time that it took."""
+        work, loading = past.work[calls], past.loading[self.routes]
+        self.driven_already = ~np.isnan(past.driving[calls])
+        self.driving[self.driven_already] = past.driving[calls][self.driven_already]
+        self.work = np.where(np.isnan(work), self.work, work)
+        self.setup = np.minimum(self.setup, self.work)
+        self.service = self.work - self.setup
+        self.terms["loading"] = np.where(np.isnan(loading), self.terms["loading"], loading)
+        self.load += past.unlisted_load[calls]
 
     def total(self, of_calls: NDArray[Any]) -> Floats:
         return np.add.reduceat(of_calls, self.offsets[:-1], dtype=np.float64)
@@ -161,6 +179,13 @@ class Itineraries:
                 table[:, rule, number] = rest.after, rest.duration, rest.counts == "driving"
         return table[:, :, self.terms.which]
 
+    def rests_elapsed(self) -> Floats:
+        """(rules, routes): what counts against each as the route begins."""
+        table = np.zeros((self.rests.shape[1], len(self.terms.vehicles)))
+        for number, vehicle in enumerate(self.terms.vehicles if len(table) else ()):
+            table[: len(vehicle._rests), number] = [rest._elapsed for rest in vehicle._rests]
+        return table[:, self.terms.which]
+
     def _windows(self, of_reloads: dict[int, tuple[Window, ...]]) -> Windows:
         columns = self.problem._columns
         firsts = columns.window_offsets[self.rows]
@@ -183,7 +208,7 @@ class Itineraries:
         return load
 
     def _breaks(self) -> Breaks:
-        lists = [{n: b for n, b in enumerate(v.breaks) if _is_ever_owed(b)} for v in self.terms.vehicles]
+        lists = [{n: b for n, b in enumerate(v.breaks) if is_ever_owed(b)} for v in self.terms.vehicles]
         owed = [pause for breaks in lists for pause in breaks.values()]
         counts = np.array(list(map(len, lists)), np.intp)
         offsets, at = gathered(offsets_of(counts)[self.terms.which], counts[self.terms.which])
@@ -200,7 +225,7 @@ class Itineraries:
         )
 
 
-def _is_ever_owed(pause: Break) -> bool:
+def is_ever_owed(pause: Break) -> bool:
     return not pause.only_on_duty or (pause.windows or ANYTIME)[-1][1] < np.inf
 
 

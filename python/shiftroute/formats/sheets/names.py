@@ -73,4 +73,7 @@ def with_present_names(routes: Sequence[NamedRoute], problem: Problem) -> list[N
             names.get(vehicle, vehicle), list(map(step_named, route.steps)), number, route.where
         )
 
-    return list(map(renamed, routes) if names else routes)
+    result = routes if isinstance(routes, list) else list(routes)
+    if names:  # In place, since a Record holds more than its routes.
+        result[:] = map(renamed, routes)
+    return result

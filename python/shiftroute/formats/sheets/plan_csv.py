@@ -21,7 +21,7 @@ def render_csv(plan: Plan, *, separator: str = ",") -> bytes:
             name = table.route_name(route)
             for row in table.route_rows(route):
                 yield [name, *(table.text(row.get(header, "")) for header in headers[1:])]
-        for row in map(table.unserved_row, plan.unserved):
+        for row in (*map(table.unserved_row, plan.unserved), *table.day_rows()):
             yield [table.text(row.get(header, "")) for header in headers]
 
     return render_delimited(rows(), separator)

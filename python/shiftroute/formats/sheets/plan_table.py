@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.plan import Plan, Route, Unserved, Visit
+from shiftroute.plan.changes import label_of
 from shiftroute.plan.overview import Overview, is_late
 from shiftroute.problem import Stop
 from shiftroute.problem.values import DAY, EPOCH, WEEKDAYS, Location, Window, is_missing
@@ -18,6 +19,7 @@ from shiftroute.travel.route_lines import directions_link
 from .grid import cell_text
 from .headers import PLAN
 from .quantities import tidy
+from .record import EXACT, HAPPENED, words_for
 from .routes import reload_named
 
 
@@ -45,6 +47,7 @@ class PlanTable:
         self.distance_header = "distance (km)" if self._in_metres else "distance"
         self._wait = "wait (min)" if self.clock.in_seconds else "wait"
         self.late = "late (min)" if self.clock.in_seconds else "late"
+        self.later = "later by (min)" if self.clock.in_seconds else "later by"
         self._axes = ("lat", "lon") if self._geographic else ("x", "y")
         self._loads, self._moved = self.amount_headers("load"), self.amount_headers("change")
         columns = self._problem._columns
@@ -59,9 +62,13 @@ class PlanTable:
             *(key for row in columns.extras.values() for key in row),
         ]
         self._windows: dict[object, str] = {}
-        self._extras = _free_headers(list(dict.fromkeys(keys)), own + place)
+        self._extras = _free_headers(list(dict.fromkeys(keys)), [*own, *place, HAPPENED, EXACT])
         self.own_headers = list(self._extras.values())
-        self.headers = own + self.own_headers + place
+        self.headers = own + self.own_headers + place + [HAPPENED, EXACT] * (plan.now is not None)
+        past = plan._arrays.past
+        self._cut_short = (
+            {id(plan.routes[k]) for k in np.flatnonzero(past.cut_short).tolist()} if past else set()
+        )
 
     def amount_headers(self, word: str) -> list[str]:
         dims = self._problem._columns.dims
@@ -94,8 +101,41 @@ class PlanTable:
                 changes = (_amount(now - then) for now, then in zip(visit.load, before, strict=True))
                 row.update(zip(self._moved, changes, strict=True))
             before = visit.load or before
+            if self.plan.now is not None:
+                is_down = visit.kind == "end" and id(route) in self._cut_short
+                row[HAPPENED] = words_for("out_of_action") if is_down else visit.status or ""
+                row[EXACT] = f"{visit.arrival!r} {visit.start!r} {visit.departure!r}"
             row.update(zip(self._loads, map(_amount, visit.load), strict=False))
             yield row | {self.distance_header: self.distance(visit.distance), **self._place(visit.location)}
+
+    def day_rows(self) -> Iterator[Row]:
+        """When the plan was made, and what was known of its vehicles then."""
+        if past := self.plan._arrays.past:
+            yield {
+                "kind": "now",
+                HAPPENED: f"planned again at {self.text(self.time(past.now))}",
+                EXACT: repr(self.plan.now),
+            }
+            for event in past.events:
+                until, exact = (
+                    ("", "") if event.time is None else (self.text(self.time(event.time)), repr(event.time))
+                )
+                yield {
+                    "vehicle": str(event.name),
+                    "kind": "vehicle",
+                    HAPPENED: words_for(event.kind, str(until)),
+                    EXACT: exact,
+                }
+
+    def change_rows(self) -> Iterator[Row]:
+        for change in self.plan.changes:
+            row: Row = {
+                "route": change.route,
+                "change": change.kind,
+                "visit": label_of(change),
+                "from": change.moved_from or "",
+            }
+            yield row | ({self.later: self._minutes(change.later_by)} if change.later_by else {})
 
     def unserved_row(self, left: Unserved) -> Row:
         why: Row = {"kind": left.kind, "reason": left.reason.replace("_", " "), "detail": left.detail}

@@ -19,10 +19,12 @@ from shiftroute.problem.values import DAY, LAST_DATE, WEEKDAYS, counted
 from .book import MAX_ROWS, Book
 from .grid import MAX_COLUMNS
 from .plan_table import Link, PlanTable, Row, Time, Value
+from .record import EXACT, HAPPENED
 from .routes import ALL_ROUTES
 from .sheet_body import SheetBody, number_cell
 
 _SUMMARY, _HOURS, _UNSERVED = "Summary", "Hours", "Unserved"
+CHANGES, _EVENTS = "Changes", "Events"
 # Nobody finds their way among more tabs, and XlsxWriter compares each new title with all before it.
 _MOST_DRIVERS_SHEETS = 250
 _DURATIONS = ("duration", "driving", "service", "waiting", "breaks", "overtime", "lateness")
@@ -67,6 +69,7 @@ class _PlanBook(Book):
 
 def render_workbook(plan: Plan) -> bytes:
     table = PlanTable(plan)
+    table.headers += [HAPPENED] * (HAPPENED not in table.headers)
     book = _PlanBook(table)
     weeks = [week for week in table.overview.weeks if week.routes] if plan.problem.drivers else []
     if weeks and len(weeks) <= _MOST_DRIVERS_SHEETS:
@@ -87,6 +90,16 @@ def render_workbook(plan: Plan) -> bytes:
     sheet = book.sheet(_UNSERVED, heading="Unserved stops", about=about)
     headers = ["kind", "stop", "reason", "detail", "window", *table.own_headers]
     _write_rows(book, sheet, table, headers, [table.unserved_row(left) for left in plan.unserved])
+    if plan._compare:
+        about = "Since the earlier plan, driver by driver." if plan.changes else "None."
+        sheet = book.sheet(CHANGES, heading="What changed", about=about)
+        headers = ["route", "change", "visit", "from", table.later]
+        _write_rows(book, sheet, table, headers, list(table.change_rows()), is_plain=bool)
+    if plan.now is not None:
+        about = "When this plan was made, and the vehicles that were delayed or out of action."
+        sheet = book.sheet(_EVENTS, heading="The day so far", about=about)
+        headers = ["vehicle", "kind", "stop", HAPPENED, EXACT]
+        _write_rows(book, sheet, table, headers, list(table.day_rows()), is_plain=bool)
     return book.finish()
 
 
@@ -252,7 +265,7 @@ def _lines(text: str, width: int) -> int:
 
 def _sheet_titles(names: Iterable[str], *reserved: str) -> list[str]:
     """Excel wants at most 31 characters, few kinds of punctuation, and no two alike in any case."""
-    titles, taken = [], {_SUMMARY.lower(), _UNSERVED.lower(), "history", *map(str.lower, reserved)}
+    titles, taken = [], {"history", *map(str.lower, (_SUMMARY, _UNSERVED, CHANGES, _EVENTS, *reserved))}
     for position, name in enumerate(names, 1):
         clean = re.sub(r"[\[\]:*?/\\\x00-\x1f\ud800-\U0010ffff]", " ", name).strip("' ") or "Route"
         title = clean[:31].rstrip("' ")

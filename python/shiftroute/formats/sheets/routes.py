@@ -11,6 +11,7 @@ from typing import cast
 from shiftroute.errors import InputError
 from shiftroute.formats.files import PathLike
 from shiftroute.plan import NamedRoute
+from shiftroute.plan.record import Log, Record
 from shiftroute.problem import Problem, Reload, Step
 from shiftroute.problem.columns import StopKind
 from shiftroute.problem.values import Name
@@ -22,12 +23,13 @@ from .grid import Cell, Grid, cell_text, folded, quoted
 from .headers import PLAN, find_header
 from .opening import read_grids
 from .quantities import CellError
+from .record import ABOUT_THE_DAY, HALF_A_MINUTE, DaySheet
 from .table import Table
 from .times import parse_moment
 
 ALL_ROUTES = "Routes"
 _UNNAMED = {"start", "end", "rest"}
-_WORKED_OUT = {*_UNNAMED, "break"}
+_WORKED_OUT = {*_UNNAMED, "break", "waypoint", *ABOUT_THE_DAY}
 
 
 class _Spellings:
@@ -66,14 +68,19 @@ def reload_named(reloads: Sequence[Reload], text: str) -> int | None:
     return names.index(_loosely(text)) if text and _loosely(text) in names else None
 
 
-def read_routes(path: PathLike, problem: Problem) -> list[NamedRoute]:
+def read_routes(path: PathLike, problem: Problem) -> Record:
     findings, grids = Findings(), read_grids(path, warn_of_hidden=True)
     stops, vehicles = _Spellings(problem._columns.names), _Spellings([v.name for v in problem.vehicles])
-    routes, is_plan = [], False
+    routes: list[NamedRoute] = []
+    sheets: list[tuple[DaySheet, dict[int, dict[int, int | None]]]] = []
+    is_plan = False
     for grid in grids:
         found = {column.field.name for column in find_header(grid, PLAN)[1] if column.field}
         is_plan |= {"stop", "reason"} <= found
-        if "stop" not in found or ("reason" in found and not found & {"vehicle", "arrival"}):
+        if "stop" not in found:
+            continue
+        if "reason" in found and not found & {"vehicle", "arrival"}:
+            sheets.append((DaySheet(Table(grid, PLAN, Findings()), problem), {}))
             continue
         table = Table(grid, PLAN, findings)
         if "kind" in found:  # Written by us: a "driver" or "customer" column is the user's own.
@@ -82,11 +89,29 @@ def read_routes(path: PathLike, problem: Problem) -> list[NamedRoute]:
         if (groups := _rows_by_vehicle(table, vehicles)) is not None:
             is_plan = True
             reader = _RouteReader(table, stops, problem)
-            routes += [reader.route(*vehicle, rows) for vehicle, rows in groups.items()]
+            positions: dict[int, dict[int, int | None]] = {}
+            sheets.append((DaySheet(table, problem), positions))
+            for vehicle, rows in groups.items():
+                positions[len(routes)] = {}
+                routes.append(reader.route(*vehicle, rows, positions[len(routes)]))
     if not is_plan:
         raise InputError(f'{path}: is not a plan; it needs the columns "vehicle" and "stop"')
     findings.finish()
-    return routes
+
+    def logs() -> list[Log]:
+        return [log for sheet, own in sheets for log in sheet.logs([(record[k], own[k]) for k in own])]
+
+    now = next((time for sheet, _ in sheets if (time := sheet.now()) is not None), None)
+    record: Record = Record(
+        routes,
+        logs,
+        now=now,
+        events=[event for sheet, _ in sheets for event in sheet.events()],
+        stranded=[step for sheet, _ in sheets if now is not None for step in sheet.stranded()],
+        resolution=HALF_A_MINUTE if now is None and problem._time.in_seconds else 0,
+        is_marked=any(sheet.is_marked for sheet, _ in sheets),
+    )
+    return record
 
 
 def _typed(grid: Grid, cell: Cell) -> str:
@@ -142,7 +167,10 @@ class _RouteReader:
         self._kinds = [folded(kind) for kind in table.texts(table.find("kind"))]
         self._orders, self._arrivals = (table.texts(table.find(name)) for name in ("order", "arrival"))
 
-    def route(self, vehicle: Name, number: int | None, rows: list[int]) -> NamedRoute:
+    def route(
+        self, vehicle: Name, number: int | None, rows: list[int], positions: dict[int, int | None]
+    ) -> NamedRoute:
+        """Notes in `positions` which step each row became, if any."""
         where = self._table.place(rows[0] if rows else None, None)
         steps: list[StepLike] = []
         unknown = []
@@ -150,6 +178,7 @@ class _RouteReader:
         reloads = () if known is None else self._problem.vehicles[known].reloads
         for row in rows:
             kind, text = self._kinds[row], self._names[row]
+            positions[row], count = None, len(steps)
             name = self._stops.find(text)
             reload = reload_named(reloads, text) if kind == "reload" or (not kind and name is None) else None
             if kind == "reload" and reload is None and len(reloads) > 1 and text.strip():
@@ -171,6 +200,7 @@ class _RouteReader:
                 steps.append(text.strip())
             else:
                 steps.append(Step(name, cast("StopKind", kind)) if kind else name)
+            positions[row] = count if len(steps) > count else None
         self._doubt_renumbering(rows)
         return NamedRoute(
             vehicle, steps, number, self._table.place(unknown[0], self._column) if unknown else where

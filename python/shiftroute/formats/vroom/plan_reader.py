@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct, field
 
@@ -13,18 +13,19 @@ from shiftroute.formats.files import PathLike
 from shiftroute.formats.vroom import schema
 from shiftroute.formats.vroom.keys import fitted
 from shiftroute.formats.vroom.parsing import load
+from shiftroute.formats.vroom.record_reader import record_of
 from shiftroute.plan import NamedRoute
 from shiftroute.problem import Problem, Reload, Step
 from shiftroute.problem.values import LARGEST, MAX_COUNT, Name
 from shiftroute.problem.vehicle import StepLike
 
-_TIMETABLED = ("start", "break", "rest", "end")
+_TIMETABLED = ("start", "break", "rest", "waypoint", "end")
 
 
 class _Step(Struct, gc=False):
     """Times and loads are worked out afresh. Its start is only a hint, so no value there is an error."""
 
-    type: schema.StepType
+    type: Literal[schema.StepType, "waypoint"]
     id: Name | None = None
     job: Name | None = None
     location: schema.Pair | None = None
@@ -76,12 +77,13 @@ def read_routes(path: PathLike, problem: Problem) -> list[NamedRoute]:
             result.append(
                 NamedRoute(route.vehicle, steps, route.number, f"{path}, {key}[{position}]", starts)
             )
+        record = record_of(values, result, problem, path)
     if any({s.service_at, s.service_after, s.service_before} != {None} for r in routes for s in r.steps):
         message = (
             "service_at, service_after and service_before are not used: each route gets its best timetable"
         )
         warn(f"{path}: {message}")
-    return result
+    return record
 
 
 def _start(step: _Step) -> float:

@@ -27,6 +27,8 @@ class _Writer:
         self._plan, self._columns = plan, plan.problem._columns
         self._locator, self._rounding = Locator(plan.problem), OutputRounding(plan.problem)
         self._version = version_of(plan.problem)
+        if plan.now is not None:
+            self._version, self._rounding.keeps_fractions = 2, True
         self._has_distances = all(legs.distance is not None for legs in plan.problem._legs)
 
     def document(self) -> Block:
@@ -43,9 +45,14 @@ class _Writer:
         for key in (*_SUMMED, *["lateness"] * (self._version > 1), *["distance"] * self._has_distances):
             summary[key] = total([route[key] for route in routes])
         summary["violations"] = by_cause(plan.violations, self._rounding.time)
-        return Block(
-            code=0, format_version=self._version, summary=summary, unassigned=unassigned, routes=routes
-        )
+        head = Block(code=0, format_version=self._version)
+        if past := plan._arrays.past:
+            events = (
+                {"type": e.kind, "vehicle": e.name} | ({"time": e.time} if e.time else {})
+                for e in past.events
+            )
+            head.update(now=plan.now, events=Rows(events))
+        return Block(head, summary=summary, unassigned=unassigned, routes=routes)
 
     def _unassigned(self, left_out: Unserved) -> dict[str, Any]:
         row = left_out._index
@@ -85,6 +92,8 @@ class _Writer:
                 step["distance"] = visit.distance
             step["violations"] = by_cause(broken[number], time) if number in broken else ()
             steps.append(step)
+        if plan._arrays.past and plan._arrays.past.cut_short[position]:
+            steps[-1]["status"] = "out_of_action"
         _place_open_ends(steps)
         result["steps"] = steps
         if (line := road_line(plan, position)) is not None:
@@ -115,6 +124,8 @@ class _Writer:
         step["service"] = time(visit.service)
         if self._version > 1:
             step["lateness"] = time(visit.lateness)
+        if visit.status:
+            step["status"] = visit.status
         if visit.load:
             step["load"] = visit.load
         return step

@@ -24,12 +24,14 @@ class OutputRounding:
 
     def __init__(self, problem: Problem) -> None:
         self._whole_times = problem._source.format == schema.FORMAT and _has_whole_times(problem)
+        self.keeps_fractions = False
+        """A past must be read back as it was."""
         self._whole_costs = self._whole_times and _has_whole_rates(problem)
         self._has_soft_rules = np.isfinite(problem._columns.due).any() or problem._preferences.penalty.any()
 
     def time(self, value: float) -> float:
         """A speed factor makes fractions of a second, which VROOM cuts off."""
-        return _floor(value) if self._whole_times else value
+        return _floor(value) if self._whole_times and not self.keeps_fractions else value
 
     def cost(self, route: Route) -> float:
         if not self._whole_costs or not math.isfinite(route.cost):

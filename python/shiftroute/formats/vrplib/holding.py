@@ -12,7 +12,7 @@ from shiftroute.formats.travel_tables import blocks_of_legs, travel_alike
 from shiftroute.formats.vrplib.fleet import MAX_VEHICLES
 from shiftroute.problem import Problem, Vehicle
 from shiftroute.problem.fields import MAX_RIDE, STOP_FIELDS
-from shiftroute.problem.problem import _PLAN_RULES
+from shiftroute.problem.problem import PLAN_RULES
 
 _HELD_OF_STOPS = {"service", "release", "prize"}
 _IDLE_ALONE = {"late_per_hour", "preferred_penalty"}  # They only price another field.
@@ -74,7 +74,7 @@ def _of_the_whole(problem: Problem) -> Iterator[str]:
         yield "vehicles that differ in profile or speed"
     elif table_needed(problem) is None:
         yield "rules or costs on both time and distance, where those differ"
-    for rule in _PLAN_RULES:
+    for rule in PLAN_RULES:
         given = any(problem._periods_by_profile().values()) if rule == "traffic" else getattr(problem, rule)
         if given and given != "cost":
             yield rule
