@@ -14,7 +14,7 @@ from shiftroute.problem import Problem, Stop
 from shiftroute.problem.columns import Indices, StopColumns
 from shiftroute.problem.drivers import preferences_of, preferred_vehicles
 from shiftroute.problem.names import StopIndex
-from shiftroute.problem.places import Places, location_array, number_places
+from shiftroute.problem.places import Places, check_degrees, location_array, number_places
 from shiftroute.travel.base import Legs, Travel
 from shiftroute.travel.engine import RoadTable
 from shiftroute.travel.road_travel import RoadTravel
@@ -34,16 +34,17 @@ def with_places(problem: Problem, stops: Sequence[Stop]) -> tuple[Problem, Indic
     def owner(position: int) -> str:
         return f"stop {stops[position].name!r}"
 
-    places, place = number_places(location_array([stop.location for stop in stops], owner), sources, owner)
-    if known.indexed:
-        return problem, place
-    assert known.coordinates is not None and places.coordinates is not None
-    coordinates, numbers = known.coordinates, []
-    for point in places.coordinates:
+    locations = location_array([stop.location for stop in stops], owner)
+    if known.indexed or locations.ndim == 1:  # The wrong kind of location is refused here too.
+        return problem, number_places(locations, sources, owner)[1]
+    if known.geographic:
+        check_degrees(locations, owner)
+    assert known.coordinates is not None
+    coordinates, place = known.coordinates, np.zeros(len(stops), np.int32)
+    for position, point in enumerate(locations):
         same = np.flatnonzero((coordinates[:, 0] == point[0]) & (coordinates[:, 1] == point[1]))
-        numbers.append(same.item(0) if len(same) else len(coordinates))
+        place[position] = same.item(0) if len(same) else len(coordinates)
         coordinates = coordinates if len(same) else np.concatenate([coordinates, [point]])
-    place = np.array(numbers, np.int32)[place]
     if len(coordinates) == known.count:
         return problem, place
 
