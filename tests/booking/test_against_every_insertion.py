@@ -6,23 +6,10 @@ from itertools import combinations_with_replacement
 import pytest
 
 import shiftroute as sr
+from booking_orders import SLOTS, new_order
 from checked import checked
 from shiftroute.booking.order import in_slot
-from tiny_problems import ON_REQUEST, _Draw, some_of, tiny_problem
-
-SLOTS = [(0, 12), (10, 30), (25, 45), (40, 200)]
-
-
-def new_order(seed, name, problem, rules):
-    draw = _Draw(seed, fractions=seed % 4 == 1)
-    draw.dims = problem._columns.dims or 1
-    draw.active = {rule: rule in rules for rule in ON_REQUEST}
-    if draw.rng.random() < 0.35:
-        ends = draw.stop(f"{name} from"), draw.stop(f"{name} to")
-        return sr.Shipment(
-            *ends, amount=draw.load(0, 3), max_ride=draw.some("max_ride", 5, 25), **draw.order()
-        )
-    return draw.stop(name, demand=draw.load(0, 3), pickup=draw.load(0, 2 * (seed % 2)), **draw.order())
+from tiny_problems import ON_REQUEST, some_of, tiny_problem
 
 
 def made_afresh(problem, order):

@@ -104,13 +104,22 @@ def test_rules_between_routes_and_stops_are_kept_and_named():
     bookings = bookings_of([at(10), at(-10)], days, {"mon": ["at 10"], "tue": ["at -10"]}, drivers=drivers)
     book(bookings, at(14))
     (quote,) = bookings.quote(at(-12))
-    assert (quote.reason, "works for 52 in all" in quote.detail) == ("shift_limit", True)
+    assert (quote.reason, "2 over its driver's limit" in quote.detail) == ("fleet_full", True)
 
     stops = [at(10, windows=(10, 10)), at(20, windows=(20, 20))]
     direct = [sr.Relation("in_order", ["at 10", "at 20"], direct=True)]
     bookings = bookings_of(stops, [van()], {"van": ["at 10", "at 20"]}, relations=direct)
     between, after = bookings.quote(at(15), [(15, 15), (25, 25)])
-    assert (between.reason, after.added_cost) == ("relation", 0)
+    assert (between.fits, after.added_cost) == (False, 0)
+
+
+def test_a_stop_may_not_hold_up_one_that_another_vehicle_waits_for():
+    stops = [at(10), at(-10, windows=(10, 10))]
+    together = [sr.Relation("time_gap", ["at 10", "at -10"], max_gap=0)]
+    fleet = [van(skills="key"), van("other")]
+    bookings = bookings_of(stops, fleet, {"van": ["at 10"], "other": ["at -10"]}, relations=together)
+    before, after = bookings.quote(at(5, service=3, skills="key"), [(5, 5), (15, 15)])
+    assert (before.reason, after.added_cost) == ("relation", 0)
 
 
 def test_a_route_that_breaks_a_rule_takes_nothing():

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import count
 from typing import get_args
 
 from shiftroute.booking.openings import Openings
 from shiftroute.booking.order import End, Order, in_slot, stops_of
 from shiftroute.booking.placing import Placing
+from shiftroute.booking.under_way import UnderWay
 from shiftroute.errors import InputError
 from shiftroute.plan import Plan, Reason
 from shiftroute.problem import Shipment, Stop, Vehicle, clock, values
@@ -67,19 +69,19 @@ class Bookings:
     """Quotes new orders against a plan, and takes in those that are accepted.
 
     The stops that are planned keep their vehicles and their order, and stay within their windows.
+    In a plan that was made during the day, the past stands and nothing is put before its `now`.
     """
 
     def __init__(self, plan: Plan) -> None:
         if not isinstance(plan, Plan):
             raise InputError(f"plan must be a Plan, not {type(plan).__name__}; solve or check makes one")
-        # A day with no stops yet has nothing to prepare. One attribute holds the state, so that a quote
-        # on one thread never sees half of a booking on another.
-        self._state = Openings(plan, plan.problem) if len(plan.problem._columns) else plan
+        # One attribute holds the state, so that a quote on one thread never sees half a booking on another.
+        self._book = _Book(plan)
 
     @property
     def plan(self) -> Plan:
         """With every order that has been accepted. Its `problem` has them too."""
-        return state if isinstance(state := self._state, Plan) else state.plan
+        return self._book.plan
 
     def quote(
         self, order: Stop | Shipment, slots: Iterable[WindowLike] | None = None, *, end: End = "delivery"
@@ -95,14 +97,15 @@ class Bookings:
         if given and len(given) > MAX_SLOTS:
             raise InputError(f"there are {len(given):,} slots, and the limit is {MAX_SLOTS}")
         windows = [None] if given is None else [clock.window(slot, "a slot") for slot in given]
-        if (its_clock := self.plan.problem._time).in_seconds:
+        book = self._book
+        if (its_clock := book.plan.problem._time).in_seconds:
             written = [at for stop in stops_of(order) for at in stop._times()]
             clock.clock_of([its_clock.mark(0), *written, *(at for slot in windows for at in slot or ())])
         jobs = [in_slot(order, slot or ANYTIME[0], end) for slot in windows]
-        placing = Placing(*self._prepared([job for job in jobs if job is not None] or [order]))
-        versions = iter(range(len(jobs)))
+        open_jobs = [job for job in jobs if job is not None]
+        placing, versions = Placing(*book.prepared(Order(book.plan.problem, open_jobs or [order]))), count()
         return tuple(
-            Quote(slot=slot, _why_not=_closed) if job is None else _quote(placing, next(versions), slot, job)
+            book.quote(placing, next(versions), slot, job) if job else Quote(slot=slot, _why_not=_closed)
             for slot, job in zip(windows, jobs, strict=True)
         )
 
@@ -115,33 +118,57 @@ class Bookings:
             raise InputError(f"quote must be one Quote, not {type(quote).__name__}")
         if quote._job is None or quote.added_cost is None:
             raise InputError(f"the order does not fit in this slot. {quote.detail}")
-        assert quote.vehicle is not None and quote.number is not None
-        openings, order = self._prepared([quote._job])
-        placing = Placing(openings, order, openings.of_vehicle(quote.vehicle, quote.number), quote.added_cost)
+        self._book = book = self._book.with_accepted(quote)
+        return book.plan
+
+
+class _Book:
+    """A plan, and what is prepared for it."""
+
+    def __init__(self, plan: Plan, openings: Openings | None = None) -> None:
+        self.plan = plan
+        self._under_way = None if plan.now is None else UnderWay(plan)
+        self._open = self._under_way.rest if self._under_way else plan
+        # With no stops there is nothing to prepare, nor a column to look anything up in.
+        has_stops = len(self._open.problem._columns) > 0
+        self._openings = (
+            Openings(self._open, self._open.problem) if openings is None and has_stops else openings
+        )
+
+    def prepared(self, whole: Order) -> tuple[Openings, Order]:
+        order = self._under_way.order(whole) if self._under_way else whole
+        return Openings(self._open, order.problem) if self._openings is None else self._openings, order
+
+    def quote(self, placing: Placing, version: int, slot: Window | None, job: Stop | Shipment) -> Quote:
+        if (placement := placing.best[version]) is None:
+            return Quote(slot=slot, _why_not=partial(placing.why_not, version))
+        openings = placing.openings
+        seat = openings["vehicle"].item(placement.gap), openings.number(placement.gap)
+        vehicle, number = self._under_way.in_whole(seat) if self._under_way else seat
+        cost = tidy(placement.added_cost, openings.costs.max())
+        return Quote(
+            slot=slot, vehicle=self.plan.problem.vehicles[vehicle], number=number, added_cost=cost, _job=job
+        )
+
+    def with_accepted(self, quote: Quote) -> _Book:
+        assert quote._job is not None and quote.vehicle is not None and quote.number is not None
+        whole, vehicle = (
+            Order(self.plan.problem, [quote._job]),
+            self.plan.problem._vehicle_index.find(quote.vehicle.name),
+        )
+        openings, order = self.prepared(whole)
+        seat = -1 if vehicle is None else vehicle, quote.number
+        among = openings.of_vehicle(*(self._under_way.in_rest(seat) if self._under_way else seat))
+        placing = Placing(openings, order, among, quote.added_cost)
         if (placement := placing.best[0]) is None:
             raise InputError(f"the quote no longer holds, since {quote.route} has changed; ask for a new one")
         plan = placing.plan(0, placement)
-        self._state = openings.after(plan, order, placement.gap, placement.added_cost, placement.duration)
-        return plan
-
-    def _prepared(self, jobs: list[Stop | Shipment]) -> tuple[Openings, Order]:
-        state = self._state
-        order = Order(state.problem if isinstance(state, Plan) else state.plan.problem, jobs)
-        return Openings(state, order.problem) if isinstance(state, Plan) else state, order
+        if self._under_way:
+            return _Book(self._under_way.joined(whole, order, plan))
+        return _Book(
+            plan, openings.after(plan, order, placement.gap, placement.added_cost, placement.duration)
+        )
 
 
 def _closed() -> tuple[Reason, str]:
     return "time_window", "The slot lies outside the order's own windows."
-
-
-def _quote(placing: Placing, version: int, slot: Window | None, job: Stop | Shipment) -> Quote:
-    if (placement := placing.best[version]) is None:
-        return Quote(slot=slot, _why_not=partial(placing.why_not, version))
-    openings, gap = placing.openings, placement.gap
-    return Quote(
-        slot=slot,
-        vehicle=openings.plan.problem.vehicles[openings["vehicle"].item(gap)],
-        number=openings.number(gap),
-        added_cost=tidy(placement.added_cost, openings.costs.max()),
-        _job=job,
-    )

@@ -5,14 +5,14 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, replace
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.problem import Problem, Stop
 from shiftroute.problem.columns import Indices, StopColumns
-from shiftroute.problem.drivers import preferences_of, preferred_vehicles
+from shiftroute.problem.drivers import Preferences, preferences_of, preferred_vehicles
 from shiftroute.problem.names import StopIndex
 from shiftroute.problem.places import Places, check_degrees, location_array, number_places
 from shiftroute.travel.base import Legs, Travel
@@ -20,6 +20,8 @@ from shiftroute.travel.engine import RoadTable
 from shiftroute.travel.road_travel import RoadTravel
 
 Value = TypeVar("Value")
+Preference: TypeAlias = tuple[frozenset[int], float]
+"""The positions of the vehicles that a stop prefers, and what any other costs."""
 _LOADS = ("demand", "pickup", "carried")
 
 
@@ -91,8 +93,8 @@ def moved(visits: NDArray[Any], columns: StopColumns, more: StopColumns) -> NDAr
     return np.where(visits >= columns.plain, visits + more.plain, visits)
 
 
-def with_stops(problem: Problem, more: StopColumns) -> Problem:
-    """`more` holds either plain stops or shipments, at places that the problem has."""
+def with_stops(problem: Problem, more: StopColumns, preference: Preference | None = None) -> Problem:
+    """`more` holds versions of one stop or shipment, at places that the problem has."""
     old, fleet, source = problem._columns, problem._fleet, problem._source
     at = first_new_row(old, more)
     if more.dims > old.dims:  # The first load in a problem that limits none.
@@ -112,10 +114,15 @@ def with_stops(problem: Problem, more: StopColumns) -> Problem:
             steps=tuple(map(rows, fleet.steps)),
         )
         source = replace(source, parts_of_jobs=frozenset(rows(source.parts_of_jobs)))
-    preferred = preferred_vehicles(columns, problem.vehicles, problem._vehicle_index, problem.drivers)
-    preferences = preferences_of(columns, preferred, problem.vehicles, fleet, problem._legs)
     # The usual penalty follows from the stops, and must not change for those that are planned already.
-    preferences.penalty[moved(np.arange(len(old)), old, more)] = problem._preferences.penalty
+    usual, (preferred, penalty) = problem._preferences, preference or _preference(problem, columns, at)
+    penalties = np.zeros(len(more))
+    penalties[:: 1 if more.plain else 2] = penalty
+    preferences = Preferences(
+        (*usual.vehicles, preferred)[: len(columns.preferred_sets)],
+        columns.preferred_set,
+        np.insert(usual.penalty, at, penalties),
+    )
     result = copy.copy(problem)
     vars(result).update(
         _columns=columns,
@@ -125,6 +132,14 @@ def with_stops(problem: Problem, more: StopColumns) -> Problem:
         _stop_index=StopIndex(columns),
     )
     return result
+
+
+def _preference(problem: Problem, columns: StopColumns, row: int) -> Preference:
+    if not columns.preferred_set[row]:
+        return frozenset(), 0
+    preferred = preferred_vehicles(columns, problem.vehicles, problem._vehicle_index, problem.drivers)
+    preferences = preferences_of(columns, preferred, problem.vehicles, problem._fleet, problem._legs)
+    return preferred[columns.preferred_set.item(row)], preferences.penalty.item(row)
 
 
 def _joined(old: StopColumns, more: StopColumns, at: int) -> StopColumns:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from shiftroute.booking.order import Order
 from shiftroute.checker.walk import priced
 from shiftroute.plan import Plan, RouteArrays
-from shiftroute.problem import Problem, Vehicle
+from shiftroute.problem import Problem
 from shiftroute.problem.columns import Floats
 from shiftroute.problem.values import or_endless
 from shiftroute.reasons.gaps import Gaps
@@ -106,10 +106,10 @@ class Openings:
         taken = set(arrays.number[arrays.vehicle == self["vehicle"].item(gap)].tolist())
         return next(number for number in count(1) if number not in taken)
 
-    def of_vehicle(self, vehicle: Vehicle, number: int) -> Flags:
+    def of_vehicle(self, vehicle: int, number: int) -> Flags:
         if not len(self):
             return np.zeros(0, bool)
-        own: Flags = self["vehicle"] == self.plan.problem._vehicle_index.find(vehicle.name)
+        own: Flags = self["vehicle"] == vehicle
         numbers = np.append(self.plan._arrays.number, self.number(int(own.argmax()), idle=True))
         own &= numbers[self["route"]] == number
         return own

@@ -43,8 +43,8 @@ class Placing:
         """`among` narrows the openings down. With a `price`, only a placement that adds just that will do."""
         self.openings, self.order, self._price = openings, order, price
         self.best: list[Placement | None] = [None] * order.size
-        self._refused: dict[int, Placement] = {}
-        """For a slot, a placement that suits its route, but breaks a relation or a driver's limit."""
+        self._broken_gap: dict[int, Violation] = {}
+        """For a slot, what goes wrong where a route has room, but others wait for it."""
         if not len(openings):
             return
         among = np.ones(len(openings), bool) if among is None else among
@@ -73,10 +73,10 @@ class Placing:
         )
 
     def why_not(self, slot: int) -> tuple[Reason, str]:
-        if slot in self._refused:
-            for violation in self._new_violations(self.plan(slot, self._refused[slot])):
-                reason: Reason = "shift_limit" if violation.rule == "max_total_shift" else "relation"
-                return reason, f"In the closest plan that has it, {violation.detail}."
+        if not any(vehicle.count for vehicle in self.order.located.vehicles):
+            return "fleet_full", "No vehicle is at work."
+        if violation := self._broken_gap.get(slot):
+            return "relation", f"In the closest plan that has it, {violation.detail}."
         return self._reasons[self.order.row(slot)]
 
     @cached_property
@@ -159,24 +159,21 @@ class Placing:
         gaps, best = self.openings, self.best[slot]
         if best is not None and best.added_cost <= placement.added_cost:
             return
-        holds = placement.duration <= gaps.longest_shift(placement.gap) + 1e-6
-        if gaps.directly_after:
-            visits = [*self._visits(slot, placement), None]
-            holds &= all(gaps.directly_after.get(row, after) == after for row, after in pairwise(visits))  # type: ignore[arg-type]
-        if holds and gaps["route"].item(placement.gap) in gaps.waits_for_others:
-            plan = self.plan(slot, placement)
-            holds = not self._new_violations(plan)
+        if placement.duration > gaps.longest_shift(placement.gap) + 1e-6:
+            return
+        neighbours = pairwise(self._visits(slot, placement)) if gaps.directly_after else ()
+        if any(gaps.directly_after.get(row, after) != after for row, after in neighbours):
+            return
+        if gaps["route"].item(placement.gap) in gaps.waits_for_others:
+            plan, known = self.plan(slot, placement), {each.detail for each in gaps.plan.violations}
+            if violation := next((each for each in plan.violations if each.detail not in known), None):
+                self._broken_gap.setdefault(slot, violation)
+                return
             placement = placement._replace(added_cost=plan.cost - gaps.plan.cost)
-        if not holds:
-            self._refused.setdefault(slot, placement)
-        elif self._has_the_price(placement.added_cost) and (best is None or placement < best):
+        if self._has_the_price(placement.added_cost) and (best is None or placement < best):
             self.best[slot] = placement
 
     def _has_the_price(self, added_cost: Any) -> Any:
         return (
             self._price is None or abs(added_cost - self._price) <= 1e-5 + 1e-12 * self.openings.costs.max()
         )
-
-    def _new_violations(self, plan: Plan) -> list[Violation]:
-        known = {violation.detail for violation in self.openings.plan.violations}
-        return [violation for violation in plan.violations if violation.detail not in known]

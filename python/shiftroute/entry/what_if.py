@@ -109,7 +109,7 @@ def what_if(
     else:  # Only repaired, so that every scenario has the same start.
         start = solve(problem, start_from=start_from, iterations=0, **search)
 
-    variants = [("as it is", problem)]
+    variants = [("as it is", start.problem)]
     for name, each in asked:
         with suppress(InputError) if changes is None else located(f"change {name!r}"):
             variant = _variant(start, each)
@@ -117,7 +117,7 @@ def what_if(
 
     def planned(name: str, variant: Problem, is_own: bool) -> Scenario:
         with located(f"with {name}"):
-            routes = fitted(start._arrays, variant) if is_own else start
+            routes = fitted(start, variant) if is_own else start
             return Scenario(name, solve(variant, start_from=routes, **budget, **search))
 
     given = [each for _, each in asked if isinstance(each, Problem)]
@@ -156,5 +156,5 @@ def _part_of(problem: Problem, time_limit: DurationLike | None, iterations: int 
     return {"time_limit": seconds / _TRIALS_IN_A_BUDGET, "iterations": steps}
 
 
-def _trial(problem: Problem, start: RouteArrays, **search: Any) -> Plan:
+def _trial(problem: Problem, start: Plan | RouteArrays, **search: Any) -> Plan:
     return solve(problem, start_from=start, **search)

@@ -15,9 +15,9 @@ from shiftroute.plan.alternatives import prizes_of
 from shiftroute.problem import Problem
 from shiftroute.scenarios.changes import Change, What, in_words
 from shiftroute.scenarios.scenario import Scenario
-from shiftroute.scenarios.variants import changed, kinds_of
+from shiftroute.scenarios.variants import changed, fitted, kinds_of
 
-Solve: TypeAlias = Callable[[Problem, RouteArrays], Plan]
+Solve: TypeAlias = Callable[[Problem, Plan | RouteArrays], Plan]
 _Found: TypeAlias = tuple[int, Scenario]
 
 _TIME_STEP = 300
@@ -98,7 +98,7 @@ class Remedies:
         problem = changed(self._problem, changes)
         if problem == self._problem:
             return None
-        plan = self._solve(problem, self._plan._arrays)
+        plan = self._solve(problem, fitted(self._plan, problem))
         return (
             Scenario(in_words(changes, self._problem), plan)
             if _required_left_out(plan) <= self._hopeless

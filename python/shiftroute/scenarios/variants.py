@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from shiftroute.errors import InputError
-from shiftroute.plan import RouteArrays
+from shiftroute.plan import Plan, RouteArrays
 from shiftroute.problem import Problem, Vehicle, values
 from shiftroute.problem.columns import window_columns
 from shiftroute.problem.fleet import fleet_of
@@ -84,8 +84,11 @@ def changed(problem: Problem, changes: Iterable[Change]) -> Problem:
     return result
 
 
-def fitted(start: RouteArrays, problem: Problem) -> RouteArrays:
-    """Without the shortest routes of vehicles that have become too few."""
+def fitted(plan: Plan, problem: Problem) -> Plan | RouteArrays:
+    """Its routes, without the shortest of vehicles that have become too few. One with a past stays whole."""
+    if plan.now is not None:
+        return plan
+    start = plan._arrays
     left, kept = [vehicle.count for vehicle in problem.vehicles], []
     for route in np.argsort(-np.diff(start.offsets), kind="stable").tolist():
         vehicle, number = start.vehicle.item(route), start.number.item(route)
