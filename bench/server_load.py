@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import gc
 import http.client
 import json
 import math
@@ -53,8 +54,8 @@ def connect(port: int) -> contextlib.closing[http.client.HTTPConnection]:
     return contextlib.closing(http.client.HTTPConnection("127.0.0.1", port, timeout=60))
 
 
-def one_request(port: int, seed: int) -> tuple[str, int, Any, Any]:
-    """Its kind, the status, the answer, and the problem or else the status that is expected."""
+def make_request(seed: int) -> tuple[str, str, bytes, Any]:
+    """Its kind, path and body, and the problem or else the status that is expected."""
     rng = random.Random(seed)
     problem = day(rng.choice([5, 10, 30]), seed)
     steps = [{"type": "job", "id": k} for k in range(1, 6)]
@@ -81,11 +82,14 @@ def one_request(port: int, seed: int) -> tuple[str, int, Any, Any]:
     }
     (kind,) = rng.choices(list(kinds), [30, 8, 12, 8, 8, 8, 8, 8, 8, 2])
     path, body, expected = kinds[kind]
-    body = body if isinstance(body, bytes) else json.dumps(body).encode()
+    return kind, path, body if isinstance(body, bytes) else json.dumps(body).encode(), expected
+
+
+def send(port: int, kind: str, path: str, body: bytes, expected: Any) -> tuple[str, int, Any, Any]:
     with connect(port) as link:
         if kind == "hangs up":
             link.request("POST", path, body)
-            time.sleep(rng.uniform(0, 0.3))
+            time.sleep(random.uniform(0, 0.3))
             return kind, 0, None, 0
         status, answer = exchange(link, path, body)
         if status == 202:
@@ -128,6 +132,8 @@ def main() -> None:
     parser.add_argument("--kill-every", type=float, default=3, metavar="SECONDS")
     parser.add_argument("--seconds", type=float, default=100, help="after which no more requests are sent")
     args = parser.parse_args()
+    requests = list(map(make_request, range(args.requests)))
+    gc.disable()  # A pause here would be counted against the server.
     with served("--workers", 2, "--threads", 1, "--max-stops", MOST_STOPS) as server:
         port, over = urlsplit(server.url).port, threading.Event()
         added, began = added_milliseconds(port), time.monotonic()
@@ -147,13 +153,13 @@ def main() -> None:
                     workers.append(max((w.memory_info().rss / 1e6 for w in server.workers()), default=0))
                     kills.append(random.choice(server.workers()).kill())
 
-        def client(seed: int) -> tuple[str, int, Any, Any] | None:
-            return one_request(port, seed) if time.monotonic() - began < args.seconds else None
+        def client(request: tuple[str, str, bytes, Any]) -> tuple[str, int, Any, Any] | None:
+            return send(port, *request) if time.monotonic() - began < args.seconds else None
 
         with ThreadPoolExecutor(2) as watchers, ThreadPoolExecutor(args.clients) as clients:
             watching = [watchers.submit(probe), watchers.submit(kill)]
             try:
-                results = [result for result in clients.map(client, range(args.requests)) if result]
+                results = [result for result in clients.map(client, requests) if result]
             finally:
                 over.set()
             for each in watching:

@@ -77,7 +77,7 @@ def describe(settings: Settings) -> _Json:
         "openapi": "3.1.0",
         "info": {"title": "shiftroute", "version": shiftroute.__version__, "description": about},
         "paths": _paths(settings.base),
-        "components": {"schemas": _schemas(), "securitySchemes": token if settings.token else {}},
+        "components": {"schemas": _schemas(), **({"securitySchemes": token} if settings.token else {})},
         "security": [{"token": []}] if settings.token else [],
     }
 

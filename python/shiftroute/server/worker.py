@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import signal
 import time
 import traceback
@@ -28,6 +29,8 @@ def work(pipe: Connection, sources: Sources, caps: Caps) -> None:
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_IGN)
+    if hasattr(os, "nice"):
+        os.nice(5)  # So that the server answers at once while every core is searching.
     perform(Service(), Task("vroom", _WARM_UP))  # Loads the modules, so that no request waits for them.
     with contextlib.suppress(EOFError, OSError):
         pipe.send(READY)
