@@ -155,6 +155,20 @@ def test_an_order_may_bring_a_new_place(server):
     assert server.post("/v1/quotes", json=request).json()["quotes"][0]["added_cost"] == 2 * 40
 
 
+def test_the_rest_of_a_day_is_planned_again(server):
+    problem = day(job={"service": 1000}, vehicle={"time_window": [0, 20_000]})
+    plan = server.post("/v1/solve", json={"problem": problem, "iterations": 500}).json()
+    first, second, *later = (step["id"] for step in plan["routes"][0]["steps"][1:-1])
+    problem["vehicles"].append(problem["vehicles"][0] | {"id": 2})
+    events = [{"type": "done", "id": first, "time": 1100}, {"type": "out_of_action", "vehicle": 1}]
+    request = {"problem": problem, "plan": plan, "now": 1100, "events": events, "iterations": 500}
+    answer = server.post("/v1/replan", json=request).json()
+    assert [step.get("id") for step in answer["routes"][0]["steps"] if step["type"] == "job"] == [first]
+    moved = {change["name"] for change in answer["changes"] if change["kind"] == "moved"}
+    assert moved == {second, *later} and answer["routes"][1]["steps"][0]["arrival"] >= 1100
+    verified(problem, answer)
+
+
 def test_a_long_solve_is_watched_fetched_and_cancelled(server):
     started = server.post("/v1/solves", json=LONG)
     assert started.status_code == 202
@@ -190,7 +204,7 @@ def test_the_description_is_valid_and_its_examples_work(server):
         if body := operation.get("requestBody"):
             answer = server.post(path, json=body["content"]["application/json"]["example"])
             assert answer.is_success, answer.text
-    assert {"/vroom/", "/v1/solve", "/v1/solves", "/v1/check", "/v1/quotes"} <= posts.keys()
+    assert {"/vroom/", "/v1/solve", "/v1/solves", "/v1/check", "/v1/quotes", "/v1/replan"} <= posts.keys()
     until(lambda: server.figure("running") == 0)
 
 

@@ -35,6 +35,7 @@ ODD = [
 ]
 ODD += [[], {}, [[]], [None], [0, 0], [[5, 1]], [[None, None]], [{}], {"id": 1}]
 PLAN = {"routes": [{"vehicle": 1, "steps": [{"type": "job", "id": k} for k in (1, 2)]}]}
+EVENTS = [{"type": "done", "id": 1, "time": 940}, {"type": "delayed", "vehicle": 1, "time": 990}]
 
 
 def request(operation, rng):
@@ -50,6 +51,7 @@ def request(operation, rng):
     return {"problem": problem, "geometry": False} | {
         "solve": {"start_from": PLAN, "iterations": 5, "time_limit": 0.1, "seed": 1, "threads": 1},
         "check": {"plan": PLAN},
+        "replan": {"plan": PLAN, "now": 950, "events": EVENTS, "move_cost": 5, "iterations": 5},
         "quotes": {"plan": PLAN, "slots": [[0, 500], [500, 9000]], "end": "pickup", "accept": 1} | order,
     }[operation]
 
@@ -75,7 +77,7 @@ def damaged(body, rng):
     return text
 
 
-@pytest.mark.parametrize("operation", ["vroom", "solve", "check", "quotes"])
+@pytest.mark.parametrize("operation", ["vroom", "solve", "check", "quotes", "replan"])
 def test_damaged_requests(operation):
     rng, codes, service = random.Random(operation), set(), Service(caps=Caps(50, 0.1, 1))
     for _ in range(ROUNDS):

@@ -24,6 +24,7 @@ ANSWERED_AT_ONCE = {
     "solve": (operations.Solve, "Solve a problem, and wait for its plan"),
     "check": (operations.Check, "Time a plan's routes, and report the rules that they break"),
     "quotes": (operations.Quote, "Quote a new order against a plan, and book it if asked"),
+    "replan": (operations.Replan, "Keep what has happened, and plan the rest of the day again"),
 }
 _SCHEMAS = "#/components/schemas/"
 _POLICY = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'"
@@ -37,6 +38,12 @@ _PLAN = {"routes": [{"vehicle": 1, "steps": [{"type": "job", "id": 1}]}]}
 _EXAMPLES = {
     "solve": {"problem": _DAY, "time_limit": 0.1},
     "check": {"problem": _DAY, "plan": _PLAN},
+    "replan": {
+        "problem": _DAY,
+        "plan": _PLAN,
+        "now": 0,
+        "events": [{"type": "delayed", "vehicle": 1, "time": 900}],
+    },
     "quotes": {
         "problem": _DAY,
         "plan": _PLAN,
@@ -150,9 +157,11 @@ def _schemas() -> _Json:
         reason=text_,
         detail=text_,
     )
+    change = _object(kind=text_, name={}, stop_kind=text_, route=text_, moved_from={}, later_by=number)
+    changes = {"type": "array", "items": change}
     states = {"enum": ["queued", "running", "done", "stopped", "failed"]}
     return schemas | {
-        "Answer": {"allOf": [_ref("plan"), _object(warnings=warnings, valid=flag)]},
+        "Answer": {"allOf": [_ref("plan"), _object(warnings=warnings, valid=flag, changes=changes)]},
         "Quotes": _object(
             quotes={"type": "array", "items": quote},
             problem=_ref("problem"),

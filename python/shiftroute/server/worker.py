@@ -7,16 +7,15 @@ import os
 import signal
 import time
 import traceback
-from collections.abc import Callable
 from multiprocessing.connection import Connection
 
 import msgspec
 
 from shiftroute.errors import InputError, ShiftrouteError
-from shiftroute.plan import Plan, Progress
+from shiftroute.plan import Progress
 from shiftroute.server.messages import BEGUN, READY, SHOW_BEST, STOP, Best, Outcome, Standing, Task
 from shiftroute.service import failures
-from shiftroute.service.context import Caps, Document, Service, gathered_warnings
+from shiftroute.service.context import Caps, Service, document_of, gathered_warnings
 from shiftroute.service.operations import OPERATIONS
 from shiftroute.service.routers import Sources
 
@@ -66,7 +65,7 @@ class _Watch:
     def __init__(self, pipe: Connection) -> None:
         self._pipe, self._next_standing, self._stopped = pipe, 0.0, False
 
-    def __call__(self, progress: Progress, answer: Callable[[Plan], Document]) -> bool:
+    def __call__(self, progress: Progress) -> bool:
         if time.monotonic() >= self._next_standing:
             self._next_standing = time.monotonic() + _SECONDS_BETWEEN_STANDINGS
             self._pipe.send(Standing(progress.fraction, progress.cost, progress.unserved))
@@ -74,5 +73,5 @@ class _Watch:
             order = self._pipe.recv()
             self._stopped |= order == STOP
             if order == SHOW_BEST:
-                self._pipe.send(Best(msgspec.json.encode(answer(progress.plan))))
+                self._pipe.send(Best(msgspec.json.encode(document_of(progress.plan))))
         return self._stopped

@@ -22,8 +22,6 @@ from shiftroute.service.routers import Router, Sources
 from shiftroute.solver.options import MAX_THREADS
 
 Document = dict[str, Any]
-Watch = Callable[[Progress, Callable[[Plan], Document]], bool]
-"""Gets how a search stands and the way to make an answer of its plan. True ends the search."""
 
 # Both are usual here: requests carry their options, and a router stands by whether it is needed or not.
 _NO_NEWS = r".*(unknown key 'options' at the top|the file's own matrices are used)"
@@ -40,7 +38,8 @@ class Caps:
 class Service:
     sources: Sources = field(default_factory=dict)
     caps: Caps = field(default_factory=Caps)
-    watch: Watch = lambda progress, answer: False
+    watch: Callable[[Progress], bool] = lambda progress: False
+    """True ends the search."""
 
     def problem(self, text: InMemory, *, geometry: bool, values: Document | None = None) -> Problem:
         """`values` are those of the text, where the caller has them already."""

@@ -8,6 +8,7 @@ from typing import Annotated, Any, TypeAlias, TypeVar
 
 import msgspec
 from msgspec import Meta, Raw
+from msgspec.structs import asdict
 
 import shiftroute as sr
 from shiftroute.booking.bookings import Bookings
@@ -15,8 +16,10 @@ from shiftroute.booking.order import End
 from shiftroute.errors import InputError
 from shiftroute.formats.vroom import schema
 from shiftroute.formats.vroom.parsing import load
-from shiftroute.plan import Plan, Progress
+from shiftroute.formats.vroom.record_reader import _event
+from shiftroute.plan.record import EventKind
 from shiftroute.problem import Problem
+from shiftroute.problem.values import Name
 from shiftroute.service import vroom
 from shiftroute.service.context import Document, Service, as_json, document_of
 from shiftroute.service.failures import TooLargeError
@@ -57,6 +60,23 @@ class Quote(Request, kw_only=True):
     accept: Annotated[int, Meta(ge=0, description="Book the quote at this position, from 0.")] | None = None
 
 
+class Event(msgspec.Struct, forbid_unknown_fields=True):
+    """A stop's `id` was done or failed, or a `vehicle` is delayed until `time` or out of action from then."""
+
+    type: EventKind
+    id: Name | None = None
+    vehicle: Name | None = None
+    number: int | None = None
+    time: float | str | None = None
+
+
+class Replan(Search, kw_only=True):
+    plan: PlanText
+    now: Annotated[float | str, Meta(description="Seconds, or a time such as 11:30.")]
+    events: list[Event] = msgspec.field(default_factory=list)
+    move_cost: Annotated[float, Meta(ge=0, description="For each stop that changes vehicle.")] = 0
+
+
 Shape = TypeVar("Shape", bound=Request)
 
 
@@ -72,28 +92,21 @@ def _read(service: Service, body: bytes, shape: type[Shape]) -> tuple[Shape, Pro
     return request, service.problem(as_json(bytes(request.problem), "problem"), geometry=request.geometry)
 
 
-def _searching(
-    service: Service, request: Search, problem: Problem, answer: Callable[[Plan], Document]
-) -> dict[str, Any]:
-    def watch(progress: Progress) -> bool:
-        return service.watch(progress, answer)
-
+def _searching(service: Service, request: Search, problem: Problem) -> dict[str, Any]:
     usual = default_seconds(len(problem._columns)) if request.iterations is None else math.inf
     return {
         "time_limit": min(request.time_limit or usual, service.caps.seconds),
         "iterations": request.iterations,
         "threads": min(request.threads or service.caps.threads, service.caps.threads),
         "seed": request.seed,
-        "progress": watch,
+        "progress": service.watch,
     }
 
 
 def solve(service: Service, body: bytes) -> Document:
     request, problem = _read(service, body, Solve)
     start = None if request.start_from == _NULL else as_json(bytes(request.start_from), "start_from")
-    return document_of(
-        sr.solve(problem, start_from=start, **_searching(service, request, problem, document_of))
-    )
+    return document_of(sr.solve(problem, start_from=start, **_searching(service, request, problem)))
 
 
 def check(service: Service, body: bytes) -> Document:
@@ -117,6 +130,19 @@ def quote(service: Service, body: bytes) -> Document:
     return answer
 
 
+def replan(service: Service, body: bytes) -> Document:
+    request, problem = _read(service, body, Replan)
+    plan = sr.solve(
+        problem,
+        start_from=as_json(bytes(request.plan), "plan"),
+        now=request.now,
+        events=[_event(asdict(event), f"events[{at}]") for at, event in enumerate(request.events)],
+        move_cost=request.move_cost,
+        **_searching(service, request, problem),
+    )
+    return {**document_of(plan), "changes": plan.changes}
+
+
 def as_vroom(service: Service, body: bytes) -> Document:
     return vroom.answer(service, as_json(body, "the request"))
 
@@ -126,4 +152,5 @@ OPERATIONS: dict[str, Callable[[Service, bytes], Document]] = {
     "solve": solve,
     "check": check,
     "quotes": quote,
+    "replan": replan,
 }

@@ -125,7 +125,7 @@ def _search(service: Service, problem: Problem, options: Options) -> Plan:
 
     def watch(progress: Progress) -> bool:
         nonlocal stopped
-        stopped = stopped or service.watch(progress, document_of)
+        stopped = stopped or service.watch(progress)
         return stopped
 
     caps, began = service.caps, time.perf_counter()
