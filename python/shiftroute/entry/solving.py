@@ -60,7 +60,7 @@ def solve(
             seed=seed,
             executor=executor,
         )
-    if now is not None or events or move_cost:
+    if now is not None or values.items(events, "events", Event) or values.number(move_cost, "move_cost"):
         raise InputError("now, events and move_cost need an earlier plan to start from")
     return stages.solve(
         problem,

@@ -82,10 +82,10 @@ def surcharge_columns(
     """The stops', the vehicles' and the shared ones. A type's identity is its position in `examples`."""
     preferences, plain = problem._preferences, problem._columns.plain
     always = on_any_vehicle.copy()
-    move: Floats
     was_on, move = np.full(len(always), -1), np.zeros(len(always))
     if problem._moves:
-        was_on, move = problem._moves.vehicle, problem._moves.cost * (problem._moves.vehicle >= 0)
+        was_on = problem._moves.vehicle
+        move[was_on >= 0] = problem._moves.cost
     for costs in (always, move):
         costs[plain::2] += costs[plain + 1 :: 2]
         costs[plain + 1 :: 2] = 0
