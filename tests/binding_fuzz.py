@@ -138,9 +138,8 @@ def try_draw(core, seed):
         model = core.Model(tables, stops, vehicles, shared)
         routes = rest["types"], rest["offsets"], rest["visits"]
         core.solve(model, start=routes, time_limit=np.inf, iterations=40, threads=1 + seed % 2, seed=seed)
-        core.construct(
-            model, every=1, candidates=2, criterion="savings", swap=True, reinsert=True, time_limit=np.inf
-        )
+        options = core.Construction(every=1, candidates=2, criterion="savings", swap=True, reinsert=True)
+        core.construct(model, options, time_limit=np.inf, seed=seed if seed % 2 else None)
         core.select(model, routes, time_limit=np.inf)
         core.cut(model, routes, parts=2, seed=seed)
     except (ValueError, TypeError):

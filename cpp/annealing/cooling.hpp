@@ -2,6 +2,7 @@
 #pragma once
 
 #include "annealing/annealing.hpp"
+#include "construction/construction.hpp"
 
 namespace shiftroute {
 
@@ -15,7 +16,8 @@ struct Budget {
   double stage_to = 1;
   double whole_seconds = 0;
   Aim aim{};
-  bool is_warm = false;  // it starts from a good plan, and melts less of it
+  bool is_warm = false;                              // it starts from a good plan, and melts less of it
+  ConstructionOptions construction{.every = kNone};  // kNone leaves `every` and `savings` to the search
 
   bool is_whole() const { return stage_from == 0 && stage_to == 1; }
 };

@@ -30,7 +30,6 @@ struct Model {
 };
 
 struct BoundOutcome : Outcome {
-  int unserved = 0;
   py::object error = py::none();
 };
 
@@ -62,19 +61,17 @@ Model make_model(std::vector<BoundTable> bound, const py::dict& stops, const py:
   return {std::move(bound), std::move(problem)};
 }
 
-BoundOutcome bind_outcome(const Problem& problem, Outcome outcome) {
-  BoundOutcome bound{std::move(outcome)};
-  for (const Node stop : bound.solution->unserved) bound.unserved += problem.stop(stop).weight > 0 ? 1 : 0;
-  for (const Relation& relation : problem.data().relations) {
-    if (relation.kind == Relation::kOneOf && problem.stop(relation.stops[0]).weight > 0)
-      bound.unserved -= count_of(relation.stops) - 1;
-  }
-  return bound;
+ConstructionOptions make_options(int every, int candidates, const std::string& criterion, bool swap,
+                                 bool reinsert) {
+  require(every >= kNone && candidates >= 0 && (criterion == "savings" || criterion == "waiting"),
+          "bad options");
+  return {every, candidates, criterion == "savings" ? Criterion::kSavings : Criterion::kWaiting, swap,
+          reinsert};
 }
 
 // Runs `work` on a thread of its own, so that this one is free to see Ctrl-C and to report progress.
 template <class Work>
-BoundOutcome watch(const Problem& problem, const py::object& poll, Work work) {
+BoundOutcome watch(const py::object& poll, Work work) {
   Monitor monitor;
   py::object error = py::none();
   std::future<void> running = std::async(std::launch::async, [&] { work(monitor); });
@@ -87,8 +84,7 @@ BoundOutcome watch(const Problem& problem, const py::object& poll, Work work) {
     try {
       if (PyErr_CheckSignals() != 0) throw py::error_already_set();
       const Outcome latest = monitor.latest();
-      if (!poll.is_none() && latest.solution &&
-          py::bool_(call_back(poll, py::cast(bind_outcome(problem, latest)))))
+      if (!poll.is_none() && latest.solution && py::bool_(call_back(poll, py::cast(BoundOutcome{latest}))))
         monitor.cancel();
     } catch (const py::error_already_set& raised) {
       monitor.cancel();
@@ -97,40 +93,36 @@ BoundOutcome watch(const Problem& problem, const py::object& poll, Work work) {
     }
   }
   running.get();
-  BoundOutcome outcome = bind_outcome(problem, monitor.latest());
-  outcome.error = error;
-  return outcome;
+  return {monitor.latest(), error};
 }
 
 BoundOutcome run_solve(const Model& model, const py::object& start, double time_limit, int64_t iterations,
                        int threads, uint64_t seed, const py::object& poll, std::pair<double, double> stage,
-                       double whole_time) {
+                       double whole_time, const std::optional<ConstructionOptions>& construction) {
   require(!std::isnan(time_limit) && iterations >= kNone && threads >= 1, "bad budget");
   require(iterations != kNone || time_limit < kInfeasible, "a search needs a limit");
   require(0 <= stage.first && stage.first <= stage.second && stage.second <= 1 && whole_time >= 0,
           "bad stage");
-  const Budget budget{time_limit,   iterations, std::min(threads, kMaxThreads), seed, stage.first,
-                      stage.second, whole_time};
+  Budget budget{time_limit,   iterations, std::min(threads, kMaxThreads), seed, stage.first,
+                stage.second, whole_time};
+  if (construction) budget.construction = *construction;
   std::vector<Tour> tours = read_tours(*model.problem, start);
-  return watch(*model.problem, poll,
-               [&](Monitor& monitor) { solve(*model.problem, std::move(tours), budget, monitor); });
+  return watch(poll, [&](Monitor& monitor) { solve(*model.problem, std::move(tours), budget, monitor); });
 }
 
-BoundOutcome run_construct(const Model& model, int every, int candidates, const std::string& criterion,
-                           bool swap, bool reinsert, double time_limit, const py::object& start) {
-  require(every >= 0 && candidates >= 0 && (criterion == "savings" || criterion == "waiting"), "bad options");
-  const ConstructionOptions options{
-      every, candidates, criterion == "savings" ? Criterion::kSavings : Criterion::kWaiting, swap, reinsert};
+BoundOutcome run_construct(const Model& model, ConstructionOptions options, double time_limit,
+                           const py::object& start, std::optional<uint64_t> seed) {
+  require(options.every >= 0, "bad options");
+  options.seed = seed;
   std::vector<Tour> tours = read_tours(*model.problem, start);
-  return watch(*model.problem, py::none(), [&](Monitor& monitor) {
+  return watch(py::none(), [&](Monitor& monitor) {
     construct(*model.problem, std::move(tours), options, time_limit, monitor);
   });
 }
 
 BoundOutcome run_select(const Model& model, const py::object& routes, double time_limit) {
   const std::vector<Tour> tours = read_tours(*model.problem, routes);
-  return watch(*model.problem, py::none(),
-               [&](Monitor& monitor) { select(*model.problem, tours, time_limit, monitor); });
+  return watch(py::none(), [&](Monitor& monitor) { select(*model.problem, tours, time_limit, monitor); });
 }
 
 py::list run_cut(const Model& model, const py::object& routes, int count, uint64_t seed) {
@@ -216,11 +208,18 @@ py::array_t<Tick> starts_of(const BoundOutcome& outcome) {
 
 py::list moves_of(const BoundOutcome& outcome) {
   py::list moves;
-  for (const auto& [insertions, move] : outcome.moves) {
+  for (const auto& [insertions, move, from, to] : outcome.construction.moves) {
     moves.append(py::make_tuple(move.pushed_out == kNone ? "reinsert" : "swap", insertions, move.candidate,
-                                move.pushed_out, move.cost));
+                                move.pushed_out, move.cost, from, to));
   }
   return moves;
+}
+
+py::list history_of(const BoundOutcome& outcome) {
+  py::list history;
+  for (const auto& [seconds, iterations, cost, unserved] : outcome.history)
+    history.append(py::make_tuple(seconds, iterations, cost, unserved));
+  return history;
 }
 
 py::list instruction_set_names() {
@@ -249,14 +248,22 @@ PYBIND11_MODULE(_core, module) {
           "scale"_a);
   py::class_<Model>(module, "Model")
       .def(py::init(&make_model), "tables"_a, "stops"_a, "vehicles"_a, "shared"_a = py::dict());
+  py::class_<ConstructionOptions>(module, "Construction")
+      .def(py::init(&make_options), py::kw_only(), "every"_a, "candidates"_a, "criterion"_a, "swap"_a,
+           "reinsert"_a);
   py::class_<BoundOutcome>(module, "Outcome")
       .def_property_readonly("routes",
                              [](const BoundOutcome& outcome) { return write_tours(outcome.solution->tours); })
       .def_property_readonly("cost", [](const BoundOutcome& outcome) { return outcome.score.cost; })
       .def_property_readonly("starts", &starts_of)
       .def_property_readonly("moves", &moves_of)
+      .def_property_readonly(
+          "moved_routes",
+          [](const BoundOutcome& outcome) { return write_tours(outcome.construction.routes); })
+      .def_property_readonly("history", &history_of)
+      .def_property_readonly("unserved",
+                             [](const BoundOutcome& outcome) { return outcome.history.back().unserved; })
       .def_readonly("cheapest", &BoundOutcome::cheapest)
-      .def_readonly("unserved", &BoundOutcome::unserved)
       .def_readonly("iterations", &BoundOutcome::iterations)
       .def_readonly("fraction", &BoundOutcome::fraction)
       .def_readonly("timed_out", &BoundOutcome::timed_out)
@@ -264,9 +271,9 @@ PYBIND11_MODULE(_core, module) {
 
   module.def("solve", &run_solve, "model"_a, py::kw_only(), "start"_a, "time_limit"_a, "iterations"_a,
              "threads"_a, "seed"_a, "poll"_a = py::none(), "stage"_a = std::pair(0.0, 1.0),
-             "whole_time"_a = 0.0);
-  module.def("construct", &run_construct, "model"_a, py::kw_only(), "every"_a, "candidates"_a, "criterion"_a,
-             "swap"_a, "reinsert"_a, "time_limit"_a, "start"_a = py::none());
+             "whole_time"_a = 0.0, "construction"_a = py::none());
+  module.def("construct", &run_construct, "model"_a, "options"_a, py::kw_only(), "time_limit"_a,
+             "start"_a = py::none(), "seed"_a = py::none());
   module.def("select", &run_select, "model"_a, "routes"_a, py::kw_only(), "time_limit"_a);
   module.def("cut", &run_cut, "model"_a, "routes"_a, py::kw_only(), "parts"_a, "seed"_a);
   module.def("cover", &run_cover, "offsets"_a, "stops"_a, "types"_a, "costs"_a, py::kw_only(), "skip_costs"_a,

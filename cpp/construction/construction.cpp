@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
+#include "construction/route_log.hpp"
 #include "model/tuning.hpp"
 #include "moves/group_inserter.hpp"
 #include "moves/removal.hpp"
@@ -29,7 +30,8 @@ class Construction {
         remover_(plan, neighbours),
         candidates_(plan, options.every > 0 ? options.candidates : 0, options.criterion),
         near_(plan),
-        others_(plan) {}
+        others_(plan),
+        routes_(plan) {}
 
   ConstructionLog run() {
     for (const Node stop : hardest_first()) {
@@ -43,6 +45,7 @@ class Construction {
       if (options_.every > 0 && insertions_ % options_.every == 0) improve();
     }
     if (options_.every > 0 && (insertions_ == 0 || insertions_ % options_.every != 0)) improve();
+    if (!log_.moves.empty()) log_.routes = routes_.tours();
     return std::move(log_);
   }
 
@@ -71,9 +74,14 @@ class Construction {
       traits[stop] = {away < kNoRoad ? away : 0.0, static_cast<double>(width)};
       for (size_t i = 0; i < most.size(); ++i) most[i] = std::max(most[i], traits[stop][i]);
     }
+    std::vector<double> noise(problem_.stop_count());
+    if (options_.seed) {
+      Random random(*options_.seed);
+      for (const Node stop : stops) noise[stop] = kTuning.hardness_noise * random.unit();
+    }
     std::ranges::sort(stops, {}, [&](Node stop) {
       const auto [away, width] = traits[stop];
-      const double hardness = away / most[0] - kTuning.window_hardness * width / most[1];
+      const double hardness = away / most[0] - kTuning.window_hardness * width / most[1] + noise[stop];
       return std::tuple(problem_.stop(stop).bound_type == kNone, -problem_.stop(stop).weight,
                         !is_scarce[stop], -hardness, stop);
     });
@@ -192,14 +200,18 @@ class Construction {
       if (const auto move = (exchanger_.*search)(candidate, targets, best ? best->cost : -noise)) best = move;
     }
     if (!best) return;
+    const MoveMade made{insertions_, *best, routes_.number_of(index), routes_.number_of(best->target)};
     exchanger_.make(*best);
     if (!plan_.feasible()) return plan_.undo();  // a driver has no hours left for it
     commit();
-    log_.moves.push_back({insertions_, *best});
+    log_.moves.push_back(made);
   }
 
   void commit() {
-    for (const int index : plan_.touched_routes()) candidates_.route_changed(index);
+    for (const int index : plan_.touched_routes()) {
+      candidates_.route_changed(index);
+      routes_.route_changed(index);
+    }
     plan_.commit();
   }
 
@@ -214,6 +226,7 @@ class Construction {
   Candidates candidates_;
   std::optional<GroupInserter> groups_;
   RouteList near_, others_;
+  RouteLog routes_;
   Random random_{1};
   ConstructionLog log_;
   int insertions_ = 0;

@@ -12,17 +12,30 @@ struct ConstructionOptions {
   Criterion criterion = Criterion::kSavings;
   bool swap = true;
   bool reinsert = true;
-  bool savings = false;  // fill() first joins stops by savings, where no clock matters
+  bool savings = false;            // fill() first joins stops by savings, where no clock matters
+  std::optional<uint64_t> seed{};  // varies the order of insertion
 };
 
 struct MoveMade {
   int insertions = 0;  // before it
   Move move;
+  int from = kNone, to = kNone;  // the routes that the candidate left and entered, among the log's
 };
 
 struct ConstructionLog {
   std::vector<MoveMade> moves;
-  bool finished = true;  // every stop was tried before the deadline
+  bool finished = true;        // every stop was tried before the deadline
+  std::vector<Tour> routes{};  // as they stood at the end, emptied ones too
+
+  void append(const ConstructionLog& later) {
+    for (MoveMade made : later.moves) {
+      made.from += count_of(routes);
+      made.to += count_of(routes);
+      moves.push_back(made);
+    }
+    routes.insert(routes.end(), later.routes.begin(), later.routes.end());
+    finished &= later.finished;
+  }
 };
 
 // Places the plan's unserved stops, as far as they fit and pay.

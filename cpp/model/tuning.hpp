@@ -10,6 +10,7 @@ struct Tuning {
   // A route is opened once a detour costs this share of one. At 1, the first few routes sprawl over the map.
   double opening_share = 0.25;
   double window_hardness = 0.2;  // how much a narrow window counts beside being far out
+  double hardness_noise = 0.05;  // what a seed may add to that. More makes the plans dearer
   double construction_duration_weight = 0.35;
   double savings_shape = 1.3;  // above 1, savings favour short links over far ends, and make rounder routes
 

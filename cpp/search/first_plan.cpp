@@ -25,6 +25,7 @@ Constructed fill_apart(const Problem& problem, const Layout& layout, Region regi
   Constructed built =
       fill(part.problem(), Neighbours(part.problem(), deadline), part.region(), options, deadline);
   built.solution = part.to_parent(std::move(built.solution));
+  built.log.routes = part.to_parent({std::move(built.log.routes), {}}).tours;
   for (MoveMade& made : built.log.moves) {
     made.move.candidate = part.parent_stop(made.move.candidate);
     if (made.move.pushed_out != kNone) made.move.pushed_out = part.parent_stop(made.move.pushed_out);
@@ -59,8 +60,10 @@ Constructed fill_in_passes(const Problem& problem, Constructed whole, const Fill
     Solution regions;
     for (Constructed& result : results) {
       regions.append(std::move(result.solution));
-      whole.log.moves.insert(whole.log.moves.end(), result.log.moves.begin(), result.log.moves.end());
-      whole.log.finished &= result.log.finished;
+      if (&division.problem() != &problem) {
+        for (Tour& piece : result.log.routes) piece.type = kNone;  // a piece's type is no vehicle's
+      }
+      whole.log.append(result.log);
     }
     whole.solution = division.join(std::move(regions));
     const int64_t missed = whole.solution.score(problem).missed;
@@ -105,9 +108,11 @@ Constructed fill_in_stages(const Problem& problem, Solution start, Filling filli
 
 }  // namespace
 
-ConstructionOptions options_for_search(int stops) {
-  return {.every = static_cast<int>(std::ceil(kTuning.improve_share * stops)),
-          .savings = stops > kTuning.whole_limit};
+ConstructionOptions options_for_search(int stops, ConstructionOptions options) {
+  if (options.every != kNone) return options;
+  options.every = static_cast<int>(std::ceil(kTuning.improve_share * stops));
+  options.savings = stops > kTuning.whole_limit;
+  return options;
 }
 
 bool is_built_in_stages(const Problem& problem, const Layout& layout, const Solution& start) {

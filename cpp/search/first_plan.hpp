@@ -11,7 +11,7 @@ struct Constructed {
   ConstructionLog log;
 };
 
-ConstructionOptions options_for_search(int stops);
+ConstructionOptions options_for_search(int stops, ConstructionOptions options = {.every = kNone});
 
 // Whether so many stops are to go on such long routes that the plan is best built from samples of them.
 bool is_built_in_stages(const Problem& problem, const Layout& layout, const Solution& start);

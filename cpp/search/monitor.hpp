@@ -12,14 +12,23 @@
 
 namespace shiftroute {
 
+// A plan that was the best so far.
+struct Improvement {
+  double seconds = 0;  // since the monitor was made
+  int64_t iterations = 0;
+  Cost cost = 0;
+  int unserved = 0;  // required stops; alternatives count as one
+};
+
 struct Outcome {
   std::shared_ptr<const Solution> solution;  // it keeps every rule
   Score score;
   Cost cheapest = 0;  // what the cheapest plan that is as good but for its balance costs
   int64_t iterations = 0;
-  double fraction = 0;    // of the budget
-  bool timed_out = true;  // not every stop has been tried yet
-  std::vector<MoveMade> moves;
+  double fraction = 0;               // of the budget
+  bool timed_out = true;             // not every stop has been tried yet
+  ConstructionLog construction;      // of construction alone
+  std::vector<Improvement> history;  // the last is `solution`
 };
 
 class Monitor {
@@ -59,11 +68,24 @@ class Monitor {
     const Score score = solution.score(problem, aim_);
     const std::scoped_lock lock(mutex_);
     if (outcome_.solution && !(score < outcome_.score) && !regardless) return;
+    outcome_.history.push_back({seconds_now() - began_, earlier_iterations_ + outcome_.iterations, score.cost,
+                                count_unserved(problem, solution)});
     outcome_.solution = std::make_shared<const Solution>(std::move(solution));
     outcome_.score = score;
   }
 
  private:
+  static int count_unserved(const Problem& problem, const Solution& solution) {
+    int count = 0;
+    for (const Node stop : solution.unserved) count += problem.stop(stop).weight > 0 ? 1 : 0;
+    for (const Relation& relation : problem.data().relations) {
+      if (relation.kind == Relation::kOneOf && problem.stop(relation.stops[0]).weight > 0)
+        count -= count_of(relation.stops) - 1;
+    }
+    return count;
+  }
+
+  double began_ = seconds_now();
   std::atomic<bool> cancelled_ = false;
   mutable std::mutex mutex_;
   Outcome outcome_;

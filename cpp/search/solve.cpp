@@ -35,7 +35,8 @@ void search(const Problem& problem, const Layout& layout, Solution solution, con
     return search_whole(problem, layout, std::move(solution), budget, deadline, monitor);
   if (budget.aim.is_first()) {
     Constructed first = fill_by_regions(problem, layout, std::move(solution),
-                                        options_for_search(problem.stop_count()), budget.threads, deadline);
+                                        options_for_search(problem.stop_count(), budget.construction),
+                                        budget.threads, deadline);
     publish(problem, first, monitor);
     solution = std::move(first.solution);
   }
@@ -73,7 +74,7 @@ void search_in_stages(const Problem& problem, const Layout& layout, const Soluti
   };
   // The first plan may take all the time that it needs.
   if (!budget.is_warm) {
-    const ConstructionOptions options = options_for_search(problem.stop_count());
+    const ConstructionOptions options = options_for_search(problem.stop_count(), budget.construction);
     publish(problem, fill_by_regions(problem, layout, start, options, budget.threads, deadline), monitor);
   }
   const double cheapest_by = evens ? kTuning.evening_from : 1;
@@ -106,7 +107,7 @@ void construct(const Problem& problem, std::vector<Tour> start, const Constructi
   const Layout layout(problem);
   Constructed built = fill_by_regions(problem, layout, std::move(solution), options, 1, deadline);
   publish(problem, built, monitor);
-  monitor.update([&](Outcome& outcome) { outcome.moves = std::move(built.log.moves); });
+  monitor.update([&](Outcome& outcome) { outcome.construction = std::move(built.log); });
   // Insertion knows only costs, so shifts are evened out by a short search after it.
   if (!built.log.finished || (problem.terms().goal != Goal::kMinMaxShift && problem.terms().balance == 0))
     return;

@@ -33,8 +33,8 @@ class WholeSearch {
   void run() {
     Constructed first{whole_.region().solution, {.moves = {}, .finished = false}};
     if (budget_.aim.is_first())
-      first =
-          fill(problem_, neighbours_, whole_.region(), options_for_search(problem_.stop_count()), deadline_);
+      first = fill(problem_, neighbours_, whole_.region(),
+                   options_for_search(problem_.stop_count(), budget_.construction), deadline_);
     best_ = current_ = feasible_ = std::move(first.solution);
     monitor_.offer(parent_, whole_.to_parent(best_));
     monitor_.update([&](Outcome& outcome) { outcome.timed_out &= !first.log.finished; });
@@ -52,7 +52,6 @@ class WholeSearch {
       if (!pools_.empty() && selections_ < selecting().times && cooling.fraction() >= next_selection() &&
           !cooling.over())
         select(cooling);
-      report(cooling);
     }
     if (budget_.stage_to < 1) monitor_.offer(parent_, whole_.to_parent(feasible_), true);
   }
@@ -89,8 +88,8 @@ class WholeSearch {
         if (squeezer.gains() < leader.gains()) squeezer.take_over(leader);
       }
       current_ = feasible_ = leader.region().solution;
-      offer(current_);
       report(cooling);
+      offer(current_);
     }
     cooling.cool_from_here();
   }
@@ -173,6 +172,7 @@ class WholeSearch {
       if (result.penalties.load < kInfeasible) penalties_ = result.penalties;
     }
     cooling.spend(round, iterations);
+    report(cooling);
     Solution best;
     current_ = feasible_ = {};
     for (int part = 0; part < parts; ++part) {

@@ -20,7 +20,18 @@ if TYPE_CHECKING:
         ShiftrouteWarning,
     )
     from shiftroute.formats import read
-    from shiftroute.plan import Change, Event, Move, Plan, Progress, Route, Unserved, Violation, Visit
+    from shiftroute.plan import (
+        Change,
+        Event,
+        Move,
+        Plan,
+        Progress,
+        Route,
+        Statistics,
+        Unserved,
+        Violation,
+        Visit,
+    )
     from shiftroute.problem import (
         Break,
         Costs,
@@ -73,6 +84,7 @@ __all__ = [
     "ShiftrouteError",
     "ShiftrouteWarning",
     "Shipment",
+    "Statistics",
     "Stop",
     "StraightLine",
     "Unserved",
@@ -95,7 +107,7 @@ _NAMES_BY_MODULE = {
     "entry.what_if": "Comparison what_if",
     "errors": "InputError Interrupted OutputError ServiceError ShiftrouteError ShiftrouteWarning",
     "formats": "read",
-    "plan": "Change Event Move Plan Progress Route Unserved Violation Visit",
+    "plan": "Change Event Move Plan Progress Route Statistics Unserved Violation Visit",
     "problem": "Break Costs Driver Period Problem Relation Reload Rest Shipment Stop Vehicle",
     "scenarios.scenario": "Scenario",
     "travel.euclidean": "Euclidean",

@@ -117,8 +117,15 @@ class Outcome:
     def timed_out(self) -> bool:
         """The run ended before every stop had been tried once."""
     @property
-    def moves(self) -> list[tuple[Literal["swap", "reinsert"], int, int, int, float]]:
-        """From `construct`: kind, insertions so far, candidate, the stop swapped or -1, cost."""
+    def history(self) -> list[tuple[float, int, float, int]]:
+        """Seconds since the call, iterations, cost and unserved of each best plan, from the start on."""
+    @property
+    def moves(self) -> list[tuple[Literal["swap", "reinsert"], int, int, int, float, int, int]]:
+        """From `construct`: kind, insertions so far, candidate, the stop swapped or -1, cost, and the
+        positions in `moved_routes` of the routes that the candidate left and entered."""
+    @property
+    def moved_routes(self) -> _Routes:
+        """As they stood when their region was done. Some are empty, and a piece of a route has type -1."""
     @property
     def error(self) -> BaseException | None:
         """What ended the run early: KeyboardInterrupt, or whatever `poll` raised."""
@@ -129,19 +136,27 @@ class LockError(ValueError):
 class ThreadError(RuntimeError):
     """The system refused to start the search's own thread."""
 
+class Construction:
+    """Improves after each `every` insertions and at the end: never if 0, and as `solve` sees fit if -1."""
+
+    def __init__(
+        self,
+        *,
+        every: int,
+        candidates: int,
+        criterion: Literal["savings", "waiting"],
+        swap: bool,
+        reinsert: bool,
+    ) -> None: ...
+
 def construct(
     model: Model,
+    options: Construction,
     *,
-    every: int,
-    candidates: int,
-    criterion: Literal["savings", "waiting"],
-    swap: bool,
-    reinsert: bool,
     time_limit: float,
     start: _Routes | None = None,
-) -> Outcome:
-    """Improves after each `every` insertions and at the end; never, if `every` is 0."""
-
+    seed: int | None = None,
+) -> Outcome: ...
 def solve(
     model: Model,
     *,
@@ -153,6 +168,7 @@ def solve(
     poll: Callable[[Outcome], bool] | None = None,
     stage: tuple[float, float] = (0.0, 1.0),
     whole_time: float = 0.0,
+    construction: Construction | None = None,
 ) -> Outcome:
     """Stops at `time_limit` seconds (inf for none) or `iterations` (-1 for none).
 

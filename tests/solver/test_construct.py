@@ -1,12 +1,13 @@
 """Construction with embedded improvement, and its two worked examples."""
 
 import itertools
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 import shiftroute as sr
-from checked import checked
+from checked import checked, solved
 
 START = {"route 1": [5, 6, 8], "route 2": [2, 3, 4], "route 3": [1, 7]}
 FAR = 120
@@ -102,6 +103,8 @@ def test_swap_example_exchanges_7_and_8_and_totals_440():
         ("swap", {7, 8}, -30)
     ]
     assert stops_by_vehicle(plan) == {"route 1": [5, 6, 7], "route 2": [2, 3, 4], "route 3": [1, 8]}
+    (swap,) = plan.moves
+    assert {swap.stop.name: swap.from_route, swap.other.name: swap.to_route} == {7: "route 3", 8: "route 1"}
     assert plan.cost == 440
 
 
@@ -124,6 +127,7 @@ def test_reinsertion_example_moves_8_and_totals_445():
         ("reinsert", 8, None, -25)
     ]
     assert stops_by_vehicle(plan) == {"route 1": [5, 6], "route 2": [2, 3, 4], "route 3": [1, 8, 7]}
+    assert (plan.moves[0].from_route, plan.moves[0].to_route) == ("route 1", "route 3")
     assert plan.cost == 445
 
 
@@ -150,6 +154,70 @@ def test_moves_change_the_cost_by_exactly_what_they_state(seed, criterion):
     assert plan.cost == pytest.approx(sr.check(problem, start).cost + sum(move.cost for move in plan.moves))
 
 
+def replayed(plan, route_of):
+    """Where the stops are after the moves, each of which must find its stops where it says."""
+    for move in plan.moves:
+        assert move.from_route is not None and move.to_route not in (None, move.from_route)
+        steps = (move.stop, move.from_route, move.to_route), (move.other, move.to_route, move.from_route)
+        for stop, left, entered in steps:
+            if stop is not None:
+                assert route_of.get(stop.name, left) == left
+                route_of[stop.name] = entered
+    return route_of.items()
+
+
+def routes_by_stop(plan):
+    return {stop: route.name for route in plan.routes for stop in route.stops}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_moves_lead_from_the_routes_given_to_those_of_the_plan(seed):
+    day = scattered(seed)
+    vans = [sr.Vehicle(f"van {k}", start=0, capacity=8, shift_limit=700 + k) for k in range(40)]
+    problem = sr.Problem(day.stops, vans, day.travel)
+    start = sr.check(problem, {f"van {k}": [f"shop {k}"] for k in range(40)})
+    plan = checked(sr.construct(problem, start_from=start, every="end"))
+    assert len(plan.routes) < 40
+    assert replayed(plan, routes_by_stop(start)) == routes_by_stop(plan).items()
+
+
+@pytest.mark.parametrize(("stops", "capacity"), [(150, 5), (4200, 10), (5200, 2000)])
+def test_moves_name_the_routes_of_like_vehicles_in_regions_and_in_pieces(stops, capacity):
+    places = np.random.default_rng(0).integers(0, 1000, (stops, 2))
+    vans = [sr.Vehicle("van", count=2 * stops // capacity, start=(500, 500), capacity=capacity)]
+    plan = checked(sr.construct(sr.Problem.from_arrays(places, vans, sr.Euclidean(), demand=1), every=0.02))
+    assert plan.moves
+    if capacity < 100:
+        assert replayed(plan, {}) <= routes_by_stop(plan).items()
+    else:  # A stop may move between two pieces of one route.
+        assert {move.stop.name: move.to_route for move in plan.moves}.items() <= routes_by_stop(plan).items()
+
+
+def test_a_seed_varies_the_plan_and_repeats_it():
+    problem = scattered(1)
+    plans = [checked(sr.construct(problem, seed=seed)) for seed in (None, 0, 1, -1)]
+    assert len({plan.cost for plan in plans}) == 4
+    assert plans[:3] == [sr.construct(problem), *(sr.construct(problem, seed=seed) for seed in (0, 1))]
+
+
+@pytest.mark.parametrize("workers", [False, True])
+def test_solve_starts_from_the_plan_that_construct_makes_with_the_same_options(workers):
+    problem, costs = scattered(1, stops=100), set()
+    variants = [
+        {"every": None},
+        {"every": 3},
+        {"candidates": 1},
+        {"criterion": "waiting"},
+        {"moves": ["swap"]},
+    ]
+    with ThreadPoolExecutor(1) as executor:
+        for options in ({}, *variants):
+            first = solved(problem, iterations=0, executor=executor if workers else None, **options)
+            assert first == sr.construct(problem, **options)
+            costs.add(first.cost)
+    assert len(costs) == 6
+
+
 def test_every_is_a_share_a_count_the_end_or_never():
     problem = scattered(1, stops=100)
     by_share = checked(sr.construct(problem, every=0.1))
@@ -167,12 +235,14 @@ def test_every_is_a_share_a_count_the_end_or_never():
         {"every": "often"},
         {"candidates": 0},
         {"criterion": "x"},
+        {"seed": 0.5},
         {"moves": ["2-opt"]},
     ],
 )
-def test_a_wrong_option_is_refused(options):
+@pytest.mark.parametrize("call", [sr.construct, sr.solve])
+def test_a_wrong_option_is_refused(call, options):
     with pytest.raises(sr.InputError, match="must be"):
-        sr.construct(SWAP, **options)
+        call(SWAP, **options)
 
 
 def test_stops_that_few_vehicles_may_serve_go_in_before_others_fill_those_vehicles():

@@ -12,6 +12,7 @@ from shiftroute.plan import Event, Plan, Progress, RouteArrays
 from shiftroute.problem import Problem, values
 from shiftroute.problem.values import DurationLike, TimeLike
 from shiftroute.solver import stages
+from shiftroute.solver.construction import Construction
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -30,6 +31,10 @@ def solve(
     move_cost: float = 0,
     progress: Callable[[Progress], object] | None = None,
     executor: Executor | None = None,
+    every: float | Literal["auto", "end"] | None = "auto",
+    candidates: int = 2,
+    criterion: Literal["savings", "waiting"] = "savings",
+    moves: Iterable[Literal["swap", "reinsert"]] = ("swap", "reinsert"),
 ) -> Plan:
     """The best plan found within the budget. It keeps every rule; what does not fit is in `unserved`.
 
@@ -38,12 +43,14 @@ def solve(
     `start_from` is an earlier plan, which is repaired where it no longer fits. `progress` is called about
     every 50 ms, and ends the search by returning True. With an `executor`, its workers do the searching.
     Ctrl-C raises `Interrupted`, which holds the best plan so far.
+    `every`, `candidates`, `criterion` and `moves` shape the first plan, as they do in `construct`.
 
     With `now`, what `start_from` had begun by then stands, as corrected by the `events`, and the rest of the
     day is planned again. Only such a past can break a rule. The search pays `move_cost` for each stop that
     changes vehicle, and `Plan.changes` lists what differs.
     """
     require_problem(problem)
+    construction = Construction.of(every, candidates, criterion, moves)
     if start_from is not None:
         from shiftroute.entry.replanning import solve_from
 
@@ -59,6 +66,7 @@ def solve(
             threads=threads,
             seed=seed,
             executor=executor,
+            construction=construction,
         )
     if now is not None or values.items(events, "events", Event) or values.number(move_cost, "move_cost"):
         raise InputError("now, events and move_cost need an earlier plan to start from")
@@ -71,6 +79,7 @@ def solve(
         start_from=None,
         progress=progress,
         executor=executor,
+        construction=construction,
     )
 
 
@@ -83,19 +92,19 @@ def construct(
     moves: Iterable[Literal["swap", "reinsert"]] = ("swap", "reinsert"),
     start_from: Given | None = None,
     time_limit: DurationLike | None = None,
+    seed: int | None = None,
 ) -> Plan:
     """A plan by insertion with embedded improvement alone. `Plan.moves` lists the improvements.
 
     `every` says when to improve: a float is a share of the stops, an int a count of insertions, "end" only at
     the end, and None never. Each route offers its `candidates` best stops by `criterion` to the `moves`.
+    Stops go in hardest first, and a `seed` varies that order.
     """
     require_problem(problem)
     return stages.construct(
         problem,
-        every=every,
-        candidates=candidates,
-        criterion=criterion,
-        moves=moves,
+        construction=Construction.of(every, candidates, criterion, moves),
+        seed=seed,
         start_from=None if start_from is None else loaded(problem, start_from),
         time_limit=time_limit,
     )

@@ -5,11 +5,13 @@ from shiftroute.plan.parts import Move, Reason, Route, Rule, Totals, Unserved, V
 from shiftroute.plan.plan import Assessment, Plan, Progress
 from shiftroute.plan.record import Event
 from shiftroute.plan.routes import NamedRoute, RouteArrays, RoutesLike, resolve_routes
+from shiftroute.plan.statistics import Improvement, Statistics
 
 __all__ = [
     "Assessment",
     "Change",
     "Event",
+    "Improvement",
     "Move",
     "NamedRoute",
     "Plan",
@@ -19,6 +21,7 @@ __all__ = [
     "RouteArrays",
     "RoutesLike",
     "Rule",
+    "Statistics",
     "Totals",
     "Unserved",
     "Violation",

@@ -192,3 +192,7 @@ class Move:
     other: Stop | None
     """The stop that it changed routes with, in a swap."""
     cost: float
+    from_route: str | None = None
+    """The route that `stop` left, by the name that it has in the finished plan."""
+    to_route: str | None = None
+    """The one that it entered. Either is None for a route that was emptied and has no vehicle to go by."""

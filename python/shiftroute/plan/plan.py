@@ -16,6 +16,7 @@ from shiftroute.plan.changes import Change
 from shiftroute.plan.exports import PlanExports
 from shiftroute.plan.parts import Move, Reason, Route, Totals, Unserved, Violation
 from shiftroute.plan.routes import RouteArrays
+from shiftroute.plan.statistics import Statistics
 from shiftroute.plan.timetable import Timetable
 from shiftroute.problem import Problem
 from shiftroute.problem.values import Name, counted, plain
@@ -60,6 +61,8 @@ class Plan(PlanExports):
     """The least cost, with prizes left out, that the search found before it evened the shifts out."""
     _compare: Callable[[Plan], Sequence[Change]] | None = field(default=None, compare=False)
     """Lists its changes, if it was made from an earlier plan."""
+    statistics: Statistics | None = field(default=None, compare=False)
+    """The iterations, time and history of the run that made it. None for a plan from `check`."""
 
     @property
     def now(self) -> float | None:
@@ -198,7 +201,15 @@ class Plan(PlanExports):
     def __reduce__(self) -> tuple[Any, ...]:
         compare = partial(_as_listed, self.changes) if self._compare else None
         run = self.moves, self._timed_out, self._outliers, self._assessment.timetable
-        return Plan, (self.problem, self._arrays, self._assess, *run, self._cheapest, compare)
+        return Plan, (
+            self.problem,
+            self._arrays,
+            self._assess,
+            *run,
+            self._cheapest,
+            compare,
+            self.statistics,
+        )
 
     def __repr__(self) -> str:
         routes, unserved = len(self._arrays), len(self._unserved_rows)

@@ -49,7 +49,7 @@ def search(
         plan = joined(whole, routes, found if part is whole else None)
         if found._cheapest is not None:
             plan = replace(plan, _cheapest=plan.cost + plan.missed_prizes - (found.evenness_cost or 0))
-        return finish(plan)
+        return finish(replace(plan, statistics=found.statistics))
 
     def watch(state: Progress) -> object:
         part = remainder

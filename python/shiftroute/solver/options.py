@@ -7,6 +7,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from shiftroute.errors import InputError
 from shiftroute.problem import values
 from shiftroute.problem.values import DurationLike
 
@@ -15,6 +16,12 @@ MAX_THREADS = 1024
 
 def seconds(time_limit: DurationLike | None) -> float:
     return math.inf if time_limit is None else values.duration(time_limit, "time_limit", endless=True)
+
+
+def seed(given: int) -> int:
+    if not values.is_integer(given):
+        raise InputError(f"seed must be a whole number, not {given!r}")
+    return int(given) % 2**63
 
 
 def default_seconds(stops: int) -> float:

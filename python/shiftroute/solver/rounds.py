@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 
@@ -34,6 +34,7 @@ class Budget:
     """-1 for no limit."""
     threads: int
     seed: int
+    construction: _core.Construction | None = None
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,8 @@ class Found:
     starts: Indices = field(default_factory=lambda: np.empty(0, np.int32))
     """May be empty where there is no time gap."""
     cheapest: float = math.inf
+    iterations: int = 0
+    history: Sequence[tuple[float, int, float, int]] = ()
 
     @classmethod
     def of(cls, outcome: _core.Outcome) -> Found:
@@ -60,6 +63,8 @@ class Found:
             outcome.error,
             starts=outcome.starts,
             cheapest=outcome.cheapest,
+            iterations=outcome.iterations,
+            history=outcome.history,
         )
 
 
@@ -118,8 +123,15 @@ class Rounds:
         """What a round takes beyond the workers' own time, as last seen."""
         self._chains: list[TickRoutes] = []
         self._pool: list[TickRoutes] = []
+        self._began = time.perf_counter()
+        self._iterations = 0
+        self._history: list[tuple[float, int, float, int]] = []
 
     def run(self, start: TickRoutes | None) -> Found:
+        found = self._in_stages(start)
+        return replace(found, iterations=self._iterations, history=self._history)
+
+    def _in_stages(self, start: TickRoutes | None) -> Found:
         if not self._ticks.shared.get("balance", np.zeros(1)).any():
             return self._with_workers(start)
         # Workers look for the cheapest plan. Its cost bounds the whole plan, so the evening out is done here.
@@ -138,11 +150,15 @@ class Rounds:
 
         steps = steps if steps < 0 else whole.iterations - steps
         task = Task(self._ticks, found.routes, self._time_left(), steps, whole.seed, (0.0, 1.0), 0.0)
-        return task.on(self._model, time.perf_counter(), whole.threads, poll)
+        began = time.perf_counter()
+        found = task.on(self._model, began, whole.threads, poll)
+        self._record(found, began)
+        return found
 
     def _with_workers(self, start: TickRoutes | None) -> Found:
         began = time.perf_counter()
         self._best = self._settled(start, lambda outcome: self._report(Found.of(outcome)))
+        self._record(self._best, began)
         if self._best.error is not None or self._best.timed_out:
             return self._best
         try:
@@ -195,6 +211,7 @@ class Rounds:
         found = task.on(
             self._model, time.perf_counter(), self._budget.threads, lambda _: self._report(self._best)
         )
+        self._iterations += found.iterations
         self._keep(found)
         return task.start if found.timed_out else found.routes
 
@@ -261,6 +278,7 @@ class Rounds:
         reserve = 0.005 + 2e-6 * len(self._ticks)
         until = min(began + seconds + patience, self._budget.deadline - reserve)
         results = self._workers.run(tasks, until, lambda: self._report(self._best))
+        self._iterations += sum(found.iterations for found in results if found is not None)
         if all(results) and seconds < math.inf:
             self._delay = (self._delay + max(0.0, time.perf_counter() - began - seconds)) / 2
         # A worker that ran out of time while taking its routes in may have dropped some.
@@ -279,14 +297,26 @@ class Rounds:
             threads=budget.threads,
             seed=budget.seed,
             poll=poll,
+            construction=budget.construction,
         )
         return Found.of(outcome)
 
     def _keep(self, found: Found) -> None:
         if self._score(found) < self._score(self._best):
             self._best = replace(found, timed_out=False, error=None)
+            self._history.append(
+                (time.perf_counter() - self._began, self._iterations, found.cost, found.unserved)
+            )
         if found.error is not None:
             raise found.error
+
+    def _record(self, found: Found, began: float) -> None:
+        """Adds the course of a search that ran in this process."""
+        for seconds, iterations, cost, unserved in found.history:
+            self._history.append(
+                (began - self._began + seconds, self._iterations + iterations, cost, unserved)
+            )
+        self._iterations += found.iterations
 
     def _score(self, found: Found) -> tuple[float, ...]:
         return _core.score(self._model, found.routes[2], found.cost, routes=found.routes)

@@ -16,10 +16,12 @@ import numpy as np
 from shiftroute import _core
 from shiftroute.checker.assessment import Assessment
 from shiftroute.errors import InputError, Interrupted, warn
-from shiftroute.plan import Move, Plan, RouteArrays, RoutesLike, resolve_routes
+from shiftroute.plan import Improvement, Plan, RouteArrays, RoutesLike, Statistics, resolve_routes
+from shiftroute.plan.alternatives import prizes_of
 from shiftroute.problem import Problem
 from shiftroute.problem.columns import Floats
 from shiftroute.solver.locks import lock_error, with_locks
+from shiftroute.solver.moves import moves_of
 from shiftroute.solver.tick_routes import TickRoutes, join_routes
 from shiftroute.solver.ticks import convert
 from shiftroute.timing.authority import has_gaps
@@ -33,7 +35,8 @@ class Run:
 
     def __init__(self, problem: Problem, time_limit: float, *, afresh: bool = False) -> None:
         """`afresh` says that the caller brings no routes, so running out of time early loses nothing."""
-        self._deadline = time.perf_counter() + time_limit
+        self._began = self._handed_over = time.perf_counter()
+        self._deadline = self._began + time_limit
         _require_instruction_set()
         self.problem = problem
         afresh = afresh and not any(vehicle.locked or vehicle.steps for vehicle in problem.vehicles)
@@ -51,8 +54,10 @@ class Run:
         assert self.ticks is not None
         return self.ticks.model()
 
-    def time_left(self) -> float:
-        return max(0.0, self._deadline - time.perf_counter())
+    def hand_over(self) -> float:
+        """The time that is left for the core, whose history counts from now."""
+        self._handed_over = time.perf_counter()
+        return max(0.0, self._deadline - self._handed_over)
 
     def start(self, start_from: RoutesLike | None) -> TickRoutes | None:
         """The routes to start from: those given, or else the vehicles' own `steps`."""
@@ -98,7 +103,6 @@ class Run:
         routes: TickRoutes | None,
         *,
         hints: Floats | None = None,
-        moves: tuple[Move, ...] = (),
         timed_out: bool = False,
         saving: float = 0,
     ) -> Plan:
@@ -107,22 +111,21 @@ class Run:
             # The core may not have had time to take all of the start in.
             self.must_beat(self._earlier)
         arrays = replace(self.types.from_core(routes or join_routes([]), self._earlier), hints=hints)
-        plan = Plan(self.problem, arrays, Assessment, moves, timed_out, self._outliers)
+        plan = Plan(self.problem, arrays, Assessment, (), timed_out, self._outliers)
         cheapest = plan.cost + plan.missed_prizes - saving if self.problem.balance else math.inf
         if self._to_beat is not None and self._beats(self._to_beat, plan, cheapest):
             plan = self._to_beat
         return replace(plan, _cheapest=cheapest) if self.problem.balance else plan
 
-    def finish(
-        self, outcome: _core.Outcome | Found | None, *, timed_out: bool, moves: tuple[Move, ...] = ()
-    ) -> Plan:
+    def finish(self, outcome: _core.Outcome | Found | None, *, timed_out: bool) -> Plan:
         """The plan, unless something ended the run early."""
         error = outcome.error if outcome else None
         if error is not None and not isinstance(error, KeyboardInterrupt):
             raise error
         routes, hints = (outcome.routes, self.hints(outcome)) if outcome else (None, None)
         saving = max(0.0, outcome.cost - outcome.cheapest) if outcome else 0.0
-        plan = self.plan(routes, hints=hints, moves=moves, timed_out=timed_out, saving=saving)
+        plan = self.plan(routes, hints=hints, timed_out=timed_out, saving=saving)
+        self._describe(plan, outcome)
         if error is not None:
             raise Interrupted(plan) from None
         if plan._timed_out and len(plan._unserved_rows):
@@ -132,6 +135,24 @@ class Run:
             )
             warn(message)
         return plan
+
+    def _describe(self, plan: Plan, outcome: _core.Outcome | Found | None) -> None:
+        """Adds the moves and statistics in place, since a copy of the plan would have to be priced again."""
+        if outcome is None or (self._to_beat is not None and plan._arrays is self._to_beat._arrays):
+            required = int(np.isnan(prizes_of(self.problem)[plan._unserved_rows]).sum())
+            found = [(0.0, 0, plan.cost + plan.missed_prizes, required)]
+        else:
+            found = list(outcome.history)
+            if self._earlier is None and len(found) > 1:
+                del found[0]  # The search begins from a plan that serves nothing.
+            if isinstance(outcome, _core.Outcome) and outcome.moves:
+                vars(plan)["moves"] = moves_of(outcome, self.types, plan._arrays, self._earlier)
+        set_up = self._handed_over - self._began
+        vars(plan)["statistics"] = Statistics(
+            iterations=outcome.iterations if outcome else 0,
+            seconds=time.perf_counter() - self._began,
+            history=tuple(Improvement(set_up + each[0], *each[1:]) for each in found),
+        )
 
     def _beats(self, plan: Plan, other: Plan, cheapest: float = math.inf) -> bool:
         """With no vehicle that the core can use, only given routes serve anything."""

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from shiftroute import _core
 from shiftroute.errors import InputError
-from shiftroute.plan import Move, Plan, Progress, RoutesLike, resolve_routes
+from shiftroute.plan import Plan, Progress, RoutesLike, resolve_routes
 from shiftroute.problem import Problem, values
 from shiftroute.problem.values import DurationLike
 from shiftroute.solver import options
+from shiftroute.solver.construction import Construction
 from shiftroute.solver.run import Run
 from shiftroute.solver.tick_routes import join_routes
 
@@ -35,6 +36,7 @@ def solve(
     start_from: RoutesLike | None,
     progress: Callable[[Progress], object] | None,
     executor: Executor | None,
+    construction: Construction | None = None,
 ) -> Plan:
     seconds = options.seconds(time_limit)
     steps = -1 if iterations is None else values.whole(iterations, "iterations", most=2**62)
@@ -44,9 +46,8 @@ def solve(
         raise InputError("time_limit must be finite, unless iterations is given")
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function that takes a Progress, not {progress!r}")
-    if not values.is_integer(seed):
-        raise InputError(f"seed must be a whole number, not {seed!r}")
-    seed = int(seed) % 2**63
+    seed = options.seed(seed)
+    building = construction.for_core(len(problem._columns), searching=True) if construction else None
     cores = (
         options.usable_cores()
         if threads is None
@@ -73,16 +74,17 @@ def solve(
             outcome = _core.solve(
                 model,
                 start=start,
-                time_limit=run.time_left(),
+                time_limit=run.hand_over(),
                 iterations=steps,
                 threads=cores,
                 seed=seed,
                 poll=None if progress is None else poll,
+                construction=building,
             )
         else:
             from shiftroute.solver.rounds import Budget, Rounds
 
-            budget = Budget(time.perf_counter() + run.time_left(), steps, cores, seed)
+            budget = Budget(time.perf_counter() + run.hand_over(), steps, cores, seed, building)
             outcome = Rounds(run.ticks, model, executor, budget, poll).run(start)
     return run.finish(outcome, timed_out=outcome.timed_out)
 
@@ -90,45 +92,20 @@ def solve(
 def construct(
     problem: Problem,
     *,
-    every: float | Literal["end"] | None,
-    candidates: int,
-    criterion: Literal["savings", "waiting"],
-    moves: Iterable[str],
+    construction: Construction,
+    seed: int | None,
     start_from: RoutesLike | None,
     time_limit: DurationLike | None,
 ) -> Plan:
-    period = _insertions_between_passes(every, len(problem._columns))
-    candidates = min(values.whole(candidates, "candidates", least=1), max(1, len(problem._columns)))
-    values.choice(criterion, "criterion", ("savings", "waiting"))
-    kinds = values.names(moves, "a move")
-    if unknown := kinds - {"swap", "reinsert"}:
-        raise InputError(f'a move must be "swap" or "reinsert", not {min(map(repr, unknown))}')
+    building = construction.for_core(len(problem._columns), searching=False)
+    seed = None if seed is None else options.seed(seed)
     run = Run(problem, options.seconds(time_limit))
     start = run.start(start_from)
     if run.ticks is None:
-        return run.plan(None)
+        return run.finish(None, timed_out=False)
     with run.refusals():
-        outcome = _core.construct(
-            run.model,
-            start=start,
-            every=period,
-            candidates=candidates,
-            criterion=criterion,
-            swap="swap" in kinds,
-            reinsert="reinsert" in kinds,
-            time_limit=run.time_left(),
-        )
-    made = tuple(
-        Move(
-            kind=kind,
-            insertions=insertions,
-            stop=problem._stop(stop),
-            other=None if other < 0 else problem._stop(other),
-            cost=values.plain(float(f"{cost:.12g}")),
-        )
-        for kind, insertions, stop, other, cost in outcome.moves
-    )
-    return run.finish(outcome, timed_out=outcome.timed_out, moves=made)
+        outcome = _core.construct(run.model, building, start=start, seed=seed, time_limit=run.hand_over())
+    return run.finish(outcome, timed_out=outcome.timed_out)
 
 
 def select(problem: Problem, groups: Sequence[RoutesLike], *, time_limit: DurationLike | None) -> Plan:
@@ -142,20 +119,8 @@ def select(problem: Problem, groups: Sequence[RoutesLike], *, time_limit: Durati
     for routes in offered:
         run.must_beat(routes)
     if run.ticks is None:
-        return run.plan(None)
+        return run.finish(None, timed_out=False)
     pool = join_routes([run.types.to_core(routes) for routes in offered])
     with run.refusals():
-        outcome = _core.select(run.model, pool, time_limit=run.time_left())
+        outcome = _core.select(run.model, pool, time_limit=run.hand_over())
     return run.finish(outcome, timed_out=False)
-
-
-def _insertions_between_passes(every: Any, stops: int) -> int:
-    if every is None:
-        return 0
-    if isinstance(every, str) and every == "end":
-        return values.MAX_COUNT
-    if isinstance(every, float) and 0 < every <= 1:
-        return max(1, round(every * stops))
-    if values.is_integer(every) and every >= 1:
-        return min(int(every), values.MAX_COUNT)
-    raise InputError(f'every must be a share up to 1.0, a count of insertions, "end" or None, not {every!r}')

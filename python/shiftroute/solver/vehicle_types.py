@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, fields
 from functools import cached_property
 from operator import attrgetter
@@ -34,6 +34,13 @@ def bound_drivers(problem: Problem) -> Indices:
     """Each vehicle's driver, or -1 where it makes no difference whose it is."""
     matters = [bool(problem.balance) or driver.max_total_shift is not None for driver in problem.drivers]
     return np.where(np.array([*matters, False])[problem._driver_of], problem._driver_of, -1).astype(np.int32)
+
+
+def route_of_stops(routes: RouteArrays, stops: int) -> Indices:
+    """Each stop's position in `routes`, or -1."""
+    route_of, is_stop = np.full(stops, -1, np.int32), routes.visits >= 0
+    route_of[routes.visits[is_stop]] = np.repeat(np.arange(len(routes)), np.diff(routes.offsets))[is_stop]
+    return route_of
 
 
 @dataclass(frozen=True)
@@ -101,12 +108,19 @@ class VehicleTypes:
         for route, its_type in enumerate(routes[0].tolist()):
             if route not in drivers:
                 if its_type not in free:
-                    free[its_type] = (driver for driver in self._drivers(its_type) if driver not in taken)
+                    free[its_type] = self.idle(its_type, taken)
                 drivers[route] = next(free[its_type])
         order = sorted(drivers, key=drivers.__getitem__)
         _, offsets, visits = take_routes(routes, np.array(order, np.intp))
         vehicle, number = np.array([drivers[route] for route in order], np.int32).reshape(-1, 2).T.copy()
         return RouteArrays(vehicle, number, offsets, visits)
+
+    def idle(self, its_type: int, taken: Container[tuple[int, int]]) -> Iterator[tuple[int, int]]:
+        """The position and number of each vehicle of the type that is not taken."""
+        for vehicle in self.members[its_type]:
+            for number in range(1, self.problem.vehicles[vehicle].count + 1):
+                if (vehicle, number) not in taken:
+                    yield vehicle, number
 
     def _type_of_vehicle(self) -> Indices:
         types = np.full(len(self.problem.vehicles), -1, np.int32)
@@ -114,16 +128,9 @@ class VehicleTypes:
             types[members] = its_type
         return types
 
-    def _drivers(self, its_type: int) -> Iterator[tuple[int, int]]:
-        for vehicle in self.members[its_type]:
-            for number in range(1, self.problem.vehicles[vehicle].count + 1):
-                yield vehicle, number
-
     def _earlier_drivers(self, routes: TickRoutes, earlier: RouteArrays) -> dict[int, tuple[int, int]]:
         types, offsets, visits = routes
-        was_on = np.full(len(self.problem._columns), -1, np.int64)
-        old_route = np.repeat(np.arange(len(earlier)), np.diff(earlier.offsets))
-        was_on[earlier.visits[earlier.visits >= 0]] = old_route[earlier.visits >= 0]
+        was_on = route_of_stops(earlier, len(self.problem._columns))
         new = np.repeat(np.arange(len(types)), np.diff(offsets))[visits >= 0]
         old = was_on[visits[visits >= 0]]
         pairs, shared = np.unique((new * len(earlier) + old)[old >= 0], return_counts=True)
