@@ -130,6 +130,7 @@ class Inspector:
             if (allowed := self._problem._fleet.allowed[index]) is not None:
                 rows = self._arrays[route]
                 unlisted = allowed.searchsorted(rows, "right") == allowed.searchsorted(rows)
+                unlisted &= ~np.isin(rows, list(routes.past.waypoints if routes.past else ()))
                 for row in rows[unlisted & (rows >= 0)].tolist():
                     text = f"is not allowed to serve {self._say.stop(row)}"
                     yield self._violation("allowed", route, text, row)

@@ -94,7 +94,9 @@ def _under_way(terms: Terms, history: History, now: float) -> Shift:
         free_at = lines[-1].departure
     else:
         free_at = max(history.reaches_reload, now)
-        lines.append(replace(history.ahead[0], start=history.reaches_reload, departure=free_at))
+        lines.append(
+            replace(history.ahead[0], arrival=history.reaches_reload, start=free_at, departure=free_at)
+        )
     return replace(_carrying_on(terms, history, lines, lines[0].start, free_at), free_at=free_at)
 
 

@@ -169,7 +169,7 @@ def cut(history: History, lines: list[Line], terms: Terms, now: float, slack: fl
         return
     last = history.past[-1]
     if last.is_call and not has_begun(last, now):
-        time = max(last.arrival, now)
+        time = max(last.arrival, now, history.held_until)
         overdue = history.missed_breaks(terms, time) or any(
             spell(
                 [*history.past[:-1], Line("stop", None, last.arrival, last.arrival, last.arrival)], rest, time
@@ -182,6 +182,7 @@ def cut(history: History, lines: list[Line], terms: Terms, now: float, slack: fl
             history.reaches_reload = last.arrival
             return
         is_owed = last.kind == "delivery" or (last.kind == "stop" and terms.is_tied(last))
+        is_owed |= last.index in terms.problem._fleet.locked[terms.position]
         if last.kind == "waypoint":
             pass
         elif last.index is None or not (last.kind == "reload" or is_owed or terms.is_open(last, slack)):

@@ -21,7 +21,7 @@ from shiftroute.problem.drivers import Moves, Preferences
 from shiftroute.problem.fields import STOP_FIELDS, StopScalars
 from shiftroute.problem.fleet import Fleet
 from shiftroute.problem.names import NameIndex, StopIndex
-from shiftroute.problem.relations import ON_ONE_ROUTE, Tie
+from shiftroute.problem.relations import ALL_OR_NONE, ON_ONE_ROUTE, Tie
 from shiftroute.problem.values import ANYTIME, MAX_PRIORITY, Window, or_endless
 from shiftroute.replanning.day import Day
 from shiftroute.replanning.fleet import Shift, altered, shifts_of
@@ -122,17 +122,17 @@ class Remainder:
             made = [row for row in rows if row in self.made]
             left = [self.row_of.item(row) for row in rows if row not in self.made and self.row_of[row] >= 0]
             holders = list(dict.fromkeys(anchors.get(id(self.made[row][0]), -1) for row in made))
-            chains = [left]
+            chains, tie = [left], relation
+            if relation.kind in ALL_OR_NONE and not made and len(left) < len(rows):
+                self._skills |= dict.fromkeys(left, _NOBODY)  # One of them gave way to an alternative.
             if made and relation.kind in ON_ONE_ROUTE:
                 history, line = self.made[made[-1]]
                 if holders[-1] < 0:
                     self._skills |= dict.fromkeys(left, _NOBODY)
-                elif relation.direct and (
-                    line is not history.calls[-1] or history.reaches_reload is not None
-                ):
-                    yield Tie(altered(relation, direct=False), (holders[-1], *left))
                 else:
                     chains = [[holders[-1], *left]]
+                    if line is not history.calls[-1] or history.reaches_reload is not None:
+                        tie = altered(relation, direct=False)
             elif relation.kind == "different_vehicles":
                 chains = [[*(anchor for anchor in holders if anchor >= 0), *left]]
                 for k, shift in enumerate(self.shifts):
@@ -141,7 +141,7 @@ class Remainder:
             elif made and relation.kind == "time_gap":
                 self._urgent += left
                 chains = self._hold_gaps(rows, relation.min_gap, or_endless(relation.max_gap))
-            yield from (Tie(relation, tuple(chain)) for chain in chains if len(chain) > 1)
+            yield from (Tie(tie, tuple(chain)) for chain in chains if len(chain) > 1)
 
     def _hold_gaps(self, rows: Sequence[int], least: float, most: float) -> list[list[int]]:
         """A stop that is made bounds the start of its neighbours. Returns the chains between such stops."""
