@@ -30,6 +30,13 @@ struct RuledPlan {
     return evaluate(problem, type, visits).cost;
   }
 
+  // Under traffic, the search tries few departures on a long route or with rests.
+  bool may_overrate(const Route& route, int type) const {
+    const Rules rules = route.stop_rules() | problem.vehicle(type).rules;
+    return (rules & kTraffic) != 0 && !is_exact(Shortcut::kTraffic, rules) &&
+           (route.size() > kTuning.short_route_in_traffic || !problem.vehicle(type).rests.empty());
+  }
+
   // The least that the route costs with the request in it, by trying every place.
   Cost cheapest_with(const Route& route, Node stop) const {
     Cost least = kInfeasible;
@@ -79,11 +86,7 @@ TEST_CASE("caches, the scheduler, substitutes and the floor agree with the autho
                       {&added, adds ? 1U : 0U});
         const auto agrees = [&](Cost cost, int type) {
           const Cost exact = ruled.authority(type, route.visits());
-          const Rules rules = route.stop_rules() | ruled.problem.vehicle(type).rules;
-          const bool may_overrate =
-              (rules & kTraffic) != 0 && !is_exact(Shortcut::kTraffic, rules) &&
-              (route.size() > kTuning.short_route_in_traffic || !ruled.problem.vehicle(type).rests.empty());
-          return same_cost(cost, exact) || (may_overrate && cost > exact);
+          return same_cost(cost, exact) || (ruled.may_overrate(route, type) && cost > exact);
         };
         REQUIRE(agrees(route.cost(), route.type()));
         for (const int type : route.vehicle().substitutes) REQUIRE(agrees(route.cost_as(type), type));
@@ -120,7 +123,8 @@ TEST_CASE("the pricer finds a place wherever the authority does, and the cheapes
         if (!placement.found()) continue;
         apply(placement, route);
         const Cost truth = ruled.authority(tour.type, route.visits());
-        REQUIRE((route.size() > 10 ? route.cost() > truth - 1e-3 : same_cost(route.cost(), truth)));
+        REQUIRE((same_cost(route.cost(), truth) ||
+                 (ruled.may_overrate(route, tour.type) && route.cost() > truth)));
         REQUIRE(placement.price == doctest::Approx(route.cost() - tour.cost).epsilon(1e-4));
         if (is_exact(problem.stop(stop).in_request() ? Shortcut::kPairScan : Shortcut::kScan, route.rules()))
           REQUIRE(route.cost() <= least + 1e-3);
