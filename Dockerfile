@@ -1,7 +1,7 @@
 # The server. docs/server.md says how to run it.
 FROM python:3.12 AS build
 COPY . /source
-RUN python -m venv /opt/shiftroute && /opt/shiftroute/bin/pip install --no-cache-dir "/source[server,roads]"
+RUN python -m venv /opt/shiftroute && /opt/shiftroute/bin/pip install --no-cache-dir "/source[server,roads,addresses]"
 
 FROM python:3.12-slim
 COPY --from=build /opt/shiftroute /opt/shiftroute

@@ -24,6 +24,7 @@ PYTHON = [
     "problem",
     "plan",
     "travel",
+    "addresses",
     "timing",
     "checker",
     "reasons",

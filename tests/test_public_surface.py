@@ -33,7 +33,7 @@ def members(name, kind):
 
 def surface():
     results = (sr.Plan, sr.Route, sr.Visit, sr.Unserved, sr.Violation, sr.Move, sr.Progress)
-    results += (sr.Quote, sr.Comparison, sr.Scenario, sr.Statistics)
+    results += (sr.Quote, sr.Comparison, sr.Scenario, sr.Statistics, sr.Match)
     for name in sr.__all__:
         value = getattr(sr, name)
         if inspect.isclass(value) and issubclass(value, BaseException):

@@ -7,6 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from shiftroute.addresses.extract import Addresses
+    from shiftroute.addresses.match import Match
+    from shiftroute.addresses.nominatim import Nominatim
     from shiftroute.booking.bookings import Bookings, Quote
     from shiftroute.entry.checking import check
     from shiftroute.entry.solving import construct, select, solve
@@ -55,6 +58,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Addresses",
     "Bookings",
     "Break",
     "Change",
@@ -65,8 +69,10 @@ __all__ = [
     "Event",
     "InputError",
     "Interrupted",
+    "Match",
     "Matrix",
     "Move",
+    "Nominatim",
     "Osrm",
     "OutputError",
     "Period",
@@ -101,6 +107,9 @@ __all__ = [
 
 # Names load on first use, so that `shiftroute --help` never waits for NumPy.
 _NAMES_BY_MODULE = {
+    "addresses.extract": "Addresses",
+    "addresses.match": "Match",
+    "addresses.nominatim": "Nominatim",
     "booking.bookings": "Bookings Quote",
     "entry.checking": "check",
     "entry.solving": "construct select solve",

@@ -27,7 +27,7 @@ class OutputError(ShiftrouteError):
 
 
 class ServiceError(ShiftrouteError):
-    """The road service or the cluster failed."""
+    """The road service, the address service or the cluster failed."""
 
 
 class Interrupted(KeyboardInterrupt):

@@ -75,5 +75,10 @@ def _run(args: argparse.Namespace) -> int:
             from shiftroute.cli import what_if
 
             return what_if.run(args)
-        command = {"solve": commands.solve, "check": commands.check, "template": commands.template}
+        command = {
+            "solve": commands.solve,
+            "check": commands.check,
+            "locate": commands.locate,
+            "template": commands.template,
+        }
         return command[args.command](args)

@@ -12,12 +12,13 @@ _EXIT_CODES = """exit codes:
   0  a plan was written; for check, it keeps every rule
   1  check found a broken rule
   2  bad input or flags, or an output that cannot be written
-  3  the road service or the cluster failed"""
+  3  the road service, the address service or the cluster failed"""
 
 _EXAMPLES = """examples:
   shiftroute template day.xlsx
   shiftroute solve day.xlsx -o plan.html -o plan.xlsx
   shiftroute solve stops.csv --fleet fleet.csv --roads region.osm.pbf -o plan.html
+  shiftroute locate addresses.csv --map region.osm.pbf -o stops.csv
   shiftroute solve day.xlsx --balance 0.05 --traffic 07:30-09:30=1.4 -o plan.html
   shiftroute solve day.xlsx --start-from plan.xlsx --now 11:00 --move-cost 600 -o noon.xlsx
   shiftroute solve day.vrp --objective duration --time-limit 3 -o day.sol
@@ -86,6 +87,18 @@ def build_parser() -> argparse.ArgumentParser:
     )
     _add_budget(what_if.add_argument_group("the search, for each change"))
 
+    locate = command("locate", "add coordinates to a spreadsheet of street addresses")
+    locate.add_argument("file", metavar="FILE", help="the spreadsheet")
+    _add_finders(locate.add_mutually_exclusive_group(required=True))
+    _add_columns(locate)
+    locate.add_argument(
+        "-o",
+        "--output",
+        required=True,
+        metavar="OUT",
+        help="the same rows with lat, lon and match, as .csv or .tsv",
+    )
+
     template = command("template", "write a filled-in workbook to start from")
     template.add_argument("file", nargs="?", default="day.xlsx", metavar="FILE", help="default: day.xlsx")
 
@@ -103,15 +116,7 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     )
     group = parser.add_argument_group("reading the problem")
     group.add_argument("--fleet", metavar="FILE", help="a spreadsheet of vehicles, if FILE has only stops")
-    group.add_argument(
-        "--column",
-        dest="columns",
-        type=_column,
-        action="append",
-        default=[],
-        metavar="HEADER=FIELD",
-        help='what a column means, as in "Stay=service (min)" or "ETA=ignore"; may be repeated',
-    )
+    _add_columns(group)
     group.add_argument(
         "--group-by", metavar="HEADER", help="make one stop of the rows that agree in this column"
     )
@@ -130,8 +135,11 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
         help="slow times of day, as in 07:30-09:30=1.4; may be repeated, or name a sheet of them",
     )
     source = group.add_mutually_exclusive_group()
-    source.add_argument("--roads", metavar="EXTRACT", help="road times from an OpenStreetMap extract")
+    source.add_argument(
+        "--roads", metavar="EXTRACT", help="road times and addresses from an OpenStreetMap extract"
+    )
     source.add_argument("--osrm", metavar="URL", help="road times from an OSRM server")
+    _add_finders(group.add_mutually_exclusive_group())
     group.add_argument(
         "--objective",
         choices=["duration", "distance"],
@@ -156,6 +164,23 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
         metavar="SHARE",
         help="even out the shifts, for at most this much more cost, such as 0.05 or 5%%",
     )
+
+
+def _add_columns(group: argparse._ActionsContainer) -> None:
+    group.add_argument(
+        "--column",
+        dest="columns",
+        type=_column,
+        action="append",
+        default=[],
+        metavar="HEADER=FIELD",
+        help='what a column means, as in "Stay=service (min)" or "ETA=ignore"; may be repeated',
+    )
+
+
+def _add_finders(group: argparse._ActionsContainer) -> None:
+    group.add_argument("--map", metavar="EXTRACT", help="look up addresses in an OpenStreetMap extract")
+    group.add_argument("--nominatim", metavar="URL", help="send addresses to this Nominatim server instead")
 
 
 def _add_outputs(parser: argparse.ArgumentParser) -> None:

@@ -12,7 +12,7 @@ from typing import Any
 import shiftroute as sr
 from shiftroute import formats
 from shiftroute.cli import streams, summary, terminal
-from shiftroute.cli.outputs import Autosave, check_outputs, check_replacing, write_outputs
+from shiftroute.cli.outputs import Autosave, check_outputs, check_replacing, refuse_overwriting, write_outputs
 from shiftroute.cli.progress_bar import ProgressBar
 from shiftroute.cli.signals import StopSignals
 from shiftroute.formats import files
@@ -42,6 +42,24 @@ def check(args: argparse.Namespace) -> int:
         plan = sr.check(_read(args), args.plan)
         _deliver(plan, args, timetables=not args.to_stdout, verdict=True)
     return 0 if plan.valid else 1
+
+
+def locate(args: argparse.Namespace) -> int:
+    from shiftroute.formats.sheets.located import locate_sheet
+
+    refuse_overwriting(args.output, [args.file, args.map])
+    finder = _finder(args)
+    assert finder is not None
+    with StopSignals():
+        lines = locate_sheet(args.file, args.output, finder, dict(args.columns))
+    terminal.show([*lines, f"Wrote {args.output}. Places are © OpenStreetMap contributors."])
+    return 0
+
+
+def _finder(args: argparse.Namespace) -> sr.Addresses | sr.Nominatim | None:
+    if args.nominatim is not None:
+        return sr.Nominatim(args.nominatim)
+    return None if args.map is None else sr.Addresses(args.map)
 
 
 def template(args: argparse.Namespace) -> int:
@@ -79,6 +97,7 @@ def _read(args: argparse.Namespace) -> sr.Problem:
         columns=dict(args.columns) or None,
         group_by=args.group_by,
         timezone=args.timezone,
+        addresses=_finder(args),
         finish_in_window=args.finish_in_window,
         traffic=sheets[0] if sheets else dict(args.traffic) or None,
     )

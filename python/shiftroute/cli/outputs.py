@@ -23,12 +23,16 @@ _USUAL_SECONDS_PER_STOP = 1e-4
 
 
 def check_outputs(outputs: Sequence[str], inputs: Iterable[str | None]) -> None:
-    sources = [source for source in inputs if source]
+    sources = list(inputs)
     for output in outputs:
-        for source in sources:
-            if files.same_file(output, source):
-                raise sr.OutputError(f"{output}: would overwrite the input {source}; choose another name")
+        refuse_overwriting(output, sources)
         formats.check_plan_path(output)
+
+
+def refuse_overwriting(output: str, inputs: Iterable[str | None]) -> None:
+    for source in filter(None, inputs):
+        if files.same_file(output, source):
+            raise sr.OutputError(f"{output}: would overwrite the input {source}; choose another name")
 
 
 def check_replacing(outputs: Sequence[str], earlier: str, problem: sr.Problem) -> None:

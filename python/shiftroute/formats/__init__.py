@@ -15,6 +15,7 @@ from shiftroute.formats.gc_pause import gc_paused
 from shiftroute.formats.sources import Readable, as_file, is_contents
 
 if TYPE_CHECKING:
+    from shiftroute.addresses.match import Finder
     from shiftroute.formats.scoring import Objective
     from shiftroute.plan import NamedRoute, Plan
     from shiftroute.problem import Problem
@@ -37,6 +38,7 @@ def read(
     timezone: str | None = None,
     finish_in_window: bool = False,
     traffic: Readable | Mapping[str, float] | None = None,
+    addresses: Finder | None = None,
 ) -> Problem:
     """The problem in a spreadsheet, or in a VROOM JSON, VRPLIB, Solomon, or Li and Lim file.
 
@@ -52,6 +54,9 @@ def read(
 
     `traffic` is a sheet of slow times of day, or maps them to factors, as {"07:30-09:30": 1.4}. They come
     round daily, and replace any traffic that the file has.
+
+    `addresses` is an Addresses or a Nominatim, which finds the rows of a spreadsheet that have an address and
+    no coordinates. If `travel` is Roads, its map is the default.
     """
     from shiftroute.formats import scoring
     from shiftroute.problem import values
@@ -61,11 +66,16 @@ def read(
         values.choice(objective, "objective", ("duration", "distance"))
     if rounding is not None:
         values.choice(rounding, "rounding", ROUNDINGS)
+    if addresses is not None and (
+        isinstance(addresses, (str, bytes, type)) or not hasattr(addresses, "find")
+    ):
+        raise InputError("addresses must be Addresses(extract) or Nominatim(url)")
     options: dict[str, object] = {
         "fleet": None if fleet is None else as_file(fleet, "fleet"),
         "columns": columns,
         "group_by": group_by,
         "timezone": timezone,
+        "addresses": addresses,
     }
     options["finish_in_window"] = values.flag(finish_in_window, "finish_in_window") or None
     for_sheets = {option: value for option, value in options.items() if value is not None}

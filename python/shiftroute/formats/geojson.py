@@ -37,7 +37,8 @@ def render_plan(plan: Plan) -> bytes:
     for left_out in plan.unserved:
         properties = {"kind": "unserved", "reason": left_out.reason, "detail": left_out.detail}
         place = plan.problem._columns.place[left_out._index]
-        features.append(_feature("Point", pairs[place], _with_stop(properties, left_out.stop)))
+        feature = _feature("Point", pairs[place], _with_stop(properties, left_out.stop))
+        features.append(feature | {"geometry": None} if left_out.reason == "address" else feature)
     return rendered(Block(type="FeatureCollection", features=features))
 
 

@@ -22,6 +22,7 @@ Reason: TypeAlias = Literal[
     "unreachable",
     "fleet_full",
     "not_worth_it",
+    "address",
     "relation",
     "failed",
     "out_of_action",

@@ -16,6 +16,9 @@ from shiftroute.problem.values import Location, plain
 if TYPE_CHECKING:
     from shiftroute.travel.base import Travel
 
+UNLOCATED = "an address that can be found"
+"""A stop whose address is not found borrows a place, and needs this skill, which no vehicle has."""
+
 
 @dataclass(frozen=True, eq=False)
 class Places:

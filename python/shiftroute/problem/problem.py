@@ -31,7 +31,7 @@ from shiftroute.problem.fleet import Fleet, fleet_of, load_dimensions, vehicle_l
 from shiftroute.problem.lazy import LazySequence
 from shiftroute.problem.likely_mistakes import warn_of_likely_mistakes
 from shiftroute.problem.names import NameIndex, StopIndex, refuse_shared_route_names
-from shiftroute.problem.places import Places, location_array, number_places
+from shiftroute.problem.places import UNLOCATED, Places, location_array, number_places
 from shiftroute.problem.relations import Relation, Tie, ties_of
 from shiftroute.problem.source import Source
 from shiftroute.problem.stop import Shipment, Stop
@@ -236,10 +236,17 @@ class Problem(ProblemExports):
         whole_legs = all(legs.duration.decimals == 0 for legs in self._legs)
         return whole_legs and all((some == np.floor(some)).all() for some in times)
 
+    @cached_property
+    def _unlocated(self) -> frozenset[int]:
+        """The stops whose address is not found, and the other ends of their shipments."""
+        sets = [at for at, skills in enumerate(self._columns.skill_sets) if UNLOCATED in skills]
+        return frozenset(np.flatnonzero(np.isin(self._columns.skill_set, sets)).tolist())
+
     def _describe_place(self, place: int) -> str:
         """Names someone who is there, for messages: "stop 'bakery'"."""
-        if (rows := np.flatnonzero(self._columns.place == place)).size:
-            return f"stop {self._columns.names[rows.item(0)]!r}"
+        for row in np.flatnonzero(self._columns.place == place).tolist():
+            if row not in self._unlocated:
+                return f"stop {self._columns.names[row]!r}"
         location = self._places.location(place)
         users = (
             f"{role} of vehicle {v.name!r}"

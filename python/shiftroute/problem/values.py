@@ -188,7 +188,7 @@ def location(value: Any, what: str) -> Location:
         return whole(value, what)
     pair = tuple(value) if is_list(value) else ()
     if len(pair) != 2:
-        hint = "; addresses are not looked up" if isinstance(value, str) else ""
+        hint = "; Addresses(extract).find() looks up street addresses" if isinstance(value, str) else ""
         raise InputError(f"{what} must be an index or a pair of coordinates, not {value!r}{hint}")
     return number(pair[0], what, signed=True), number(pair[1], what, signed=True)
 

@@ -14,6 +14,7 @@ from shiftroute.plan import Reason
 from shiftroute.plan.alternatives import prizes_of
 from shiftroute.problem import Problem
 from shiftroute.problem.names import MAX_SUGGESTIONS, suggestion
+from shiftroute.problem.places import UNLOCATED
 from shiftroute.problem.values import counted
 from shiftroute.problem.vehicle_sets import Ranking
 from shiftroute.reasons.attempts import Attempt, Miss
@@ -64,6 +65,9 @@ class Explainer:
     def ineligible(self, row: int, eligible: Eligible, needs: Sequence[float]) -> Explanation:
         columns = self._problem._columns
         skills = columns.skill_sets[columns.skill_set[row]]
+        if UNLOCATED in skills:
+            whose = "Its address" if row < columns.plain else "The address of its pickup or delivery"
+            return "address", f"{whose} is not found, or fits several places; mend it, or give coordinates."
         if not self._fleet_size:
             return "fleet_full", "There are no vehicles."
         if lacking := skills - self._skills:

@@ -34,7 +34,8 @@ class Chart:
         self._places = plan.problem._places
         used = [visit._place for route in plan.routes for visit in route.visits]
         self._visited = set(used)
-        used += plan.problem._columns.place[plan._unserved_rows].tolist()
+        left_out = [row for row in plan._unserved_rows.tolist() if row not in plan.problem._unlocated]
+        used += plan.problem._columns.place[left_out].tolist()
         shown = [] if self._places.coordinates is None else sorted(set(used) - {-1})
         self._numbers = {place: number for number, place in enumerate(shown)}
 

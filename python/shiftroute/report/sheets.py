@@ -18,7 +18,11 @@ from shiftroute.report.notes import Notes, arrange_notes
 from shiftroute.report.timeline import windows_of
 from shiftroute.report.units import Units
 
-_REASONS = {"fleet_full": "not fitted in", "not_worth_it": "not worth its prize"}
+_REASONS = {
+    "fleet_full": "not fitted in",
+    "not_worth_it": "not worth its prize",
+    "address": "address not found",
+}
 # In pixels, on screen.
 _LETTER, _CELL_PADDING, _NUMBER_NAME_AND_LINK, _WIDEST_PHONE = 8.2, 14, 270, 480
 
@@ -124,7 +128,9 @@ class Sheets:
                 other_end=self._other_end(missed._index, {}),
                 reason=_REASONS.get(missed.reason, missed.reason.replace("_", " ")),
                 detail=missed.detail,
-                point=self._chart.point(self._stops.place.item(missed._index)),
+                point=None
+                if missed.reason == "address"
+                else self._chart.point(self._stops.place.item(missed._index)),
                 notes=arrange_notes(missed.stop.description, missed.stop.extra),
             )
             for missed in self._plan.unserved

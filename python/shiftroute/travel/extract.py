@@ -25,11 +25,9 @@ def prepared(extract: Path, profile: str, cache: Path | None) -> Path:
     shipped = installed_engine() / "share" / "profiles"
     rules = shipped / f"{profile}.lua" if profile in SHIPPED_PROFILES else Path(profile)
     cache = (cache or road_cache.default_cache()).absolute()
-    entry = cache / f"roads-{_fingerprint(extract, rules)}"
-    if not extract.name.lower().endswith(_SUFFIXES):
-        raise InputError(
-            f"{extract}: the name of an OpenStreetMap extract ends in .osm.pbf, .osm or .osm.bz2"
-        )
+    # OSRM reads only files that its own version wrote.
+    entry = cache / f"roads-{fingerprint(importlib.metadata.version('osrm-bindings'), extract, rules)}"
+    require_extract_name(extract)
     if profile not in SHIPPED_PROFILES:  # The same text in another folder requires other files.
         entry = entry.with_name(f"{entry.name}-{hashlib.sha256(bytes(rules.parent)).hexdigest()[:8]}")
     road_cache.remove_abandoned_drafts(cache)
@@ -40,9 +38,15 @@ def prepared(extract: Path, profile: str, cache: Path | None) -> Path:
     return entry / _NETWORK
 
 
-def _fingerprint(*files: Path) -> str:
-    # OSRM reads only files that its own version wrote.
-    digest = hashlib.sha256(importlib.metadata.version("osrm-bindings").encode())
+def require_extract_name(extract: Path) -> None:
+    if not extract.name.lower().endswith(_SUFFIXES):
+        raise InputError(
+            f"{extract}: the name of an OpenStreetMap extract ends in .osm.pbf, .osm or .osm.bz2"
+        )
+
+
+def fingerprint(version: str, *files: Path) -> str:
+    digest = hashlib.sha256(version.encode())
     for file in files:
         if not file.is_file():
             raise InputError(f"{file}: {'not a file' if file.exists() else 'no such file'}")

@@ -30,7 +30,7 @@ class Osrm(RoadTravel):
     retries: int = 3
 
     def __post_init__(self) -> None:
-        if not _is_web_address(values.text(self.url, "an OSRM server's address")):
+        if not is_web_address(values.text(self.url, "an OSRM server's address")):
             raise InputError(f"an OSRM server's address looks like http://localhost:5000, not {self.url!r}")
         if not re.fullmatch(r"[A-Za-z0-9_-]+", values.text(self.profile, "profile")):
             raise InputError(f"profile must be one word, such as 'driving', not {self.profile!r}")
@@ -56,7 +56,7 @@ class Osrm(RoadTravel):
             )
 
 
-def _is_web_address(url: str) -> bool:
+def is_web_address(url: str) -> bool:
     try:
         parts = urlsplit(url)
         return (

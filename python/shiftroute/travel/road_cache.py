@@ -1,4 +1,4 @@
-"""The folder of prepared roads. An entry appears whole or not at all, and is verified before each use."""
+"""The folder of prepared maps. An entry appears whole or not at all, and is verified before each use."""
 
 from __future__ import annotations
 
@@ -48,7 +48,7 @@ def draft_in(cache: Path) -> Iterator[Path]:
             yield draft
         except OSError as error:
             raise OutputError(
-                f"{cache}: cannot keep prepared roads here ({error.strerror}); "
+                f"{cache}: cannot keep prepared maps here ({error.strerror}); "
                 "make room, or set SHIFTROUTE_CACHE to another folder"
             ) from None
 

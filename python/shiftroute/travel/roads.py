@@ -42,13 +42,13 @@ class Roads(RoadTravel):
         cache: str | os.PathLike[str] | None = None,
     ) -> None:
         is_shipped = isinstance(profile, str) and profile in SHIPPED_PROFILES
-        if not is_shipped and _path(profile, "profile").suffix != ".lua":
+        if not is_shipped and absolute_path(profile, "profile").suffix != ".lua":
             raise InputError(f"profile must be {', '.join(SHIPPED_PROFILES)} or a .lua file, not {profile!r}")
         vars(self).update(
-            extract=_path(extract, "extract"),
-            profile=profile if is_shipped else str(_path(profile, "profile")),
+            extract=absolute_path(extract, "extract"),
+            profile=profile if is_shipped else str(absolute_path(profile, "profile")),
             max_off_road=values.number(max_off_road, "max_off_road", endless=True),
-            cache=None if cache is None else _path(cache, "cache"),
+            cache=None if cache is None else absolute_path(cache, "cache"),
         )
 
     def _open(self) -> LocalEngine:
@@ -82,7 +82,7 @@ class Roads(RoadTravel):
             return []
 
 
-def _path(given: object, what: str) -> Path:
+def absolute_path(given: object, what: str) -> Path:
     """Absolute, because the lines of routes are asked for later, perhaps from another working directory."""
     if not isinstance(given, (str, os.PathLike)) or "\0" in str(given):
         raise InputError(f"{what} must be a path, not {given!r}")

@@ -129,7 +129,7 @@ def test_every_bad_cell_of_both_files_is_listed_at_once(read):
 @pytest.mark.parametrize(
     ("stops", "cause"),
     [
-        ("name,address\nA,1 High Street", "does not look up addresses: add columns lat and lon"),
+        ("name,address\nA,1 High Street", "and a map to look it up in (--roads EXTRACT)"),
         ("name,lat,lon\nA,-2.59,51.45\nB,-2.58,51.46", "swapped"),
         ("name,lat,lon\nA,@\nB,@\nC,-2.59,51.45", 'row 4, column B "lat": -2.59, 51.45 is'),
         ("name,lat,lon\nA,151.2,-33.8", "swapped"),

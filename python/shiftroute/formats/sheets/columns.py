@@ -96,6 +96,18 @@ def _place(
     )
 
 
+# Their headers are known by address_headers.py, and only when a row has no coordinates.
+_ADDRESS = tuple(
+    Field(name, meaning, common=True)
+    for name, meaning in {
+        "address": "A street address, which is looked up if the row has no coordinates",
+        "street": "The street, if the address is in several cells",
+        "house number": "See street",
+        "postcode": "See street",
+        "town": "See street",
+    }.items()
+)
+
 STOP_FIELDS = (
     Field(
         "name",
@@ -106,6 +118,7 @@ STOP_FIELDS = (
         by_words="~name stop [place], ~name [place], ~stop, ~stop id|number, ~order id|number, ~order",
     ),
     *_place("", "the stop", "stop, customer, delivery", may="pickup origin service contact *"),
+    *_ADDRESS,
     Field(
         "demand",
         "What is delivered",
@@ -346,6 +359,8 @@ FLEET_FIELDS = (
         "end|back|stop",
         "depot",
     ),
+    *_ADDRESS,
+    Field("end address", "The street address of the end, if it is not the start", common=True),
     Field(
         "returns",
         "no: the route ends at its last stop",

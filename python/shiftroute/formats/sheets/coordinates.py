@@ -20,8 +20,8 @@ _MAP_VIEW = re.compile(rf"(?:@|[?&]ll=|^geo:){_PAIR}")
 _MAP_PIN = re.compile(r"!3d(-?[\d.]+)!4d(-?[\d.]+)|[?&]mlat=(-?[\d.]+)&mlon=(-?[\d.]+)")
 _DIRECTIONS = re.compile(r"/maps/dir/(?!\?)|/directions\b|[?&](?:saddr|origin|waypoints)=")
 NEEDS_COORDINATES = (
-    "shiftroute does not look up addresses: add columns lat and lon in decimal degrees (51.4545, -2.5879), "
-    "from a geocoding service or by right-clicking the place on a web map"
+    "Add columns lat and lon in decimal degrees (51.4545, -2.5879), "
+    'or a column "address" and a map to look it up in (--roads EXTRACT)'
 )
 
 
@@ -75,4 +75,4 @@ def parse_pair(cell: Cell, *, lon_first: bool = False) -> tuple[float, float]:
             continue
     if len(readings) == 1:
         return readings.pop()
-    raise CellError("is not a pair of coordinates such as 51.4545, -2.5879; addresses are not looked up")
+    raise CellError("is not a pair of coordinates such as 51.4545, -2.5879; an address needs a map (--roads)")

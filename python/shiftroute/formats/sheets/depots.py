@@ -5,12 +5,16 @@ from __future__ import annotations
 import copy
 import math
 
+from shiftroute.addresses.match import Finder
 from shiftroute.errors import InputError
 from shiftroute.problem import Reload
 
+from .address_columns import address_columns
+from .evidence import cells_fit
 from .findings import listed_rows
 from .grid import folded, quoted
-from .places import Places, Point, holds_pairs, read_places, require_places
+from .lookup import is_unfound, look_up
+from .places import NO_PLACE, Places, Point, holds_addresses, holds_pairs, read_places, require_places
 from .row_types import flagged_depots, read_types
 from .table import Table
 from .timeline import Span, Timeline
@@ -33,8 +37,9 @@ class Depots:
         self._table = table
         self._at = {point: at for at, row in reversed(list(enumerate(rows))) if (point := places.points[row])}
         self.tips = {point: rows.index(row) for row in tips if (point := places.points[row])}
-        for row in (row for row in tips if not places.points[row]):
-            places.table.fault(row, places.column, "has no coordinates, and addresses are not looked up")
+        for row in (row for row in tips if not places.points[row] or is_unfound(places.points[row])):
+            cause = "its address is not found" if places.points[row] else NO_PLACE
+            places.table.fault(row, places.column, cause)
 
     def names(self) -> tuple[tuple[Point, str], ...]:
         return tuple((point, self._names[at]) for point, at in self._at.items() if self._names[at])
@@ -65,12 +70,15 @@ class Depots:
         return Reload(point, service, windows=self._spans(at, hours), name=self._names[at] or None)
 
 
-def separate_depots(places: Places, fleet: Table, timeline: Timeline) -> tuple[list[Places], Depots]:
+def separate_depots(
+    places: Places, fleet: Table, timeline: Timeline, finder: Finder | None
+) -> tuple[list[Places], Depots]:
     """The fleet's places. A row that is typed as a depot or tip, or that vehicles name, is no stop."""
     stops = places.table
     names = [folded(name) for name in stops.texts(stops.find("name"))]
     named = {name: point for name, point in zip(names, places.points, strict=True) if name and point}
     needed = not any(fleet.candidates(name) for name in ("lat", "x", "location"))
+    needed &= finder is None or not address_columns(fleet, bare=False)
     flagged = flagged_depots(stops, needed=needed)
     homes = flagged or [row for row, name in enumerate(names) if name == "depot"]
     if needed and not homes:
@@ -79,7 +87,9 @@ def separate_depots(places: Places, fleet: Table, timeline: Timeline) -> tuple[l
     home = (
         places.points[homes[-1]] if len(points) == 1 or (homes and not flagged and "depot" in named) else None
     )
-    fleet_places = _read_fleet_places(fleet, ({"depot": home} if home else {}) | named, home, len(points))
+    fleet_places = _read_fleet_places(
+        fleet, ({"depot": home} if home else {}) | named, home, len(points), finder
+    )
     meant = {folded(text) for each in fleet_places if each.by_name for text in fleet.texts(each.column)}
     rows = {row for row, name in enumerate(names) if name in meant and name in named}
     rows.update(homes if flagged or not fleet_places[0].column or ("depot" in meant and home) else ())
@@ -105,7 +115,9 @@ def _says_depot(name: str) -> bool:
     return len(name) < 20 and wording(name).is_only("depot")
 
 
-def _read_fleet_places(table: Table, named: dict[str, Point], home: Point | None, homes: int) -> list[Places]:
+def _read_fleet_places(
+    table: Table, named: dict[str, Point], home: Point | None, homes: int, finder: Finder | None
+) -> list[Places]:
     """Starts, ends and places to reload.
 
     `named` holds the rows of stops that could be meant; `homes` of them are depots, and `home` the only one.
@@ -114,9 +126,14 @@ def _read_fleet_places(table: Table, named: dict[str, Point], home: Point | None
     for times, place in (("from", "location"), ("to", "end location")):
         for column in table.candidates(times):
             is_place = any(text.casefold() in named for text in table.texts(column) if not text[:1].isdigit())
+            is_place |= finder is not None and holds_addresses(table, column) and not cells_fit(table, column)
             if is_place or holds_pairs(table, column):
                 table.reassign(column, place)
-    starts, ends, reloads = (read_places(table, role, named) for role in ("", "end", "reload"))
+    # Beside a depot among the stops, a plain "address" is a note on the driver.
+    starts, ends, reloads = (
+        look_up(read_places(table, role, named, may_be_addresses=bool(finder)), finder, role, bare=not homes)
+        for role in ("", "end", "reload")
+    )
     if starts.column is None and home:
         starts.points[:] = [home] * len(table)
     elif starts.column is None and homes > 1:

@@ -62,8 +62,8 @@ class _NoRule(Exception):
     """The cells show that the column is the user's own."""
 
 
-def weigh_guesses(stops: Table, fleet: Table) -> None:
-    for table in (stops, fleet):
+def weigh_guesses(stops: Table, fleet: Table | None = None) -> None:
+    for table in (stops,) if fleet is None else (stops, fleet):
         _yield_to_given(table)
         for column in table.candidates("name"):  # In Dutch, "van" is "from".
             if column.guesses and all(map(_CLOCK.fullmatch, table.sample(column) or [""])):
@@ -79,7 +79,8 @@ def weigh_guesses(stops: Table, fleet: Table) -> None:
         fitting = [guess for column in guessed if (guess := _fitting_guess(table, column))]
         for guess in sorted(fitting, key=lambda guess: guess.rank):
             _adopt(table, guess)
-    _need_counterparts(stops, fleet)
+    if fleet is not None:
+        _need_counterparts(stops, fleet)
 
 
 def cells_fit(table: Table, column: Column) -> bool:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import zip_longest
 
+from .address_headers import address_header
 from .columns import (
     FLEET_CONTEXT,
     FLEET_FIELDS,
@@ -35,7 +36,7 @@ _VAGUE = {
     **dict.fromkeys(("time", "delivery time", "appointment", "appointment time"), "window"),
     "cost": "fixed cost",
 }
-_TOO_COMMON = ("name", "type", "date", "days", "to", "loading")
+_TOO_COMMON = ("name", "type", "date", "days", "to", "loading", "address", "street", "postcode", "town")
 _GUESSED = 1000  # The rank from which those of guesses begin.
 MOST_EXAMINED = 500  # Past so many columns, only known headers count.
 _UNIT_MEASURES = {
@@ -211,9 +212,15 @@ PLAN, TRAFFIC = Vocabulary(PLAN_FIELDS), Vocabulary(TRAFFIC_FIELDS)
 def is_header(text: str) -> bool:
     """For telling separators apart, so a cell that still holds one does not count."""
     simple = len(text) < 60 and not re.search(r"[,;\t|]", text)
-    return simple and any(
-        known_fields(_columns([text], vocabulary)) for vocabulary in (STOPS, FLEET, PLAN, TRAFFIC)
+    return simple and (
+        any(known_fields(_columns([text], vocabulary)) for vocabulary in (STOPS, FLEET, PLAN, TRAFFIC))
+        or bool(_address_parts([text]))
     )
+
+
+def _address_parts(headers: list[str]) -> int:
+    found = filter(None, map(address_header, headers[:MOST_EXAMINED]))
+    return len({header.part for header in found} - {"number", "region"})
 
 
 def find_header(
@@ -231,6 +238,7 @@ def find_header(
         is_data = sum(map(_is_number, texts)) > 1
         columns = _columns(texts, vocabulary, guess=not is_data)
         known = known_fields(columns) + sum(folded(text) in given for text in texts if given)
+        known += _address_parts([c.header for c in columns if not c.field and vocabulary is STOPS])
         if known > most:
             best, most = (index, columns), known
         elif most > 2 and is_data:

@@ -18,6 +18,8 @@ from .wording import wording
 Point = tuple[float, float]
 NOWHERE: Point = (-1e18, -1e18)  # A route with no fixed start or end.
 
+NO_PLACE = "has no coordinates, nor an address with a map to look it up in"
+
 _ANYWHERE = {"anywhere", "any", "first stop", "last stop"}
 _DEGREES = re.compile(r"-?1?\d?\d[.,]\d+")
 
@@ -43,8 +45,21 @@ def holds_pairs(table: Table, column: Column) -> bool:
     return False
 
 
-def read_places(table: Table, role: str = "", named: Mapping[str, Point] | None = None) -> Places:
-    """`named` is given for vehicles, whose places can also be "anywhere" or the name of a row of stops."""
+def _is_address(text: str) -> bool:
+    return bool(re.search(r"[^\W\d]{3}", text)) and not re.search(r"://|\d:\d\d|\d\.\d{3}|^point", text)
+
+
+def holds_addresses(table: Table, column: Column) -> bool:
+    return any(_is_address(text) and re.search(r"\d|,", text) for text in table.sample(column))
+
+
+def read_places(
+    table: Table, role: str = "", named: Mapping[str, Point] | None = None, *, may_be_addresses: bool = False
+) -> Places:
+    """`named` is given for vehicles, whose places can also be "anywhere" or the name of a row of stops.
+
+    With `may_be_addresses`, a cell of words has no point, and is no fault.
+    """
     prefix = f"{role} " if role else ""
     for first, second in (("lat", "lon"), ("x", "y")):
         found = [
@@ -60,7 +75,8 @@ def read_places(table: Table, role: str = "", named: Mapping[str, Point] | None 
             return Places(table, (found[0] or found[1])[0], [None] * len(table))
     for column in table.candidates(prefix + "location"):
         texts = {folded(text) for text in table.texts(column)} if named is not None else set()
-        if not holds_pairs(table, column) and not texts & {*(named or ()), *_ANYWHERE}:
+        is_addresses = may_be_addresses and holds_addresses(table, column)
+        if not (holds_pairs(table, column) or texts & {*(named or ()), *_ANYWHERE} or is_addresses):
             if role and any(table.texts(column)):
                 table.fault(None, column, f"has no coordinates. {NEEDS_COORDINATES}")
             table.reassign(column, None)
@@ -68,11 +84,11 @@ def read_places(table: Table, role: str = "", named: Mapping[str, Point] | None 
     said = wording((pair.given or pair.header) if pair else "")
     lon_first = said.has("lon") and [each for each in said.senses if each & {"lat", "lon"}][-1] >= {"lat"}
 
-    def parse(cell: Cell) -> Point:
+    def parse(cell: Cell) -> Point | None:
         text = folded(cell_text(cell))
         if named is not None and (text in _ANYWHERE or text in named):
             return named.get(text, NOWHERE)
-        return parse_pair(cell, lon_first=lon_first)
+        return None if may_be_addresses and _is_address(text) else parse_pair(cell, lon_first=lon_first)
 
     by_name = bool(named) and any(folded(text) in (named or ()) for text in table.texts(pair))
     return Places(table, pair, table.read(pair, parse, strict=True), by_name=by_name)
@@ -131,4 +147,4 @@ def require_places(places: Places, advice: str = "") -> None:
     elif None in places.points:
         for row, text in enumerate(table.texts(column)):
             if places.points[row] is None and not folded(text).strip("-"):
-                table.fault(row, column, f"has no coordinates, and addresses are not looked up{advice}")
+                table.fault(row, column, f"{NO_PLACE}{advice}")

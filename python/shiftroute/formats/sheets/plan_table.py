@@ -139,7 +139,8 @@ class PlanTable:
 
     def unserved_row(self, left: Unserved) -> Row:
         why: Row = {"kind": left.kind, "reason": left.reason.replace("_", " "), "detail": left.detail}
-        return why | self._about(left.stop, left.stop.windows) | self._place(left.stop.location)
+        location = None if left.reason == "address" else left.stop.location
+        return why | self._about(left.stop, left.stop.windows) | self._place(location)
 
     def _times(self, visit: Visit) -> Row:
         if visit.kind in ("start", "end") and not visit.service:  # A start's service is its loading.

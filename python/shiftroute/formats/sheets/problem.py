@@ -8,11 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
+from shiftroute.addresses.extract import Addresses
+from shiftroute.addresses.match import Finder
 from shiftroute.errors import InputError, located
 from shiftroute.formats.files import PathLike, same_file
 from shiftroute.problem import Problem, Source
 from shiftroute.travel.base import Travel
 from shiftroute.travel.euclidean import Euclidean
+from shiftroute.travel.roads import Roads
 from shiftroute.travel.straight_line import StraightLine
 
 from .depots import separate_depots
@@ -25,6 +28,7 @@ from .grid import Grid, quoted
 from .grouping import group_lines
 from .headers import FLEET, STOPS
 from .loads import read_loads
+from .lookup import look_up, stand_in_for_unfound
 from .names import BY_POSITION, by_position
 from .opening import choose_sheet, is_plainly_fleet, read_grids
 from .places import Places, read_places, require_places
@@ -47,6 +51,7 @@ def read_problem(
     group_by: str | None = None,
     timezone: str | None = None,
     finish_in_window: bool = False,
+    addresses: Finder | None = None,
     findings: Findings | None = None,
     apart: bool = False,
 ) -> Problem:
@@ -57,15 +62,18 @@ def read_problem(
     rushes = read_rushes(traffic, findings) if traffic else []
     weigh_guesses(stop_table, fleet_table)
     settle_time_shapes(stop_table, fleet_table)
-    stop_places = read_places(stop_table)
-    fleet_places, depots = separate_depots(stop_places, fleet_table, timeline)
+    finder = addresses or _map_of(travel)
+    stop_places = look_up(read_places(stop_table, may_be_addresses=bool(finder)), finder)
+    fleet_places, depots = separate_depots(stop_places, fleet_table, timeline, finder)
     loads = read_loads(stop_table, fleet_table)
     doubt_unused_rules(stop_table, fleet_table)
     group_lines(stop_table, group_by, stop_places, loads)
     require_places(stop_places)
+    points = list(stop_places.points)
+    unlocated = stand_in_for_unfound(stop_places, fleet_places)
     chosen, scale = _choose_travel(travel, stop_places, fleet_places)
     vehicle_sheet = FleetSheet(fleet_table, timeline, loads, has_speed=scale != TravelScale())
-    stop_sheet = StopSheet(stop_table, timeline, loads, vehicle_sheet.types, stop_places.points)
+    stop_sheet = StopSheet(stop_table, timeline, loads, vehicle_sheet.types, points, unlocated)
     vehicle_sheet.resolve_stops(stop_sheet)
     if any(stop_sheet.prizes) and not vehicle_sheet.priced:
         stop_table.doubt('a prize counts as that many seconds of work, as the fleet has no "cost per hour"')
@@ -106,6 +114,13 @@ def read_problem(
     problem = problem._with_source(source)
     with located(path):
         return with_traffic(problem, rushes) if rushes else problem
+
+
+def _map_of(travel: _Travels | None) -> Finder | None:
+    sources = travel.values() if isinstance(travel, Mapping) else [travel]
+    return next(
+        (Addresses(each.extract, cache=each.cache) for each in sources if isinstance(each, Roads)), None
+    )
 
 
 def _open_tables(

@@ -16,6 +16,7 @@ from shiftroute.problem.arrays import array_columns
 from shiftroute.problem.columns import Floats, Indices, StopColumns
 from shiftroute.problem.fields import STOP_FIELDS
 from shiftroute.problem.names import MAX_SUGGESTIONS, suggestion
+from shiftroute.problem.places import UNLOCATED
 
 from .evidence import MOST_STAFF
 from .grid import folded, quoted
@@ -54,6 +55,7 @@ class StopSheet:
         loads: list[Load],
         types: list[str],
         points: list[Point | None],
+        unlocated: set[int],
     ) -> None:
         self._table, self._timeline, self._loads = table, timeline, loads
         self.names = read_names(table, "stop")
@@ -61,7 +63,7 @@ class StopSheet:
         self._scalars = Scalars(table, timeline, STOP_FIELDS)
         self.prizes = self._scalars.cells["prize"]
         self._by_type = [self._read_by_type(name, types) for name in ("service", "setup")]
-        self._skills = read_skills(table)
+        self._skills = [own + [UNLOCATED] * (row in unlocated) for row, own in enumerate(read_skills(table))]
         self._priorities = table.read(table.find("priority"), parse_priority)
         self._windows = timeline.read_windows(table)
         self._late_rates = self._read_late_rates()

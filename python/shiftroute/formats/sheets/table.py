@@ -154,6 +154,11 @@ class Table:
         """Copies a column to the plan even though it is used."""
         self._shown.update([column.index] if column else [])
 
+    def use(self, column: Column, meaning: str) -> None:
+        """For a column that has no field. It is still copied to the plan."""
+        self._used.setdefault(column.index, meaning)
+        self.show(column)
+
     def variants(self, *names: str) -> list[str]:
         return list(dict.fromkeys(c.variant for c in self.columns if c.field and c.field.name in names))
 

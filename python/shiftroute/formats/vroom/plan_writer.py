@@ -57,7 +57,10 @@ class _Writer:
     def _unassigned(self, left_out: Unserved) -> dict[str, Any]:
         row = left_out._index
         entry = {"id": left_out.name, "type": "job" if left_out.kind == "stop" else left_out.kind}
-        return entry | self._about_task(row) | {"reason": left_out.reason, "detail": left_out.detail}
+        entry |= self._about_task(row)
+        if left_out.reason == "address":
+            entry.pop("location", None)
+        return entry | {"reason": left_out.reason, "detail": left_out.detail}
 
     def _route(self, position: int, route: Route, violations: list[Violation]) -> Block:
         plan, time, vehicle = self._plan, self._rounding.time, route.vehicle
