@@ -56,7 +56,8 @@ def test_locate_adds_three_columns_and_lists_the_doubtful_rows(locate, capsys):
         "Nr;Kunde;Straße;Hausnr.;PLZ;Ort\n7;A;Mill Road;5;1111;Aston",
         "No,Street,House No,Town\n7,Mill Road,5,Aston",
         "Orders of Monday\n\nCity,Zip Code,Address Line 1,Address Line 2\nAston,1111,Flat 2,5 Mill Road",
-        "Billing Address,Billing City,Shipping Address,Shipping City,Email address\n1 High St,Burley,5 Mill Rd,Aston,a@b",
+        "Billing Address,Billing City,Shipping Address,Shipping City,Email address\n"
+        "1 High St,Burley,5 Mill Rd,Aston,a@b",
         "Adresse,Lieferadresse\n1 High Street Burley,5 Mill Road Aston",
         "Nom,N°,Rue,Code postal,Ville\nA,5,Mill Road,1111,Aston",
         'name,location\nA,"5 Mill Road, Aston"',
@@ -146,6 +147,11 @@ def test_a_line_at_an_unknown_address_does_not_join_its_customers_others(read):
 def test_a_depot_may_be_an_address(read, stops, fleet):
     problem = read(DAY + stops, fleet)
     assert (problem.vehicles[0].start, problem.vehicles[0].end, len(problem.stops)) == (MILL, MILL, 3)
+
+
+def test_a_stop_named_like_a_depot_does_not_displace_the_fleets_address(read):
+    problem = read(DAY + "Garage,9 Mill Road\n", "name,address\nVan,5 Mill Road\n")
+    assert (problem.vehicles[0].start, len(problem.stops)) == (MILL, 4)
 
 
 def test_a_vehicle_may_end_at_another_address(read):

@@ -78,11 +78,17 @@ def separate_depots(
     names = [folded(name) for name in stops.texts(stops.find("name"))]
     named = {name: point for name, point in zip(names, places.points, strict=True) if name and point}
     needed = not any(fleet.candidates(name) for name in ("lat", "x", "location"))
-    needed &= finder is None or not address_columns(fleet, bare=False)
+    # Beside stops that have coordinates, a plain "address" may be a note on the driver.
+    has_coordinates = any(stops.candidates(name) for name in ("lat", "x"))
+    needed &= finder is None or not address_columns(fleet, bare=not has_coordinates)
     flagged = flagged_depots(stops, needed=needed)
     homes = flagged or [row for row, name in enumerate(names) if name == "depot"]
     if needed and not homes:
         homes = [row for row, name in enumerate(names) if _says_depot(name)]
+        if homes and finder and address_columns(fleet):
+            fleet.doubt(
+                'its addresses are not used, as a stop is named like a depot; head them "start address"'
+            )
     points = {places.points[row] for row in homes}
     home = (
         places.points[homes[-1]] if len(points) == 1 or (homes and not flagged and "depot" in named) else None
@@ -129,7 +135,7 @@ def _read_fleet_places(
             is_place |= finder is not None and holds_addresses(table, column) and not cells_fit(table, column)
             if is_place or holds_pairs(table, column):
                 table.reassign(column, place)
-    # Beside a depot among the stops, a plain "address" is a note on the driver.
+    # Beside a depot among the stops, a plain "address" is no start.
     starts, ends, reloads = (
         look_up(read_places(table, role, named, may_be_addresses=bool(finder)), finder, role, bare=not homes)
         for role in ("", "end", "reload")
