@@ -41,6 +41,7 @@ WORLD = {
         "The Green": ["1"],
     },
     ("Borgo Alto", "50100"): {"Via Giuseppe Garibaldi": ["9", "9/A"], "Piazza della Libertà": ["1"]},
+    ("A Pobra", "15940"): {"Rúa Nova": ["5", "5A"]},
     ("Villaluz", "28999"): {"Calle de Alcalá": ["15"], "Avenida de la Constitución": ["2"]},
     ("Oosterdam", "1099 XZ"): {"Kerkstraat": ["21", "21-2"], "Van der Veldelaan": ["8"]},
     ("Nowa Łąka", "00-950"): {"Adama Mickiewicza": ["7"], "Długa": ["11"]},
@@ -86,7 +87,11 @@ SURE = {
     "Hauptstraße 5a": ["Hauptstraße 5 A, Königsfeld", "5a Hauptstr, Königsfeld"],
     "Hauptstraße 10-14": ["Hauptstraße 12, Königsfeld", "Hauptstraße 10 - 14, Königsfeld"],
     "Hauptstraße 20;22": ["Hauptstraße 22, Königsfeld"],
-    "Obere Hauptstraße 5": ["Obere Hauptstr. 5, Königsfeld", "Obre Hauptstraße 5, Königsfeld"],
+    "Obere Hauptstraße 5": [
+        "Obere Hauptstr. 5, Königsfeld",
+        "Ob. Hauptstr. 5, Königsfeld",
+        "Obre Hauptstraße 5, Königsfeld",
+    ],
     "Mühlenweg 3": ["Muehlenweg 3, Königsfeld", "muhlenweg 3", "Mu\u0308hlenweg\xa03"],
     "Kirchgasse 2": ["Kirchg. 2, Königsfeld"],
     "Straße des 17. Juni 4": ["Str. des 17. Juni 4, Königsfeld"],
@@ -100,7 +105,10 @@ SURE = {
     "North Main Street 120": ["120 N Main St, Fairview, AL 36000", "120 N. Main St. #4 Fairview 36000-9999"],
     "South Main Street 130": ["130 Main St S, Fairview", "130 South Main Street Suite 200, Fairview"],
     "West 5th Avenue 5": ["5 W 5th Ave, Fairview", "5 West Fifth Avenue"],
-    "Martin Luther King Drive 10450": ["10450 Martin Luther King Dr Fairview AL"],
+    "Martin Luther King Drive 10450": [
+        "10450 Martin Luther King Dr Fairview AL",
+        "10450 M. L. King Dr., Fairview",
+    ],
     "County Road 12 300": ["300 County Rd 12, Fairview"],
     "St John's Road 12": ["Flat 2, 12 St Johns Rd, Little Wick, AB1 2CD", "12 Saint John's Road ab12cd"],
     "Mill Lane Rose Cottage": ["Rose Cottage, Mill Lane, Little Wick"],
@@ -111,6 +119,7 @@ SURE = {
     "Piazza della Libertà 1": ["P.zza della Liberta' 1, Borgo Alto"],
     "Calle de Alcalá 15": ["C/ Alcala, 15, 3º B, 28999 Villaluz", "Alcalá nº 15, Villaluz"],
     "Avenida de la Constitución 2": ["Avda. Constitucion 2, Villaluz"],
+    "Rúa Nova 5": ["Rua Nova 5 A Pobra"],
     "Kerkstraat 21": ["Kerkstr 21, 1099XZ Oosterdam"],
     "Kerkstraat 21-2": ["Kerkstraat 21-2 1099 XZ"],
     "Van der Veldelaan 8": ["van der Veldeln 8, Oosterdam"],
@@ -156,6 +165,8 @@ def test_an_address_is_found_however_it_is_typed(world, meant, typed):
         ("Flat 2, St John's Road, Little Wick", "street", "no house number"),
         ("2 Rose Court, St John's Road, Little Wick", "street", "no house number"),
         ("2 12 St John's Road, Little Wick", "street", "two numbers"),
+        ("Storgatan 3, Zarechie Nowhere", "none", "no such town"),
+        ("7 Oak Ct, Fairveiw, Elsewhere 99999", "street", "another postcode"),
         ("AB1 2CD", "postcode", "no such street"),
         (" , ", "none", "no address"),
     ],
@@ -193,6 +204,16 @@ def test_a_number_that_only_the_other_town_has_is_not_taken(tmp_path):
     in_aston, anywhere = sr.Addresses(made.write(tmp_path / "m.osm")).find(["5 High St, Aston", "5 High St"])
     assert (in_aston.sureness, in_aston.location) == ("street", (1, 10.00125))  # halfway from 1 to 9
     assert (anywhere.sureness, len(anywhere.candidates)) == ("street", 2)
+
+
+def test_among_many_high_streets_only_a_town_or_postcode_picks_one(tmp_path):
+    made = Map()
+    for k in range(60):
+        made.house((1, k), "High Street", 5 if k in (0, 59) else 1, city=f"Town {k}", postcode=1000 + k)
+    found = sr.Addresses(made.write(tmp_path / "m.osm")).find(
+        ["5 High St", "5 High St, 1059", "5 High St, Town 59"]
+    )
+    assert [each.location for each in found] == [None, (1, 59), (1, 59)]
 
 
 def test_a_region_is_not_taken_for_the_town_of_its_name(tmp_path):

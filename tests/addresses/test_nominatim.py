@@ -20,7 +20,7 @@ def place(lon, **address):
 
 
 ASTON = place(10, house_number="5", road="High Street", town="Aston", postcode="1111", country="Exampleland")
-BURLEY = place(10.5, house_number="5", road="High Street", village="Burley")
+BURLEY = place(10.5, house_number="5", road="High Street", village="Burley", state="Aston")
 
 
 class Handler(BaseHTTPRequestHandler):

@@ -70,7 +70,7 @@ class Addresses:
             yield Index(database)
 
     def _indexed(self, progress: Report | None) -> Path:
-        from .indexing import VERSION
+        from .index import VERSION
 
         cache = (self.cache or road_cache.default_cache()).absolute()
         entry = cache / f"addresses-{fingerprint(str(VERSION), self.extract)}"

@@ -7,7 +7,21 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from .match import Point
-from .towns import District
+
+VERSION = 2
+"""Part of an index's name in the cache. Raise it with any change to the tables or to the keys."""
+
+
+class District(NamedTuple):
+    """Places that answer to the same names."""
+
+    town: str
+    """The one to write in an address."""
+    is_stated: bool
+    """The houses say so themselves."""
+    towns: frozenset[str]
+    """The keys of every town, village and suburb that may be written for it."""
+    regions: frozenset[str]
 
 
 class Stretch(NamedTuple):
@@ -37,7 +51,7 @@ class Index:
         self._database = database
         for name in ("streets", "stretches", "spots", "district", "is_town", "is_country", "postcode"):
             setattr(self, name, lru_cache(1 << 12)(getattr(self, name)))
-        for name in ("keys_in_town", "keys_beginning", "towns_beginning"):  # These answers are long.
+        for name in ("keys_in_town", "keys_beginning", "towns_of_length"):  # These answers are long.
             setattr(self, name, lru_cache(1 << 7)(getattr(self, name)))
 
     def _rows(self, query: str, *values: object) -> list[Any]:
@@ -99,9 +113,10 @@ class Index:
         query = "SELECT DISTINCT key FROM street_keys WHERE key BETWEEN ? AND ?"
         return [key for (key,) in self._rows(query, start, f"{start}~")]
 
-    def towns_beginning(self, start: str) -> list[str]:
-        query = "SELECT DISTINCT key FROM town_districts WHERE key BETWEEN ? AND ?"
-        return [key for (key,) in self._rows(query, start, f"{start}~")]
+    def towns_of_length(self, length: int) -> list[str]:
+        """Give or take a letter."""
+        query = "SELECT DISTINCT key FROM town_districts WHERE length(key) BETWEEN ? AND ?"
+        return [key for (key,) in self._rows(query, length - 1, length + 1)]
 
     def central_houses(self, count: int) -> list[str]:
         """The addresses of the houses nearest to the square kilometre that has the most."""

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import json
 import sqlite3
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from msgspec import msgpack
+
+from .index import District
 from .match import Point, Report
 from .spelling import code_key, number_key, numbers_within, short_key, street_keys, town_keys, words
-from .towns import REACH, District, Towns
+from .towns import REACH, Towns
 
-VERSION = 1
-"""Part of an index's name in the cache. Raise it with any change to the tables or to the keys."""
 _BATCH = 10_000
 
 _TABLES = """
@@ -80,14 +80,14 @@ class IndexWriter:
 
     def add(self, entry: Entry) -> None:
         """Entries wait on disk, since an extract's boundaries come last."""
-        self._database.execute("INSERT INTO entries VALUES (?)", [json.dumps(entry)])
+        self._database.execute("INSERT INTO entries VALUES (?)", [msgpack.encode(entry)])
         self._count += 1
         if not self._count % _BATCH:
             self._report(f"read {self._count:,} houses and streets")
 
     def finish(self, towns: Towns) -> None:
         waiting, done = self._database.execute("SELECT entry FROM entries"), 0
-        while batch := [Entry(*json.loads(text)) for (text,) in waiting.fetchmany(_BATCH)]:
+        while batch := [msgpack.decode(row, type=Entry) for (row,) in waiting.fetchmany(_BATCH)]:
             self._report(f"found the towns of {done:,} of {self._count:,} houses and streets")
             places = towns.districts([e.point for e in batch], [tuple(e.towns) for e in batch])
             for entry, (district, postcode) in zip(batch, places, strict=True):

@@ -13,7 +13,7 @@ from .spelling import is_number, leading_number, number_key, town_keys
 from .typed import Mention, Typed
 
 # In metres.
-_SAME_HOUSE = 100  # Its shops and doors may each have the address.
+_SAME_HOUSE = 50  # Its shops and doors may each have the address.
 _SAME_STREET = 1_500  # Beyond this, a street of the same name in another town is another street.
 _SAME_TOWN = 15_000
 _LONGEST_GAP = 500  # Between two houses, for a number between theirs to be placed between them.
@@ -107,6 +107,8 @@ class _Judge:
                 is_one_street = len(streets) == 1
                 return _unplaced("several houses fit" if is_one_street else _which_town(streets), options)
             found = _doubted(options[0], "the map has this number more than once on the street", options[1:])
+        elif len(streets) > MOST_CANDIDATES and not self._states_typed_town(first.stretch):
+            return _unplaced(_which_town(streets), options)
         elif len(streets) > 1 and not self._states_typed_town_alone(first.stretch, streets[1:]):
             others = [self._on_street(each) for each in streets[1:MOST_CANDIDATES]]
             found = _doubted(options[0], f"{_which_town(streets)}, and only this has the number", others)
@@ -180,6 +182,8 @@ class _Judge:
             return _unplaced("the map has no such town", [found])
         if strange or is_longer_name:
             return _doubted(found, "some words of the address are not on the map")
+        if reading.towns and not reading.is_in_postcode and all(town.is_only_alike for town in reading.towns):
+            return _doubted(found, "the town's name is only like the one given")
         if reading.spelling is Spelling.ALIKE or (reading.spelling and not is_placed):
             return _doubted(found, "the street's name is only like the one given")
         return found
@@ -254,7 +258,8 @@ def _which_town(streets: list[list[Stretch]]) -> str:
     towns = list(dict.fromkeys(street[0].district.town for street in streets))
     if len(towns) < len(streets) or not all(towns):
         return "several streets fit"
-    return f"there is such a street in {', '.join(towns[:-1])} and {towns[-1]}"
+    last = "other towns" if len(towns) > MOST_CANDIDATES else towns[-1]
+    return f"there is such a street in {', '.join(towns[:-1])} and {last}"
 
 
 def _doubted(found: Match, doubt: str, others: Iterable[Match] = ()) -> Match:

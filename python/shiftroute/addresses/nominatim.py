@@ -6,7 +6,6 @@ that answers are kept.
 
 from __future__ import annotations
 
-import json
 import os
 import sqlite3
 import time
@@ -154,7 +153,7 @@ class _Server:
 
 
 def _decoded(body: bytes) -> list[_Place]:
-    places = msgspec.convert(json.loads(body), list[_Place], strict=False)
+    places = msgspec.json.decode(body, type=list[_Place], strict=False)
     if not all(abs(place.lat) <= 90 and abs(place.lon) <= 180 for place in places):
         raise ValueError
     return places[:50]
@@ -178,7 +177,7 @@ def _judged(text: str, places: list[_Place]) -> Match:
             towns = [parts[key] for key in _TOWNS if key in parts]
             number, point = parts.get("house_number", ""), (place.lat, place.lon)
             writer.add(Entry(street, number, point, towns, parts.get("postcode", "")))
-            writer.add_country(parts[key] for key in ("country", "state", "county") if key in parts)
+            writer.add_country([parts.get("country", "")])
         writer.finish(Towns())
         found = match_address(text, Index(database))
     if found.sureness == "house" or found.candidates:

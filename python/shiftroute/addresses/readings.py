@@ -5,16 +5,18 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from enum import IntEnum
+from itertools import islice
 from typing import NamedTuple
 
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from .index import Index, Stretch
-from .spelling import is_common, is_number, number_key, short_key, spelled_key, town_keys
+from .spelling import is_common, is_number, number_key, short, short_key, spelled_key, town_keys
 from .typed import Mention, Typed, is_likely_slip
 from .vocabulary import AFTER_NUMBER, BEFORE_NUMBER, INSIDE, PARTICLES
 
+_MANY = 30  # Towns, or stretches of one name.
 _LONG_NAME = 8  # Letters of its own, from which a name is still known with two slips.
 
 
@@ -77,6 +79,9 @@ def _similar_names(typed: Typed, index: Index) -> Iterator[tuple[range, str, Spe
         own = sum(map(str.islower, short_key(name)))
         if len(spelled_key(name)) < 4 or (is_number(name[0]) and name[0].isdigit() and not span.start):
             continue
+        if pattern := _cut_short(typed, name):
+            keys = (key for town in towns for key in index.keys_in_town(town))
+            yield from ((span, key, Spelling.PARTIAL) for key in filter(pattern.fullmatch, keys))
         for key in _keys(name):
             edits = 1 + (own >= _LONG_NAME)
             for choices in [index.keys_in_town(town) for town in towns] or [index.keys_beginning(key[:2])]:
@@ -84,6 +89,19 @@ def _similar_names(typed: Typed, index: Index) -> Iterator[tuple[range, str, Spe
                     if slips and re.findall(r"\d+", key) == re.findall(r"\d+", other):
                         is_slip = slips == 1 and _is_slip(name, key, other, index)
                         yield span, other, Spelling.SLIP if is_slip else Spelling.ALIKE
+
+
+def _cut_short(typed: Typed, name: list[str]) -> re.Pattern[str] | None:
+    """The keys that a name such as "Fr.-Ebert-Str." may stand for."""
+    cut = [word in typed.dotted and (len(word) == 1 or not is_common(word)) for word in name[:-1]] + [False]
+    whole = [word for word, is_cut in zip(name, cut, strict=True) if not is_cut]
+    if not any(cut) or sum(map(str.islower, short_key(whole))) < 4:
+        return None
+    pieces = (
+        f"{short(word).lower()}[a-z]*" if is_cut else re.escape(short(word)) * (word not in PARTICLES)
+        for word, is_cut in zip(name, cut, strict=True)
+    )
+    return re.compile("".join(pieces)) if sum(cut) <= 3 else None
 
 
 def _is_slip(name: list[str], key: str, other: str, index: Index) -> bool:
@@ -106,27 +124,30 @@ def _best(typed: Typed, index: Index, names: list[tuple[range, str, Spelling]]) 
     town_spans = {town.span for town in typed.towns if not town.is_slip}
     for span, key, typed_as in names:
         for street, only_town, is_partial in index.streets(key):
-            spelling = typed_as if not is_partial else Spelling.ALIKE if typed_as else Spelling.PARTIAL
+            spelling = Spelling.ALIKE if is_partial and typed_as else Spelling(max(typed_as, is_partial))
             if spelling and frozenset(span) in town_spans:  # Oxford is not short for Oxford Road.
                 continue
             stretches = [s for s in index.stretches(street) if only_town in ("", s.district.town)]
-            stretches = _in_typed_places(typed, index, span, stretches) or stretches
+            stretches = _worth_reading(typed, index, span, stretches)
             number = _number(typed, index, span, stretches)
             readings += (_reading(typed, index, span, spelling, number, each) for each in stretches)
     rank = max(((each.score, -each.spelling) for each in readings), default=None)
     return [each for each in readings if (each.score, -each.spelling) == rank]
 
 
-def _in_typed_places(typed: Typed, index: Index, span: range, stretches: list[Stretch]) -> list[Stretch]:
-    """Only for speed: a country has thousands of High Streets."""
+def _worth_reading(typed: Typed, index: Index, span: range, stretches: list[Stretch]) -> list[Stretch]:
+    """A country has thousands of High Streets. If none is in a typed place, a few show the doubt."""
     keys = {town.key for town in typed.towns if town.span.isdisjoint(span)}
-    codes = {code.key for code in typed.postcodes}
+    codes = {code.key for code in typed.postcodes if code.span.isdisjoint(span)}
     towns = {town for code in codes for town in index.postcode(code)}
-    return [
+    if placed := [
         each
         for each in stretches
         if each.code in codes or each.district.town in towns or not keys.isdisjoint(each.district.towns)
-    ] * bool(keys)
+    ]:
+        return placed if keys or len(stretches) > _MANY else stretches  # The code may be a house number.
+    some = set(islice(dict.fromkeys(each.district.town for each in stretches), _MANY))
+    return [each for each in stretches if each.district.town in some]
 
 
 def _reading(
@@ -189,8 +210,9 @@ def _number(typed: Typed, index: Index, street: range, stretches: list[Stretch])
 
 def _is_suffix(typed: Typed, at: int, number: int) -> bool:
     word = typed.words[at] if typed.is_beside(at, number) else ""
-    is_code = any(at in code.span and number not in code.span for code in typed.postcodes)
-    return typed.words[number].isdigit() and not is_code and (word in AFTER_NUMBER or _is_letter(word))
+    is_taken = any(at in each.span and number not in each.span for each in typed.postcodes)
+    is_taken |= any(at in town.span and not town.is_slip for town in typed.towns)  # As in A Coruña.
+    return typed.words[number].isdigit() and not is_taken and (word in AFTER_NUMBER or _is_letter(word))
 
 
 def _is_letter(word: str) -> bool:

@@ -84,22 +84,25 @@ def _short_words(name: Sequence[str]) -> list[str]:
     return [short(word) for word in name if word not in PARTICLES] or list(name)
 
 
+@lru_cache(maxsize=1 << 14)
 def code_key(text: str) -> str:
     """Of a postcode, without the four further digits of a ZIP code, or the zero that spreadsheets drop."""
     return re.sub(r"^0(?=\d{4})|(?<=^\d{5})-\d{4}$|[-/]", "", "".join(words(text)))
 
 
+@lru_cache(maxsize=1 << 14)
 def number_key(text: str) -> str:
     return re.sub(r"^0+(?=\d)|[-/](?=[a-z])", "", "".join(words(text)))
 
 
-def numbers_within(text: str) -> set[str]:
+@lru_cache(maxsize=1 << 14)
+def numbers_within(text: str) -> frozenset[str]:
     """The other numbers that a house answers to, if its own is a list or a range."""
     found = {number_key(part) for part in re.split("[;,+&]", text)}
     for first, last in re.findall(r"\b(\d{1,5})-(\d{1,5})\b", " ".join(found)):
         if 0 < (span := int(last) - int(first)) <= 20:
             found.update(map(str, range(int(first), int(last) + 1, 2 - span % 2)))
-    return found - {"", number_key(text)}
+    return frozenset(found - {"", number_key(text)})
 
 
 def _languages(name: str) -> list[list[str]]:
@@ -128,9 +131,10 @@ def street_keys(name: str) -> Iterator[tuple[str, bool]]:
         yield from (("".join(form), True) for form in forms)
 
 
-def town_keys(name: str) -> set[str]:
+@lru_cache(maxsize=1 << 14)
+def town_keys(name: str) -> frozenset[str]:
     keys = set()
     for each in _languages(name):
         link = next((at for at, word in enumerate(each) if at and word in TOWN_LINKS), None)
         keys |= {short_key(each), short_key(each[:link])}
-    return keys
+    return frozenset(keys)

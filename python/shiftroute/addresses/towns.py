@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from .index import District
 from .match import Point, metres
 from .spelling import town_keys
 
@@ -37,18 +38,6 @@ class Settlement(NamedTuple):
     names: tuple[str, ...]
     kind: str
     point: Point
-
-
-class District(NamedTuple):
-    """Places that answer to the same names."""
-
-    town: str
-    """The one to write in an address."""
-    is_stated: bool
-    """The houses say so themselves."""
-    towns: frozenset[str]
-    """The keys of every town, village and suburb that may be written for it."""
-    regions: frozenset[str]
 
 
 class Towns:
@@ -93,19 +82,28 @@ class Towns:
     def _find_nearby(self, point: Point, municipality: int | None, is_stated: bool) -> tuple[Settlement, ...]:
         """The nearest town, the nearest for its size, and the nearest part of a town."""
         row, column = _cell(point)
-        towns, parts = [], []
+        inside: list[tuple[float, Settlement]] = []
+        outside, parts = inside.copy(), inside.copy()
         for cell in product(range(row - 1, row + 2), range(column - 1, column + 2)):
             for each, its_municipality in self._cells.get(cell, ()):
                 # A city with no boundary of its own, such as London, spreads over those of others.
-                spreads = each.kind == "city" and each.names[0] not in self._bounded
-                if municipality is None or its_municipality == municipality or spreads:
-                    away = metres(point, each.point)
-                    if each.kind not in _POSTAL_KINDS:
-                        parts += [(away, each)] * (away <= REACH[each.kind])
-                    elif away <= 2 * REACH[each.kind] and (municipality is not None or not is_stated):
-                        towns.append((away, each))
-        best = [min(towns, key=lambda town: town[0] / REACH[town[1].kind]), min(towns)] if towns else []
-        return tuple(each for _, each in best + sorted(parts)[:1])
+                is_inside = its_municipality == municipality or (
+                    each.kind == "city" and each.names[0] not in self._bounded
+                )
+                if not is_inside and municipality is not None:
+                    continue
+                away = metres(point, each.point)
+                if each.kind not in _POSTAL_KINDS:
+                    parts += [(away, each)] * (is_inside and away <= REACH[each.kind])
+                elif away <= 2 * REACH[each.kind] and (municipality is not None or not is_stated):
+                    (inside if is_inside else outside).append((away, each))
+
+        def for_its_size(town: tuple[float, Settlement]) -> float:
+            return town[0] / REACH[town[1].kind]
+
+        # Land that is in no municipality has the post town nearby, as in the United States.
+        best = [*sorted(inside, key=for_its_size)[:1], *sorted(inside + outside, key=for_its_size)[:1]]
+        return tuple(each for _, each in (*best, *sorted(inside)[:1], *sorted(parts)[:1]))
 
     def _make_district(
         self, stated: tuple[str, ...], around: tuple[int, ...], nearby: tuple[Settlement, ...]
@@ -123,10 +121,7 @@ class Towns:
 
 
 def _keys(names: list[str]) -> frozenset[str]:
-    return frozenset(key for name in names for key in _town_keys(name))
-
-
-_town_keys = lru_cache(1 << 14)(town_keys)
+    return frozenset(key for name in names for key in town_keys(name))
 
 
 def _cell(point: Point) -> tuple[int, int]:

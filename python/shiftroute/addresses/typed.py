@@ -15,6 +15,7 @@ from .vocabulary import AFTER_NUMBER, BEFORE_NUMBER, INSIDE, PARTICLES
 
 _MOST_WORDS = 40
 _LONGEST_NAME = 8  # words
+_LONGEST_CODE = 10  # characters
 _SHORT_NAME = 6  # In fewer letters, one changed letter is as likely another name: Hill Road, Mill Road.
 
 
@@ -22,6 +23,7 @@ class Mention(NamedTuple):
     span: frozenset[int]
     key: str
     is_slip: bool = False
+    is_only_alike: bool = False
 
 
 class Typed:
@@ -34,13 +36,14 @@ class Typed:
         self.words = [word for word, _ in found]
         self.parts = [at for _, at in found]
         """For each word, the number of the piece between commas that it is in."""
+        self.dotted = {word for cut in re.findall(r"[^\W\d_]+\.", text) for word in words(cut)}
         self.names = [Mention(frozenset(span), short_key(self[span])) for span in self.spans()]
         self.towns = [name for name in self.names if index.is_town(name.key)]
         self.countries = {at for name in self.names if index.is_country(name.key) for at in name.span}
         self.codes = [
             Mention(frozenset(span), code_key(" ".join(self[span])))
             for span in self.spans(5)
-            if any(map(is_number, self[span]))
+            if any(map(is_number, self[span])) and len("".join(self[span])) <= _LONGEST_CODE
         ]
         self.postcodes = [code for code in self.codes if index.postcode(code.key)]
 
@@ -65,14 +68,11 @@ class Typed:
 
     def allow_slips_in_towns(self) -> None:
         known = {at for town in self.towns for at in town.span}
-        for span, key, _ in list(self.names):
-            if len(key) > 3 and not span <= known and "#" not in key:
-                for town, _, _ in process.extract(
-                    key, self._index.towns_beginning(key[0]), scorer=OSA.distance, score_cutoff=1
-                ):
-                    if is_likely_slip(key, town):
-                        self.names.append(Mention(span, town, is_slip=True))
-                        self.towns.append(self.names[-1])
+        for span, key, *_ in self.names:
+            if len(key) > 3 and span.isdisjoint(known) and "#" not in key:
+                choices = self._index.towns_of_length(len(key))
+                for town, _, _ in process.extract(key, choices, scorer=OSA.distance, score_cutoff=1):
+                    self.towns.append(Mention(span, town, True, not is_likely_slip(key, town)))
 
 
 def is_likely_slip(typed: str, meant: str, own_letters: int | None = None) -> bool:

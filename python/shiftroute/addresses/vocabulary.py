@@ -41,7 +41,7 @@ ORDINALS = {
     for number, word in enumerate(
         ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth"), 1
     )
-}
+} | {"ier": "1", "premier": "1"}
 PARTICLES = _set("""
     the of and de du des d la le les l et del della delle dello dei degli di da do dos das el los las
     ul ulica ulice ulitsa vul vulitsya
