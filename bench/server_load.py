@@ -110,19 +110,24 @@ def verdict(kind: str, status: int, answer: Any, expected: Any) -> str:
     return "right" if is_right else "WRONG"
 
 
-def added_milliseconds(port: int) -> float:
-    """Beyond reading, solving and writing in this process: the median over pairs of runs."""
+def added_milliseconds(port: int, processes: list[psutil.Process]) -> tuple[float, float]:
+    """Beyond reading, solving and writing in this process: the median by the clock, and the mean CPU time."""
     problem = day(100, 0)
     text, body = json.dumps(problem).encode(), json.dumps({"problem": problem, "iterations": 100}).encode()
-    gaps = []
+
+    def spent() -> float:
+        return sum(sum(process.cpu_times()[:2]) for process in processes)
+
+    sr.solve(sr.read(text), iterations=1).to_bytes("json")  # Loads the modules.
+    gaps, own, before = [], 0.0, spent()
     with connect(port) as link:
-        for _ in range(60):
-            began = time.perf_counter()
+        for _ in range(100):
+            began, cpu = time.perf_counter(), time.process_time()
             sr.solve(sr.read(text), iterations=100, threads=1).to_bytes("json")
-            between = time.perf_counter()
+            between, own = time.perf_counter(), own + time.process_time() - cpu
             assert exchange(link, "/v1/solve", body)[0] == 200
             gaps.append(time.perf_counter() - between - (between - began))
-    return 1000 * statistics.median(gaps)
+    return 1000 * statistics.median(gaps), 1000 * (spent() - before - own) / len(gaps)
 
 
 def main() -> None:
@@ -130,13 +135,14 @@ def main() -> None:
     parser.add_argument("--requests", type=int, default=2000)
     parser.add_argument("--clients", type=int, default=16)
     parser.add_argument("--kill-every", type=float, default=3, metavar="SECONDS")
-    parser.add_argument("--seconds", type=float, default=100, help="after which no more requests are sent")
+    parser.add_argument("--seconds", type=float, default=600, help="after which no more requests are sent")
     args = parser.parse_args()
     requests = list(map(make_request, range(args.requests)))
     gc.disable()  # A pause here would be counted against the server.
     with served("--workers", 2, "--threads", 1, "--max-stops", MOST_STOPS) as server:
         port, over = urlsplit(server.url).port, threading.Event()
-        added, began = added_milliseconds(port), time.monotonic()
+        added = added_milliseconds(port, [psutil.Process(server.process.pid), *server.workers()])
+        began = time.monotonic()
         health, own, workers, kills = [], [], [], []
 
         def probe() -> None:
@@ -174,7 +180,7 @@ def main() -> None:
     print(f"the server's memory, from start to end: {quarters} MB")
     print(f"the largest worker before each kill: {', '.join(f'{size:.0f}' for size in workers)} MB")
     print(f"{len(health):,} of /health: median {statistics.median(health):.1f} ms, worst {max(health):.1f}")
-    print(f"added to a solve of 100 stops: {added:.1f} ms")
+    print(f"added to a solve of 100 stops: {added[0]:.1f} ms by the clock, and {added[1]:.1f} ms of CPU time")
     sys.exit(verdicts["WRONG"] > 0)
 
 

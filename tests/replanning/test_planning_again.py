@@ -88,6 +88,25 @@ def test_a_past_that_broke_a_rule_is_reported_and_the_rest_is_planned():
     assert (starts(plan)["b"], reasons(plan)) == ("10:15", {})
 
 
+def test_a_van_that_finished_early_is_home_early():
+    plan = checked(
+        sr.solve(day(), start_from=morning(), now="13:00", events=[sr.Event("done", "c", "11:45")], **SEARCH)
+    )
+    assert plan.cost == morning().cost - 15 * 60
+
+
+def test_a_delay_holds_a_van_that_was_waiting_for_a_window():
+    problem = day([sr.Stop("a", 1, windows=("09:00", "09:10")), sr.Stop("b", 2)], fixed_start=True)
+    earlier, events = sr.check(problem, {"red": ["a", "b"]}), [sr.Event("delayed", "red", "10:00")]
+    plan = checked(sr.solve(problem, start_from=earlier, now="08:30", events=events, **SEARCH))
+    assert (starts(plan), list(reasons(plan))) == ({"b": "10:20"}, ["a"])
+
+
+def test_a_direct_relation_that_is_over_binds_nothing():
+    problem = day().replace(relations=[sr.Relation("in_order", ["a", "b"], direct=True)])
+    assert not checked(sr.solve(problem, start_from=morning(), now="11:30", **SEARCH)).changes
+
+
 def marked(path, marks):
     rows = list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
     with path.open("w", newline="") as file:
@@ -140,12 +159,18 @@ def test_marks_in_json_and_a_finished_stop_that_is_gone(tmp_path):
         ({"now": "10:00", "events": [sr.Event("out_of_action", "green")]}, "no vehicle named 'green'"),
         ({"now": "10:00", "events": [sr.Event("done", "a", "10:30")]}, "done at 10:30, but now is 10:00"),
         ({"now": "noonish"}, "now must be a number or a time"),
+        ({"now": "9.5"}, "now must be a number or a time"),
         ({"move_cost": -1}, "move_cost"),
     ],
 )
 def test_wrong_options_are_refused(options, message):
     with pytest.raises(sr.InputError, match=message):
         sr.solve(day(), start_from=morning(), **options)
+
+
+@pytest.mark.parametrize("now", ["14:00", "14", "1400", "14.00", "2pm", "2:00 PM", "50400"])
+def test_now_is_read_as_a_sheets_times_are(now):
+    assert sr.solve(day(), start_from=morning(), now=now, iterations=0).now == 14 * 3600
 
 
 def test_a_day_of_150_stops_takes_new_orders_and_stays_calm():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -79,16 +80,22 @@ def check_with_past(problem: Problem, given: RoutesLike) -> Plan:
 
 
 def read_now(problem: Problem, now: TimeLike) -> float:
-    """Also takes a number as text, and a day of the week with a time."""
-    if isinstance(now, str):
-        day, _, rest = now.strip().partition(" ")
-        days = [
-            k
-            for k, name in enumerate(values.WEEKDAYS)
-            if len(day) > 2 and name.lower().startswith(day.lower())
-        ]
-        if days and problem._source.weekdays and (seconds := values.clock_seconds(rest)) is not None:
-            return days[0] * values.DAY + seconds
-        if now.strip().removeprefix("-").replace(".", "", 1).isdecimal():
-            return values.number(float(now), "now", signed=True)
+    """Text is read as the problem's own times are: "11" is 11:00 beside a sheet, and seconds beside JSON."""
+    if not isinstance(now, str):
+        return clock.moment(now, "now")
+    day, _, rest = (text := now.strip()).partition(" ")
+    days = [
+        k for k, name in enumerate(values.WEEKDAYS) if len(day) > 2 and name.lower().startswith(day.lower())
+    ]
+    if days and problem._source.weekdays and (seconds := values.clock_seconds(rest)) is not None:
+        return days[0] * values.DAY + seconds
+    whole, _, fraction = text.removeprefix("-").partition(".")
+    has_bare_times = not problem._time.in_seconds or problem._source.format == "vroom"
+    if (whole + fraction).isdecimal() and (has_bare_times or len(whole) > len("1100")):
+        return values.number(float(text), "now", signed=True)
+    from shiftroute.formats.sheets.times import parse_moment
+
+    with contextlib.suppress(ValueError):
+        if (moment := parse_moment(text)).seconds is not None and not moment.dates:
+            return clock.TIME_OF_DAY.mark(moment.seconds)
     return clock.moment(now, "now")

@@ -124,7 +124,9 @@ def _retime(lines: list[Line], gaps: list[float], ends: list[float], terms: Term
             arrival, length = min(arrival, start) if waited else start, end - start
         else:
             start, arrival = line.start, max(arrival, held)
-            if arrival > start + NOISE:
+            if line.kind == "end":
+                start = arrival
+            elif arrival > start + NOISE:
                 start = terms.opening(line, arrival)
             elif position and arrival < line.arrival - NOISE and not terms.is_tied(line):
                 start = min(start, terms.opening(line, max(arrival, now)))
