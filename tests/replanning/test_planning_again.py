@@ -140,6 +140,14 @@ def test_a_mark_that_is_not_understood_names_its_cell(mark, tmp_path):
         sr.solve(day(), start_from=marked(sheet, {"a": mark}), now="10:00", **SEARCH)
 
 
+def test_a_frame_says_what_happened():
+    plan = checked(
+        sr.solve(day(), start_from=morning(), now="10:00", events=[sr.Event("failed", "a")], **SEARCH)
+    )
+    again = checked(sr.solve(day(), start_from=plan.to_frame(), now="10:30", **SEARCH))
+    assert (reasons(again), starts(again)) == ({"a": "failed"}, starts(plan))
+
+
 def test_marks_in_json_and_a_finished_stop_that_is_gone(tmp_path):
     morning().write(saved := tmp_path / "plan.json")
     document = json.loads(saved.read_text())

@@ -28,6 +28,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return _main(None)
     finally:
+        if "osrm" in sys.modules:  # It prints pages of complaint at exit if a cycle still holds its engine.
+            gc.collect()
         gc.freeze()
 
 

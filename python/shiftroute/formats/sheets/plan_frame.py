@@ -15,6 +15,7 @@ from shiftroute.problem import values
 from shiftroute.problem.clock import Clock, _tzinfo
 
 from .plan_table import PlanTable
+from .record import HAPPENED
 
 _LIBRARIES = ("pandas", "polars")
 _MOMENTS = ("arrival", "start", "departure")
@@ -61,6 +62,8 @@ def _columns(plan: Plan) -> dict[str, list[Any]]:
     if (points := problem._places.coordinates) is not None:
         for axis, header in enumerate(("lat", "lon") if problem._places.geographic else ("x", "y")):
             columns[header] = [None if place is None else points.item(place, axis) for place in places]
+    if plan.now is not None:
+        columns[HAPPENED] = [visit.status for visit in visits]
     if problem._columns.descriptions:
         columns["description"] = [visit.stop and visit.stop.description for visit in visits]
     for key, header in table._extras.items():
