@@ -19,7 +19,21 @@ CELLS = [
     *("start", "end", "waypoint", "break", "rest", "reload", "now", "vehicle", "pickup"),
     *("-1", "1e14", "nan", "0 0 0", "9e9 1 -5", "2030-05-14 09:00", "Tue 09:00"),
 ]
-VALUES = [None, -1, 0, 1e14, 35_000, "10:15", [], {}, [1e20], *CELLS[1:3], "delayed", "out_of_action", *CELLS[8:14]]
+VALUES = [
+    None,
+    -1,
+    0,
+    1e14,
+    35_000,
+    "10:15",
+    [],
+    {},
+    [1e20],
+    *CELLS[1:3],
+    "delayed",
+    "out_of_action",
+    *CELLS[8:14],
+]
 
 
 def damaged_sheet(rng):
@@ -37,7 +51,17 @@ def damaged_sheet(rng):
 
 def damaged_json(rng):
     document = json.loads((STORED / "noon.json").read_text())
-    keys = ["type", "arrival", "waiting_time", "service", "load", "location", "status", "status", "status_time"]
+    keys = [
+        "type",
+        "arrival",
+        "waiting_time",
+        "service",
+        "load",
+        "location",
+        "status",
+        "status",
+        "status_time",
+    ]
     for _ in range(rng.randint(1, 3)):
         steps = rng.choice(document["routes"])["steps"]
         if (draw := rng.random()) < 0.2:
@@ -59,7 +83,9 @@ def test_a_damaged_record_of_the_day(problem, damaged):
     planned = 0
     for seed in range(ROUNDS):
         with contextlib.suppress(sr.InputError):
-            plan = sr.solve(problem, start_from=damaged(random.Random(seed)), now="10:30", iterations=1, threads=1)
+            plan = sr.solve(
+                problem, start_from=damaged(random.Random(seed)), now="10:30", iterations=1, threads=1
+            )
             assert sum(len(route.stops) for route in plan.routes) + len(plan.unserved) >= len(problem.stops)
             assert plan.to_text("csv") and all(change.route for change in plan.changes)
             planned += 1

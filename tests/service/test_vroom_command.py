@@ -13,6 +13,7 @@ from checked import checked
 from shiftroute.cli import vroom as command
 from shiftroute.service.routers import osrm_servers
 from shiftroute.service.vroom import Options, budget
+from street_grid import corner, write_town
 from vroom_days import POINTS, by_pyvroom, day, every_key, osrm, random_steps, shape
 
 
@@ -195,4 +196,14 @@ def test_it_works_in_a_pipe(router):
     words = [sys.executable, "-m", "shiftroute", "vroom", *router.flags]
     done = subprocess.run(words, input=problem, capture_output=True, check=True, timeout=60)
     assert json.loads(done.stdout)["routes"][0]["steps"][1]["description"] == "café"
+    assert done.stderr == b""
+
+
+def test_a_map_takes_the_routers_place_and_leaves_standard_error_empty(tmp_path, monkeypatch):
+    pytest.importorskip("osrm", reason="osrm-bindings is not installed")
+    monkeypatch.setenv("SHIFTROUTE_CACHE", str(tmp_path / "cache"))
+    problem = day(matrices=False, points=[corner(k, 1)[::-1] for k in range(5)])
+    words = [sys.executable, "-m", "shiftroute", "vroom", "-g", "--roads", write_town(tmp_path / "town.osm")]
+    done = subprocess.run([*words, json.dumps(problem)], capture_output=True, check=True, timeout=120)
+    assert json.loads(done.stdout)["routes"][0]["geometry"]
     assert done.stderr == b""
