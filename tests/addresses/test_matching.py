@@ -83,6 +83,7 @@ SURE = {
         "Hauptstraße 5/2/14, 01234",
         "Hauptstraße 5\n01234 Königsfeld",
         "Hauptstraße 5",
+        "Hauptstraße 5.0, 1234.0 Königsfeld",
     ],
     "Hauptstraße 5a": ["Hauptstraße 5 A, Königsfeld", "5a Hauptstr, Königsfeld"],
     "Hauptstraße 10-14": ["Hauptstraße 12, Königsfeld", "Hauptstraße 10 - 14, Königsfeld"],
@@ -142,6 +143,7 @@ def test_an_address_is_found_however_it_is_typed(world, meant, typed):
     ("typed", "sureness", "doubt"),
     [
         ("Hauptstraße 5b, Königsfeld", "street", "no number 5b"),
+        ("Hauptstraße 5.7E+01, Königsfeld", "street", "no number"),
         ("Hauptstraße 11, Königsfeld", "street", "no number 11"),
         ("Hauptstraße, 01234 Königsfeld", "street", "no house number"),
         ("Untere Hauptstraße 7, Königsfeld", "street", "some words"),

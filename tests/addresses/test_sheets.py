@@ -87,6 +87,7 @@ def test_coordinates_and_text_are_kept_and_a_second_run_changes_nothing(locate, 
     ("sheet", "out", "cause"),
     [
         ("name,demand\nA,1\n", "o.csv", "no column of addresses"),
+        ("address\n", "o.csv", "no rows"),
         (DAY, "in.csv", "overwrite"),
         (DAY, "o.pdf", ".csv"),
     ],
@@ -119,6 +120,14 @@ def test_a_stop_with_no_match_stays_unserved_through_json(read, tmp_path):
     read(DAY).write(tmp_path / "day.json")
     plan = checked(sr.solve(sr.read(tmp_path / "day.json"), iterations=10))
     assert [(left.name, left.reason) for left in plan.unserved] == [("Grocer", "address")]
+
+
+def test_a_stop_with_no_match_keeps_its_reason_when_the_day_is_planned_again(read):
+    fleet = "name,address,capacity\nVan,1 Mill Road,9\n"
+    problem = read("name,address,demand,service\nA,5 Mill Road,1,30\nB,Nowhere 1,1,\n", fleet)
+    earlier = checked(sr.solve(problem, iterations=10))
+    plan = checked(sr.solve(problem, start_from=earlier, now="00:10", iterations=10))
+    assert [left.reason for left in plan.unserved] == ["address"]
 
 
 def test_a_shipment_with_one_unknown_end_is_unserved(read):

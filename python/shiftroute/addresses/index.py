@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from .match import Point
 
-VERSION = 2
+VERSION = 3
 """Part of an index's name in the cache. Raise it with any change to the tables or to the keys."""
 
 

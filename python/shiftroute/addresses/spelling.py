@@ -33,6 +33,9 @@ def words(text: str) -> list[str]:
     """In plain lower-case letters. A house number such as 12a or 3-5 is one word."""
     text = anyascii(unicodedata.normalize("NFC", re.sub("[°º]", " ", text))).lower()
     text = re.sub(r"['`](?=s\b)|(?<=\b[clpv])\.(?=(?:zza|za|so|le|go)\b)", "", text)  # John's, P.zza
+    text = re.sub(
+        r"(?<=\d)[.+&](?=\d)", "-", re.sub(r"(?<=\d)\.0+\b", "", text)
+    )  # 38.0 is 38, and 3.8 is not 3.
     text = re.sub(r"(?<=\d) ?([-/]) ?(?=\d{1,3}\b)", r"\1", text)
     return _WORD.findall(text)
 

@@ -209,6 +209,7 @@ class _Explainer:
                 found[row] = "fleet_full", "No vehicle that could serve it is still at work."
             elif (
                 self.cannot_load
+                and reasons[own][0] != "address"
                 and problem._columns.demand[own].any()
                 and problem._columns.release[own] > -math.inf
             ):

@@ -66,6 +66,8 @@ def locate_sheet(
 def _open(path: files.PathLike, given: GivenColumns) -> Table:
     grids = read_grids(path)
     table = Table(choose_sheet(grids, STOPS, given) or grids[0], STOPS, Findings(), given.headers(STOPS))
+    if not len(table):
+        raise InputError(f"{table.grid}: has no rows below its headers")
     given.apply(table)
     weigh_guesses(table)
     return table
