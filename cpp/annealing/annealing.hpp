@@ -68,7 +68,8 @@ class Annealer {
   // Searches until every required stop is served. Stops may push each other out, and the longer one has been
   // left out, the greater its claim to a place. Claims last from one call to the next.
   Annealed press(const Region& region, int most_routes, const Phase& phase);
-  void forget_claims();
+  // Gentle claims first let the dearest stops go, so that routes which are full of detours can straighten.
+  void forget_claims(bool gentle);
   std::vector<Vehicles> idle() const;
   bool fits_alone(Node stop) { return recreator_.fits_alone(stop); }
 
@@ -120,6 +121,7 @@ class Annealer {
   std::vector<Node> retried_;    // this iteration's stops that were unserved before it
   std::vector<float> absences_;  // by stop: how often it has been tried in vain
   std::vector<Cost> claims_;     // by stop, while pressing: what leaving it out counts for
+  bool gentle_ = false;
 };
 
 }  // namespace shiftroute

@@ -148,7 +148,7 @@ Placement Recreator::find_place(Node stop, const InsertionStyle& style, Random& 
 }
 
 bool Recreator::recreate(std::vector<Node>& pending, Score bar, Cost unit, Random& random,
-                         std::span<const Cost> claims) {
+                         std::span<const Cost> claims, bool within_claims) {
   const bool presses = !claims.empty() && !pending.empty();
   sort(pending, random);
   if (presses) put_claims_first(pending, claims, random);
@@ -196,7 +196,7 @@ bool Recreator::recreate(std::vector<Node>& pending, Score bar, Cost unit, Rando
     if (on_board && !placement.found()) return false;
     const bool pays = traits.weight > 0 || on_board || placement.price < traits.prize ||
                       (placement.found() && unpaid-- > 0);
-    if (!placement.found() || !pays) {
+    if (!placement.found() || !pays || (within_claims && !on_board && placement.price > claims[stop])) {
       hope.missed += traits.weight;
       if (presses) hope.cost += claims[stop];
       continue;

@@ -13,8 +13,10 @@ class Recreator {
 
   // Gives up, returning false, once the plan can no longer come out at `bar` or better.
   // With `claims`, leaving a stop out costs its claim and no more, and vehicles cost nothing to use.
+  // With `within_claims`, a stop that would cost more than its claim stays out.
   bool recreate(std::vector<Node>& pending, Score bar, Cost unit, Random& random,
-                std::span<const Cost> claims = {});
+                std::span<const Cost> claims = {}, bool within_claims = false);
+  Cost sure_cost(Node stop) const { return traits_[stop].sure_cost; }
 
   // Where the nearby routes ask more than this for a stop, far ones are scanned too.
   void set_dear_detour(Cost detour) { dear_detour_ = detour; }

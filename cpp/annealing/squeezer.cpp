@@ -145,7 +145,7 @@ Region Squeezer::with_fleet(Solution solution) const {
 void Squeezer::choose_attempt() {
   attempt_ = tried_serving_ ? std::nullopt : attempt_to_serve();
   if (!attempt_ && failed_.size() < kMostFailures) attempt_ = attempt_to_save();
-  if (attempt_) annealer_.forget_claims();
+  if (attempt_) annealer_.forget_claims(attempt_->gentle);
 }
 
 // Only the weightiest of the unserved stops are tried, and all that weigh less make way for them.
@@ -166,6 +166,12 @@ std::optional<Squeezer::Attempt> Squeezer::attempt_to_serve() {
   Attempt attempt{.region = with_fleet(plan.solution()), .patience = kTuning.patience};
   attempt.put_aside([&](Node stop) { return is_lighter(stop) || !fits(stop); });
   if (!has_room_for_all(problem_, attempt.region, attempt.most_routes)) return {};
+  const Solution& start = attempt.region.solution;
+  int visits = 0;
+  for (const Tour& tour : start.tours) visits += count_of(tour.visits);
+  attempt.gentle = visits > kTuning.gentle_route_stops * count_of(start.tours) &&
+                   count_of(start.unserved) > kTuning.gentle_share * visits;
+  if (attempt.gentle) attempt.patience = kTuning.gentle_patience;
   return attempt;
 }
 

@@ -34,6 +34,7 @@ class Squeezer {
     std::vector<Node> set_aside{};  // unserved, and not in the region
     std::optional<Saving> saving{};
     double patience = 0;  // the share of the budget that it may go without progress
+    bool gentle = false;  // its claims start low
     double stalled = 0;
     int64_t least_missed = INT64_MAX;
 

@@ -103,6 +103,14 @@ struct Tuning {
   int pressed_nearby = 2;              // unserved stops near the seed that get a try
   double by_claim_chance = 0.3;        // stops go back in the order of their claims
   double greatest_claim_chance = 0.3;  // or else the greatest goes first
+  // Long routes that leave many stops out are full of detours, which firm claims would keep for good.
+  int gentle_route_stops = 30;
+  double gentle_share = 0.1;  // unserved stops, for each that is served
+  double gentle_claim = 0.5;  // units, above the stop's service
+  double gentle_step = 0.2;
+  double gentle_shipment = 4.5;  // times those: its two ends make longer detours
+  double gentle_heat = 1;
+  double gentle_patience = 0.5;
 
   // The longest shift, and balance
   double shortening_share = 0.92;  // of the budget; the rest lowers the cost under the longest shift found
