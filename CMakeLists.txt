@@ -83,7 +83,7 @@ check_cxx_symbol_exists(__x86_64__ "" SHIFTROUTE_X86)
 if(SHIFTROUTE_X86)
   target_compile_definitions(shiftroute_core PRIVATE SHIFTROUTE_X86)
   shiftroute_add_scan(shiftroute_core avx2 8 -mavx2)
-  shiftroute_add_scan(shiftroute_core avx512 16 -mavx512f -mavx512dq)
+  shiftroute_add_scan(shiftroute_core avx512 16 -mavx512f -mavx512dq -mavx512bw -mavx512vl)
 endif()
 
 if(SHIFTROUTE_PYTHON)

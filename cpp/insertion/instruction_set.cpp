@@ -9,7 +9,8 @@ namespace shiftroute {
 std::vector<InstructionSet> instruction_sets() {
   std::vector<InstructionSet> sets;
 #ifdef SHIFTROUTE_X86
-  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq"))
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+      __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl"))
     sets.push_back({"avx512", avx512_scan});
   if (__builtin_cpu_supports("avx2")) sets.push_back({"avx2", avx2_scan});
 #endif

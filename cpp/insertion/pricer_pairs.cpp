@@ -95,6 +95,7 @@ void Pricer::list_new_trips(int offer) {
                              vehicle.timings[route[gap]].service;
     }
     if (leave > timing.closes) break;
+    if (std::max(release, timing.opens) + timing.service > route.after(kArriveBy)[gap]) continue;
     for (const bool reload_first : {true, false}) {
       const bool empty_trip = !problem_.is_stop(route[reload_first ? gap : gap + 1]);
       if (empty_trip || !fits(gap, reload_first)) continue;
@@ -112,7 +113,8 @@ void Pricer::list_new_trips(int offer) {
         const Cost price = vehicle.rates.driving * detour + per_time * (detour + loading + timing.service) +
                            vehicle.rates.task * timing.service + problem_.surcharge(vehicle, stop_) +
                            distance_price(route, vehicle, gap, {first, second});
-        candidates_.push_back({static_cast<float>(price), offer, gap, gap, first, second});
+        if (static_cast<float>(price) < bar() || is_exhaustive(route))
+          candidates_.push_back({static_cast<float>(price), offer, gap, gap, first, second});
       }
     }
   }

@@ -51,7 +51,7 @@ template <int level>
   const Ints in = gaps.legs_to(job.time);
   if (kLanes == 1 && level >= kWindows && !any(depart + in - stop.closes - was_late <= job.lateness_limit))
     return barred;
-  const Ints out = gaps.legs_from(job.time);
+  const Ints out = gaps.legs_from(job.time, in);
   const Ints detour = in + out - leg;
   fits &= detour <= job.detour_limit;
   if constexpr (level == kRich) fits &= gaps.keep_rides(detour + job.service);

@@ -78,25 +78,41 @@ void store(Cell* cells, Vector values) {
 
 // Plain loads: gather instructions are slower than these on many CPUs.
 template <class Cell>
-Ints gather(const Cell* row, const int32_t* nodes) {
+[[gnu::always_inline]] inline Ints gather(const Cell* row, const int32_t* nodes) {
 #if SCAN_LANES == 1
   return row[*nodes];
 #else
-  const auto at = [&](int lane) -> int32_t { return row[static_cast<uint32_t>(nodes[lane])]; };
+  // Cells go straight from memory into their lanes, and are widened together.
+  typedef Cell Cells __attribute__((vector_size(sizeof(Cell) * kLanes)));  // NOLINT(modernize-use-using)
+  const auto at = [&](int lane) { return row[static_cast<uint32_t>(nodes[lane])]; };
 #if SCAN_LANES == 4
-  return Ints{at(0), at(1), at(2), at(3)};
+  const Cells cells{at(0), at(1), at(2), at(3)};
 #elif SCAN_LANES == 8
-  return Ints{at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7)};
+  const Cells cells{at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7)};
 #else
-  return Ints{at(0), at(1), at(2),  at(3),  at(4),  at(5),  at(6),  at(7),
-              at(8), at(9), at(10), at(11), at(12), at(13), at(14), at(15)};
+  const Cells cells{at(0), at(1), at(2),  at(3),  at(4),  at(5),  at(6),  at(7),
+                    at(8), at(9), at(10), at(11), at(12), at(13), at(14), at(15)};
 #endif
+  return __builtin_convertvector(cells, Ints);
 #endif
 }
 
 [[gnu::always_inline]] inline Ints gather(const void* row, bool narrow, const int32_t* nodes) {
   return narrow ? gather(static_cast<const uint16_t*>(row), nodes)
                 : gather(static_cast<const int32_t*>(row), nodes);
+}
+
+// Each lane takes the value of the next, and the last takes `last`.
+Ints shifted([[maybe_unused]] Ints values, int32_t last) {
+#if SCAN_LANES == 16
+  return __builtin_shufflevector(values, all(last), 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16);
+#elif SCAN_LANES == 8
+  return __builtin_shufflevector(values, all(last), 1, 2, 3, 4, 5, 6, 7, 8);
+#elif SCAN_LANES == 4
+  return __builtin_shufflevector(values, all(last), 1, 2, 3, 4);
+#else
+  return last;
+#endif
 }
 
 // The least of the lanes, in every lane.
@@ -129,6 +145,13 @@ struct Gaps {
   const int32_t* nodes() const { return job.cells + gap; }
   Ints legs_to(const ScanRows& rows) const { return gather(rows.to, rows.narrow, nodes()); }
   Ints legs_from(const ScanRows& rows) const { return gather(rows.from, rows.narrow, nodes() + 1); }
+  // Where travel is the same both ways, the leg out of one gap is the leg into the next.
+  [[gnu::always_inline]] Ints legs_from(const ScanRows& rows, Ints legs_in) const {
+    if (rows.from != rows.to) return legs_from(rows);
+    const int32_t last = nodes()[kLanes];
+    return shifted(legs_in, rows.narrow ? static_cast<const uint16_t*>(rows.from)[last]
+                                        : static_cast<const int32_t*>(rows.from)[last]);
+  }
   Ints before(int field) const { return load(job.cells + (field * job.stride + gap)); }
   Ints after(int field) const { return load(job.cells + ((field + 1) * job.stride - job.gaps + gap)); }
   Mask keep_rides(Ints added) const { return added <= (job.has_rides ? before(kRideSlack) : all(INT32_MAX)); }

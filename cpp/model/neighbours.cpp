@@ -10,12 +10,15 @@ namespace {
 constexpr int kListLength = 40;
 constexpr int kStoredSpan = 2500;  // how many stops each one is compared with
 constexpr int kComputedSpan = 600;
+constexpr int kBlock = 32, kFirstScored = 4 * kBlock;
 
 // A score's leading bits, then a number that names the stop and settles ties. No two in a row are equal.
 using Key = int32_t;
 constexpr Key kNumberMask = 0xfff;
 constexpr Key kLastKey = std::numeric_limits<Key>::max();
 static_assert(kStoredSpan <= kNumberMask);
+
+Key leading_bits(float score) { return std::bit_cast<Key>(score) & ~kNumberMask; }
 
 // What a tick of either counts for beside one of travel. Waiting can be filled with other stops; lateness
 // cannot be undone. Where the clock is not paid for, stops that are near in place alone matter more.
@@ -102,15 +105,31 @@ Neighbours::Neighbours(const Problem& problem, const Deadline& deadline)
     const Node first = std::clamp(stop - span / 2, 0, stops - span);
     vehicle.time->fill_rows(stop, first, span, from.data(), to.data());
     const int own = stop - first;
-    Key* __restrict row = keys.data();
-    for (int i = 0; i < span; ++i) {
-      const float score =
-          smaller(clock.misfit(stop, first + i, from[i]), clock.misfit(first + i, stop, to[i]));
-      // Ties go to the next numbers, so that stops at one address do not all share one list.
-      row[i] = (std::bit_cast<Key>(score) & ~kNumberMask) | ((i - own) & kNumberMask);
+    int scored = 0;
+    const auto score = [&](int begin, int end) {
+      Key* __restrict row = keys.data() + scored;
+      for (int i = begin; i < end; ++i) {
+        const float misfit =
+            smaller(clock.misfit(stop, first + i, from[i]), clock.misfit(first + i, stop, to[i]));
+        // Ties go to the next numbers, so that stops at one address do not all share one list.
+        row[i - begin] = leading_bits(misfit) | ((i - own) & kNumberMask);
+      }
+      scored += end - begin;
+    };
+    // Stops are numbered by place, so those with near numbers set a limit that most blocks of others miss.
+    const int begin = std::max(0, own - (kFirstScored - kBlock) / 2) / kBlock * kBlock;
+    const int end = std::min(span, begin + kFirstScored);
+    score(begin, end);
+    keys[own - begin] = kLastKey;
+    const Key limit = cutoff(std::span(keys).first(scored), length_);
+    for (int block = 0; block < span; block += kBlock) {
+      if (block >= begin && block < end) continue;
+      const int block_end = std::min(span, block + kBlock);
+      Tick nearest = kNoRoad;
+      for (int i = block; i < block_end; ++i) nearest = std::min(nearest, std::min(from[i], to[i]));
+      if (leading_bits(static_cast<float>(nearest)) <= limit) score(block, block_end);
     }
-    keys[own] = kLastKey;
-    take_lowest(keys, lowest);
+    take_lowest(std::span(keys).first(scored), lowest);
     for (size_t i = 0; i < length_; ++i) list[i] = first + ((own + lowest[i]) & kNumberMask);
   }
 }

@@ -106,8 +106,8 @@ constexpr Understanding understanding_of_routes(Shortcut shortcut) {
     case Shortcut::kPairScan:
       return {kSums | kTerms | kReload | kReloadWindows | kShipment,
               kRelease | kEndEmpty | kChoices | kBurdens};
-    case Shortcut::kRelinking:  // a trade could leave a reload with no trip
-      return {0, kSums | kTerms | kRelease | kEndEmpty | kShipment | kChoices | kBurdens};
+    case Shortcut::kRelinking:
+      return {0, kSums | kTerms | kTrips | kChoices | kBurdens};
     case Shortcut::kOverloadPenalty:  // with locks, a route could not be sure to shed its way back
       return {(kSums | kTerms | kRelease | kEndEmpty | kShipment | kChoices | kBurdens) &
               ~(kLock | kBreakLoad)};

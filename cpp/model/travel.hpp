@@ -41,6 +41,18 @@ class Travel {
   // The same leg, read from a row of `to`.
   Tick into(Node to, Node from) const { return stored() ? rows(to).to_it(from) : (*this)(from, to); }
 
+  // The legs out of one node, or into it, for a loop over the other end.
+  template <bool outward>
+  auto legs_of(Node node) const {
+    const size_t first = node * locations_.size();
+    const NarrowTick* narrow = narrow_.outward ? narrow_.template row<outward>(first) : nullptr;
+    const Tick* wide = wide_.outward ? wide_.template row<outward>(first) : nullptr;
+    return [=, this](Node other) -> Tick {
+      if (narrow != nullptr) return narrow[other];
+      return wide != nullptr ? wide[other] : (outward ? (*this)(node, other) : (*this)(other, node));
+    };
+  }
+
   TravelRows rows(Node node) const {  // only where stored
     const size_t first = node * locations_.size();
     return narrow_.outward ? narrow_.rows(first) : wide_.rows(first);
@@ -57,8 +69,12 @@ class Travel {
     std::unique_ptr<Cell[]> outward;
     std::unique_ptr<Cell[]> inward;  // the transpose, so that a scan reads rows alone; null if symmetric
 
+    template <bool is_outward>
+    const Cell* row(size_t first) const {
+      return &(inward && !is_outward ? inward : outward)[first];
+    }
     TravelRows rows(size_t first) const {
-      return {&(inward ? inward : outward)[first], &outward[first], std::is_same_v<Cell, NarrowTick>};
+      return {row<false>(first), row<true>(first), std::is_same_v<Cell, NarrowTick>};
     }
   };
 

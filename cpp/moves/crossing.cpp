@@ -41,7 +41,7 @@ class CrossedRoute {
   CrossedRoute(const Route& route, int gap) : route_(route), vehicle_(route.vehicle()), gap_(gap) {
     segments_[0] = segment_up_to(route, gap, kOnward);
     if (route.problem().dimensions() == 0) return;
-    spare_ = vehicle_.capacity[0] - route.peak_load(0);
+    spare_ = vehicle_.capacity[0] - route.trip_load(0, gap);
     per_load_ = route.penalties().load * route.problem().load_weights()[0];
   }
 
@@ -49,15 +49,14 @@ class CrossedRoute {
   Tick leg(int visit) const { return route_.before(kLeg)[gap_ + direction * visit]; }  // to the next one
   Visits first(int count) const { return {kOnward ? gap_ : gap_ - count, count}; }
   // Travel along the route, read from a row of the node that the caller holds fixed.
-  Tick out_of(Node fixed, Node next) const {
-    return kOnward ? (*vehicle_.time)(fixed, next) : vehicle_.time->into(fixed, next);
-  }
-  Tick into(Node fixed, Node previous) const {
-    return kOnward ? vehicle_.time->into(fixed, previous) : (*vehicle_.time)(fixed, previous);
-  }
+  auto out_of(Node fixed) const { return vehicle_.time->template legs_of<kOnward>(fixed); }
+  auto into(Node fixed) const { return vehicle_.time->template legs_of<!kOnward>(fixed); }
   bool may_give(int count) const { return route_.is_self_contained(gap_, gap_ + direction * count); }
   int most_offered() const {
     int count = std::min(kLongestTraded, kOnward ? route_.size() - gap_ : gap_ - route_.locked());
+    for (int visit = 1; visit <= count && route_.has_reloads(); ++visit) {
+      if (!route_.problem().is_stop(node(visit))) count = visit - 1;
+    }
     while (!may_give(count)) --count;
     return count;
   }
@@ -148,7 +147,7 @@ std::optional<Trade> best_trade(const Route& receiver, int receiver_gap, const R
   const int64_t a_room = a.room(leeway), b_room = b.room(leeway);
 
   // The receiver gives visits back only if the first crossing comes near to paying for itself.
-  const Tick link = a.out_of(a.node(0), b.node(1)), other_link = b.out_of(b.node(0), a.node(1));
+  const Tick link = a.out_of(a.node(0))(b.node(1)), other_link = b.out_of(b.node(0))(a.node(1));
   const int64_t opened = int64_t{link} - a.leg(0) - b.leg(0);
   const bool mutual = per_tick * static_cast<Cost>(opened + other_link) <
                       allowance + penalties + kTuning.crossing_detour * unit;
@@ -160,20 +159,30 @@ std::optional<Trade> best_trade(const Route& receiver, int receiver_gap, const R
       affordable(allowance + penalties + std::min(waiting, kTuning.waiting_saved * unit), per_tick);
   Cost least = allowance + penalties + waiting;
   std::optional<Trade> best;
-  int fewest = 0;
+  // By visits given: the node that then comes last in the donor's new stretch, and what its legs add.
+  // Legs within a stretch only change hands.
+  std::array<Node, kLongestTraded + 1> lasts;
+  std::array<Tick, kLongestTraded + 1> added;
+  for (int given = 0; given <= most_given; ++given) {
+    lasts[given] = a.node(given);
+    added[given] = other_link - a.leg(given);
+  }
+  lasts[0] = b.node(0);
+  added[0] = 0;
+  int fewest = 0, most = -1;
   for (int taken = 1; taken <= most_taken; ++taken) {
     if (!b.may_give(taken)) continue;
     const int64_t load = a.load_of(taken);
     while (load - b.load_of(fewest) > a_room) ++fewest;
-    for (int given = fewest; given <= most_given && b.load_of(given) - load <= b_room; ++given) {
-      if (!a.may_give(given)) continue;
-      // Legs within a stretch only change hands.
-      const Tick a_link = a.out_of(b.node(taken), a.node(given + 1));
-      int64_t driving = opened + a_link - b.leg(taken) + (given > 0 ? other_link - a.leg(given) : 0);
-      if (driving > most_driving) continue;
-      const Tick b_link = b.into(b.node(taken + 1), given > 0 ? a.node(given) : b.node(0));
-      driving += b_link;
-      if (driving > most_driving) continue;
+    while (most < most_given && b.load_of(most + 1) - load <= b_room) ++most;
+    const auto a_links = a.out_of(b.node(taken));
+    const auto b_links = b.into(b.node(taken + 1));
+    const int64_t cut = opened - b.leg(taken);
+    for (int given = fewest; given <= most; ++given) {
+      const Tick a_link = a_links(a.node(given + 1)), b_link = b_links(lasts[given]);
+      const int64_t driving = cut + added[given] + a_link + b_link;
+      if (driving > most_driving || !a.may_give(given)) [[likely]]
+        continue;
       const int64_t added_load = load - b.load_of(given);
       Cost cost = per_tick * static_cast<Cost>(driving) + a.beside_driving(taken, a_link, given, added_load);
       if (cost >= least) continue;

@@ -9,6 +9,19 @@ namespace {
 
 bool is_understood(const Route& route) { return understands(Shortcut::kRelinking, route.rules()); }
 
+// Whether the gap joins two depots, so that some reload serves no trip.
+bool is_empty_trip(const Route& route, int gap) {
+  return route.has_reloads() && !route.problem().is_stop(route[gap]) &&
+         !route.problem().is_stop(route[gap + 1]);
+}
+
+// Makes `result` as splice() does, and returns whether it is a sound route.
+bool splices(Route& result, const Route& own, Visits lost, const Route& other, Visits gained) {
+  splice(result, own, lost, other, gained);
+  return result.feasible() && !is_empty_trip(result, lost.gap) &&
+         !is_empty_trip(result, lost.gap + gained.count);
+}
+
 bool may_have_understood_routes(const Problem& problem) {
   return std::ranges::any_of(problem.sampled_vehicles(), [&](const Vehicle* vehicle) {
     return std::ranges::any_of(std::span(vehicle->timings, problem.stop_count()), [&](const Timing& timing) {
@@ -82,6 +95,7 @@ bool Relinker::reverse(int index, int first_gap, int last_gap) {
   reversed_.assign(route.visits().rend() - last_gap, route.visits().rend() - first_gap);
   first_.copy_from(route);
   first_.replace(first_gap + 1, last_gap + 1, reversed_);
+  if (is_empty_trip(first_, first_gap) || is_empty_trip(first_, last_gap)) return false;
   if (first_.cost() - route.cost() + plan_.ledger().added({route.shift(), first_.shift()}) > allowance_)
     return false;
   plan_.adopt(index, first_);
@@ -123,9 +137,9 @@ bool Relinker::trade_stretches(int receiver_index, int receiver_gap, int donor_i
 bool Relinker::try_trade(int receiver_index, int donor_index, const Trade& trade) {
   const Route& receiver = plan_.route(receiver_index);
   const Route& donor = plan_.route(donor_index);
-  splice(first_, receiver, trade.given, donor, trade.taken);
-  if (!first_.feasible()) return false;
-  splice(second_, donor, trade.taken, receiver, trade.given);
+  if (!splices(first_, receiver, trade.given, donor, trade.taken) ||
+      !splices(second_, donor, trade.taken, receiver, trade.given))
+    return false;
   const Cost shifts =
       plan_.ledger().added({receiver.shift(), first_.shift()}, {donor.shift(), second_.shift()});
   if (first_.cost() + second_.cost() - receiver.cost() - donor.cost() + shifts > allowance_) return false;

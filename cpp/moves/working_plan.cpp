@@ -210,8 +210,10 @@ int WorkingPlan::place(const Placement& placement) {
 }
 
 void WorkingPlan::adopt(int index, const Route& route) {
-  release(routes_[index].visits(), index);
-  for (const Node node : route.visits()) {
+  const std::span<const Node> old = routes_[index].visits(), visits = route.visits();
+  const auto [head, tail] = shared_ends(old, visits);
+  release(old.subspan(head, old.size() - head - tail), index);
+  for (const Node node : visits.subspan(head, visits.size() - head - tail)) {
     if (problem_->is_stop(node)) set_route(node, index);
   }
   edit(index, [&](Route& own) {

@@ -35,6 +35,13 @@ class IndexSet {
   std::vector<int> places_;
 };
 
+// How many visits two sequences share at their starts, and how many more at their ends.
+inline std::pair<int, int> shared_ends(std::span<const Node> one, std::span<const Node> other) {
+  const auto head = std::ranges::mismatch(one, other).in1 - one.begin();
+  const auto last = std::mismatch(one.rbegin(), one.rend() - head, other.rbegin(), other.rend() - head).first;
+  return {static_cast<int>(head), static_cast<int>(last - one.rbegin())};
+}
+
 class WorkingPlan {
  public:
   // What route_of() gives for a stop on no route.

@@ -44,6 +44,7 @@ class Route {
   int size() const { return totals_.size; }  // visits, at positions 1 to size()
   int stop_count() const { return totals_.stops; }
   bool empty() const { return totals_.size == 0; }
+  bool has_reloads() const { return totals_.stops != totals_.size; }
   int locked() const { return count_of(vehicle_->locked); }  // positions up to here may not change
   Node operator[](int position) const { return cells_[position]; }
   std::span<const Node> visits() const { return {cells_.data() + 1, static_cast<size_t>(size())}; }
@@ -98,6 +99,10 @@ class Route {
   Tick waiting_at(int position) const;  // on leaving as late as pays
   Tick detour_of(int position) const;   // the driving that leaving this visit out would save
   int64_t peak_load(int dimension) const { return peaks_[dimension]; }
+  int64_t trip_load(int dimension, int gap) const {  // the peak of the trip that has this gap
+    if (!has_reloads()) return peaks_[dimension];
+    return std::max(loads(dimension, kPeakBefore)[gap], loads(dimension, kPeakAfter)[gap]);
+  }
 
   uint64_t admitted_types() const { return totals_.admitted_types; }  // by every visit, as Problem has them
   // Whether the limits that hold for the route as a whole leave a vehicle of this type room for the stop.

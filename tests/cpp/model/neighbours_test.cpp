@@ -9,7 +9,7 @@
 namespace shiftroute::testing {
 
 TEST_CASE("without windows, a stop's neighbours are the nearest others, in order") {
-  for (const int stops : {2, 41, 127, 128, 300}) {
+  for (const int stops : {2, 41, 127, 128, 300, 401}) {
     const RandomProblem problem(stops, {.stops = stops, .matrix = stops % 2 == 0, .windows = false});
     const Travel& time = *problem->vehicle(0).time;
     const Neighbours neighbours(*problem);
