@@ -36,7 +36,8 @@ void PenaltyManager::steer(double tolerance, Cost unit) {
   }
   const auto steered = [&](Cost penalty, Cost first, int penalised, double usual_share) {
     if (penalty == kInfeasible) return first;
-    const double wanted = tolerance * usual_share * count_of(plan_.used_routes());
+    const double wanted =
+        tolerance * usual_share * std::min(kTuning.tolerated_routes, count_of(plan_.used_routes()));
     const double error = std::clamp((penalised - wanted) / std::max(wanted, 0.5), -1.0, 2.0);
     return std::clamp(penalty * (1 + kTuning.steer_step * error), kLeastPenalty * first,
                       kMostPenalty * first);

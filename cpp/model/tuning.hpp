@@ -12,11 +12,15 @@ struct Tuning {
   double window_hardness = 0.2;  // how much a narrow window counts beside being far out
   double hardness_noise = 0.05;  // what a seed may add to that. More makes the plans dearer
   double construction_duration_weight = 0.35;
+  double hurry_from = 0.25;    // of the time; before that, one stall would look like a slow pace
   double savings_shape = 1.3;  // above 1, savings favour short links over far ends, and make rounder routes
 
   // Ruin
-  double mean_removed = 12;    // stops an iteration
-  double longest_string = 10;  // longer strings are rarely put back better
+  double mean_removed = 12;  // stops an iteration
+  // Where trips are short, so many would come from too many routes to be put back well.
+  double least_removed = 4.5;
+  double removed_per_visit = 0.4;  // of a usual trip
+  double longest_string = 10;      // longer strings are rarely put back better
   // Short strings from many routes repack full vehicles. Shipments always get them: each end takes the other
   // along.
   double short_string = 3;
@@ -36,7 +40,7 @@ struct Tuning {
   int scanned_neighbours = 10;         // their routes are scanned; more find little
   double wide_chance = 0.05;           // all neighbours' routes are scanned, as always where skills bar some
   double dear_detour = 4;              // units; where the nearby routes ask more, far ones are scanned
-  double far_share = 0.08;             // of insertions, at most: with high fixed costs, half of them are dear
+  double far_share = 0.05;             // of insertions, at most: with high fixed costs, half of them are dear
   double least_duration_weight = 0.3;  // pricing by true duration alone fills waiting with long detours
   double free_vehicle_chance = 0.2;  // fixed costs are discounted, so that a route can start that pays later
   double unpaid_stop_chance = 0.3;   // a few optional stops go in though they do not pay alone
@@ -137,14 +141,15 @@ struct Tuning {
 
   // Penalties
   double overloaded_share =
-      0.15;                 // the share of routes that are overloaded at the start; more hurts tight fleets
-  double late_share = 0.2;  // and that are late
+      0.15;                   // the share of routes that are overloaded at the start; more hurts tight fleets
+  double late_share = 0.2;    // and that are late
+  int tolerated_routes = 25;  // the shares are of at most this many, or a large plan is slow to mend
   double penalties_until = 0.8;        // of the cooling; both shares fall to nothing by then
   double penalised_seed_chance = 0.2;  // a ruin starts on a penalised route
   double leeway = 5;                   // units of penalty that one insertion may add
   double first_load_penalty = 5;       // units, for a usual stop's load
   double first_time_penalty = 10;      // and for a usual arc's time
-  double steer_step = 0.08;
+  double steer_step = 0.14;
 
   // Regions and threads
   int whole_limit = 2000;          // up to this many stops are searched on one table

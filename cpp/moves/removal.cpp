@@ -28,12 +28,16 @@ void Remover::remove_strings(Node seed, Random& random) {
   clear();
   const int routes = count_of(plan_.used_routes());
   if (routes == 0) return;
-  const double mean_length = static_cast<double>(count_of(plan_.stops()) - plan_.unserved_count()) / routes;
+  int trips = routes;
+  for (const int index : problem_.has(kReload) ? plan_.used_routes() : std::span<const int>())
+    trips += plan_.route(index).size() - plan_.route(index).stop_count();
+  const double mean_length = static_cast<double>(count_of(plan_.stops()) - plan_.unserved_count()) / trips;
   const bool short_strings = problem_.has(kShipment) || random.chance(kTuning.short_string_chance);
   const double longest =
       std::clamp(mean_length, 1.0, short_strings ? kTuning.short_string : kTuning.longest_string);
-  const auto strings =
-      static_cast<size_t>(1 + random.unit() * (4 * kTuning.mean_removed / (1 + longest) - 1));
+  const double wanted =
+      std::min(kTuning.mean_removed, kTuning.least_removed + kTuning.removed_per_visit * mean_length);
+  const auto strings = static_cast<size_t>(1 + random.unit() * (4 * wanted / (1 + longest) - 1));
   if (!ruined_.contains(plan_.route_of(seed))) remove_string_at(seed, longest, random);
   const bool compatible_only = problem_.has(kAccess) && random.chance(kTuning.compatible_ruin_chance);
   for (const Node stop : neighbours_.of(seed)) {
@@ -150,11 +154,7 @@ void Remover::remove_from_route(int index, int first, int last, int keep_first, 
   }
   if (route.vehicle().end_empty) add_last_reload(route);
   for (const Node stop : std::span(removed_).subspan(removed_before)) leaving_[stop] = 0;
-  const std::span<const Node> old = route.visits().subspan(route.locked());
-  const auto head = static_cast<int>(std::ranges::mismatch(old, kept_).in1 - old.begin());
-  const auto tail = static_cast<int>(
-      std::mismatch(old.rbegin(), old.rend() - head, kept_.rbegin(), kept_.rend() - head).first -
-      old.rbegin());
+  const auto [head, tail] = shared_ends(route.visits().subspan(route.locked()), kept_);
   plan_.replace(index, route.locked() + 1 + head, route.size() + 1 - tail,
                 std::span(kept_).subspan(head, kept_.size() - head - tail));
 }
