@@ -13,6 +13,7 @@ namespace {
 
 constexpr size_t kMoveRoutes = 4;  // a candidate's moves go to this many routes, its nearest neighbours'
 constexpr size_t kAllRoutesLimit = 200;  // with more routes, only the neighbours' are scanned
+constexpr size_t kHurriedRoutes = 6;
 constexpr int kPushOutTrials = 30;
 constexpr int kPushOutPatience = 30;  // after this many failures in a row the fleet is taken to be full
 
@@ -34,17 +35,23 @@ class Construction {
         routes_(plan) {}
 
   ConstructionLog run() {
-    for (const Node stop : hardest_first()) {
-      if (deadline_.passed()) {
+    const std::vector<Node> stops = hardest_first();
+    const double began = seconds_now();
+    for (size_t tried = 0; tried < stops.size(); ++tried) {
+      const double now = seconds_now();
+      if (deadline_.passed(now)) {
         log_.finished = false;
         break;
       }
+      const double spent = (now - began) / (deadline_.at - began);
+      hurries_ |= spent > std::max(kTuning.hurry_from, static_cast<double>(tried) / count_of(stops));
+      const Node stop = stops[tried];
       if (problem_.is_related(stop) ? !insert_group(stop) : !insert(stop) && !push_out_for(stop)) continue;
       commit();
       ++insertions_;
-      if (options_.every > 0 && insertions_ % options_.every == 0) improve();
+      if (options_.every > 0 && insertions_ % options_.every == 0 && !hurries_) improve();
     }
-    if (options_.every > 0 && (insertions_ == 0 || insertions_ % options_.every != 0)) improve();
+    if (options_.every > 0 && (insertions_ == 0 || insertions_ % options_.every != 0 || hurries_)) improve();
     if (!log_.moves.empty()) log_.routes = routes_.tours();
     return std::move(log_);
   }
@@ -114,13 +121,19 @@ class Construction {
   bool insert(Node stop) {
     InsertionStyle style{
         .pricing = {.duration_weight = static_cast<float>(kTuning.construction_duration_weight)}};
-    Placement placement = inserter_.cheapest(stop, routes_for(stop), style, random_);
-    if (placement.found() && placement.route != kNone && problem_.stop(stop).weight > 0) {
+    Placement placement;
+    if (hurries_)
+      placement = inserter_.cheapest(stop, routes_near(stop, kHurriedRoutes, others_), style, random_);
+    if (placement.route == kNone) placement = inserter_.cheapest(stop, routes_for(stop), style, random_);
+    if (placement.route != kNone && problem_.stop(stop).weight > 0) {
       const Placement fresh = inserter_.cheapest(stop, {}, style, random_);
       const Vehicle& vehicle = problem_.vehicle(fresh.type);
       const Cost service = (vehicle.rates.duration + vehicle.rates.task) * vehicle.timings[stop].service;
       if ((fresh.price - service) * kTuning.opening_share < placement.price - service) placement = fresh;
     }
+    if (options_.by_full_loads && placement.found() && placement.route == kNone &&
+        problem_.stop(stop).weight > 0)
+      placement = cheapest_for_full_load(stop, style.pricing);
     if (!placement.found() && problem_.stop(stop).weight > 0 && failures_ < kPushOutPatience) {
       style.pricing.thorough = true;
       placement = inserter_.cheapest(stop, plan_.used_routes(), style, random_);
@@ -130,6 +143,19 @@ class Construction {
     plan_.place(placement);
     if (!plan_.feasible()) plan_.undo();
     return plan_.route_of(stop) != WorkingPlan::kUnserved;
+  }
+
+  Placement cheapest_for_full_load(Node stop, const Pricing& pricing) {
+    const auto price_per_stop = [&](int type) {
+      const Vehicle& vehicle = problem_.vehicle(type);
+      double room = std::min(vehicle.max_stops, problem_.stop_count());  // for usual stops
+      for (int d = 0; d < problem_.dimensions(); ++d) {
+        if (vehicle.capacity[d] > 0) room = std::min(room, vehicle.capacity[d] * problem_.load_weights()[d]);
+      }
+      return inserter_.cheapest_in(stop, plan_.blank(type), kNone, pricing).price / std::max(1.0, room);
+    };
+    const int type = std::ranges::min(plan_.idle_types(), {}, price_per_stop);
+    return inserter_.cheapest_in(stop, plan_.blank(type), kNone, pricing);
   }
 
   bool insert_group(Node stop) {
@@ -231,6 +257,7 @@ class Construction {
   ConstructionLog log_;
   int insertions_ = 0;
   int failures_ = 0;
+  bool hurries_ = false;  // at its usual pace, the time would run out before every stop had been tried
 };
 
 }  // namespace

@@ -14,6 +14,7 @@ struct ConstructionOptions {
   bool reinsert = true;
   bool savings = false;            // fill() first joins stops by savings, where no clock matters
   std::optional<uint64_t> seed{};  // varies the order of insertion
+  bool by_full_loads = false;      // a route opens with the vehicle that costs least a stop when full
 };
 
 struct MoveMade {

@@ -16,6 +16,18 @@ constexpr size_t kPoolRoutes = 60'000;
 constexpr size_t kPoolVisits = 1'500'000;
 constexpr double kWorkPerIteration = 8'000;  // selection's work that takes as long as one iteration
 
+bool has_sizes_at_different_rates(const Problem& problem) {
+  const auto rates = [](const Vehicle& vehicle) {
+    return std::tuple(vehicle.rates.fixed, vehicle.per_tick_driven(), vehicle.meters[kDistance].rate);
+  };
+  return std::ranges::any_of(problem.vehicles(), [&](const Vehicle& own) {
+    return std::ranges::any_of(own.substitutes, [&](int type) {
+      const Vehicle& other = problem.vehicle(type);
+      return other.capacity != own.capacity && rates(other) != rates(own);
+    });
+  });
+}
+
 class WholeSearch {
  public:
   WholeSearch(const Problem& parent, const Subproblem& whole, const Budget& budget, const Deadline& deadline,
@@ -39,6 +51,7 @@ class WholeSearch {
     monitor_.offer(parent_, whole_.to_parent(best_));
     monitor_.update([&](Outcome& outcome) { outcome.timed_out &= !first.log.finished; });
     if (deadline_.passed()) return;
+    if (chooses_first_plan() && has_sizes_at_different_rates(problem_)) build_by_full_loads();
 
     unit_ = temperature_unit(problem_, neighbours_);
     Cooling cooling(budget_, deadline_, problem_.stop_count());
@@ -57,6 +70,18 @@ class WholeSearch {
   }
 
  private:
+  bool chooses_first_plan() const {
+    return budget_.aim.is_first() && !budget_.is_warm && budget_.construction.every == kNone;
+  }
+
+  // Which sizes of vehicle serve which districts is the slowest thing for the search to change.
+  void build_by_full_loads() {
+    ConstructionOptions options = options_for_search(problem_.stop_count(), budget_.construction);
+    options.by_full_loads = true;
+    offer(fill(problem_, neighbours_, whole_.region(), options, deadline_).solution);
+    current_ = feasible_ = best_;
+  }
+
   void report(const Cooling& cooling) {
     monitor_.update([&](Outcome& outcome) {
       outcome.iterations = cooling.iterations();

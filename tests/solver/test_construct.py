@@ -256,3 +256,14 @@ def test_stops_that_few_vehicles_may_serve_go_in_before_others_fill_those_vehicl
         sr.Vehicle("plain", start=(0, 0), count=18, capacity=10),
     ]
     assert not checked(sr.construct(sr.Problem(stops, vans, sr.Euclidean()))).unserved
+
+
+def test_solve_starts_with_the_most_economical_vehicles_farthest_out():
+    """A lorry costs twice a van's rate and carries four times as much, and there is one for two districts."""
+    stops = [sr.Stop(f"{x} {y}", (x, y), demand=1) for x in (100, -1000) for y in range(8)]
+    vehicles = [
+        sr.Vehicle("van", start=(0, 0), capacity=2, count=8, costs=sr.Costs(duration=1)),
+        sr.Vehicle("lorry", start=(0, 0), capacity=8, costs=sr.Costs(duration=2)),
+    ]
+    plan = solved(sr.Problem(stops, vehicles, sr.Euclidean()), iterations=0)
+    assert plan.cost < 2 * 2010 + 4 * 210  # one lorry far out, and four vans nearby
