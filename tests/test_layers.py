@@ -36,6 +36,7 @@ PYTHON = [
     "report",
     "entry",
     "service",
+    "desk",
     "server",
     "cli",
 ]

@@ -120,7 +120,7 @@ def chromium():
     playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
     program = _program("chromium", "chromium-browser", "google-chrome")
     with playwright.sync_playwright() as driver:
-        flags = ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-gpu"]
+        flags = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--disable-gpu"]
         yield Chromium(driver.chromium.launch(executable_path=program, args=flags).new_context().new_page())
 
 

@@ -7,11 +7,13 @@ import os
 import re
 from collections.abc import Sequence
 from importlib.util import find_spec
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import shiftroute as sr
 from shiftroute.cli import terminal
-from shiftroute.cli.arguments import _seconds, _whole
+from shiftroute.cli.arguments import _add_finders, _seconds, _whole
+from shiftroute.cli.commands import _finder
 from shiftroute.server.settings import Settings
 
 if TYPE_CHECKING:
@@ -23,7 +25,8 @@ _NEEDED = ("starlette", "uvicorn", "prometheus_client", "swagger_ui")
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="shiftroute serve",
-        description="Answers over HTTP, as vroom-express does. /v1/docs describes the rest.",
+        description="Answers over HTTP, as vroom-express does. /v1/docs describes the rest. "
+        "With --workspace, it is also a planning desk for the browser.",
         allow_abbrev=False,
     )
 
@@ -39,6 +42,10 @@ def build_parser() -> argparse.ArgumentParser:
     add("--no-token", action="store_true", help="let anyone who can reach another address use the server")
     add("--allow-host", action="append", default=[], metavar="NAME", help="a further name to answer to")
     add("--allow-origin", action="append", default=[], metavar="URL", help="a site whose pages may use it")
+
+    desk = parser.add_argument_group("the planning desk")
+    desk.add_argument("--workspace", type=Path, metavar="DIR", help="open it, with its days in this folder")
+    _add_finders(desk.add_mutually_exclusive_group())
 
     add = parser.add_argument_group("road times").add_mutually_exclusive_group().add_argument
     add("--roads", metavar="EXTRACT", help="from an OpenStreetMap extract")
@@ -100,6 +107,8 @@ def _settings(args: argparse.Namespace) -> Settings:
         token=os.environ.get("SHIFTROUTE_TOKEN") or None if args.token is None else args.token,
         allowed_hosts=args.allow_host,
         allowed_origins=args.allow_origin,
+        workspace=args.workspace,
+        finder=_finder(args),
         sources=_sources(args),
         workers=workers,
         threads=args.threads or max(1, usable_cores() // workers),

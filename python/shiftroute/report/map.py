@@ -21,7 +21,7 @@ from shiftroute.travel.road_travel import RoadTravel
 from shiftroute.travel.route_lines import corners, directions_link, road_line
 
 _OSM_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
-_OSM_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
+OSM_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
 _PLANE_SIDE = 100  # Plain coordinates of any size are drawn in a square of this side.
 _FARTHEST = 1e8  # On that scale, so that the page's script can still decode a place that is far off.
 
@@ -47,7 +47,7 @@ class Chart:
             return ""
         return directions_link(*self._places.coordinates[place].tolist())
 
-    def data(self) -> dict[str, Any] | None:
+    def data(self, usual_tiles: bool) -> dict[str, Any] | None:
         if self._places.coordinates is None or not self._numbers:
             return None
         points = self._places.coordinates[list(self._numbers)]
@@ -75,8 +75,8 @@ class Chart:
             "lines": [encoded(line) for line in lines],
             "streets": [encoded(street) for street in streets],
             "grid": [] if geographic else _grid(frame),
-            "credit": _OSM_CREDIT if roads else "",
-            "tiles": _tiles() if geographic else None,
+            "credit": OSM_CREDIT if roads else "",
+            "tiles": tiles(usual_tiles) if geographic else None,
         }
 
     def _line(self, route: int) -> Floats:
@@ -84,15 +84,16 @@ class Chart:
         return np.asarray(corners(self._plan, route) if by_road is None else by_road)
 
 
-def _tiles() -> dict[str, Any] | None:
-    url = os.environ.get("SHIFTROUTE_TILES") or _OSM_TILES
+def tiles(usual: bool) -> dict[str, Any] | None:
+    """Those that the user has named, or else the `usual` ones of OpenStreetMap."""
+    url = os.environ.get("SHIFTROUTE_TILES") or (_OSM_TILES if usual else "none")
     if url.lower() == "none":
         return None
     blanks = {blank.removeprefix("-") for blank in re.findall(r"{(.*?)}", url)} - {"s", "r"}
     if not url.startswith(("http://", "https://")) or blanks != {"x", "y", "z"}:
         warn(f"the map has no tiles: SHIFTROUTE_TILES must be 'none' or like {_OSM_TILES}, not {url!r}")
         return None
-    credit = html.escape(os.environ.get("SHIFTROUTE_TILES_CREDIT", "")) or _OSM_CREDIT
+    credit = html.escape(os.environ.get("SHIFTROUTE_TILES_CREDIT", "")) or OSM_CREDIT
     return {"url": url, "credit": credit, "needsReferer": "tile.openstreetmap.org/" in url}
 
 

@@ -13,12 +13,12 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from shiftroute.plan import Plan
 from shiftroute.plan.overview import Overview
-from shiftroute.problem.values import DAY, counted
+from shiftroute.problem.values import counted
 from shiftroute.report.changes import changes_by_route, tally
 from shiftroute.report.loads import LoadWords
 from shiftroute.report.map import Chart
 from shiftroute.report.sheets import Sheets
-from shiftroute.report.timeline import Axis, route_spans, slow_spans
+from shiftroute.report.timeline import Axis, midnights, route_spans, slow_spans
 from shiftroute.report.units import Units, figure
 
 _ASSETS = Path(__file__).parent / "assets"
@@ -39,7 +39,7 @@ _LEGEND = {
 }
 
 
-def whole_page(plan: Plan) -> str:
+def whole_page(plan: Plan, *, usual_tiles: bool = True) -> str:
     units, overview = Units.of(plan), Overview(plan)
     chart = Chart(plan, overview)
     words = Sheets(plan, overview, units, chart)
@@ -50,11 +50,11 @@ def whole_page(plan: Plan) -> str:
     drawn |= {"slow" for route in routes if route["slow"]}
     week = _week(plan, overview, units) if len(overview.days) > 1 else None
     days = " to ".join(map(overview.day_name, (overview.days[0], overview.days[-1]))) if week else units.day
-    map_data = chart.data()
+    map_data = chart.data(usual_tiles)
     return _render(
         "page.html",
         subtitle=" · ".join(filter(None, [plan.problem.name, days])),
-        totals=_totals(plan, overview, units),
+        totals=totals(plan, overview, units),
         week=week,
         violations=plan.violations,
         changes=changes_by_route(plan, units),
@@ -66,23 +66,21 @@ def whole_page(plan: Plan) -> str:
         has_limit=any(route["limit"] is not None for route in routes),
         mapped=map_data is not None,
         data=_script_safe({"routes": routes, "ticks": ticks, "map": map_data, "week": week}),
-        style=(_leaflet("leaflet.css") if map_data else "") + "".join(map(_asset, _STYLES)),
-        leaflet=_leaflet("leaflet.js") if map_data else "",
+        style=(leaflet("leaflet.css") if map_data else "") + "".join(map(_asset, _STYLES)),
+        leaflet=leaflet("leaflet.js") if map_data else "",
         script=_bundle("page.js", set()),
     )
 
 
 def _timeline(plan: Plan, overview: Overview, units: Units) -> tuple[list[dict[str, Any]], list[Any]]:
     """Each route's spans, and the ticks. Several days share one axis of the hours of a day."""
-    days, clock = overview.days, plan.problem._time
-    its_days = [overview.day_of(route) if days else 0 for route in plan.routes]
-    # By way of noon, so that the hours agree on a day on which the clocks change.
-    midnights = [clock.from_local((day + 0.5) * DAY) - DAY / 2 if days else 0 for day in its_days]
-    axis, routes = Axis.over(plan.routes, midnights), []
-    for route, vehicle, day, zero in zip(plan.routes, plan._arrays.vehicle, its_days, midnights, strict=True):
+    days, zeros = overview.days, midnights(plan, overview)
+    axis, routes = Axis.over(plan.routes, zeros), []
+    for route, vehicle, zero in zip(plan.routes, plan._arrays.vehicle, zeros, strict=True):
         own = axis.later(zero)
         slow = slow_spans(plan.problem, vehicle, route, own)
-        routes.append({**route_spans(route, own), "slow": slow, "day": days.index(day) if days else 0})
+        day = days.index(overview.day_of(route)) if days else 0
+        routes.append({**route_spans(route, own), "slow": slow, "day": day})
     return routes, axis.ticks(Units("clock", units.metres, 0) if days else units)
 
 
@@ -103,15 +101,15 @@ def notebook_output(plan: Plan) -> str:
     small = len(plan.problem._columns) <= _MOST_STOPS_IN_A_NOTEBOOK
     return _render(
         "notebook.html",
-        totals=_totals(plan, Overview(plan), Units.of(plan)),
+        totals=totals(plan, Overview(plan), Units.of(plan)),
         page=whole_page(plan) if small else "",
     )
 
 
-def _totals(plan: Plan, overview: Overview, units: Units) -> list[tuple[str, str, bool]]:
+def totals(plan: Plan, overview: Overview, units: Units) -> list[tuple[str, str, bool]]:
     """Label, value, and whether it calls for attention."""
     fleet = sum(vehicle.count for vehicle in plan.problem.vehicles)
-    totals = [
+    found = [
         (
             f"{overview.noun.title()}s served",
             f"{overview.served:,} of {overview.wanted:,}",
@@ -122,30 +120,30 @@ def _totals(plan: Plan, overview: Overview, units: Units) -> list[tuple[str, str
         ("Driving", units.duration(plan.driving), False),
     ]
     times = {"Waiting": plan.waiting, "Breaks": plan.breaks, "Overtime": plan.overtime}
-    totals += [(label, units.duration(time), False) for label, time in times.items() if time > 1e-6]
+    found += [(label, units.duration(time), False) for label, time in times.items() if time > 1e-6]
     if plan.distance:
-        totals.append(("Distance", units.distance(plan.distance), False))
+        found.append(("Distance", units.distance(plan.distance), False))
     if units.clock == "numbers" or abs(plan.cost - plan.duration) > 1e-6:  # By default they are the same.
-        totals.append(("Cost", figure(plan.cost), False))
+        found.append(("Cost", figure(plan.cost), False))
     if plan.evenness_cost is not None:
-        totals.append(("Cost of even shifts", figure(plan.evenness_cost), False))
+        found.append(("Cost of even shifts", figure(plan.evenness_cost), False))
     if overview.late:
-        totals.append(
+        found.append(
             ("Late", f"{counted(len(overview.late), 'visit')}, {units.duration(plan.lateness)}", True)
         )
     if (usual := overview.with_usual_driver())[1]:
-        totals.append(("Usual driver", "{:,} of {:,}".format(*usual), False))
+        found.append(("Usual driver", "{:,} of {:,}".format(*usual), False))
     if any(vehicle.reloads for vehicle in plan.problem.vehicles):
-        totals.append(("Trips", f"{plan.trips:,}", False))
+        found.append(("Trips", f"{plan.trips:,}", False))
         if carried := LoadWords(plan.problem).amounts(plan.carried):
-            totals.append(("Carried", ", ".join(carried), False))
+            found.append(("Carried", ", ".join(carried), False))
     if plan.now is not None:
-        totals.append(("Planned again", units.time(plan.now), False))
+        found.append(("Planned again", units.time(plan.now), False))
     if plan.missed_prizes:
-        totals.append(("Prizes missed", figure(plan.missed_prizes), False))
+        found.append(("Prizes missed", figure(plan.missed_prizes), False))
     if plan.violations:
-        totals.append(("Broken rules", f"{len(plan.violations):,}", True))
-    return totals
+        found.append(("Broken rules", f"{len(plan.violations):,}", True))
+    return found
 
 
 def _render(template: str, **context: Any) -> str:
@@ -177,7 +175,7 @@ def _bundle(module: str, included: set[str]) -> str:
     return _IMPORT.sub(lambda imported: _bundle(imported[1], included), source)
 
 
-def _leaflet(name: str) -> str:
+def leaflet(name: str) -> str:
     """Without its references to a source map and to images, which are not in the page."""
     folder = Path(importlib.import_module("xstatic.pkg.leaflet").BASE_DIR)
     text = (folder / name).read_text(encoding="utf-8")

@@ -7,13 +7,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 from shiftroute.plan import Plan, Route, Visit
 from shiftroute.plan.overview import Overview, is_late
 from shiftroute.problem.values import Window, counted
 from shiftroute.report.colours import route_colour
 from shiftroute.report.loads import LoadWords
-from shiftroute.report.map import Chart
 from shiftroute.report.notes import Notes, arrange_notes
 from shiftroute.report.timeline import windows_of
 from shiftroute.report.units import Units
@@ -82,6 +82,11 @@ class LeftOut:
     notes: Notes
 
 
+class Chart(Protocol):
+    def point(self, place: int) -> int | None: ...
+    def link(self, place: int) -> str: ...
+
+
 class Sheets:
     def __init__(self, plan: Plan, overview: Overview, units: Units, chart: Chart) -> None:
         self._overview = overview
@@ -93,22 +98,31 @@ class Sheets:
         faults = defaultdict(list)
         for violation in self._plan.violations:
             faults[violation.route].append(violation.detail)
-        routes, colours = self._plan.routes, self._colours_of_week()
         return [
-            Sheet(
-                name=route.name,
-                anchor=anchor,
-                colour=route_colour(colours.get(position, position)),
-                summary=f"{self._jobs(route)} · {self._units.duration(route.duration)}",
-                limit=self._limit(route),
-                late=sum(map(is_late, route.visits)),
-                details=self._details(route),
-                notes=arrange_notes(route.vehicle.description, route.vehicle.extra),
-                faults=faults[position],
-                rows=list(self._rows(route)),
-            )
-            for position, (route, anchor) in enumerate(zip(routes, _anchors(routes), strict=True))
+            self.of_route(at, anchor, faults[at]) for at, anchor in enumerate(_anchors(self._plan.routes))
         ]
+
+    def of_route(self, position: int, anchor: str = "", faults: Sequence[str] = ()) -> Sheet:
+        route = self._plan.routes[position]
+        return Sheet(
+            name=route.name,
+            anchor=anchor,
+            colour=route_colour(self._colours[position]),
+            summary=f"{self._jobs(route)} · {self._units.duration(route.duration)}",
+            limit=self._limit(route),
+            late=sum(map(is_late, route.visits)),
+            details=self._details(route),
+            notes=arrange_notes(route.vehicle.description, route.vehicle.extra),
+            faults=faults,
+            rows=list(self._rows(route)),
+        )
+
+    @cached_property
+    def _colours(self) -> dict[int, int]:
+        """A vehicle that is listed by itself keeps its colour from plan to plan."""
+        vehicles = self._plan._arrays.vehicle.tolist()
+        are_apart = all(vehicle.count <= 1 for vehicle in self._plan.problem.vehicles)
+        return dict(enumerate(vehicles if are_apart else range(len(vehicles)))) | self._colours_of_week()
 
     def _colours_of_week(self) -> dict[int, int]:
         """Few colours, of which no two are alike on one day or for one driver."""

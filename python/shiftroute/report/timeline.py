@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from shiftroute.plan import Route, Visit
-from shiftroute.plan.overview import is_late
+from shiftroute.plan import Plan, Route, Visit
+from shiftroute.plan.overview import Overview, is_late
 from shiftroute.problem import Problem
-from shiftroute.problem.values import Window, joined
+from shiftroute.problem.values import DAY, Window, joined
 from shiftroute.report.units import Units
 
 _WIDTH = 1000
@@ -51,6 +51,15 @@ class Axis:
 
     def ticks(self, units: Units) -> list[tuple[float, str]]:
         return [(self.at(time), label) for time, label in units.ticks(self.first, self.last, _MOST_TICKS)]
+
+
+def midnights(plan: Plan, overview: Overview) -> list[float]:
+    """From which each route's times count, where the plan has several days."""
+    if not overview.days:
+        return [0] * len(plan.routes)
+    # By way of noon, so that the hours agree on a day on which the clocks change.
+    noons = (plan.problem._time.from_local((overview.day_of(route) + 0.5) * DAY) for route in plan.routes)
+    return [noon - DAY / 2 for noon in noons]
 
 
 def windows_of(route: Route, visit: Visit) -> Sequence[Window]:

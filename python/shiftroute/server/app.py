@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
@@ -23,7 +24,7 @@ from shiftroute.server.responses import WARNINGS_HEADER, refusal
 _OPENROUTESERVICE_PATHS = ("/vroom/v0", "/optimization")  # Where its client posts, by its version.
 
 
-def build_app(pool: Pool) -> ASGIApp:
+def build_app(pool: Pool, more: Sequence[Route] = ()) -> ASGIApp:
     settings, registry, ends = pool.settings, CollectorRegistry(), Endpoints(pool)
 
     async def metrics(request: Request) -> Response:
@@ -47,6 +48,7 @@ def build_app(pool: Pool) -> ASGIApp:
         Route(f"{solve}/plan", ends.plan),
         Route(f"{solve}/cancel", ends.cancel, methods=["POST"]),
         Route("/metrics", metrics),
+        *more,
     ]
     router = Router(routes, redirect_slashes=False)
 

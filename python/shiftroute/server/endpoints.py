@@ -100,11 +100,11 @@ class Endpoints:
     async def _submit(self, operation: str, request: Request) -> Job | Outcome:
         if refusal := self._pool.refusal:  # Before the body is read, which is then never held.
             return refusal
-        job = Job(Task(operation, await _body(request, self._pool.settings.max_megabytes)))
+        job = Job(Task(operation, await read_body(request, self._pool.settings.max_megabytes)))
         return self._pool.submit(job) or job
 
 
-async def _body(request: Request, megabytes: float) -> bytes:
+async def read_body(request: Request, megabytes: float) -> bytes:
     most = megabytes * 2**20
     too_large = HTTPException(413, f"the body is larger than this server's limit of {megabytes:g} MB")
     if int(request.headers.get("content-length", 0)) > most:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import base64
 import re
 import secrets
 import socket
 from collections.abc import Container
+from contextlib import suppress
 
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
@@ -26,7 +28,12 @@ class Guard:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         fault = self._fault(Headers(scope=scope), scope["path"])
-        await (self._app if fault is None else refusal(scope, *fault))(scope, receive, send)
+        if fault is None:
+            return await self._app(scope, receive, send)
+        response = refusal(scope, *fault)
+        if fault[0] == 401 and self._settings.workspace:  # A browser then asks for it, as a password.
+            response.headers.append("WWW-Authenticate", 'Basic realm="shiftroute"')
+        await response(scope, receive, send)
 
     def _fault(self, headers: Headers, path: str) -> tuple[int, str] | None:
         host, origin = headers.get("host", "").lower(), headers.get("origin")
@@ -34,11 +41,17 @@ class Guard:
             return 403, "this server does not answer to that Host; --allow-host adds a name"
         if origin not in (None, f"http://{host}", f"https://{host}", *self._settings.allowed_origins):
             return 403, "pages from that Origin may not use this server; --allow-origin adds one"
-        if self._settings.token and path not in self._public:
-            given = re.sub(r"(?i)^bearer +", "", headers.get("authorization", ""))
-            if not secrets.compare_digest(given.encode(), self._settings.token.encode()):
-                return 401, "the token is missing or wrong; send it as 'Authorization: Bearer TOKEN'"
+        token = None if path in self._public else self._settings.token
+        if token and not secrets.compare_digest(self._token_in(headers), token.encode()):
+            return 401, "the token is missing or wrong; send it as 'Authorization: Bearer TOKEN'"
         return None
+
+    def _token_in(self, headers: Headers) -> bytes:
+        given = headers.get("authorization", "")
+        if self._settings.workspace and given.lower().startswith("basic "):
+            with suppress(ValueError):
+                return base64.b64decode(given[6:]).partition(b":")[2]
+        return re.sub(r"(?i)^bearer +", "", given).encode()
 
     def _knows(self, host: str) -> bool:
         """Anyone can point a name of their own at this machine. That cannot be done with an address."""

@@ -7,8 +7,11 @@ import logging
 import signal
 import socket
 import sys
+from collections.abc import Sequence
+from contextlib import ExitStack
 
 import uvicorn
+from starlette.routing import Route
 
 from shiftroute.errors import InputError
 from shiftroute.server.app import build_app
@@ -20,9 +23,9 @@ _log = logging.getLogger("shiftroute.server")
 
 
 class _Server(uvicorn.Server):
-    def __init__(self, pool: Pool) -> None:
+    def __init__(self, pool: Pool, more: Sequence[Route]) -> None:
         config = uvicorn.Config(
-            build_app(pool),
+            build_app(pool, more),
             interface="asgi3",
             lifespan="off",
             ws="none",
@@ -45,8 +48,18 @@ def serve(settings: Settings) -> None:
     """Until SIGTERM or Ctrl-C."""
     logging.basicConfig(stream=sys.stderr, format="%(asctime)s %(message)s", datefmt="%Y-%m-%dT%H:%M:%S%z")
     _log.setLevel(logging.INFO)
+    with ExitStack() as closing:
+        more: Sequence[Route] = ()
+        if settings.workspace:
+            from shiftroute.server.desk import opened_desk
+
+            more = closing.enter_context(opened_desk(settings.workspace, settings))
+        _run(settings, more)
+
+
+def _run(settings: Settings, more: Sequence[Route]) -> None:
     pool = Pool(settings)
-    server = _Server(pool)
+    server = _Server(pool, more)
     # uvicorn takes these over while it runs, and raises them again afterwards.
     for name in ("SIGINT", "SIGTERM", "SIGBREAK"):
         if hasattr(signal, name):
@@ -59,6 +72,8 @@ def serve(settings: Settings) -> None:
             if not settings.sources:
                 _log.warning("with no --roads or --osrm, problems without matrices get straight-line travel")
             _log.info(f"listening on {url}{settings.base}/, with its manual at {url}/v1/docs")
+            if settings.workspace:
+                _log.info(f"the planning desk is at {url}/desk/")
             server.run([listener])
         finally:
             pool.close()

@@ -6,11 +6,13 @@ import ipaddress
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from shiftroute.errors import InputError
 
 if TYPE_CHECKING:
+    from shiftroute.addresses.match import Finder
     from shiftroute.service.routers import Sources
 
 
@@ -23,6 +25,8 @@ class Settings:
     no_token: bool = False
     allowed_hosts: Sequence[str] = ()
     allowed_origins: Sequence[str] = ()
+    workspace: Path | None = None
+    finder: Finder | None = None
     sources: Sources = field(default_factory=dict)
     workers: int = 2
     threads: int = 1
@@ -34,6 +38,8 @@ class Settings:
     def __post_init__(self) -> None:
         if self.token is not None and not re.fullmatch(r"[!-~]+", self.token):
             raise InputError("the token must be ASCII letters, digits or signs, with no spaces")
+        if self.finder and not self.workspace:
+            raise InputError("--map and --nominatim are for the planning desk, which needs --workspace")
         if self.token and self.no_token:
             raise InputError("--no-token cannot go with a token")
         if not (is_loopback(self.host) or self.token or self.no_token):

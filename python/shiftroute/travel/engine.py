@@ -54,7 +54,12 @@ class Engine(ABC):
         table = RoadTable(
             np.zeros((count, count), np.float32), np.zeros((count, count), np.float32), np.zeros(count)
         )
-        pending = [(slice(0, count), slice(0, count))] if count else []
+        self.fill(table, points, [(slice(0, count), slice(0, count))])
+        return table
+
+    def fill(self, table: RoadTable, points: Points, parts: list[tuple[slice, slice]]) -> None:
+        """These rows and columns of the table."""
+        pending = [part for part in parts if all(span.stop > span.start for span in part)]
         while pending:
             rows, columns = pending.pop()
             side = max(rows.stop - rows.start, columns.stop - columns.start)
@@ -68,7 +73,6 @@ class Engine(ABC):
                     raise
                 self._block = (side + 1) // 2
                 pending.append((rows, columns))
-        return table
 
     def line(self, points: Points) -> Points:
         """The way by road through these points, in order. A leg with no route is drawn straight."""

@@ -26,7 +26,7 @@ def streets_near(
     size = 0
     for x, y in _tiles_around(points)[:_MOST_TILES]:
         data = tile(x, y, _ZOOM)
-        segments.update(_segments(data, x * _EXTENT, y * _EXTENT))
+        segments.update(segment for _, segment in _segments(data, x * _EXTENT, y * _EXTENT))
         size += len(data)
         if size > _MOST_BYTES:
             break
@@ -37,6 +37,14 @@ def streets_near(
     latitudes = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * world[:, 1]))))
     degrees = np.column_stack([latitudes, world[:, 0] * 360 - 180])
     return np.split(degrees, np.cumsum([len(line) for line in lines[:-1]], dtype=np.intp))
+
+
+def streets_by_name(tile: bytes) -> dict[str, list[list[_Point]]]:
+    """A tile's lines, on its own grid. Those of streets with no name are under ""."""
+    segments: defaultdict[str, set[tuple[_Point, _Point]]] = defaultdict(set)
+    for name, segment in _segments(tile, 0, 0, named=True):
+        segments[name].add(segment)
+    return {name: list(_joined(sorted(own))) for name, own in segments.items()}
 
 
 def _tiles_around(points: NDArray[np.float64]) -> list[_Point]:
@@ -54,21 +62,33 @@ def _tiles_around(points: NDArray[np.float64]) -> list[_Point]:
     return [(x, y) for x, y in tiles if 0 <= x < side and 0 <= y < side]
 
 
-def _segments(tile: bytes, left: int, top: int) -> Iterator[tuple[_Point, _Point]]:
+def _segments(
+    tile: bytes, left: int, top: int, *, named: bool = False
+) -> Iterator[tuple[str, tuple[_Point, _Point]]]:
     """In OSRM's "speeds" layer each feature is one straight piece of road, in one direction."""
     for layer in _fields(tile, 3):
         if next(_fields(layer, 1), None) != b"speeds":
             continue
-        for geometry in (part for feature in _fields(layer, 2) for part in _fields(feature, 4)):
-            numbers, at = [], 0
-            while at < len(geometry):
-                number, at = _varint(geometry, at)
-                numbers.append((number >> 1) ^ -(number & 1))
-            if len(numbers) == 6:  # Move to, x, y, line to, dx, dy.
-                first = (left + numbers[1], top + numbers[2])
-                second = (first[0] + numbers[4], first[1] + numbers[5])
-                if first != second:
-                    yield min(first, second), max(first, second)
+        keys = list(_fields(layer, 3)) if named else []
+        key = keys.index(b"name") if b"name" in keys else None
+        texts = [next(_fields(v, 1), b"").decode(errors="replace") for v in _fields(layer, 4)] if keys else []
+        for feature in _fields(layer, 2):
+            numbers = [(number >> 1) ^ -(number & 1) for number in _numbers(feature, 4)]
+            if len(numbers) != 6 or not any(numbers[4:]):  # Move to, x, y, line to, dx, dy.
+                continue
+            first = (left + numbers[1], top + numbers[2])
+            second = (first[0] + numbers[4], first[1] + numbers[5])
+            tags = [] if key is None else _numbers(feature, 2)
+            name = next((texts[v] for k, v in zip(tags[::2], tags[1::2], strict=True) if k == key), "")
+            yield name, (min(first, second), max(first, second))
+
+
+def _numbers(message: bytes, wanted: int) -> list[int]:
+    packed, numbers, at = next(_fields(message, wanted), b""), [], 0
+    while at < len(packed):
+        number, at = _varint(packed, at)
+        numbers.append(number)
+    return numbers
 
 
 def _fields(message: bytes, wanted: int) -> Iterator[bytes]:

@@ -5,7 +5,7 @@ import { addressesOf, factsOf, outlineOf } from "./plan.js";
 const MOST_PINS = 120;
 const MOST_PINS_ON_A_ROUTE = 600;
 
-function pin(point, kind, label, options = {}) {
+export function pin(point, kind, label, options = {}) {
   const icon = L.divIcon({ className: `pin ${kind}`, html: element("span", "", label), iconSize: [0, 0] });
   return L.marker(point, { icon, keyboard: false, ...options });
 }

@@ -21,7 +21,7 @@ export function readPlan(data, root) {
 }
 
 // Lines come as encoded polylines with six decimals.
-function decodeLine(text) {
+export function decodeLine(text) {
   const points = [];
   const point = [0, 0];
   for (let at = 0; at < text.length; ) {

@@ -5,8 +5,10 @@ import { createMatcher } from "./matching.js";
 const FIRST_MATCHES = 8;
 const FURTHER_MATCHES = 50;
 
-export function offerSearch(box, found, stops, onPick) {
+// Returns a function that puts other stops in place of these.
+export function offerSearch(box, found, first, onPick) {
   const [list, count] = found.children;
+  let stops = first;
   let matcher = null;
   let matches = [];
   let active = 0;
@@ -54,7 +56,7 @@ export function offerSearch(box, found, stops, onPick) {
   }
 
   function search() {
-    matcher ??= createMatcher(stops, ({ row }) => row.querySelector(".notes")?.textContent ?? "");
+    matcher ??= createMatcher(stops, ({ notes, row }) => notes ?? row?.querySelector(".notes")?.textContent ?? "");
     matches = matcher(box.value);
     active = 0;
     showFirst(FIRST_MATCHES);
@@ -81,4 +83,9 @@ export function offerSearch(box, found, stops, onPick) {
   box.addEventListener("blur", () => setOpen(false));
   found.addEventListener("mousedown", (event) => event.preventDefault()); // The box keeps the focus.
   count.addEventListener("click", showMore);
+
+  return (others) => {
+    stops = others;
+    matcher = null;
+  };
 }
