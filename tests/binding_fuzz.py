@@ -46,6 +46,7 @@ def sound_input(rng):
         "max_stops": (5, 5), "time_table": (0, 1), "distance_table": (1, -1), "toll_table": (-1, 0),
         "overtime_after": (100, 100), "kind": (0, 1), "access": (0, 1), "rest_offsets": (0, 2, 2),
         "rest_after": (200, 100), "rest_duration": (20, 30), "rest_counts_driving": (0, 1),
+        "rest_elapsed": (0, 10),
         "loading": (3, 0), "latest_start": (100, 2**28), "min_paid": (50, 0), "max_work": (600, 2**28),
         "end_empty": (1, 0), "identity": (0, 1), "driver": (0, 0), "traffic": (0, -1),
         "reload_window_offsets": (0, 1), "reload_windows": ([0, 900],),
@@ -57,8 +58,8 @@ def sound_input(rng):
     }  # fmt: skip
     vehicles = {name: ints(*values) for name, values in pairs.items()}
     # All at once would make each draw slow.
-    for name in rng.choice(["traffic", "max_work", "rest_after"], 2, replace=False):
-        del vehicles[name]
+    for name in rng.choice(["traffic", "max_work", "rest_"], 2, replace=False):
+        vehicles = {key: column for key, column in vehicles.items() if not key.startswith(name)}
     vehicles["allowed"] = np.array([[1, 1], [1, 0]], dtype=np.uint8)
     for rate in ("fixed_cost", "per_duration", "per_driving", "per_distance", "per_toll", "per_overtime"):
         vehicles[rate] = np.ones(2)

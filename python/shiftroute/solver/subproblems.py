@@ -27,7 +27,7 @@ _LISTS = {
     "break_window_offsets": ("break_windows",),
     "reload_offsets": ("reload_location", "reload_service", "reload_window_offsets"),
     "reload_window_offsets": ("reload_windows",),
-    "rest_offsets": ("rest_after", "rest_duration", "rest_counts_driving"),
+    "rest_offsets": ("rest_after", "rest_duration", "rest_counts_driving", "rest_elapsed"),
     "surcharge_offsets": ("surcharge_identities", "surcharge_costs"),
     "period_offsets": ("period_from", "period_factor", "period_table"),
     "relation_offsets": ("relation_stops",),
