@@ -3,6 +3,7 @@ import errno
 import json
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -110,6 +111,7 @@ def test_a_time_limit_may_have_units(typed, seconds):
 
 
 @pytest.mark.parametrize("flags", [["-o", "plan.sol"], ["--roads", "town.osm.pbf"]])
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows keeps a folder that is in use")
 def test_a_working_folder_that_is_gone_exits_2(flags, tmp_path, monkeypatch, capsys):
     (tmp_path / "gone").mkdir()
     monkeypatch.chdir("gone")

@@ -1,7 +1,6 @@
 """What only a real process shows: signals, terminals, pipes, limits, start-up and shutdown."""
 
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -11,6 +10,8 @@ import pytest
 
 import shiftroute as sr
 from checked import solved
+
+resource = pytest.importorskip("resource", reason="test_windows.py has these for Windows")
 
 DAY = Path(__file__).parents[2] / "examples" / "day.vrp"
 PROGRAM = [sys.executable, "-m", "shiftroute"]

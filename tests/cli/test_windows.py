@@ -79,8 +79,9 @@ sys.exit(main())
 
 def test_pipes_carry_bytes_unchanged_and_text_as_utf8():
     problem = {
-        "vehicles": [{"id": 1, "description": "Łódź", "start_index": 0}],
+        "vehicles": [{"id": 1, "start_index": 0}],
         "jobs": [{"id": 1, "location_index": 1}],
+        "Łódź": 1,
         "matrices": {"car": {"durations": [[0, 5], [5, 0]]}},
     }
     done = subprocess.run(

@@ -61,6 +61,7 @@ def test_a_full_disk_leaves_the_earlier_file_and_no_draft(tmp_path, monkeypatch)
     assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {"plan.sol": "earlier"}
 
 
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX links and permissions")
 def test_replacing_a_file_keeps_its_link_and_permissions(tmp_path):
     real, link = tmp_path / "real", tmp_path / "link"
     real.touch(0o600)
@@ -78,7 +79,7 @@ def test_checking_a_path_creates_nothing(tmp_path):
             files.check_writable(path)
 
 
-@pytest.mark.skipif(not Path("/dev/fd").is_dir(), reason="needs /dev/fd")
+@pytest.mark.skipif(os.name == "nt" or not Path("/dev/fd").is_dir(), reason="needs /dev/fd")
 def test_a_warning_names_the_pipe_and_not_its_copy():
     out, into = os.pipe()
     os.write(into, b'{"vehicles": [{"id": 1, "start": [4, 50]}], "jobs": [{"id": 1, "location": [4, 50]}]}')

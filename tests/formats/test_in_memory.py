@@ -73,7 +73,7 @@ def test_stops_fleet_and_traffic_may_each_be_in_memory():
 
 @pytest.mark.parametrize("path", ["{day}.json", "day.json\n"])
 def test_a_string_that_could_be_a_path_is_one(path):
-    with pytest.raises(sr.InputError, match="cannot be read: no such file"):
+    with pytest.raises(sr.InputError, match=r"cannot be read: (no such file|invalid argument)"):
         sr.read(path)
 
 

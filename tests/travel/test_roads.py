@@ -193,7 +193,7 @@ def test_on_foot_a_one_way_street_runs_both_ways(roads):
 
 
 def test_a_profile_of_the_users_own_is_used(roads):
-    car = (osrm_tools.installed_engine() / "share" / "profiles" / "car.lua").read_text()
+    car = (osrm_tools.shipped_profiles() / "car.lua").read_text()
     slow = roads.cache / "slow truck.lua"
     slow.write_text(re.sub(r"residential\s*= 25", "residential = 5", car))
     truck = sr.Roads(roads.extract, profile=slow, cache=roads.cache)
@@ -255,7 +255,7 @@ def test_a_far_stop_costs_a_server_only_that_stop(server):
 
 
 def test_a_change_in_a_file_that_the_profile_requires_is_noticed(roads, tmp_path, capsys):
-    car = (osrm_tools.installed_engine() / "share" / "profiles" / "car.lua").read_text()
+    car = (osrm_tools.shipped_profiles() / "car.lua").read_text()
 
     def speed_with(folder, kmh):
         (folder / "own").mkdir(parents=True, exist_ok=True)

@@ -54,6 +54,8 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if argv is None:
+        terminal.prepare()
     output = None
     try:
         args = build_parser().parse_args(argv)

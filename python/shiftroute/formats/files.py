@@ -60,7 +60,7 @@ def read_bytes(path: PathLike, *, limit: int = MAX_FILE_BYTES) -> bytes:
     except InputError:
         raise
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be read: {cause_of(error)}") from None
+        raise _unreadable(path, error) from None
 
 
 def read_head(path: PathLike, size: int) -> bytes:
@@ -70,7 +70,13 @@ def read_head(path: PathLike, size: int) -> bytes:
         with Path(path).open("rb") as file:
             return file.read(size)
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be read: {cause_of(error)}") from None
+        raise _unreadable(path, error) from None
+
+
+def _unreadable(path: PathLike, error: Exception) -> InputError:
+    """Of a folder, Windows says only that permission is denied."""
+    is_folder = os.path.isdir(path)  # noqa: PTH112
+    return InputError(f"{path}: cannot be read: {'is a directory' if is_folder else cause_of(error)}")
 
 
 def rereadable(path: PathLike) -> PathLike:

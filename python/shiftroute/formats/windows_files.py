@@ -11,6 +11,7 @@ from pathlib import Path
 _WINDOWS = sys.platform == "win32"
 _FORBIDDEN = re.compile(r'[<>:"|?*]')
 _DEVICE = re.compile(r"(CON|PRN|AUX|NUL|COM[1-9]|LPT[1-9]) *\.", re.IGNORECASE)
+_LONGEST_NAME = 255
 # Seconds. A virus scanner or an indexer holds a new file for a moment.
 _PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0)
 
@@ -23,6 +24,8 @@ def check_name(path: str | os.PathLike[str]) -> None:
             raise OSError(f"on Windows, a file's name cannot hold {forbidden[0]}")
         if device := _DEVICE.match(name):
             raise OSError(f"on Windows, {device[1]} is the name of a device; choose another")
+        if len(name) > _LONGEST_NAME:
+            raise OSError(f"on Windows, a file's name has at most {_LONGEST_NAME} characters")
 
 
 def check_closed(file: Path) -> None:

@@ -8,11 +8,12 @@ import importlib.metadata
 import os
 import shutil
 import signal
+from contextlib import suppress
 from pathlib import Path
 
 from shiftroute.errors import InputError, ServiceError
 from shiftroute.travel import road_cache
-from shiftroute.travel.osrm_tools import installed_engine, progress_line, run_tool
+from shiftroute.travel.osrm_tools import progress_line, run_tool, shipped_profiles
 
 SHIPPED_PROFILES = ("car", "bicycle", "foot")
 _SUFFIXES = (".pbf", ".osm", ".osm.bz2")
@@ -22,7 +23,7 @@ _TRACED_PROFILE = Path(__file__).with_name("traced_profile.lua")
 
 def prepared(extract: Path, profile: str, cache: Path | None) -> Path:
     """The base path of the routing files for this extract, which are built if the cache lacks them."""
-    shipped = installed_engine() / "share" / "profiles"
+    shipped = shipped_profiles()
     rules = shipped / f"{profile}.lua" if profile in SHIPPED_PROFILES else Path(profile)
     cache = (cache or road_cache.default_cache()).absolute()
     # OSRM reads only files that its own version wrote.
@@ -99,8 +100,8 @@ def _raise_if_out_of_room(status: int, said: str, draft: Path) -> None:
 
 
 def _link(target: Path, link: Path) -> Path:
-    try:
+    with suppress(OSError):
         link.symlink_to(target)
-    except OSError:  # Windows keeps links for administrators.
+    if not link.exists():  # Windows keeps links for administrators, and Wine only pretends to make them.
         shutil.copyfile(target, link)
     return link

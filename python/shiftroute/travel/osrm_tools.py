@@ -16,14 +16,16 @@ from pathlib import Path
 
 from shiftroute.errors import InputError, ServiceError
 
+_SUFFIX = ".exe" if os.name == "nt" else ""
 _LOG_PREFIX = re.compile(r"\x1b\[[0-9;]*m|\[[-0-9T:.]+\] |\[(?:info|warn|error)\] |^terminate.*|what\(\):")
 
 
 def installed_engine() -> Path:
-    """The folder of the osrm-bindings package, which holds OSRM's tools and profiles."""
+    """The folder where osrm-bindings has OSRM's tools and profiles: its own, or on Windows the one above."""
     spec = importlib.util.find_spec("osrm")
-    if spec is not None and spec.origin is not None and (Path(spec.origin).parent / "bin").is_dir():
-        return Path(spec.origin).parent
+    for folder in Path(spec.origin).parents[:2] if spec and spec.origin else ():
+        if (folder / "bin" / f"osrm-extract{_SUFFIX}").is_file():
+            return folder
     if sys.version_info < (3, 12):
         raise InputError(
             "road times from an extract need Python 3.12 or later, and this is "
@@ -34,22 +36,26 @@ def installed_engine() -> Path:
 
 
 def tool(name: str) -> Path:
-    return installed_engine() / "bin" / (f"osrm-{name}.exe" if os.name == "nt" else f"osrm-{name}")
+    return installed_engine() / "bin" / f"osrm-{name}{_SUFFIX}"
+
+
+def shipped_profiles() -> Path:
+    share = installed_engine() / "share"
+    return share / "profiles" if (share / "profiles").is_dir() else share / "osrm" / "profiles"
 
 
 def run_tool(
     name: str, arguments: list[str], work: Path, profile: Path, show: Callable[[str], None]
 ) -> tuple[int, str]:
     """Runs one of OSRM's tools, and returns its exit status and its complaints."""
-    engine = installed_engine()
     # A user's own profile builds on the files beside it, and on the shipped Lua library.
-    libraries = (profile.parent, profile.resolve().parent, engine / "share" / "profiles")
+    libraries = (profile.parent, profile.resolve().parent, shipped_profiles())
     environment = {
         **os.environ,
         "SHIFTROUTE_PROFILE": str(profile),
         "LUA_PATH": "".join(f"{folder / '?.lua'};" for folder in libraries) + ";",
         # The Windows wheel keeps the tools' libraries here.
-        "PATH": f"{engine.parent / 'osrm_bindings.libs'}{os.pathsep}{os.environ.get('PATH', '')}",
+        "PATH": f"{installed_engine() / 'osrm_bindings.libs'}{os.pathsep}{os.environ.get('PATH', '')}",
     }
     complaints: deque[str] = deque(maxlen=3)
     try:

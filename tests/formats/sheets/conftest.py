@@ -14,7 +14,7 @@ def read(tmp_path: Path) -> Callable[..., sr.Problem]:
 
     def read(stops: str = "name,lat,lon\nA,@", fleet: str = "name,lat,lon\nVan,@", **options) -> sr.Problem:
         for name, text in (("stops.csv", stops), ("fleet.csv", fleet)):
-            (tmp_path / name).write_text(text.replace("@", "51.4501,-2.5901"), encoding="utf-8")
+            (tmp_path / name).write_text(text.replace("@", "51.4501,-2.5901"), "utf-8", newline="")
         return sr.read(tmp_path / "stops.csv", fleet=tmp_path / "fleet.csv", **options)
 
     return read
