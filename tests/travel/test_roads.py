@@ -10,6 +10,7 @@ import socket
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import polyline
@@ -57,7 +58,7 @@ def server(request, roads):
         "ERROR",
     ]
     block, flags = SERVERS[request.param]
-    with subprocess.Popen(command + flags.split(), cwd=network.parent) as process:
+    with subprocess.Popen(command + flags.split(), cwd=network.parent, env=osrm_tools.environment()) as process:
         try:
             for _ in range(400):
                 with socket.socket() as probe:
@@ -291,7 +292,7 @@ def test_a_killed_runs_folder_is_removed_and_a_live_ones_is_kept(roads):
             file.parent.mkdir()
             file.touch()
         extract.prepared(roads.extract, "car", roads.cache)
-        assert set(roads.cache.glob("preparing-*")) == {live, own}
+        assert set(filter(Path.is_dir, roads.cache.glob("preparing-*"))) == {live, own}
 
 
 @pytest.mark.parametrize(

@@ -44,18 +44,21 @@ def shipped_profiles() -> Path:
     return share / "profiles" if (share / "profiles").is_dir() else share / "osrm" / "profiles"
 
 
+def environment() -> dict[str, str]:
+    """One in which the tools find the libraries of the Windows wheel."""
+    libraries = installed_engine() / "osrm_bindings.libs"
+    return {**os.environ, "PATH": f"{libraries}{os.pathsep}{os.environ.get('PATH', '')}"}
+
+
 def run_tool(
     name: str, arguments: list[str], work: Path, profile: Path, show: Callable[[str], None]
 ) -> tuple[int, str]:
     """Runs one of OSRM's tools, and returns its exit status and its complaints."""
     # A user's own profile builds on the files beside it, and on the shipped Lua library.
     libraries = (profile.parent, profile.resolve().parent, shipped_profiles())
-    environment = {
-        **os.environ,
+    variables = environment() | {
         "SHIFTROUTE_PROFILE": str(profile),
         "LUA_PATH": "".join(f"{folder / '?.lua'};" for folder in libraries) + ";",
-        # The Windows wheel keeps the tools' libraries here.
-        "PATH": f"{installed_engine() / 'osrm_bindings.libs'}{os.pathsep}{os.environ.get('PATH', '')}",
     }
     complaints: deque[str] = deque(maxlen=3)
     try:
@@ -65,7 +68,7 @@ def run_tool(
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            env=environment,
+            env=variables,
             encoding="utf-8",
             errors="replace",
         )
