@@ -58,7 +58,9 @@ def server(request, roads):
         "ERROR",
     ]
     block, flags = SERVERS[request.param]
-    with subprocess.Popen(command + flags.split(), cwd=network.parent, env=osrm_tools.environment()) as process:
+    with subprocess.Popen(
+        command + flags.split(), cwd=network.parent, env=osrm_tools.environment()
+    ) as process:
         try:
             for _ in range(400):
                 with socket.socket() as probe:

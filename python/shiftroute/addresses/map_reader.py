@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -41,8 +42,10 @@ class MapReader:
             ):
                 assert isinstance(relation, Relation)
                 self._relation(relation)
-            # A comma in the folder's name would end the path here.
-            nodes = f"sparse_file_array,{scratch}/nodes" if "," not in str(scratch) else "flex_mem"
+            # A comma in the folder's name would end the path here. And osmium never closes the file, so
+            # Windows could not delete it.
+            in_memory = "," in str(scratch) or os.name == "nt"
+            nodes = "flex_mem" if in_memory else f"sparse_file_array,{scratch}/nodes"
             items = osmium.FileProcessor(self._extract).with_locations(nodes)
             items.with_areas(KeyFilter("addr:housenumber", "boundary"))
             for item in items.with_filter(keys).with_filter(EntityFilter(~RELATION)):
