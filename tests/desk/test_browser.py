@@ -305,7 +305,7 @@ def test_a_stop_is_dragged_with_a_finger_on_a_tablet(tabs):
     tab = tabs(820, 1180, has_touch=True, is_mobile=True)
     tab.open_planned_day()
     protocol = tab.page.context.new_cdp_session(tab.page)
-    start, end = tab.at(stop("C")), tab.at(stop("D"), 0.1)
+    start, end = tab.at(stop("C") + " .number"), tab.at(stop("D"), 0.1)
     for kind, points in (
         ("touchStart", [start]),
         ("touchMove", [(start[0], start[1] + 30)]),

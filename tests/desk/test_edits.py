@@ -71,6 +71,11 @@ def test_a_file_that_is_no_sheet_starts_no_day(user, name, data, words):
     assert user.desk.days() == []
 
 
+def test_a_fleet_whose_headers_could_be_those_of_stops_is_known_by_its_name(user):
+    view = user.bring("name,lat,lon\nA,1,10.01\n", "name,lat,lon,from,to\nBus,1,10,8:00,17:00\n")
+    assert (view["stops"]["rows"][0][0], view["fleet"]["rows"][0][0]) == ("A", "Bus")
+
+
 def test_routes_follow_a_stop_whose_name_changes(user):
     user.bring(LINE.replace("B,", "A,"), VANS)
     user.plans()

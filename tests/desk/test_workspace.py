@@ -50,13 +50,14 @@ def test_columns_corrections_and_the_fleet_carry_over_to_later_days(tmp_path):
     user.does("place", address="Low Lane 1", point=[1, 10.02])
     user.does("type", sheet="fleet", row=0, column=1, text="7")
     first = user.day
+    user.desk.begin("", [], is_example=True)
     view = user.bring("Postoj,name,address\n9,B,LOW LANE 1.\n")
     assert (view["stops"]["meanings"][0], view["fleet"]["rows"][0][1]) == ("service", "7")
     assert view["pins"][0]["point"] == [1, 10.02]
     user.does("place", address="Low Lane 1", point=[1, 10.03])
     assert user.open(first)["pins"][0]["point"] == [1, 10.02]
     user.desk.remove(first)
-    user.open(first + 1)
+    user.open(first + 2)
     user.does("undo")
     assert user.bring("name,address\nC,Low Lane 1\n")["pins"][0]["point"] == [1, 10.02]
     user.desk.close()

@@ -102,13 +102,12 @@ class Board:
         }
 
     def _whole_hours(self) -> Axis:
-        """So that most moves leave it as it is, and the other routes with it."""
-        routes = zip(self._plan.routes, self._midnights, strict=True)
-        times = [
-            t - zero for route, zero in routes for t in (route.departure, route.arrival) if math.isfinite(t)
-        ]
-        first, last = min(times, default=0), max(times, default=0)
-        return Axis((first // _HOUR - 0.15) * _HOUR, (last // _HOUR + 1.15) * _HOUR)
+        """The fleet's, unless they would squeeze the work, since a new axis redraws every route."""
+        routes = list(zip(self._plan.routes, self._midnights, strict=True))
+        work = [t - zero for r, zero in routes for t in (r.departure, r.arrival) if math.isfinite(t)] or [0]
+        hours = work + [t - zero for route, zero in routes for t in route.vehicle.hours or ()]
+        times = hours if max(hours) - min(hours) <= 1.5 * (max(work) - min(work)) else work
+        return Axis((min(times) // _HOUR - 0.15) * _HOUR, (math.ceil(max(times) / _HOUR) + 0.15) * _HOUR)
 
     def _routes(self) -> list[Any]:
         plan, arrays, kept = self._plan, self._plan._arrays, self._state.reading.shown

@@ -84,6 +84,7 @@ class Day(Struct, frozen=True):
     """What has happened up to `now`, and is not yet part of `routes`."""
     proposal: Routes | None = None
     """The rest of the day planned again, until that is accepted or discarded."""
+    is_example: bool = False
 
     def sheet(self, name: SheetName) -> Sheet:
         return self.stops if name == "stops" else self.fleet

@@ -182,12 +182,14 @@ class Desk:
             self._searches[number] = search = Search(at.state, self.around.most_seconds, finish)
             search.start()
             return {}
-        day, label = edit.apply(at)
-        after = self._save(number, revision, replace(day, proposal=None), label)
+        day, label, *plan = edit.apply(at)
+        after = self._save(number, revision, replace(day, proposal=None), label, *plan)
         return {"said": label + (_effect(at.state.plan, after.plan) if isinstance(edit, edits.Move) else "")}
 
-    def _save(self, number: int, revision: int, day: Day, label: str) -> State:
+    def _save(self, number: int, revision: int, day: Day, label: str, plan: Plan | None = None) -> State:
         state = self._look(number, self._within_limits(day))
+        if plan is not None:
+            state.base = plan
         _ = state.current, state.proposal  # A day that could not be shown is not saved.
         self._workspace.save(number, revision, day, label)
         return _kept(self._states, (number, revision + 1), lambda: state)

@@ -19,6 +19,7 @@ from shiftroute.entry.replanning import read_now
 from shiftroute.errors import InputError
 from shiftroute.formats.sheets.given_columns import GivenColumns
 from shiftroute.formats.sheets.traffic import read_traffic
+from shiftroute.plan import Plan
 from shiftroute.plan.record import EventKind
 from shiftroute.problem.clock import zone_named
 from shiftroute.replanning.day import on_the_clock
@@ -26,7 +27,8 @@ from shiftroute.report.units import Units
 
 Index: TypeAlias = Annotated[int, Meta(ge=0)]
 Text: TypeAlias = Annotated[str, Meta(max_length=32_767)]
-Outcome: TypeAlias = tuple[Day, str]
+Outcome: TypeAlias = tuple[Day, str] | tuple[Day, str, Plan]
+"""With the plan of the day's routes, if that is at hand."""
 
 
 class Bench(NamedTuple):
@@ -183,7 +185,7 @@ class Move(Edit):
         row, source = _stop(at, self.stop), _holder(at, self.stop)
         for name in {source, self.vehicle}.intersection(day.frozen):
             raise InputError(f"The route of {name} is frozen. Unfreeze it to change it.")
-        routes = stored(moved(plan, row, vehicle, self.ahead))
+        plan = moved(plan, row, vehicle, self.ahead)
         pinned = {name: its for name, its in day.pinned.items() if name != self.stop}
         if self.stop in day.pinned and self.vehicle is not None:
             pinned[self.stop] = self.vehicle
@@ -191,7 +193,7 @@ class Move(Edit):
         said = (
             f"Moved {self.stop} {way} {self.vehicle}" if self.vehicle else f"Took {self.stop} off its route"
         )
-        return replace(day, routes=routes, marks=[], pinned=pinned), said
+        return replace(day, routes=stored(plan), marks=[], pinned=pinned), said, plan
 
 
 class Pin(Edit):
@@ -221,8 +223,8 @@ class Freeze(Edit):
 
 class Clear(Edit):
     def apply(self, at: Bench) -> Outcome:
-        day = at.day
-        return Day(day.name, day.stops, day.fleet, day.options, day.corrections), "Cleared the routes"
+        day = replace(at.day, routes=None, pinned={}, frozen=[], morning=None, now=None, marks=[])
+        return day, "Cleared the routes"
 
 
 class Tick(Edit):

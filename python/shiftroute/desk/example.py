@@ -64,7 +64,7 @@ def example(around: Surroundings) -> Day:
     houses = around.finder._examples(len(_KINDS) + 1) if isinstance(around.finder, Addresses) else []
     if len(houses) < 3:
         sheets = brought([File("example.xlsx", render_template())]).sheets
-        return Day(_NAME, sheets["stops"], sheets["fleet"])
+        return Day(_NAME, sheets["stops"], sheets["fleet"], is_example=True)
     depot, *houses = houses
     chance = random.Random(1)
     rows: list[list[Cell]] = [
@@ -85,4 +85,4 @@ def example(around: Surroundings) -> Day:
         ["name", "count", "start address", "capacity (kg)", "from", "to", "shift limit (h)", "reload (min)"],
         [["Van", 4, depot, 800, "08:00", "16:00", 4.5, 10]],
     )
-    return Day(_NAME, stops, fleet)
+    return Day(_NAME, stops, fleet, is_example=True)

@@ -42,6 +42,9 @@ class Notice(Struct, omit_defaults=True):
 
 def notices(message: str, finds: bool = True) -> list[Notice]:
     """Doubtful addresses are left to the pins. `finds` says whether addresses can be looked up."""
+    message = message.replace(
+        "has no rows below its headers", "is empty. Type into its first row, or add one"
+    )
     for old, new in (_REWORDED if finds else _WITH_NO_MAP).items():
         message = message.replace(old, new)
     lines = [line.strip() for line in message.split("\n") if not _OF_A_PIN.search(line.strip())]
@@ -55,7 +58,7 @@ def _notice(line: str) -> Notice:
         notice = Notice(place[4], place[1], int(place[2]) - 2 if place[2] else None, _index(letters))
     if found := _GROUP_BY.search(notice.text):
         notice.text, notice.group_by = notice.text[: found.start()], shlex.split(found[1])[0]
-    text, zones = _ZONE.subn("", notice.text)
+    text, zones = _ZONE.subn("", re.sub(r'; the column is read as ".*"$', "", notice.text))
     text = re.sub(r"^if (.*) is no rule, add --column .*", r'if \1 is no rule, choose "Note" above it', text)
     text = re.sub(r'column [A-Z]+ (?=")', "column ", _FLAG.sub(_CHOOSE, text).removeprefix("; "))
     if text.startswith(("has ", "is ", "needs ", "must ", "takes ")):

@@ -10,6 +10,7 @@ from shiftroute.addresses.match import Finder, Match
 from shiftroute.addresses.spelling import address_key
 from shiftroute.desk.day import Day, Point, Sheet, SheetName
 from shiftroute.desk.notices import Notice, notices
+from shiftroute.desk.sheets import VOCABULARIES
 from shiftroute.desk.surroundings import Surroundings
 from shiftroute.errors import InputError, ServiceError
 from shiftroute.formats.files import InMemory
@@ -105,8 +106,11 @@ class Reading:
         tables = dict(zip(KINDS, self._findings.tables, strict=False))
         result = {}
         for kind, sheet in self._sheets:
-            read = _meanings(tables[kind], self.problem is None) if kind in tables else {}
-            every = (read.get(at) or sheet.meanings.get(at, "") for at in range(len(sheet.headers)))
+            if kind in tables:
+                read = sheet.meanings | _meanings(tables[kind], unfinished=not self.row_of_stop)
+            else:
+                read = _by_headers(kind, sheet) | sheet.meanings
+            every = (read.get(at, "") for at in range(len(sheet.headers)))
             result[kind] = ["" if meaning == "ignore" else meaning for meaning in every]
         return result
 
@@ -172,6 +176,12 @@ def _chosen(kind: str, sheet: Sheet) -> Iterable[tuple[str, str]]:
     for at, meaning in sheet.meanings.items():
         is_unique = headers[at] and headers.count(headers[at]) == 1
         yield f"{kind}:{sheet.headers[at] if is_unique else f'column {column_letters(at)}'}", meaning
+
+
+def _by_headers(kind: str, sheet: Sheet) -> dict[int, str]:
+    """For a sheet that the reader has not come to, such as one with no rows yet."""
+    columns = (VOCABULARIES[kind].column(at, header) for at, header in enumerate(sheet.headers))
+    return {c.index: "address" if folded(c.header).endswith("address") else c.meaning for c in columns}
 
 
 def _meanings(table: Table, unfinished: bool) -> dict[int, str]:

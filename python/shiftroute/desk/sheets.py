@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from msgspec import Struct, structs
 
@@ -17,13 +18,16 @@ from shiftroute.formats.sheets.findings import Findings
 from shiftroute.formats.sheets.given_columns import GivenColumns
 from shiftroute.formats.sheets.grid import Grid, cell_text
 from shiftroute.formats.sheets.headers import FLEET, STOPS, find_header
-from shiftroute.formats.sheets.opening import choose_sheet, is_plainly_fleet, read_grids
+from shiftroute.formats.sheets.opening import _TITLES, choose_sheet, is_plainly_fleet, read_grids
 from shiftroute.formats.sheets.problem import _is_plan
+from shiftroute.formats.sheets.times import _days_of_a_time
 from shiftroute.formats.sheets.traffic import Rush, read_rushes, traffic_sheet
+from shiftroute.formats.sheets.wording import words
 from shiftroute.problem.values import DAY, WEEKDAYS
 
 VOCABULARIES = {"stops": STOPS, "fleet": FLEET}
 MOST_COLUMNS = 200
+_OF_A_FLEET = {"shift limit", "fixed cost", "cost per km", "max stops", "break"}
 FIRST_STOPS = Sheet(["name", "address", "service (min)", "from", "to", "notes"], [[""] * 6])
 FIRST_FLEET = Sheet(
     ["name", "count", "start address", "capacity", "from", "to", "shift limit (h)"],
@@ -56,7 +60,8 @@ def brought(files: Iterable[File], only: SheetName | None = None) -> Brought:
         for kind, grid in _sorted(its_grids, only).items():
             if kind in found:
                 raise InputError(
-                    f"{found[kind].file} and {grid.file} both look like the {kind}. Bring one at a time."
+                    f"{found[kind].file} and {grid.file} both look like the {kind}. Bring the stops first, "
+                    'and then the fleet with "Replace from a file".'
                 )
             found[kind] = grid
     if not found:
@@ -88,11 +93,21 @@ def _sorted(found: list[Grid], only: SheetName | None) -> dict[SheetName, Grid]:
     if only:
         return {only: choose_sheet(found, VOCABULARIES[only], given) or found[0]}
     stops = choose_sheet(found, STOPS, given)
-    if stops is None and len(found) == 1 and is_plainly_fleet(found[0], given):
+    if len(found) == 1 and _is_fleet(found[0], may_be_stops=stops is not None):
         return {"fleet": found[0]}
     stops = stops or found[0]
     fleet = choose_sheet([grid for grid in found if grid is not stops], FLEET, given)
     return {"stops": stops, "fleet": fleet} if fleet else {"stops": stops}
+
+
+def _is_fleet(grid: Grid, *, may_be_stops: bool) -> bool:
+    """By its name, or else by a header that stops do not have."""
+    said = set(words(f"{grid.file} {grid.sheet or ''}"))
+    if said & _TITLES[STOPS]:
+        return False
+    names = {column.name for column in find_header(grid, FLEET)[1]}
+    is_plain = bool(names & _OF_A_FLEET) if may_be_stops else is_plainly_fleet(grid, GivenColumns(None))
+    return is_plain or bool(said & _TITLES[FLEET])
 
 
 def _sheet(grid: Grid, kind: SheetName) -> Sheet:
@@ -116,7 +131,11 @@ def _sheet(grid: Grid, kind: SheetName) -> Sheet:
 
 def _cell(cell: grids.Cell) -> Cell:
     """A number stays one, since as text 1.125 could be over a thousand."""
-    return float(cell) if type(cell) in (int, float) and math.isfinite(cell) else cell_text(cell)  # type: ignore[arg-type]
+    if isinstance(cell, dt.date) and (days := _days_of_a_time(cell)) is not None:
+        hours, minutes = (cell.hour, cell.minute) if isinstance(cell, dt.datetime) else (0, 0)
+        return f"{24 * days + hours}:{minutes:02}"
+    is_number = isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell)
+    return float(cast(float, cell)) if is_number else cell_text(cell)
 
 
 def _merged_names(grid: Grid) -> str | None:

@@ -32,8 +32,10 @@ class State:
     @cached_property
     def current(self) -> Plan | None:
         """The same, with what has happened since."""
-        day = self.day
-        return advanced(self.base, day.now, day.marks) if self.base and day.now is not None else self.base
+        day, base = self.day, self.base
+        if base is None or day.now is None or (day.now == base.now and not day.marks):
+            return base
+        return advanced(base, day.now, day.marks)
 
     @property
     def plan(self) -> Plan:

@@ -6,7 +6,7 @@ import json
 import sqlite3
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -87,8 +87,13 @@ class Workspace:
         return [dict(zip(("id", "name", "stops", "changed"), row, strict=True)) for row in rows]
 
     def latest(self) -> Day | None:
-        newest = self._one("SELECT coalesce(max(id), 0) FROM days")
-        return self.load(newest, self.head(newest).version) if newest else None
+        """Of the user's own, so that an example's depot is never carried over."""
+        rows = self._db.execute("SELECT id, version FROM days ORDER BY id DESC").fetchall()
+        for row in rows:
+            with suppress(InputError):
+                if not (day := self.load(*row)).is_example:
+                    return day
+        return None
 
     def head(self, day: int) -> Head:
         row = self._db.execute("SELECT revision, version FROM days WHERE id = ?", (day,)).fetchone()

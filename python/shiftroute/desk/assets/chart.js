@@ -3,7 +3,7 @@ import { byId } from "./controls.js";
 import { streetLayer } from "./streets.js";
 
 export function createChart({ streets, credit, tiles }) {
-  const map = L.map("map", { renderer: L.canvas({ tolerance: 6 }), zoomSnap: 0.25, maxZoom: 19, fadeAnimation: false });
+  const map = L.map("map", { renderer: L.canvas({ tolerance: 6 }), zoomSnap: 0.25, minZoom: 1, maxZoom: 19, fadeAnimation: false });
   map.attributionControl.setPrefix('<a href="https://leafletjs.com" rel="noreferrer">Leaflet</a>');
   L.control.scale({ imperial: false }).addTo(map);
   if (streets) streetLayer(credit).addTo(map);

@@ -1,4 +1,5 @@
 // Ties the steps together. The address names the day and the step, so a reload comes back to them.
+import { element } from "../../report/assets/elements.js";
 import { createChart } from "./chart.js";
 import { byId } from "./controls.js";
 import { createHandOut } from "./hand-out.js";
@@ -8,10 +9,14 @@ import { createPlanning } from "./planning.js";
 import { ask, complain, createSession, encoded } from "./server.js";
 import { createTables } from "./tables.js";
 
+const MILLISECONDS_UNNOTICED = 400;
+let slow = 0;
 const about = await ask("days").catch(complain);
 const session = createSession(show, (waiting) => {
   document.body.classList.toggle("waiting", waiting > 0);
-  byId("saved").textContent = waiting ? "Working…" : "Saved";
+  clearTimeout(slow);
+  if (waiting) slow = setTimeout(() => byId("saved").replaceChildren(element("b", "", "Working…")), MILLISECONDS_UNNOTICED);
+  else byId("saved").replaceChildren("Saved");
 });
 byId("private").hidden = !about.private;
 const home = createHome(bring);
@@ -54,6 +59,7 @@ function show(view) {
     link.querySelector(".count")?.replaceChildren(counts[link.dataset.step] || "");
   }
   for (const part of document.querySelectorAll("[data-steps]")) part.hidden = !part.dataset.steps.split(" ").includes(step);
+  byId("work").classList.toggle("at-pins", step === "pins");
   steps[step].show(view, step);
   for (const link of document.querySelectorAll("a[data-step]")) link.href = `#${view.id}/${link.dataset.step}`;
 }

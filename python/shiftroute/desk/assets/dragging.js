@@ -22,14 +22,12 @@ export function offerDragging({ stops, mayMove, onMove, onPick }) {
   function lift(name) {
     carried = name;
     stops().get(name).item?.classList.add("lifted");
-    document.body.classList.add("carrying");
   }
 
   function putDown(isWanted) {
     const [name, to] = [carried, place];
     const { item, route } = stops().get(name) ?? {};
     document.querySelector(".lifted")?.classList.remove("lifted");
-    document.body.classList.remove("carrying");
     carried = null;
     aim(null);
     if (!isWanted || !to || to.item === item) return;

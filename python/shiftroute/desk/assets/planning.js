@@ -42,7 +42,9 @@ export function createPlanning(session, chart) {
     picked = name;
     redraw();
     stop.item?.scrollIntoView({ block: "nearest" });
-    if (stop.point) chart.map.panInside(stop.point, { paddingTopLeft: [40, 40], paddingBottomRight: [40, byId("stop-card").offsetHeight + 50] });
+    const { offsetLeft, offsetWidth, offsetHeight } = byId("stop-card");
+    const clearOfCard = offsetLeft > 100 ? [offsetWidth + 50, 40] : [40, offsetHeight + 60];
+    if (stop.point) chart.map.panInside(stop.point, { paddingTopLeft: [40, 40], paddingBottomRight: clearOfCard });
     if (focus) (byId("stop-card").querySelector(".buttons > *") ?? byId("stop-card").querySelector(".close")).focus();
   }
 
@@ -96,6 +98,7 @@ export function createPlanning(session, chart) {
       "add-order": isFree && plan,
       finder: plan && isFree,
       settings: isFree && step === "plan" && (showsSettings || !plan),
+      toolbar: search || isFree,
       changes,
       totals: plan,
       axis: plan,

@@ -46,7 +46,7 @@ export function createRouteMap(chart, onChoose, onPick) {
     const ends = routes.flatMap(({ rows }) => rows.filter(({ number, point, kind }) => !number && point && ["start", "end", "reload"].includes(kind)));
     const depots = new Map([...ends, ...view.pins.filter(({ depot, point }) => depot && point)].map(({ point }) => [String(point), point]));
     const wanted = [view.plan?.unserved ?? view.pins, [...depots.keys()].join()];
-    points = [...depots.values(), ...[...stops, ...routes.flatMap(({ rows }) => rows)].map(({ point }) => point).filter(Boolean)];
+    points = [...depots.values(), ...(routes.length ? routes.flatMap(({ rows }) => rows) : stops).map(({ point }) => point).filter(Boolean)];
     if (wanted.every((each, k) => each === othersShown[k])) return;
     othersShown = wanted;
     others.clearLayers();

@@ -2,7 +2,7 @@
 import { tell } from "./controls.js";
 
 const MILLISECONDS_BETWEEN_LOOKS = 350;
-const SILENT = "The desk does not answer, so nothing was changed. Check that shiftroute is still running.";
+const SILENT = "The desk does not answer. Check that shiftroute is still running, and then reload this page.";
 
 export async function ask(path, body, method = body ? "POST" : "GET") {
   const answer = await fetch(new URL(`/desk/${path}`, location.origin), { method, body: body && JSON.stringify(body) }).catch(() => null);

@@ -72,8 +72,8 @@ function createTable(kind, session, groups, bring) {
       if (!labelOf(meaning)) list.prepend(new Option(meaning.replace(/^[^(]+(?= \()/, (field) => labelOf(field) ?? field), meaning));
       list.value = meaning;
       list.classList.toggle("note", meaning === "ignore");
-      const letters = Math.max(list.selectedOptions[0].text.length * 0.8 + 3, ...rows.map((row) => String(row[column]).length));
-      list.parentElement.style.minWidth = `${Math.min(letters, 36) * 0.92 + 3}ch`;
+      const letters = Math.max(list.selectedOptions[0].text.length * 0.84 + 3.5, ...rows.map((row) => String(row[column]).length));
+      list.parentElement.style.minWidth = `${Math.min(letters, 36) + 3}ch`;
       for (const [k, row] of rows.entries()) {
         const input = cellAt(first + k, column);
         if (!input.matches(".typing, .sending") && input.value !== String(row[column])) input.value = row[column];
