@@ -30,9 +30,9 @@ export function createRouteMap(chart, onChoose, onPick) {
 
   function draw(route, look) {
     const [faded, numbered] = [look.includes("faded"), look.includes("numbered")];
-    const weight = look.includes("chosen") ? 4.5 : look.includes("crowded") ? 2 : 3;
-    const stroke = L.polyline(decodeLine(route.line), { color: route.colour, weight, opacity: faded ? 0.25 : 0.85, bubblingMouseEvents: false });
-    const dot = { radius: look.includes("crowded") ? 3 : 5, color: "#fff", weight: 1, fillColor: route.colour, fillOpacity: faded ? 0.5 : 1, bubblingMouseEvents: false };
+    const weight = look.includes("chosen") ? 4.5 : look.includes("crowded") ? 1.5 : 3;
+    const stroke = L.polyline(decodeLine(route.line), { color: route.colour, weight, opacity: faded ? 0.25 : 0.85, lineJoin: look.includes("crowded") ? "bevel" : "round", bubblingMouseEvents: false });
+    const dot = { radius: look.includes("crowded") ? 3 : 5, stroke: !look.includes("crowded"), color: "#fff", weight: 1, fillColor: route.colour, fillOpacity: faded ? 0.5 : 1, bubblingMouseEvents: false };
     const marks = addressesOf({ visits: route.rows }).map(({ point, stops, label }) => {
       const names = stops.map(({ name }) => name);
       const kind = `stop ${faded ? "faded" : ""} ${stops.every(({ status }) => status) ? "over" : ""}`;
