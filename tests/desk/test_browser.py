@@ -51,9 +51,10 @@ def server(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def browser():
+def first_page():
+    """It serves every test that can do with it, since opening a tab takes as long as some tests."""
     with browsers.chromium() as chromium:
-        yield chromium.page.context.browser
+        yield chromium.page
 
 
 class Tab:
@@ -128,24 +129,29 @@ class Tab:
 
 
 @pytest.fixture
-def tabs(browser, server):
+def tabs(first_page, server):
     """A script's error, a breach of the security policy or a request to another host fails the test."""
-    contexts, faults = [], []
+    pages, faults = [], []
+    listeners = {
+        "pageerror": lambda error: faults.append(error),
+        "dialog": lambda dialog: dialog.accept() if "Delete" in dialog.message else faults.append(dialog),
+        "console": lambda said: "Content Security" in said.text and faults.append(said.text),
+        "request": lambda asked: asked.url.startswith(server.url) or faults.append(asked.url),
+    }
 
     def opened(width=1366, height=768, **options):
-        contexts.append(browser.new_context(viewport={"width": width, "height": height}, **options))
-        page = contexts[-1].new_page()
-        page.on("pageerror", faults.append)
-        page.on(
-            "dialog", lambda dialog: dialog.accept() if "Delete" in dialog.message else faults.append(dialog)
-        )
-        page.on("console", lambda said: "Content Security" in said.text and faults.append(said.text))
-        page.on("request", lambda asked: asked.url.startswith(server.url) or faults.append(asked.url))
+        page = first_page.context.browser.new_page(**options) if pages or options else first_page
+        page.set_viewport_size({"width": width, "height": height})
+        pages.append(page)
+        for event, listener in listeners.items():
+            page.on(event, listener)
         return Tab(page, server)
 
     yield opened
-    for context in contexts:
-        context.close()
+    for page in pages:
+        for event, listener in listeners.items():
+            page.remove_listener(event, listener)
+        page.goto("about:blank") if page is first_page else page.close()
     assert faults == []
     assert not [line for line in server.log if "Traceback" in line]
 

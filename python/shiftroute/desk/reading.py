@@ -111,7 +111,9 @@ class Reading:
             else:
                 read = _by_headers(kind, sheet) | sheet.meanings
             every = (read.get(at, "") for at in range(len(sheet.headers)))
-            result[kind] = ["" if meaning == "ignore" else meaning for meaning in every]
+            result[kind] = [
+                "" if meaning == "ignore" else meaning.replace("days (days)", "days") for meaning in every
+            ]
         return result
 
     def columns(self, *fields: str) -> list[int]:

@@ -4,6 +4,7 @@ import { shiftTrack, thinLabels, timeAxis } from "../../report/assets/timeline.j
 import { button, byId, counted, named, reconcile } from "./controls.js";
 
 const MOST_NAMED = 90;
+const NAMED_ON_A_LINE = 6;
 const MOST_IDLE = 30;
 const MOST_UNSERVED = 300;
 const CALLS = ["stop", "pickup", "delivery", "reload", "waypoint"];
@@ -96,7 +97,7 @@ export function createBoard({ onChoose, onFreeze, toolsFor }) {
     reconcile(byId("lanes"), [...lanes.values()].map(({ made }) => made));
     showLeftOut(plan);
     stops = new Map([...leftOut, ...[...lanes.values()].flatMap(({ own }) => own)].map((stop) => [stop.name, stop]));
-    byId("lanes").classList.toggle("crowded", stops.size > MOST_NAMED);
+    byId("lanes").classList.toggle("crowded", stops.size > Math.max(MOST_NAMED, NAMED_ON_A_LINE * plan.routes.length));
     byId("plan-faults").replaceChildren(...plan.faults.map((text) => element("li", "typed", text)));
     flag("pinned", plan.pinned);
   }

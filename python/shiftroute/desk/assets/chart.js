@@ -17,9 +17,9 @@ export function createChart({ streets, credit, tiles }) {
     else map.setView([20, 0], 2);
   }
 
-  // `points` gives what is to be in view. The view is the user's own, until the layer or the day changes.
+  // `points` gives what is to be in view. The view is the user's own, until the layer or the day changes, or routes appear.
   function show(wanted, view, points) {
-    const key = `${view.id} ${view.pins.some(({ point }) => point)}`;
+    const key = `${view.id} ${view.pins.some(({ point }) => point)} ${view.plan?.routes.length > 0}`;
     everything = points;
     if (wanted === layer && day === key) return;
     fit();

@@ -85,7 +85,7 @@ export function offerDragging({ stops, mayMove, onMove, onPick }) {
         requestAnimationFrame(scrollAtEdges);
       }
       if (carried === null) return;
-      ghost.style.translate = `${x + 12}px ${y - 34}px`;
+      ghost.style.translate = `${x + 12}px ${y - 42}px`;
       aim(placeAt(x, y));
     });
     on("pointerup", () => end(true));

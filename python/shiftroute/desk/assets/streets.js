@@ -52,8 +52,8 @@ async function draw(canvas, { x, y, z }) {
   pen.scale(canvas.width / SIDE, canvas.width / SIDE);
   const path = new Path2D();
   for (const line of streets.flatMap(([, lines]) => lines)) for (const [k, point] of line.entries()) path[k ? "lineTo" : "moveTo"](...point);
-  const width = 1.42 ** (z - 11.5);
-  for (const [strokeStyle, lineWidth] of z < 14 ? [["#b6c0cc", width * 0.7]] : [["#b9c3cf", width + 1.8], ["#fff", width]]) {
+  const width = 1.5 ** (z - 12.4);
+  for (const [strokeStyle, lineWidth] of z < 14 ? [["#b6c0cc", Math.max(width, 0.6)]] : [["#b9c3cf", width + 1.8], ["#fff", width]]) {
     Object.assign(pen, { strokeStyle, lineWidth, lineCap: "round", lineJoin: "round" }).stroke(path);
   }
   Object.assign(pen, { font: "11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle", fillStyle: "#5b6878", lineWidth: 3 });
