@@ -30,6 +30,7 @@ Cooling::Cooling(const Budget& budget, const Deadline& deadline, int stops)
   const double full_heat = std::lerp(kTuning.hottest, kTuning.slow_hottest, slowness);
   coldest_ = std::lerp(kTuning.coldest, kTuning.slow_coldest, slowness);
   hottest_ = std::max(coldest_, full_heat * plenty * (budget.is_warm && budget.is_whole() ? kWarmHeat : 1));
+  penalises_ = per_stop >= kTuning.penalty_iterations;
   if (budget.is_whole() && stops <= kTuning.whole_limit) {
     const double each = kTuning.cycle_iterations * std::max(1.0, stops / kTuning.cycle_stops);
     cycles_ = std::clamp(std::floor(per_stop / each), 1.0, kTuning.most_cycles);
@@ -111,8 +112,10 @@ Phase Cooling::phase(const Round& round, Cost unit) const {
   phase.last_stage = last;
   phase.first_temperature = temperature(first);
   phase.last_temperature = temperature(last);
-  phase.first_tolerance = 1 - first / kTuning.penalties_until;
-  phase.last_tolerance = 1 - last / kTuning.penalties_until;
+  if (penalises_) {
+    phase.first_tolerance = 1 - first / kTuning.penalties_until;
+    phase.last_tolerance = 1 - last / kTuning.penalties_until;
+  }
   phase.deadline = round.deadline;
   phase.urgency = first < kTuning.urgent_until ? 1 : 0;
   return phase;

@@ -55,6 +55,7 @@ class Cooling {
   double expected_;
   double hottest_;
   double coldest_;
+  bool penalises_;
   double cycles_ = 1;
   double cooling_from_ = 0;  // a fraction of the budget
   int64_t rounds_ = 0;

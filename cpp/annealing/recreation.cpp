@@ -175,7 +175,11 @@ bool Recreator::recreate(std::vector<Node>& pending, Score bar, Cost unit, Rando
   hope.cost += expected * count_of(pending);
   for (const int index : plan_.touched_routes()) absorbed += plan_.route(index).slack_cost();
 
-  for (const Node stop : pending) {
+  const Travel& time = *problem_.vehicle(0).time;
+  if (!pending.empty()) time.prefetch(pending[0]);
+  for (size_t at = 0; at < pending.size(); ++at) {
+    const Node stop = pending[at];
+    if (at + 1 < pending.size()) time.prefetch(pending[at + 1]);
     const Cost likely = plan_.score().cost + hope.cost - absorbed - (presses ? plan_.fixed_cost() : 0);
     if (Score{presses ? bar.missed : hope.missed, has_floor ? likely : 0} > bar) return false;
     // A stop that was unserved must not come in by breaking a rule: no later change could leave it out again.

@@ -1,6 +1,7 @@
 // Travel between the nodes of one problem: stored where that fits the cache, computed otherwise.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <span>
 
@@ -56,6 +57,20 @@ class Travel {
   TravelRows rows(Node node) const {  // only where stored
     const size_t first = node * locations_.size();
     return narrow_.outward ? narrow_.rows(first) : wide_.rows(first);
+  }
+
+  // Starts to bring a node's rows into cache: of a long row, the part for the nodes that are numbered near
+  // it. Left as a call, it would be dropped for having no effect.
+  [[gnu::always_inline]] void prefetch(Node node) const {
+    constexpr size_t kLine = 64, kReach = 2048;  // bytes
+    if (!stored()) return;
+    const auto [to, from, narrow] = rows(node);
+    const size_t cell = narrow ? sizeof(NarrowTick) : sizeof(Tick), own = node * cell;
+    const size_t end = std::min(locations_.size() * cell, own + kReach);
+    for (size_t at = own - std::min(own, kReach); at < end; at += kLine) {
+      __builtin_prefetch(static_cast<const char*>(to) + at);
+      if (from != to) __builtin_prefetch(static_cast<const char*>(from) + at);
+    }
   }
 
   // Travel from `node` to each of the `count` nodes that start at `first`, and back.

@@ -25,8 +25,9 @@ struct Tuning {
   // along.
   double short_string = 3;
   double short_string_chance = 0.35;
-  double split_chance = 0.5;      // a string keeps a stretch in its middle
-  double keep_more_chance = 0.7;  // and that stretch grows by one more
+  double split_chance = 0.5;        // a string keeps a stretch in its middle
+  double keep_more_chance = 0.7;    // and that stretch grows by one more
+  double merge_trips_chance = 0.3;  // a string takes its reloads along; the joined trip is often too full
   double compatible_ruin_chance =
       0.5;                  // where skills bar some routes, only those that may serve the seed are ruined
   int sweep_step = 3;       // seeds move on by up to this many stops, which keeps their rows in cache
@@ -145,6 +146,7 @@ struct Tuning {
   double late_share = 0.2;    // and that are late
   int tolerated_routes = 25;  // the shares are of at most this many, or a large plan is slow to mend
   double penalties_until = 0.8;        // of the cooling; both shares fall to nothing by then
+  double penalty_iterations = 1.5;     // for each stop; with fewer, mending loses more than penalties gain
   double penalised_seed_chance = 0.2;  // a ruin starts on a penalised route
   double leeway = 5;                   // units of penalty that one insertion may add
   double first_load_penalty = 5;       // units, for a usual stop's load

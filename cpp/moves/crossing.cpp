@@ -17,7 +17,7 @@ struct Segment {
   int64_t load;      // likewise
 };
 
-Segment segment_up_to(const Route& route, int gap, bool from_start) {
+[[gnu::always_inline]] inline Segment segment_up_to(const Route& route, int gap, bool from_start) {
   const Level level = route.problem().level();
   Segment segment{};
   if (level == Level::kUntimed) return segment;
@@ -63,18 +63,24 @@ class CrossedRoute {
   int64_t load_of(int taken) const { return segments_[taken].load; }
   int64_t room(Cost leeway) const { return std::max<int64_t>(0, spare_) + affordable(leeway, per_load_); }
 
-  // Takes on the other's visits one by one, and returns how many it can for a penalty of `leeway`.
-  int take_from(const CrossedRoute& other, Tick link, Cost leeway, int64_t most_load) {
+  // The least that the route is late by, or over its shift. It rises with `taken` and falls with `given`.
+  int64_t least_lateness(int taken, int given) const {
+    const Segment& near = segments_[taken];
+    const Segment far = segment_up_to(route_, gap_ + direction * given, !kOnward);
+    return near.late + std::max(near.clock + far.clock, near.work + far.work - vehicle_.longest_shift);
+  }
+
+  // Takes on the other's visits one by one, and returns how many it can while no later and fuller than this.
+  int take_from(const CrossedRoute& other, Tick link, int64_t most_late, int64_t most_load) {
     const Problem& problem = route_.problem();
     const bool is_plain = !problem.has(kAccess) && !problem.has_leg_loads() && problem.dimensions() > 0;
-    return is_plain ? take_from<true>(other, link, leeway, most_load)
-                    : take_from<false>(other, link, leeway, most_load);
+    return is_plain ? take_from<true>(other, link, most_late, most_load)
+                    : take_from<false>(other, link, most_late, most_load);
   }
   template <bool is_plain>
-  int take_from(const CrossedRoute& other, Tick link, Cost leeway, int64_t most_load) {
+  int take_from(const CrossedRoute& other, Tick link, int64_t most_late, int64_t most_load) {
     const Problem& problem = route_.problem();
     const int offered = other.most_offered();
-    const int64_t most_late = affordable(leeway, route_.penalties().time);
     const bool timed = problem.level() != Level::kUntimed;
     Segment segment = segments_[0];
     int taken = 0;
@@ -145,14 +151,15 @@ std::optional<Trade> best_trade(const Route& receiver, int receiver_gap, const R
   const Cost penalties = receiver.penalty() + donor.penalty();
   const Cost leeway = std::max<Cost>(0, allowance) + penalties + kTuning.trade_leeway * unit;
   const int64_t a_room = a.room(leeway), b_room = b.room(leeway);
+  const int64_t most_late = affordable(leeway, receiver.penalties().time);
 
   // The receiver gives visits back only if the first crossing comes near to paying for itself.
   const Tick link = a.out_of(a.node(0))(b.node(1)), other_link = b.out_of(b.node(0))(a.node(1));
   const int64_t opened = int64_t{link} - a.leg(0) - b.leg(0);
   const bool mutual = per_tick * static_cast<Cost>(opened + other_link) <
                       allowance + penalties + kTuning.crossing_detour * unit;
-  const int most_given = mutual ? b.take_from(a, other_link, leeway, INT64_MAX) : 0;
-  const int most_taken = a.take_from(b, link, leeway, a_room + b.load_of(most_given));
+  const int most_given = mutual ? b.take_from(a, other_link, most_late, INT64_MAX) : 0;
+  const int most_taken = a.take_from(b, link, most_late, a_room + b.load_of(most_given));
 
   const Cost waiting = cached_waiting_cost(receiver) + cached_waiting_cost(donor);
   const int64_t most_driving =
@@ -169,12 +176,18 @@ std::optional<Trade> best_trade(const Route& receiver, int receiver_gap, const R
   }
   lasts[0] = b.node(0);
   added[0] = 0;
+  // Loads and times leave a band of pairs, which only moves onward.
+  const bool timed = receiver.problem().level() != Level::kUntimed;
+  const auto is_late = [&](const auto& route, int taken, int given) {
+    return timed && route.least_lateness(taken, given) > most_late;
+  };
   int fewest = 0, most = -1;
   for (int taken = 1; taken <= most_taken; ++taken) {
     if (!b.may_give(taken)) continue;
     const int64_t load = a.load_of(taken);
-    while (load - b.load_of(fewest) > a_room) ++fewest;
-    while (most < most_given && b.load_of(most + 1) - load <= b_room) ++most;
+    while (fewest <= most_given && (load - b.load_of(fewest) > a_room || is_late(a, taken, fewest))) ++fewest;
+    if (fewest > most_given) break;
+    while (most < most_given && b.load_of(most + 1) - load <= b_room && !is_late(b, most + 1, taken)) ++most;
     const auto a_links = a.out_of(b.node(taken));
     const auto b_links = b.into(b.node(taken + 1));
     const int64_t cut = opened - b.leg(taken);

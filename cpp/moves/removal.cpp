@@ -67,7 +67,7 @@ void Remover::remove_string_at(Node stop, double longest, Random& random) {
                                    std::min(position, route.size() - span + 1));
   const int keep_first = kept == 0 ? first : first + random.between(1, length - 1);
   remove(index, first, first + span, keep_first, keep_first + kept,
-         problem_.has(kReload) && random.chance(0.5));
+         problem_.has(kReload) && random.chance(kTuning.merge_trips_chance));
   cuts_.push_back({index, std::min(first - 1, route.size())});
 }
 
