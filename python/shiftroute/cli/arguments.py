@@ -253,21 +253,22 @@ def _traffic(text: str) -> tuple[str, float] | str:
     return given[1], float(given[2].replace(",", "."))
 
 
-def _share(text: str) -> float:
+def _number_or_nan(text: str) -> float:
     try:
-        share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+        return float(text)
     except ValueError:
-        share = math.nan
+        return math.nan
+
+
+def _share(text: str) -> float:
+    share = _number_or_nan(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     if not 0 <= share < math.inf:
         raise argparse.ArgumentTypeError(f"expected a share of 0 or more, such as 0.05 or 5%, not {text!r}")
     return share
 
 
 def _cost(text: str) -> float:
-    try:
-        cost = float(text)
-    except ValueError:
-        cost = math.nan
+    cost = _number_or_nan(text)
     if not 0 <= cost < math.inf:
         raise argparse.ArgumentTypeError(f"expected a cost of 0 or more, such as 600, not {text!r}")
     return cost
