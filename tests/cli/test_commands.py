@@ -226,6 +226,11 @@ def test_a_large_plan_is_saved_early_only_in_a_format_that_is_quick_to_write(out
     assert Path(output).exists() == saved
 
 
+def test_a_balance_that_was_meant_in_percent_gets_a_warning(capsys):
+    assert main(["solve", "stops.csv", "--fleet", "fleet.csv", "--balance", "15", "--iterations", "1"]) == 0
+    assert "lets the plan cost 1500% more" in capsys.readouterr().err
+
+
 def test_the_goal_the_balance_and_the_traffic_reach_the_problem(monkeypatch):
     problems = []
     monkeypatch.setattr(sr, "solve", lambda problem, **_: problems.append(problem) or sr.check(problem, []))

@@ -247,3 +247,13 @@ def test_a_stored_plan_keeps_its_past(suffix):
     plan = sr.check(sr.read(STORED / "day.xlsx"), STORED / f"noon.{suffix}")
     assert (plan.now, plan.cost) == (36000, 30451)
     assert sorted(set(reasons(plan).values())) == ["failed", "out_of_action"]
+
+
+@pytest.mark.parametrize("untidy", [{"id": None}, {"location_index": 0.0}])
+def test_marks_outlast_a_null_or_a_decimal_point_elsewhere_in_the_file(untidy):
+    document = morning().to_dict()
+    document["routes"][0]["steps"][0] |= untidy | {"service": None}
+    document["routes"][0]["steps"][1] |= {"status": "done", "status_time": "09:30"}
+    document["events"] = [{"type": "delayed", "vehicle": "blue", "time": "12:00"}]
+    plan = checked(sr.solve(day(), start_from=document, now="10:00", **SEARCH))
+    assert (starts(plan)["b"], starts(plan)["f"]) == ("09:50", "12:20")

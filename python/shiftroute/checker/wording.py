@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from datetime import timedelta
 
 from shiftroute.problem import Problem, Vehicle
-from shiftroute.problem.values import DAY, EPOCH, counted
+from shiftroute.problem.values import DAY, EPOCH, WEEKDAYS, counted
 
 
 def figure(value: float) -> str:
@@ -58,6 +58,8 @@ class Wording:
         )
         if its_clock.dated or days > 365:
             return f"{EPOCH + timedelta(days):%Y-%m-%d} {clock}"
+        if self._problem._source.weekdays and days < len(WEEKDAYS):
+            return f"{clock} on {WEEKDAYS[days]}"
         return f"{clock} on day {days + 1}" if days else clock
 
     def count(self, number: float) -> str:

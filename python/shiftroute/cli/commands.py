@@ -15,6 +15,7 @@ from shiftroute.cli import streams, summary, terminal
 from shiftroute.cli.outputs import Autosave, check_outputs, check_replacing, refuse_overwriting, write_outputs
 from shiftroute.cli.progress_bar import ProgressBar
 from shiftroute.cli.signals import StopSignals
+from shiftroute.errors import warn
 from shiftroute.formats import files
 
 
@@ -103,6 +104,8 @@ def _read(args: argparse.Namespace) -> sr.Problem:
     )
     if args.goal is None and args.balance is None:
         return problem
+    if (args.balance or 0) > 1:
+        warn(f"--balance lets the plan cost {args.balance:.0%} more; 0.05 or 5% is a twentieth more")
     return problem.replace(goal=args.goal and args.goal.replace("-", "_"), balance=args.balance)
 
 

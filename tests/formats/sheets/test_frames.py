@@ -7,6 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
@@ -116,3 +117,12 @@ def test_a_database_may_leave_out_the_zero_before_the_point():
         51.5,
         -0.12,
     )
+
+
+def test_an_array_of_no_dimensions_is_its_value_and_a_vast_number_is_refused():
+    def read(cell):
+        return sr.read(pd.DataFrame(PLACES | {"service": pd.Series([cell, "1"])}), fleet=pd.DataFrame(VAN))
+
+    assert read(np.array(5)).stops[0].service == 300
+    with pytest.raises(sr.InputError, match='row 2, column D "service"'):
+        read(10**5000)

@@ -204,3 +204,17 @@ def test_any_days_are_read_or_refused(read):
             except sr.InputError:
                 outcomes.add(None)
     assert {None, 1, 5} <= outcomes
+
+
+def test_a_single_time_may_name_its_day(read):
+    (stop,) = read("name,lat,lon,days,late after,release\nA,@,Mon-Thu,Wed 12:00,Tue 9am", WEEK).stops
+    assert (stop.due, stop.release) == (2 * DAY + 12 * HOUR, DAY + 9 * HOUR)
+    assert stop.windows == ((0, 4 * DAY),)
+    with pytest.raises(sr.InputError, match='"late after": names a day, but the fleet has neither'):
+        read("name,lat,lon,late after\nA,@,Wed 12:00")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_reason_names_the_day_and_a_long_week_is_no_slip(read):
+    problem = read("name,lat,lon,days\nA,@,Sat", "name,lat,lon,days,hours,week limit\nV,@,Mon-Fri,8-17,38")
+    assert "17:00 on Friday" in sr.solve(problem, iterations=1).unserved[0].detail

@@ -188,3 +188,22 @@ def test_a_depots_row_of_zeros_sets_no_hours(read):
         "name,lat,lon,from,to,service\nDepot,@,0,0,0\nA,51.46,-2.6,9:00,10:00,5", "name,from\nV,8:00"
     )
     assert problem.vehicles[0].hours == (8 * HOUR, math.inf)
+
+
+def test_a_rule_that_does_not_apply_to_one_row_still_holds_for_the_others(read):
+    fleet = "name,lat,lon,driving rest after,driving rest\nLorry,@,4.5,45\nVan,@,n/a,n/a"
+    with pytest.warns(sr.ShiftrouteWarning, match="taken as empty in row 3"):
+        lorry, van = read(fleet=fleet).vehicles
+    assert (lorry.rest, van.rest) == (sr.Rest("4h30m", "45m", counts="driving"), None)
+
+
+@pytest.mark.parametrize("none", ["0", "No"])
+def test_rows_that_say_no_are_not_a_group(read, none):
+    with pytest.warns(sr.ShiftrouteWarning, match=f'"{none}" is taken as empty'):
+        problem = read(f"name,lat,lon,same vehicle\nA,@,{none}\nB,@,{none}\nC,@,7\nD,@,7")
+    assert problem.relations == (sr.Relation("same_vehicle", ["C", "D"]),)
+
+
+def test_paid_hours_need_an_hourly_rate(read):
+    with pytest.warns(sr.ShiftrouteWarning, match='"min paid" has no effect'):
+        read(fleet="name,lat,lon,min paid,cost per km\nVan,@,4,1")

@@ -14,6 +14,8 @@ from .quantities import CellError
 from .times import Moment, Window, parse_moment, parse_windows
 from .wording import wording
 
+SINGLE_TIMES = ("late after", "release")
+"""The columns whose time may follow its own day of the week."""
 WHOLE_DAY: Window = Moment(0), Moment(DAY)
 _HALVES = {"morning": (Moment(0), Moment(DAY // 2)), "afternoon": (Moment(DAY // 2), Moment(DAY))}
 # From Monday. Three letters or more of a name will do; the shorter forms are listed.
@@ -79,6 +81,15 @@ def parse_days(cell: Cell) -> list[Slot]:
         return [] if text in ("any", "any day", "all", "all day", "anytime") else _slots(text)
     slots = _slots(";".join(others)) or [Slot(None, None)]
     return [Slot((days or Days())._replace(runs=tuple(runs)), window) for days, window in slots]
+
+
+def split_weekday(cell: Cell) -> tuple[Days | None, Cell]:
+    """The day and the time of "Wed 12:00". Any other cell comes back whole."""
+    weekdays, rest = _leading_weekdays(_plain(cell)[:100])
+    with suppress(CellError):
+        if len(weekdays) == 1 and rest and not parse_moment(rest).dates:
+            return Days(weekdays), rest
+    return None, cell
 
 
 def _plain(cell: Cell) -> str:

@@ -12,7 +12,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from .coordinates import parse_coordinate
-from .days import parse_days, parse_slots
+from .days import SINGLE_TIMES, parse_days, parse_slots, split_weekday
 from .findings import Misfit
 from .grid import Cell, cell_text, folded
 from .headers import Column
@@ -238,7 +238,7 @@ def _try_times(table: Table, column: Column) -> None:
     def parse(cell: Cell) -> bool:
         if _BARE.fullmatch(text := cell_text(cell)) and float(text.replace(",", ".")).is_integer():
             return True
-        moment = parse_moment(cell)
+        moment = parse_moment(split_weekday(cell)[1] if column.name in SINGLE_TIMES else cell)
         return not moment.dates or bool(moment.seconds) or column.name == "late after"
 
     texts, header = table.sample(column), wording(column.header)

@@ -139,6 +139,9 @@ class FleetSheet:
                 table.fault(row, table.find(name, variant), f'needs "{name} after" as well')
         if numbers["overtime per hour"][row] and numbers["overtime after"][row] is None:
             table.fault(row, table.find("overtime per hour"), 'needs "overtime after" as well')
+        other_rate = numbers["cost per km"][row] or numbers["cost per driving hour"][row]
+        if numbers["min paid"][row] and other_rate and not numbers["cost per hour"][row]:
+            table.doubt('"min paid" has no effect on a vehicle that has other rates, but no "cost per hour"')
         for name in ("speed", "speed factor"):
             if numbers[name][row] == 0:
                 table.fault(row, table.find(name), "must be more than 0")

@@ -46,8 +46,12 @@ def _cells(column: nw.Series[Any]) -> list[Cell]:
 
 
 def _cell(value: Any) -> Cell:
+    if type(value) is int and value.bit_length() > 1000:  # Past any float, and perhaps too long for `str`.
+        return f"{Decimal(value):.15g}"
     if type(value) in (str, int, bool):
         return value  # type: ignore[no-any-return]
+    if isinstance(value, np.ndarray) and not value.ndim:
+        return _cell(value[()])
     if isinstance(value, (list, tuple, np.ndarray, set, frozenset)):
         items = sorted(value, key=str) if isinstance(value, (set, frozenset)) else value
         return "; ".join(cell_text(_cell(item)) for item in items)

@@ -71,7 +71,8 @@ class Column:
         """As --column takes it."""
         if self.name in LOADS:
             return f"{self.name} ({self.unit or self.variant})" if self.unit or self.variant else self.name
-        return f"{self.name} {self.variant}".strip() + f" ({self.unit})" * bool(self.unit)
+        is_said = not self.unit or self.unit in self.name.split()[1:] or self.name == "days"
+        return f"{self.name} {self.variant}".strip() + f" ({self.unit})" * (not is_said)
 
 
 def unit_for(field: Field, header: Wording) -> str:

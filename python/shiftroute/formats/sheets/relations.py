@@ -9,6 +9,7 @@ from shiftroute.problem.relations import RelationKind
 
 from .grid import folded, quoted
 from .headers import Column
+from .quantities import is_flag, parse_flag
 from .table import Table
 
 GROUPS: dict[str, RelationKind] = {
@@ -44,7 +45,10 @@ class RelationReader:
             for row, labels in enumerate(self._table.lists(field, ";|")):
                 for label in labels:
                     named = self._row_named(label)
-                    groups.setdefault(folded(label), {} if named is None else {named: None})[row] = None
+                    if named is None and is_flag(label) and not parse_flag(label):
+                        self._table.doubt(f"{self._table.label(column)}: {quoted(label)} is taken as empty")
+                    else:
+                        groups.setdefault(folded(label), {} if named is None else {named: None})[row] = None
             for label, rows in groups.items():
                 if len(rows) == 1:
                     where = self._table.place(next(iter(rows)), column)

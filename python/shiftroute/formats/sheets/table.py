@@ -254,7 +254,7 @@ class Table:
                 self._assume_unit(column)
             return converted(number, typed or bare_unit, unit or bare_unit)
 
-        return self.read(column, parse, strict=True)
+        return self.read(column, parse, strict=not column.field.on_trial)
 
     def durations(self, name: str, variant: str = "", *, yes: bool = False) -> list[float | None]:
         """Seconds. With `yes`, a cell may also say yes, for no time at all, or no."""
@@ -270,6 +270,7 @@ class Table:
             return [None] * len(self)
         start = "break from" if column.name == "break" else "from"
         advice = f'. This column is for a length of time; a time of day goes under "{start}"'
+        span, days = ("week", 7) if column.name == "week limit" else ("day", 1)
 
         def parse(cell: Cell) -> float | None:
             if yes and (word := folded(cell_text(cell))) in ("yes", "y", "true", "no", "n", "false"):
@@ -277,13 +278,14 @@ class Table:
             seconds, bare = parse_duration(cell, unit, decimal, advice)
             if bare and not column.unit:
                 self._assume_unit(column)
-                if seconds > 24 * 3600:
+                if seconds > 24 * 3600 * days:
                     self.doubt(
-                        f"{self.label(column)} is read in {_UNIT_NAMES[unit]}, which makes more than a day"
+                        f"{self.label(column)} is read in {_UNIT_NAMES[unit]}, which makes more than a {span}"
                     )
             return seconds
 
-        lengths = self.read(column, parse, strict=True)
+        # One "n/a" must not set the whole column aside, and so lift the rule for every row.
+        lengths = self.read(column, parse, strict=not column.field.on_trial)
         self._doubt_dotted_hours(column, in_hours=UNITS[unit][1] == 3600)
         return lengths
 

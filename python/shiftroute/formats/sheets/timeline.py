@@ -141,6 +141,7 @@ class Timeline:
             dates = self.working_days.meant(window.days) if window.days else self.working_days.dates
             if len(dates) > 1:
                 cause = "is one time, but the stop may be served on several days; give it a date, or one day"
+                cause += "" if self.dated else ", as in Wed 12:00"
                 window.table.fault(window.row, window.column, cause)
             return self.span(window, dates[0])[0] if dates else 0
         return spans[0][0]

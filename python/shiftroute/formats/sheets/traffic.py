@@ -57,9 +57,11 @@ def read_traffic(given: TrafficLike) -> list[Rush]:
     for when, factor in given.items():
         with located(f"traffic {quoted(when)}"):
             try:
-                rushes += _rushes(
-                    parse_slots(when), frozenset(), _factor(values.number(factor, "the factor"))
-                )
+                pace = _factor(values.number(factor, "the factor"))
+            except CellError as error:
+                raise InputError(f"{float(factor):g} {error}") from None
+            try:
+                rushes += _rushes(parse_slots(when), frozenset(), pace)
             except CellError as error:
                 raise InputError(str(error)) from None
     return rushes

@@ -6,7 +6,7 @@ import re
 from functools import partial
 from typing import NamedTuple
 
-from .days import WHOLE_DAY, Days, Slot, parse_days, parse_slots
+from .days import SINGLE_TIMES, WHOLE_DAY, Days, Slot, parse_days, parse_slots, split_weekday
 from .findings import listed_rows
 from .grid import Cell, cell_text, quoted
 from .headers import STOPS, Column
@@ -65,7 +65,7 @@ class TypedTimes:
 
     @property
     def days_column(self) -> Column:
-        names = ("days", "date", "window", "hours")
+        names = ("days", "date", "window", "hours", *SINGLE_TIMES)
         return next(column for name in names for column in self.table.candidates(name))
 
     def weeks(self) -> list[tuple[int, Days]]:
@@ -101,7 +101,10 @@ class TypedTimes:
             if (first and first.offset) or (last and last.offset):
                 _refuse_window_as_offset(table, row, (opens, first), (closes, last))
             if (first or last) and (source := closes if last else opens):
-                windows.append(TypedWindow(first, last, day, table, row, source, days))
+                own = split_weekday(table.texts(source)[row])[0] if source.name in SINGLE_TIMES else None
+                if own and day:
+                    table.fault(row, source, 'has a day of the week, but the row has a "date"; write a date')
+                windows.append(TypedWindow(first, last, day, table, row, source, own or days))
             self.windows += windows
             rows.append(windows)
         _doubt_small_hours(table, rows)
@@ -183,6 +186,7 @@ def _doubt_small_hours(table: Table, rows: list[list[TypedWindow]]) -> None:
 
 
 def _parse_time(column: Column | None, cell: Cell) -> Moment:
+    cell = split_weekday(cell)[1] if column and column.name in SINGLE_TIMES else cell
     text = cell_text(cell).replace(",", ".")
     measure, size = UNITS.get(column.unit if column else "", ("", 0))
     # Under "from (min)" a number counts from midnight. Under "from (h)", 8.30 is still how people write 8:30.

@@ -36,6 +36,11 @@ class _Step(Struct, gc=False):
     service_at: float | None = None
     service_after: float | None = None
     service_before: float | None = None
+    # For `record_of`. Tidying a document takes out the keys that are not listed.
+    setup: Any = None
+    load: Any = None
+    status: Any = None
+    status_time: Any = None
 
 
 class _Route(Struct):
@@ -52,6 +57,9 @@ class _Vehicle(Struct):
 class _Plan(Struct):
     routes: list[_Route] | None = None
     vehicles: list[_Vehicle] = field(default_factory=list)
+    now: Any = None
+    events: Any = None
+    unassigned: Any = None
 
 
 def read_routes(path: PathLike, problem: Problem) -> list[NamedRoute]:

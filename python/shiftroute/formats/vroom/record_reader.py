@@ -12,7 +12,7 @@ from shiftroute.plan import Event, NamedRoute, VisitKind
 from shiftroute.plan.record import AT_A_STOP, EventKind, Line, Log, Record
 from shiftroute.problem import Problem, Step, clock, values
 from shiftroute.problem.names import route_name
-from shiftroute.problem.values import Location
+from shiftroute.problem.values import Location, Name
 
 _CUT_OFF = 3
 """Seconds that a step's times may lose in all, where they are written as whole numbers."""
@@ -32,7 +32,7 @@ def record_of(
     unassigned = document.get("unassigned") if now is not None else None
     stranded = [
         Step(
-            values.name(entry.get("id"), "id"),
+            _name(entry, "id"),
             entry["type"] if entry.get("type") in ("pickup", "delivery") else "stop",
         )
         for entry in values.items(unassigned or (), "unassigned")
@@ -60,13 +60,18 @@ def record_of(
     )
 
 
+def _name(entry: Mapping[str, Any], key: str) -> Name:
+    name = entry.get(key)
+    return values.name(int(name) if isinstance(name, float) and name.is_integer() else name, key)
+
+
 def _event(entry: Any, where: str) -> Event:
     with located(where):
         if not isinstance(entry, dict):
             raise InputError('must be an object such as {"type": "delayed", "vehicle": 1, "time": "11:30"}')
         kind = entry.get("type")
         key = "id" if kind in AT_A_STOP else "vehicle"
-        name = values.name(entry.get(key), key)
+        name = _name(entry, key)
         if entry.get("number") is not None:
             name = route_name(name, values.whole(entry["number"], "number", least=1))
         return Event(cast("EventKind", kind), name, entry.get("time"))
