@@ -49,7 +49,7 @@ struct Tuning {
 
   // Traffic
   int most_departures = 48;         // that are followed exactly; with more, a sample of them is
-  int short_route_in_traffic = 8;   // visits; up to here every departure is tried, unless there are rests
+  int short_route_in_traffic = 8;   // visits; a small problem without rests then tries every departure
   int places_timed_in_traffic = 6;  // of those that the scan ranks first, and that fit
 
   // Related stops

@@ -210,7 +210,8 @@ Cost Route::price_in_traffic(int type, Effort effort, Tick& duration) const {
            vehicle.metered_cost([&](int meter) { return metered(meter); }) +
            vehicle.rates.task * static_cast<Cost>(totals_.service - totals_.reload_service);
   }
-  if (effort != Effort::kQuick || (size() <= kTuning.short_route_in_traffic && vehicle.rests.empty()))
+  const bool is_short = size() <= kTuning.short_route_in_traffic && vehicle.rests.empty();
+  if (effort != Effort::kQuick || (is_short && needs_proof(effort, /*has_timetable=*/true)))
     return ask_authority(type, Overload::kIgnored, duration);
   if (!schedule) return kInfeasible;
   // Pauses and due times may call for leaving earlier than is best without them.
@@ -218,6 +219,8 @@ Cost Route::price_in_traffic(int type, Effort effort, Tick& duration) const {
                pause = static_cast<double>(vehicle.least_pause(totals_.planned_busy));
   const std::array departures{best, best - (pause > 0 ? pause : schedule->duration / 8), 0.0};
   const Evaluation evaluation = evaluate(*problem_, type, visits(), Overload::kIgnored, departures);
+  if (evaluation.cost == kInfeasible && is_short && needs_proof(effort, /*has_timetable=*/false))
+    return ask_authority(type, Overload::kIgnored, duration);
   duration = evaluation.ticks();
   return evaluation.cost;
 }
