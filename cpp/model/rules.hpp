@@ -88,7 +88,6 @@ constexpr Understanding understanding_of_routes(Shortcut shortcut) {
   constexpr Rules kBurdens = kHours | kTraffic;
   switch (shortcut) {
     case Shortcut::kCaches:
-      return {kSums | kTerms | kTrips, kChoices | kBurdens};
     case Shortcut::kScan:
       return {kSums | kTerms | kTrips, kChoices | kBurdens};
     case Shortcut::kScheduler:
@@ -100,7 +99,6 @@ constexpr Understanding understanding_of_routes(Shortcut shortcut) {
     case Shortcut::kPieces:
       return {kSums | kSeveralWindows | kSharedSetup | kSurcharge};
     case Shortcut::kSubstitution:
-      return {kSums | kTerms | kTrips | kChoices | kBurdens};
     case Shortcut::kCostFloor:
       return {kSums | kTerms | kTrips | kChoices | kBurdens};
     case Shortcut::kPairScan:
