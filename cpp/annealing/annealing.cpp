@@ -133,7 +133,7 @@ void Annealer::relink(Node seed, Cost temperature) {
 
 // Returns whether what is left keeps every rule.
 bool Annealer::ruin(Node seed, int unserved_nearby) {
-  remover_.remove_strings(seed, random_);
+  remover_.remove_strings(seed, random_, !plan_.missed_stops().empty());
   add_unserved(seed, unserved_nearby);
   reshape();
   if (!plan_.feasible()) return false;

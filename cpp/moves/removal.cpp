@@ -24,7 +24,7 @@ void Remover::clear() {
   cuts_.clear();
 }
 
-void Remover::remove_strings(Node seed, Random& random) {
+void Remover::remove_strings(Node seed, Random& random, bool makes_room) {
   clear();
   const int routes = count_of(plan_.used_routes());
   if (routes == 0) return;
@@ -35,8 +35,9 @@ void Remover::remove_strings(Node seed, Random& random) {
   const bool short_strings = problem_.has(kShipment) || random.chance(kTuning.short_string_chance);
   const double longest =
       std::clamp(mean_length, 1.0, short_strings ? kTuning.short_string : kTuning.longest_string);
-  const double wanted =
-      std::min(kTuning.mean_removed, kTuning.least_removed + kTuning.removed_per_visit * mean_length);
+  double wanted = kTuning.mean_removed;
+  if (!makes_room && !problem_.has(kRequests | kRelated))  // those go back in only where much has left
+    wanted = std::min(wanted, kTuning.least_removed + kTuning.removed_per_visit * mean_length);
   const auto strings = static_cast<size_t>(1 + random.unit() * (4 * wanted / (1 + longest) - 1));
   if (!ruined_.contains(plan_.route_of(seed))) remove_string_at(seed, longest, random);
   const bool compatible_only = problem_.has(kAccess) && random.chance(kTuning.compatible_ruin_chance);

@@ -16,7 +16,8 @@ class Remover {
   Remover(WorkingPlan& plan, const Neighbours& neighbours);
 
   // Takes short strings near `seed` out of neighbouring routes (Christiaens and Vanden Berghe's SISR).
-  void remove_strings(Node seed, Random& random);
+  // With `makes_room`, it takes as many where trips are short as where they are long.
+  void remove_strings(Node seed, Random& random, bool makes_room = false);
   // Takes out the stops at positions [first, last) but for those in [keep_first, keep_last), and any
   // that are served only with them.
   void remove(int index, int first, int last, int keep_first, int keep_last, bool with_reloads);
