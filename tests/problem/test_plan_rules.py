@@ -30,6 +30,9 @@ DIRECT, LATER = ("direct", True), ("min_gap", 60)
     [
         ([("in_order", "ab"), ("in_order", "bc"), ("in_order", "ca")], "circle.*'b', 'c', 'a', 'b'"),
         ([("in_order", "abc"), ("time_gap", "ca", LATER)], "circle"),
+        ([("time_gap", "ab", LATER), ("time_gap", "ba")], "no times can keep .* among 'a', 'b'"),
+        ([("time_gap", "abc", LATER), ("time_gap", "ac", ("max_gap", 119))], "among 'a', 'b', 'c'"),
+        ([("in_order", "ab", DIRECT), ("in_order", "acb")], "puts 'c' among 'a', 'b', which follow"),
         ([("same_vehicle", "ax")], "same_vehicle of 'a', 'x': there is no stop named 'x'"),
         ([("one_of", ["a", "to"])], "'to' is a shipment's end"),
         ([("in_order", "aba")], "'a' is listed twice"),

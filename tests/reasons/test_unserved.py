@@ -71,6 +71,12 @@ def left_out(stops, vehicles, routes=(), *, shipments=(), travel=TEN_MINUTES):
             "time_window",
             "10 minutes late for the hours of a reload",
         ),
+        (
+            {"pickup": 3, "windows": ("15:00", "16:00")},
+            {"end_empty": True, "reloads": [sr.Reload(2, windows=("08:00", "12:00"))]},
+            "time_window",
+            "3 hours 10 minutes late for the hours of a reload",
+        ),
         ({"due": "08:00", "prize": 1500}, {}, "not_worth_it", "serving it would add 1,800"),
         ({"prize": 1500}, {"min_paid": "1h"}, "not_worth_it", "serving it would add 3,600"),
         ({"prize": 1000}, {}, "not_worth_it", "prize is 1,000, and serving it would add 1,200"),

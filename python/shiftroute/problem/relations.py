@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import graphlib
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal, NamedTuple, TypeAlias, get_args
+
+import numpy as np
 
 from shiftroute.errors import InputError, located
 from shiftroute.problem import values
@@ -19,6 +22,7 @@ RelationKind: TypeAlias = Literal["same_vehicle", "in_order", "time_gap", "diffe
 
 ON_ONE_ROUTE = ("same_vehicle", "in_order")
 ALL_OR_NONE = (*ON_ONE_ROUTE, "time_gap")
+_MOST_COMPARED = 200  # stops whose gaps are checked against each other, in cubic time
 
 
 @dataclass(frozen=True, init=False)
@@ -79,6 +83,8 @@ def ties_of(relations: Sequence[Relation], index: StopIndex, names: Sequence[Nam
     ties = [tie for tie in ties if len(tie.rows) > 1]
     _refuse_circles(ties, names)
     _refuse_two_neighbours(ties, names)
+    _refuse_stops_between_neighbours(ties, names)
+    _refuse_clashing_gaps(ties, names)
     _refuse_two_choices(ties, names)
     _refuse_joined(ties, names, "different_vehicles", ON_ONE_ROUTE, "on one vehicle")
     _refuse_joined(ties, names, "one_of", ALL_OR_NONE, "served together")
@@ -143,6 +149,47 @@ def _refuse_two_neighbours(ties: Sequence[Tie], names: Sequence[Name]) -> None:
                 raise InputError(
                     f"{names[known]!r} and {names[other]!r} cannot both come directly {side} {names[row]!r}"
                 )
+
+
+def _refuse_stops_between_neighbours(ties: Sequence[Tie], names: Sequence[Name]) -> None:
+    """Stops that follow each other directly move as one, so no order may lead out of them and back."""
+    run = groups_of((tie for tie in ties if tie.relation.direct), ["in_order"])
+    order: graphlib.TopologicalSorter[int] = graphlib.TopologicalSorter()
+    for tie in (tie for tie in ties if run and tie.relation.kind == "in_order"):
+        for before, after in pairwise(run.get(row, row) for row in tie.rows):
+            order.add(after, *{before} - {after})
+    try:
+        order.prepare()
+    except graphlib.CycleError as error:
+        first = next(row for row in error.args[1] if row in run)
+        direct = [names[row] for row in sorted(run) if run[row] == first]
+        other = next(row for row in error.args[1] if row != first)
+        raise InputError(
+            f"in_order puts {names[other]!r} among {_listed(direct)}, which follow each other directly"
+        ) from None
+
+
+def _refuse_clashing_gaps(ties: Sequence[Tie], names: Sequence[Name]) -> None:
+    """The limits on the time between starts clash where they add up to less than nothing round a circle."""
+    timed = ("in_order", "time_gap")
+    group = groups_of(ties, timed)
+    links: dict[int, list[tuple[int, int, Relation]]] = defaultdict(list)
+    for relation, rows in (tie for tie in ties if tie.relation.kind in timed):
+        links[group[rows[0]]] += [(*pair, relation) for pair in pairwise(rows)]
+    for linked in links.values():
+        members = sorted({row for link in linked for row in link[:2]})
+        if len(members) > min(len(linked), _MOST_COMPARED):  # Fewer links than stops make no circle.
+            continue
+        longest = np.full((len(members), len(members)), math.inf)
+        for before, after, relation in linked:
+            a, b = members.index(before), members.index(after)
+            longest[a, b] = min(longest[a, b], math.inf if relation.max_gap is None else relation.max_gap)
+            longest[b, a] = min(longest[b, a], -relation.min_gap * (1 - 1e-12))
+        for via in range(len(members)):
+            longest = np.minimum(longest, longest[:, [via]] + longest[via])
+            if longest.diagonal().min() < 0:
+                stops = _listed([names[row] for row in members], 12)
+                raise InputError(f"no times can keep all the gaps and orders among {stops}")
 
 
 def _refuse_two_choices(ties: Sequence[Tie], names: Sequence[Name]) -> None:

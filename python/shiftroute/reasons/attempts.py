@@ -172,7 +172,8 @@ class Attempts:
                     rule = "reload_window" if late < 0 else rule
                 on_clock = RULES[breach.rule].on_the_clock
                 size = walk.totals["duration"].item(breach.route) if on_clock else breach.value
-                share = NO_ROAD_SHARE if rule == "no_road" else float(share_of(breach.excess, size))
+                is_far = rule in ("no_road", "end_empty")  # Better to say what bars the way by a reload.
+                share = NO_ROAD_SHARE if is_far else float(share_of(breach.excess, size))
                 miss = (
                     share,
                     Miss(rule, breach.excess, breach.which if rule in ("capacity", "end_empty") else 0),
