@@ -41,7 +41,7 @@ struct Tuning {
   int scanned_neighbours = 10;         // their routes are scanned; more find little
   double wide_chance = 0.05;           // all neighbours' routes are scanned, as always where skills bar some
   double dear_detour = 4;              // units; where the nearby routes ask more, far ones are scanned
-  double far_share = 0.05;             // of insertions, at most: with high fixed costs, half of them are dear
+  double far_share = 0.08;             // of insertions, at most: with high fixed costs, half of them are dear
   double least_duration_weight = 0.3;  // pricing by true duration alone fills waiting with long detours
   double free_vehicle_chance = 0.2;  // fixed costs are discounted, so that a route can start that pays later
   double unpaid_stop_chance = 0.3;   // a few optional stops go in though they do not pay alone
