@@ -9,11 +9,12 @@ import argparse
 import base64
 import random
 import shutil
-import statistics
 import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
+import psutil
 from playwright.sync_api import sync_playwright
 
 import shiftroute as sr
@@ -56,7 +57,19 @@ def sheets(count, roads, chance):
     return [{"name": k, "data": base64.b64encode("\n".join(v).encode()).decode()} for k, v in texts.items()]
 
 
-def drag(page, chance, onto_name):
+def processor_clock(page, server):
+    """The milliseconds that the server and the page's main thread have worked."""
+    protocol, process = page.context.new_cdp_session(page), psutil.Process(server.process.pid)
+    protocol.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+    def read():
+        metrics = {each["name"]: each["value"] for each in protocol.send("Performance.getMetrics")["metrics"]}
+        return 1000 * np.array([sum(process.cpu_times()[:2]), metrics["TaskDuration"]])
+
+    return read
+
+
+def drag(page, chance, onto_name, clock):
     source, target = (page.locator("#lanes .route").nth(k) for k in chance.sample(range(3), 2))
     source.locator(".stop").nth(chance.randrange(10)).hover()
     page.mouse.down()
@@ -65,8 +78,9 @@ def drag(page, chance, onto_name):
     ).bounding_box()
     page.mouse.move(box["x"] + 3, box["y"] + 8, steps=3)
     page.wait_for_timeout(200)
+    before = clock()
     page.mouse.up()
-    took = page.evaluate("window.took")
+    took = page.evaluate("window.took"), *(clock() - before)
     assert page.inner_text("#toast").startswith("Moved")
     page.keyboard.press("Control+z")
     page.wait_for_selector("body:not(.waiting)")
@@ -96,12 +110,15 @@ def main():
         page.wait_for_selector("#add-order")
         print("stops served:", page.inner_text("#totals dd"))
         page.evaluate(STOPWATCH)
+        clock = processor_clock(page, server)
         for label, onto_name in (("between two stops", False), ("onto a driver", True)):
-            times = sorted(drag(page, chance, onto_name) for _ in range(args.drags))
-            slow = times[len(times) * 9 // 10]
-            print(f"{label}: median {statistics.median(times):.0f} ms, 9 in 10 within {slow:.0f} ms")
-        answers = [float(line.split()[-1][:-2]) for line in server.log if f'/days/{day}" 200' in line]
-        print(f"of which the server: median {statistics.median(answers[-4 * args.drags :: 2]):.0f} ms")
+            times, served_in, drawn_in = np.array(
+                [drag(page, chance, onto_name, clock) for _ in range(args.drags)]
+            ).T
+            print(
+                f"{label}: median {np.median(times):.0f} ms, 9 in 10 within {np.quantile(times, 0.9):.0f} ms"
+            )
+            print(f"  mean processor time: server {served_in.mean():.0f} ms, page {drawn_in.mean():.0f} ms")
 
 
 if __name__ == "__main__":
