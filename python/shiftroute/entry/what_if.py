@@ -151,7 +151,7 @@ def _variant(start: Plan, changes: list[Change] | Problem) -> tuple[str, Problem
 def _part_of(problem: Problem, time_limit: DurationLike | None, iterations: int | None) -> dict[str, Any]:
     seconds = options.seconds(time_limit)
     if time_limit is None and iterations is None:
-        seconds = options.default_seconds(len(problem._columns))
+        seconds = options.seconds_for(problem)
     steps = None if iterations is None else iterations // _TRIALS_IN_A_BUDGET
     return {"time_limit": seconds / _TRIALS_IN_A_BUDGET, "iterations": steps}
 

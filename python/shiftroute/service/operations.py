@@ -24,7 +24,7 @@ from shiftroute.service import vroom
 from shiftroute.service.context import Document, Service, as_json, document_of
 from shiftroute.service.failures import TooLargeError
 from shiftroute.service.orders import Order, described
-from shiftroute.solver.options import default_seconds
+from shiftroute.solver.options import seconds_for
 
 ProblemText: TypeAlias = Annotated[Raw, Meta(extra_json_schema={"$ref": "#/components/schemas/problem"})]
 PlanText: TypeAlias = Annotated[Raw, Meta(extra_json_schema={"$ref": "#/components/schemas/plan"})]
@@ -93,7 +93,7 @@ def _read(service: Service, body: bytes, shape: type[Shape]) -> tuple[Shape, Pro
 
 
 def _searching(service: Service, request: Search, problem: Problem) -> dict[str, Any]:
-    usual = default_seconds(len(problem._columns)) if request.iterations is None else math.inf
+    usual = seconds_for(problem) if request.iterations is None else math.inf
     return {
         "time_limit": min(request.time_limit or usual, service.caps.seconds),
         "iterations": request.iterations,

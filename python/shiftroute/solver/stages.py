@@ -41,7 +41,7 @@ def solve(
     seconds = options.seconds(time_limit)
     steps = -1 if iterations is None else values.whole(iterations, "iterations", most=2**62)
     if time_limit is None and iterations is None:
-        seconds = options.default_seconds(len(problem._columns))
+        seconds = options.seconds_for(problem)
     elif seconds == math.inf and iterations is None:
         raise InputError("time_limit must be finite, unless iterations is given")
     if progress is not None and not callable(progress):
