@@ -96,7 +96,7 @@ class Construction {
   }
 
   bool suits_few(Node stop) const {
-    constexpr int kSampled = 64, kFew = 4;  // one vehicle in so many
+    constexpr int kSampled = 64, kFew = 10;  // one vehicle in so many
     int64_t all = 0, suited = 0;
     for (int type = 0; type < problem_.type_count(); type += 1 + problem_.type_count() / kSampled) {
       all += problem_.vehicle(type).count;
