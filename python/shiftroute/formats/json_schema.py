@@ -53,11 +53,10 @@ class _Own(Struct, kw_only=True):
 
 def _joined(name: str, *shapes: type[Struct], **own: Any) -> Any:
     """An object with the keys of all the shapes. `own` adds others, or retypes them."""
-    keys: dict[str, Any] = {
-        field.name: (field.name, own.pop(field.name, field.type), *[field.default] * (not field.required))
-        for shape in shapes
-        for field in msgspec.structs.fields(shape)
-    }
+    keys: dict[str, Any] = {}
+    for field in (field for shape in shapes for field in msgspec.structs.fields(shape)):
+        default = msgspec.UNSET if field.name in own else field.default  # The old one may not suit the type.
+        keys[field.name] = (field.name, own.pop(field.name, field.type), *[default] * (not field.required))
     more = [(key, kind, msgspec.UNSET) for key, kind in own.items()]
     return msgspec.defstruct(name, [*keys.values(), *more], kw_only=True)
 
