@@ -205,6 +205,7 @@ def test_from_a_sheet_of_addresses_to_printed_routes(tabs, server, tmp_path):
     assert tab.texts("#doubtful b") == ["Florist", TYPED, "Grocer"]
     tab.click(".control.candidate:has-text('Burley')")
     page.mouse.click(*tab.at("#map", 0.3, 0.5))
+    tab.settle()
     tab.click("#doubtful li > button")
     x, y = tab.at(".pin.chosen span")
     tab.drag((x, y), (x - 60, y))
@@ -318,6 +319,8 @@ def test_a_stop_is_dragged_with_a_finger_on_a_tablet(tabs):
         ("touchMove", [end]),
         ("touchEnd", []),
     ):
+        # A finger rests before it lifts. Otherwise Chromium sees a fling, which the next tap only stops.
+        tab.page.wait_for_timeout(150)
         protocol.send(
             "Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y} for x, y in points]}
         )
