@@ -57,9 +57,7 @@ def sound_input(rng):
         "locked_offsets": (0, 1, 1), "locked": (0,),
     }  # fmt: skip
     vehicles = {name: ints(*values) for name, values in pairs.items()}
-    # All at once would make each draw slow.
-    for name in rng.choice(["traffic", "max_work", "rest_"], 2, replace=False):
-        vehicles = {key: column for key, column in vehicles.items() if not key.startswith(name)}
+    vehicles = with_one_slow_rule(vehicles, rng)
     vehicles["allowed"] = np.array([[1, 1], [1, 0]], dtype=np.uint8)
     for rate in ("fixed_cost", "per_duration", "per_driving", "per_distance", "per_toll", "per_overtime"):
         vehicles[rate] = np.ones(2)
@@ -81,7 +79,13 @@ def sound_input(rng):
         "offsets": np.array([0, 3, 6]),
         "visits": ints(0, -1, 1, 4, 5, 3),
     }
-    return stops, vehicles, shared, rest, sound_itineraries()
+    return stops, vehicles, shared, rest, with_one_slow_rule(sound_itineraries(), rng)
+
+
+def with_one_slow_rule(columns, rng):
+    """All at once would make each draw slow."""
+    dropped = tuple(rng.choice(["traffic", "max_work", "rest_"], 2, replace=False))
+    return {key: column for key, column in columns.items() if not key.startswith(dropped)}
 
 
 def periods():
