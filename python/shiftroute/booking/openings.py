@@ -110,7 +110,8 @@ class Openings:
         if not len(self):
             return np.zeros(0, bool)
         own: Flags = self["vehicle"] == vehicle
-        numbers = np.append(self.plan._arrays.number, self.number(int(own.argmax()), idle=True))
+        idle_number = np.int32(self.number(int(own.argmax()), idle=True))
+        numbers = np.append(self.plan._arrays.number, idle_number)
         own &= numbers[self["route"]] == number
         return own
 
