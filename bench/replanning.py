@@ -7,7 +7,7 @@ import numpy as np
 
 import shiftroute as sr
 
-STOPS, ORDERS, QUICK, LONG = 1000, 3, 0.06, 5
+STOPS, ORDERS, QUICK, LONG = 1000, 3, 0.08, 5
 
 
 def main() -> None:
