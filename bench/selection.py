@@ -1,6 +1,6 @@
 """Selection side by side with HiGHS, each on one thread, on seeded pools.
 
-python bench/selection.py --stops 120 --routes 500 --pools 20
+python bench/selection.py --stops 120 --routes 500 --pools 8
 python bench/selection.py --stops 1000 --routes 100000 --pools 4 --spare 25
 """
 
