@@ -76,7 +76,7 @@ def drivers_of_vehicles(drivers: Sequence[Driver], vehicles: Sequence[Vehicle], 
             if (vehicle := index.find(name)) is None:
                 raise InputError(f"driver {driver.name!r}: {_unknown(name, 'vehicle', vehicles, index)}")
             if result[vehicle] not in (-1, position):
-                other = drivers[result[vehicle]].name
+                other = drivers[result.item(vehicle)].name
                 raise InputError(f"vehicle {name!r} has two drivers: {other!r} and {driver.name!r}")
             result[vehicle] = position
     return result

@@ -40,7 +40,7 @@ class Eligibility:
         self._room = (fleet.capacity + 1e-6).T.copy()
         needs = np.maximum(np.maximum(columns.demand[rows], columns.pickup[rows]), columns.carried[rows])
         self.needs: dict[int, list[float]] = dict(zip(rows.tolist(), needs.tolist(), strict=True))
-        sizes = np.zeros(needs.shape, np.intp)
+        sizes = np.zeros((len(rows), len(self._room)), np.intp)
         for dim, room in enumerate(self._room):
             sizes[:, dim] = np.sort(room).searchsorted(needs[:, dim])
         self._kind = {

@@ -72,8 +72,8 @@ def driver_columns(types: VehicleTypes, clock: Scale, starts_early: Indices) -> 
     # Shifts may add up to more than the clock holds, so a limit that is past it is still a limit.
     limits = np.minimum(clock.down(hours), MAX_TICKS - np.isfinite(hours))
     unseen = np.bincount(driver + 1, starts_early * types.counts(), len(hours) + 1)[1:]
-    limits = np.maximum(limits - unseen * np.isfinite(hours), 0)
-    return {"driver": driver}, {"driver_limit": limits.astype(np.int32)}
+    left = np.maximum(limits - unseen * np.isfinite(hours), 0)
+    return {"driver": driver}, {"driver_limit": left.astype(np.int32)}
 
 
 def surcharge_columns(

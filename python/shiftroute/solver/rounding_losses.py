@@ -21,4 +21,4 @@ def routes_lost_to_rounding(problem: Problem, routes: RouteArrays) -> list[int]:
         start = run.types.to_core(routes)
         kept = _core.solve(run.model, start=start, time_limit=0, iterations=0, threads=1, seed=0).routes[2]
     lost = ~np.isin(routes.visits, kept) & (routes.visits >= 0)
-    return np.unique(np.repeat(routes.vehicle, np.diff(routes.offsets))[lost]).tolist()  # type: ignore[no-any-return]
+    return sorted(set(np.repeat(routes.vehicle, np.diff(routes.offsets))[lost].tolist()))

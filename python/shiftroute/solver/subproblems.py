@@ -153,7 +153,7 @@ def _rows(columns: Columns, rows: Indices) -> Columns:
 def _renumber(*references: tuple[Columns, str]) -> Indices:
     """Makes these columns count from 0 among the values that they use, which it returns."""
     present = [(columns, name) for columns, name in references if name in columns]
-    used = np.unique(np.concatenate([columns[name] for columns, name in present]))
+    used: Indices = np.unique(np.concatenate([columns[name] for columns, name in present]))
     used = used[used >= 0]
     for columns, name in present:
         columns[name] = _ranked(used, columns[name])

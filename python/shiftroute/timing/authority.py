@@ -57,7 +57,8 @@ def _origins(routes: Itineraries) -> Floats:
     passes = np.maximum.reduceat(np.maximum(routes.windows.opens, routes.ready), routes.offsets[:-1])
     opens = np.where(np.isfinite(routes.breaks.excused_from), -np.inf, routes.breaks.windows.opens)
     np.maximum.at(passes, owners(routes.breaks.offsets), opens)
-    return np.floor(np.maximum(passes, routes.opens), dtype=np.float64)
+    origins: Floats = np.floor(np.maximum(passes, routes.opens), dtype=np.float64)
+    return origins
 
 
 def _shifted(windows: Windows, route_offsets: Positions, origin: Floats) -> Floats:

@@ -87,7 +87,8 @@ class _Marks:
         last = np.maximum(opens.searchsorted(grid, "right") - 1, 0)
         late = np.maximum(np.maximum(grid - closes[last], opens[last] - grid), 0)
         gap = np.minimum(late, np.append(opens, np.inf)[last + 1] - grid)
-        return np.where((self._earliest <= grid) & (grid <= self._latest), gap, np.inf).astype(np.complex128)
+        within = (self._earliest <= grid) & (grid <= self._latest)
+        return np.asarray(np.where(within, gap, np.inf), np.complex128)
 
 
 @dataclass(frozen=True)

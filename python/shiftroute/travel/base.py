@@ -49,7 +49,8 @@ class Measure:
     def _raw(self, a: NDArray[np.intp], b: NDArray[np.intp]) -> Floats:
         if self.kind == "matrix":
             entries = self.values[a, b].astype(np.float64)
-            return np.where(entries < NO_ROAD, entries, np.inf)
+            legs: Floats = np.where(entries < NO_ROAD, entries, np.inf)
+            return legs
         first, second = self.values[:, 0], self.values[:, 1]
         if self.kind == "plane":
             return np.asarray(np.sqrt((first[a] - first[b]) ** 2 + (second[a] - second[b]) ** 2))

@@ -29,14 +29,26 @@ def read_sheets(data: bytes, most_cells: int) -> list[Sheet] | None:
         if about.visible != SheetVisibleEnum.Visible:
             sheets.append((index, about.name, None, []))
             continue
-        sheet = book.get_sheet_by_index(index)
+        sheet, merged = _sheet_and_merged_cells(book, index)
         last_row, last_column = sheet.end or (0, 0)
         most_cells -= (last_row + 1) * (last_column + 1)
         if most_cells < 0:
             return None
-        merged = sheet.merged_cell_ranges or []
         sheets.append((index, about.name, sheet.to_python(skip_empty_area=False), merged))
     return sheets
+
+
+def _sheet_and_merged_cells(book: Any, index: int) -> tuple[Any, list[Any]]:
+    import python_calamine
+
+    if not hasattr(python_calamine, "MergedCellsNotSupported"):  # Before 0.12, which needs Python 3.11.
+        sheet = book.get_sheet_by_index(index)
+        return sheet, sheet.merged_cell_ranges or []
+    try:
+        sheet = book.get_sheet_by_index(index, load_merged_cells=True)
+    except python_calamine.MergedCellsNotSupported:  # An ods file, whose survey finds them.
+        return book.get_sheet_by_index(index, load_merged_cells=False), []
+    return sheet, sheet.merged_cell_ranges
 
 
 def read_sheets_capped(data: bytes, most_cells: int, most_bytes: int) -> list[Sheet] | None:
