@@ -130,7 +130,8 @@ class Placing:
         while queues and effort <= _MOST_EFFORT:
             trials = []
             for slot, queue in queues.items():
-                visits = np.cumsum(gaps["stops"][found.gap[queue[:effort]]] + 1)
+                likeliest = found.gap[queue[:effort]]
+                visits = np.cumsum(gaps["stops"][likeliest] + 1)
                 now, queues[slot] = np.split(queue, [max(least, int(visits.searchsorted(effort)))])
                 pairs = zip(found.gap[now].tolist(), found.last_gap[now].tolist(), strict=True)
                 trials += [(slot, Placement(0, *pair, 0)) for pair in pairs]

@@ -59,7 +59,8 @@ class Walk:
         """For a pause, the call or start that it follows; for any other event, itself."""
         self.interrupts = self.is_pause & (times.arrival < times.departure[self.host] - self.noise)
         self.interrupts &= self.is_call[self.host]
-        leaves = np.maximum(times.departure, np.where(self.interrupts, times.departure[self.host], -np.inf))
+        host_leaves = np.where(self.interrupts, times.departure[self.host], -np.inf)
+        leaves = np.maximum(times.departure, host_leaves)
         free = self.before(leaves, times.arrival[self.first])
 
         self.arrived = np.isnan(times.driven)

@@ -38,7 +38,8 @@ class Eligibility:
         lists_at = _lists_by_row(problem, rows)
 
         self._room = (fleet.capacity + 1e-6).T.copy()
-        needs = np.maximum(np.maximum(columns.demand[rows], columns.pickup[rows]), columns.carried[rows])
+        needs = np.maximum(columns.demand[rows], columns.pickup[rows])
+        needs = np.maximum(needs, columns.carried[rows])
         self.needs: dict[int, list[float]] = dict(zip(rows.tolist(), needs.tolist(), strict=True))
         sizes = np.zeros((len(rows), len(self._room)), np.intp)
         for dim, room in enumerate(self._room):

@@ -90,9 +90,9 @@ class Screen:
         over["other_window"] = np.maximum(over["other_window"], now - deadline)
         latest = np.minimum(latest, np.maximum(deadline, now) - elapsed)
         busy = elapsed + length + self.break_time[vehicle]
-        end = np.maximum(
-            np.maximum(now + length, gaps["after_earliest_end"][at]), fleet.opens[vehicle] + busy
-        )
+        without_waiting, by_windows = fleet.opens[vehicle] + busy, gaps["after_earliest_end"][at]
+        end = np.maximum(now + length, by_windows)
+        end = np.maximum(end, without_waiting)
         totals |= {"duration": np.maximum(busy, end - latest), "stops": gaps["stops"][at] + len(ends)}
         totals["work"] = np.where(self._pauses[vehicle], elapsed + length, totals["duration"])
         over["hours"] = end - fleet.closes[vehicle]

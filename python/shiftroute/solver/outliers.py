@@ -115,7 +115,8 @@ def stop_windows(problem: Problem) -> Floats:
 
 def time_from(centre: float, offsets: NDArray[np.int64], windows: Floats) -> Floats:
     """To the nearest of each owner's windows."""
-    apart = np.maximum(np.maximum(windows[:, 0] - centre, centre - windows[:, 1]), 0)
+    outside = np.maximum(windows[:, 0] - centre, centre - windows[:, 1])
+    apart = np.maximum(outside, 0)
     return np.asarray(np.minimum.reduceat(apart, offsets[:-1]))
 
 

@@ -85,7 +85,8 @@ class _Marks:
     def missed(self, grid: Floats) -> _Scores:
         opens, closes = self._windows.T
         last = np.maximum(opens.searchsorted(grid, "right") - 1, 0)
-        late = np.maximum(np.maximum(grid - closes[last], opens[last] - grid), 0)
+        outside = np.maximum(grid - closes[last], opens[last] - grid)
+        late = np.maximum(outside, 0)
         gap = np.minimum(late, np.append(opens, np.inf)[last + 1] - grid)
         within = (self._earliest <= grid) & (grid <= self._latest)
         return np.asarray(np.where(within, gap, np.inf), np.complex128)

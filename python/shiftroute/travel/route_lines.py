@@ -23,7 +23,9 @@ def corners(plan: Plan, route: int) -> Floats | None:
         for visit in plan._arrays[route].tolist()
     ]
     places = np.array([fleet.start[vehicle], *visits, fleet.end[vehicle]])
-    return np.asarray(coordinates[places[places >= 0]])
+    located = places[places >= 0]
+    points = coordinates[located]
+    return np.asarray(points)
 
 
 def road_line(plan: Plan, route: int) -> Floats | None:

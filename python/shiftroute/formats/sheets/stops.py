@@ -276,7 +276,8 @@ def _join_shipments(columns: StopColumns, rides: Floats) -> None:
     """What belongs to a shipment as a whole may be written in either of its two rows."""
     plain = columns.plain
     pickups, deliveries = slice(plain, None, 2), slice(plain + 1, None, 2)
-    columns.max_ride[deliveries] = np.fmin(np.fmin(rides[pickups], rides[deliveries]), np.inf)
+    shorter = np.fmin(rides[pickups], rides[deliveries])
+    columns.max_ride[deliveries] = np.fmin(shorter, np.inf)
     penalties = columns.preferred_penalty
     penalties[pickups] = penalties[deliveries] = np.fmax(penalties[pickups], penalties[deliveries])
     amount = np.maximum.reduce([columns.demand[deliveries], columns.demand[pickups], columns.pickup[pickups]])
